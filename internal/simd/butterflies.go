@@ -1,0 +1,152 @@
+package simd
+
+import "math"
+
+// element is the number of values in one element of a complex block.
+const element = 2 * Lanes
+
+// WidestRadix returns the largest power of two whose butterfly fits in the processor's registers.
+// The radices 2, 3, 4 and 5 are always there.
+func WidestRadix() int {
+	if tuned != nil && tuned.butterflies[maxRadix].forward != nil {
+		return maxRadix
+	}
+	return 4
+}
+
+// Forward is one decimation-in-frequency pass over the complex block z, which is a whole number of
+// groups of radix·span elements. In each group, for each j < span, it replaces the elements
+// j + k·span with their DFT and multiplies output k ≥ 1 by the complex twiddles[j·(radix-1) + k-1].
+func Forward(z, twiddles []float64, radix, span int) {
+	if tuned == nil {
+		passPlain(z, twiddles, radix, span, false)
+		return
+	}
+	group := element * radix * span
+	tuned.butterflies[radix].forward(first(z, group), first(twiddles, 2*(radix-1)*span), span, len(z)/group)
+}
+
+// Inverse undoes Forward, but for a factor of radix.
+func Inverse(z, twiddles []float64, radix, span int) {
+	if tuned == nil {
+		passPlain(z, twiddles, radix, span, true)
+		return
+	}
+	group := element * radix * span
+	tuned.butterflies[radix].inverse(first(z, group), first(twiddles, 2*(radix-1)*span), span, len(z)/group)
+}
+
+func passPlain(z, twiddles []float64, radix, span int, inverse bool) {
+	for ; len(z) > 0; z = z[element*radix*span:] {
+		for j := range span {
+			var x [maxRadix]*complexRow
+			for k := range radix {
+				x[k] = (*complexRow)(z[element*(j+k*span):])
+			}
+			if !inverse {
+				dftPlain(x[:radix])
+			}
+			for k := 1; k < radix; k++ {
+				w := twiddles[2*(j*(radix-1)+k-1):]
+				if inverse {
+					x[k].scale(complex(w[0], -w[1]))
+				} else {
+					x[k].scale(complex(w[0], w[1]))
+				}
+			}
+			if inverse {
+				inverseDFTPlain(x[:radix])
+			}
+		}
+	}
+}
+
+// Filter is the middle of a convolution, done in registers: the DFT of each radix consecutive
+// elements, a product with one complex value of spectrum for each element, and the inverse DFT.
+func Filter(z, spectrum []float64, radix int) {
+	if tuned == nil {
+		filterPlain(z, spectrum, radix)
+		return
+	}
+	tuned.butterflies[radix].filter(first(z, element*radix), first(spectrum, len(z)/Lanes), len(z)/(element*radix))
+}
+
+func filterPlain(z, spectrum []float64, radix int) {
+	for ; len(z) > 0; z, spectrum = z[element*radix:], spectrum[2*radix:] {
+		var x [maxRadix]*complexRow
+		for k := range radix {
+			x[k] = (*complexRow)(z[element*k:])
+		}
+		dftPlain(x[:radix])
+		for k := range radix {
+			x[k].scale(complex(spectrum[2*k], spectrum[2*k+1]))
+		}
+		inverseDFTPlain(x[:radix])
+	}
+}
+
+// A complexRow is one element of a complex block.
+type complexRow [element]float64
+
+func (r *complexRow) at(lane int) complex128 { return complex(r[lane], r[Lanes+lane]) }
+
+func (r *complexRow) set(lane int, v complex128) { r[lane], r[Lanes+lane] = real(v), imag(v) }
+
+func (r *complexRow) scale(w complex128) {
+	for lane := range Lanes {
+		r.set(lane, r.at(lane)*w)
+	}
+}
+
+// roots[n][k] is exp(-2πik/n).
+var roots = func() (table [maxRadix + 1][maxRadix]complex128) {
+	for n := range table {
+		for k := range n {
+			sin, cos := math.Sincos(-2 * math.Pi * float64(k) / float64(n))
+			table[n][k] = complex(cos, sin)
+		}
+	}
+	return table
+}()
+
+func dftPlain(x []*complexRow) {
+	if len(x) == 4 {
+		dft4Plain(x[0], x[1], x[2], x[3])
+		return
+	}
+	for lane := range Lanes {
+		var y [maxRadix]complex128
+		for j, row := range x {
+			for k, turn := 0, 0; k < len(x); k++ {
+				y[k] += row.at(lane) * roots[len(x)][turn]
+				if turn += j; turn >= len(x) {
+					turn -= len(x)
+				}
+			}
+		}
+		for k, row := range x {
+			row.set(lane, y[k])
+		}
+	}
+}
+
+// dft4Plain is written out because it does most of the work where there is no assembly.
+func dft4Plain(x0, x1, x2, x3 *complexRow) {
+	for lane := range Lanes {
+		a, b := x0.at(lane)+x2.at(lane), x0.at(lane)-x2.at(lane)
+		c, d := x1.at(lane)+x3.at(lane), x1.at(lane)-x3.at(lane)
+		d = complex(imag(d), -real(d))
+		x0.set(lane, a+c)
+		x1.set(lane, b+d)
+		x2.set(lane, a-c)
+		x3.set(lane, b-d)
+	}
+}
+
+// inverseDFTPlain is the forward DFT with outputs k and n-k exchanged.
+func inverseDFTPlain(x []*complexRow) {
+	dftPlain(x)
+	for k := 1; 2*k < len(x); k++ {
+		*x[k], *x[len(x)-k] = *x[len(x)-k], *x[k]
+	}
+}

@@ -1,0 +1,71 @@
+package simd
+
+// Lanes is the number of lines in a block: one cache line of float64 values.
+const Lanes = 8
+
+// maxRadix is the longest butterfly that any instruction set has.
+const maxRadix = 8
+
+type (
+	passKernel    func(z, twiddles *float64, span, groups int)
+	productKernel func(z, factors *float64, count int)
+	scatterKernel func(dst, block, weights *float64, stride, rows int, beta float64)
+)
+
+// butterfly holds the three FFT kernels of one radix.
+type butterfly struct {
+	forward, inverse passKernel
+	filter           productKernel
+}
+
+// kernels is the assembly for one instruction set. Every count must be at least 1.
+type kernels struct {
+	name string
+
+	butterflies [maxRadix + 1]butterfly
+
+	twist, untwist              func(dst, src, factors *float64, rows int)
+	fold                        func(up, down, even, odd *float64, rows int)
+	unfold                      func(x, even, carry, up, down, symbol *float64, rows int)
+	untangle                    func(x, z *float64, pairs *int32, weights *float64, rows int)
+	multiply, multiplyConjugate productKernel
+
+	copyRows                      func(dst, src *float64, dstStride, srcStride, rows int)
+	gatherLines                   func(block, src *float64, stride, rows int)
+	scatterRows, scatterAddRows   scatterKernel
+	scatterLines, scatterAddLines scatterKernel
+	unzip                         func(z *float64, elements int)
+
+	dot             func(x, y *float64, n int) float64
+	combine         func(dst, x, y *float64, n int, a, b float64) float64
+	combine3        func(dst, x, y, z *float64, n int, a, b, c float64)
+	product         func(dst, x, y *float64, n int) float64
+	addProduct      func(dst, x, y *float64, n int)
+	divideBySum     func(dst, x, p *float64, n int, p0 float64) float64
+	divideByModulus func(dst, x, p, qq *float64, n int, p0, qq0 float64) float64
+}
+
+// tuned is the widest instruction set that the processor has, or nil.
+var tuned = func() *kernels {
+	if sets := supported(); len(sets) > 0 {
+		return sets[0]
+	}
+	return nil
+}()
+
+// Vectorised reports whether assembly kernels are in use.
+func Vectorised() bool { return tuned != nil }
+
+// Name returns the instruction set in use: "avx512", "avx2" or "plain".
+func Name() string {
+	if tuned == nil {
+		return "plain"
+	}
+	return tuned.name
+}
+
+// first returns the address of v[0] after checking that v holds n values.
+func first[T any](v []T, n int) *T {
+	_ = v[n-1]
+	return &v[0]
+}

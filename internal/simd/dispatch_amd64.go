@@ -1,0 +1,78 @@
+package simd
+
+import "golang.org/x/sys/cpu"
+
+// supported lists the instruction sets that this processor runs, widest first.
+func supported() []*kernels {
+	switch {
+	case !cpu.X86.HasAVX2 || !cpu.X86.HasFMA:
+		return nil
+	case cpu.X86.HasAVX512F && cpu.X86.HasAVX512VL:
+		return []*kernels{&avx512, &avx2}
+	default:
+		return []*kernels{&avx2}
+	}
+}
+
+var avx2 = kernels{
+	name: "avx2",
+	butterflies: [maxRadix + 1]butterfly{
+		2: {forward2AVX2, inverse2AVX2, filter2AVX2},
+		3: {forward3AVX2, inverse3AVX2, filter3AVX2},
+		4: {forward4AVX2, inverse4AVX2, filter4AVX2},
+		5: {forward5AVX2, inverse5AVX2, filter5AVX2},
+	},
+	twist:             twistAVX2,
+	untwist:           untwistAVX2,
+	fold:              foldAVX2,
+	unfold:            unfoldAVX2,
+	untangle:          untangleAVX2,
+	multiply:          multiplyAVX2,
+	multiplyConjugate: multiplyConjugateAVX2,
+	copyRows:          copyRowsAVX2,
+	scatterRows:       scatterRowsAVX2,
+	scatterAddRows:    scatterAddRowsAVX2,
+	unzip:             unzipAVX2,
+	gatherLines:       gatherLinesAVX2,
+	scatterLines:      scatterLinesAVX2,
+	scatterAddLines:   scatterAddLinesAVX2,
+	dot:               dotAVX2,
+	combine:           combineAVX2,
+	combine3:          combine3AVX2,
+	product:           productAVX2,
+	addProduct:        addProductAVX2,
+	divideBySum:       divideBySumAVX2,
+	divideByModulus:   divideByModulusAVX2,
+}
+
+var avx512 = kernels{
+	name: "avx512",
+	butterflies: [maxRadix + 1]butterfly{
+		2: {forward2AVX512, inverse2AVX512, filter2AVX512},
+		3: {forward3AVX512, inverse3AVX512, filter3AVX512},
+		4: {forward4AVX512, inverse4AVX512, filter4AVX512},
+		5: {forward5AVX512, inverse5AVX512, filter5AVX512},
+		8: {forward8AVX512, inverse8AVX512, filter8AVX512},
+	},
+	twist:             twistAVX512,
+	untwist:           untwistAVX512,
+	fold:              foldAVX512,
+	unfold:            unfoldAVX512,
+	untangle:          untangleAVX512,
+	multiply:          multiplyAVX512,
+	multiplyConjugate: multiplyConjugateAVX512,
+	copyRows:          copyRowsAVX512,
+	scatterRows:       scatterRowsAVX512,
+	scatterAddRows:    scatterAddRowsAVX512,
+	unzip:             unzipAVX512,
+	gatherLines:       gatherLinesAVX2,
+	scatterLines:      scatterLinesAVX2,
+	scatterAddLines:   scatterAddLinesAVX2,
+	dot:               dotAVX512,
+	combine:           combineAVX512,
+	combine3:          combine3AVX512,
+	product:           productAVX512,
+	addProduct:        addProductAVX512,
+	divideBySum:       divideBySumAVX512,
+	divideByModulus:   divideByModulusAVX512,
+}

@@ -1,0 +1,203 @@
+package main
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+const elementBytes = 2 * rowBytes
+
+// A value is one complex number in each lane.
+type value struct{ re, im reg.VecVirtual }
+
+// swapped exchanges the parts. Done before and after a forward DFT, it makes an inverse DFT.
+func (v value) swapped() value { return value{v.im, v.re} }
+
+func (s isa) loadValue(m operand.Mem) value { return value{s.load(m), s.load(m.Offset(rowBytes))} }
+
+func storeValue(m operand.Mem, v value) {
+	store(m, v.re)
+	store(m.Offset(rowBytes), v.im)
+}
+
+func (s isa) broadcastValue(m operand.Mem) value {
+	return value{s.broadcast(m), s.broadcast(m.Offset(8))}
+}
+
+func (s isa) times(a, w value) value {
+	return value{subProduct(s.mul(a.re, w.re), a.im, w.im), addProduct(s.mul(a.re, w.im), a.im, w.re)}
+}
+
+// sumDiff returns a + b and a - b.
+func (s isa) sumDiff(a, b value) (sum, diff value) {
+	sum.re, diff.re = s.add(a.re, b.re), s.sub(a.re, b.re)
+	sum.im, diff.im = s.add(a.im, b.im), s.sub(a.im, b.im)
+	return sum, diff
+}
+
+// turnedDiffSum returns a - ib and a + ib.
+func (s isa) turnedDiffSum(a, b value) (diff, sum value) {
+	diff.re, sum.re = s.add(a.re, b.im), s.sub(a.re, b.im)
+	diff.im, sum.im = s.sub(a.im, b.re), s.add(a.im, b.re)
+	return diff, sum
+}
+
+// dft returns the forward transform of x.
+func (s isa) dft(x []value) []value {
+	y := make([]value, len(x))
+	switch len(x) {
+	case 2:
+		y[0], y[1] = s.sumDiff(x[0], x[1])
+	case 4:
+		a, b := s.sumDiff(x[0], x[2])
+		c, d := s.sumDiff(x[1], x[3])
+		y[0], y[2] = s.sumDiff(a, c)
+		y[1], y[3] = s.turnedDiffSum(b, d)
+	case 8:
+		even := s.dft([]value{x[0], x[2], x[4], x[6]})
+		odd := s.dft([]value{x[1], x[3], x[5], x[7]})
+		y[0], y[4] = s.sumDiff(even[0], odd[0])
+		y[1], y[5] = s.sumDiff(even[1], s.eighthTurn(odd[1]))
+		y[2], y[6] = s.turnedDiffSum(even[2], odd[2])
+		y[3], y[7] = s.turnedDiffSum(even[3], s.eighthTurn(odd[3]))
+	default:
+		return s.oddDFT(x)
+	}
+	return y
+}
+
+// eighthTurn returns a·exp(-iπ/4).
+func (s isa) eighthTurn(a value) value {
+	half := constant(math.Sqrt2 / 2)
+	return value{s.mul(s.add(a.re, a.im), half), s.mul(s.sub(a.im, a.re), half)}
+}
+
+// oddDFT pairs inputs j and n-j, whose sums meet only cosines and whose differences only sines.
+func (s isa) oddDFT(x []value) []value {
+	n := len(x)
+	var sumRe, sumIm, diffRe, diffIm []reg.VecVirtual
+	for j := 1; j <= n/2; j++ {
+		sum, diff := s.sumDiff(x[j], x[n-j])
+		sumRe, sumIm = append(sumRe, sum.re), append(sumIm, sum.im)
+		diffRe, diffIm = append(diffRe, diff.re), append(diffIm, diff.im)
+	}
+	cosRe, cosIm := s.series(x[0].re, sumRe, 0, math.Cos), s.series(x[0].im, sumIm, 0, math.Cos)
+	sinRe, sinIm := s.series(nil, diffRe, 1, math.Sin), s.series(nil, diffIm, 1, math.Sin)
+	y := make([]value, n)
+	y[0] = value{cosRe[0], cosIm[0]}
+	for k := 1; k <= n/2; k++ {
+		y[k], y[n-k] = s.turnedDiffSum(value{cosRe[k], cosIm[k]}, value{sinRe[k], sinIm[k]})
+	}
+	return y
+}
+
+// series returns start + Σ_j terms[j-1]·wave(2πjk/n) for k from first to len(terms).
+func (s isa) series(start reg.VecVirtual, terms []reg.VecVirtual, first int, wave func(float64) float64) []reg.VecVirtual {
+	n := 2*len(terms) + 1
+	sums := make([]reg.VecVirtual, len(terms)+1)
+	for k := first; k < len(sums); k++ {
+		if start != nil {
+			sums[k] = s.emit(build.VMOVAPD, start)
+		}
+		for j, term := range terms {
+			turn := (j + 1) * k % n
+			if turn > n/2 {
+				turn -= n
+			}
+			c := constant(wave(2 * math.Pi * float64(turn) / float64(n)))
+			if sums[k] == nil {
+				sums[k] = s.mul(term, c)
+			} else {
+				addProduct(sums[k], term, c)
+			}
+		}
+	}
+	return sums
+}
+
+func (s isa) butterflies() {
+	for _, radix := range s.radices {
+		s.pass("forward", radix, func(at func(int) operand.Mem, twiddles operand.Mem) {
+			for k, y := range s.dft(gather(radix, func(k int) value { return s.loadValue(at(k)) })) {
+				if k > 0 {
+					y = s.times(y, s.broadcastValue(twiddles.Offset(16*(k-1))))
+				}
+				storeValue(at(k), y)
+			}
+		})
+		s.pass("inverse", radix, func(at func(int) operand.Mem, twiddles operand.Mem) {
+			x := gather(radix, func(k int) value {
+				v := s.loadValue(at(k)).swapped()
+				if k > 0 {
+					v = s.times(v, s.broadcastValue(twiddles.Offset(16*(k-1))))
+				}
+				return v
+			})
+			for k, y := range s.dft(x) {
+				storeValue(at(k), y.swapped())
+			}
+		})
+		s.filter(radix)
+	}
+}
+
+func gather(n int, element func(k int) value) []value {
+	x := make([]value, n)
+	for k := range x {
+		x[k] = element(k)
+	}
+	return x
+}
+
+// pass emits the loops of one FFT pass round butterfly, to which at gives the address of input k.
+func (s isa) pass(name string, radix int, butterfly func(at func(int) operand.Mem, twiddles operand.Mem)) {
+	s.function(fmt.Sprint(name, radix), "(z, twiddles *float64, span, groups int)", func() {
+		low, high := pointer("z"), operand.Mem{Base: build.GP64()}
+		step, threeSteps := integer("span"), build.GP64()
+		build.SHLQ(operand.U8(7), step) // elementBytes
+		build.LEAQ(operand.Mem{Base: step, Index: step, Scale: 2}, threeSteps)
+		skip := build.GP64()
+		build.IMUL3Q(operand.U8(radix-1), step, skip)
+		repeat(integer("groups"), func() {
+			twiddles := pointer("twiddles")
+			repeat(integer("span"), func() {
+				if radix > 4 {
+					build.LEAQ(low.Idx(step, 4), high.Base)
+				}
+				s.parts(func(offset int) {
+					butterfly(func(k int) operand.Mem {
+						base := []operand.Mem{low, high}[k/4].Offset(offset)
+						return []operand.Mem{base, base.Idx(step, 1), base.Idx(step, 2), base.Idx(threeSteps, 1)}[k%4]
+					}, twiddles)
+				})
+				advance(elementBytes, low)
+				advance(16*(radix-1), twiddles)
+			})
+			build.ADDQ(skip, low.Base)
+		})
+	})
+}
+
+func (s isa) filter(radix int) {
+	s.function(fmt.Sprint("filter", radix), "(z, spectrum *float64, groups int)", func() {
+		z, spectrum := pointer("z"), pointer("spectrum")
+		repeat(integer("groups"), func() {
+			s.parts(func(offset int) {
+				at := func(k int) operand.Mem { return z.Offset(offset + k*elementBytes) }
+				x := s.dft(gather(radix, func(k int) value { return s.loadValue(at(k)) }))
+				for k := range x {
+					x[k] = s.times(x[k], s.broadcastValue(spectrum.Offset(16*k))).swapped()
+				}
+				for k, y := range s.dft(x) {
+					storeValue(at(k), y.swapped())
+				}
+			})
+			advance(radix*elementBytes, z)
+			advance(16*radix, spectrum)
+		})
+	})
+}

@@ -1,0 +1,128 @@
+package simd
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"regexp"
+	"strings"
+	"testing"
+)
+
+// An arena hands out random slices with guard cells between them, so that comparing two arenas
+// also catches writes out of bounds.
+type arena struct {
+	cells []float64
+	used  int
+}
+
+func newArena() *arena {
+	rng := rand.New(rand.NewPCG(1, 2))
+	a := &arena{cells: make([]float64, 1<<15)}
+	for i := range a.cells {
+		a.cells[i] = 0.5 + rng.Float64()
+	}
+	return a
+}
+
+func (a *arena) take(n int) []float64 {
+	a.used += n + 19
+	return a.cells[a.used-n : a.used : a.used]
+}
+
+func (a *arena) keep(result float64) { a.take(1)[0] = result }
+
+func kernelCalls(n int) map[string]func(a *arena) {
+	block := n * Lanes
+	calls := map[string]func(a *arena){
+		"Twist":   func(a *arena) { Twist(a.take(2*block), a.take(block), a.take(2*n), Lanes) },
+		"Untwist": func(a *arena) { Untwist(a.take(block), a.take(2*block), a.take(2*n), Lanes) },
+		"Fold":    func(a *arena) { Fold(a.take(block), a.take(block), a.take(block), a.take(block), Lanes) },
+		"Unfold": func(a *arena) {
+			Unfold(a.take(block), a.take(block), a.take(block), a.take(block), a.take(block), a.take(3*n), Lanes)
+		},
+		"Untangle": func(a *arena) {
+			pairs := make([]int32, 2*n)
+			for i := range pairs {
+				pairs[i] = int32(7 * i % n)
+			}
+			Untangle(a.take(block), a.take(2*block), pairs, a.take(3*n), Lanes)
+		},
+		"Multiply":          func(a *arena) { Multiply(a.take(2*block), a.take(2*block), Lanes) },
+		"MultiplyConjugate": func(a *arena) { MultiplyConjugate(a.take(2*block), a.take(2*block)) },
+		"CopyRows":          func(a *arena) { CopyRows(a.take(9*n), a.take(11*n), 9, 11, n, Lanes) },
+		"GatherLines":       func(a *arena) { GatherLines(a.take(block), a.take(block+7), n+1) },
+		"Unzip":             func(a *arena) { Unzip(a.take(2 * block)) },
+		"Dot":               func(a *arena) { a.keep(Dot(a.take(n), a.take(n))) },
+		"Combine":           func(a *arena) { a.keep(Combine(a.take(n), 2, a.take(n), -3, a.take(n))) },
+		"Combine3":          func(a *arena) { Combine3(a.take(n), 2, a.take(n), -3, a.take(n), 5, a.take(n)) },
+		"Product":           func(a *arena) { a.keep(Product(a.take(n), a.take(n), a.take(n))) },
+		"AddProduct":        func(a *arena) { AddProduct(a.take(n), a.take(n), a.take(n)) },
+		"DivideBySum":       func(a *arena) { a.keep(DivideBySum(a.take(n), a.take(n), a.take(n), 2)) },
+		"DivideByModulus":   func(a *arena) { a.keep(DivideByModulus(a.take(n), a.take(n), a.take(n), a.take(n), 2, 3)) },
+	}
+	for _, beta := range []float64{0, -2} {
+		calls[fmt.Sprint("ScatterRows", beta)] = func(a *arena) {
+			ScatterRows(a.take(11*n), a.take(block), 11, a.take(Lanes), beta)
+		}
+		calls[fmt.Sprint("ScatterLines", beta)] = func(a *arena) {
+			ScatterLines(a.take(block+7), a.take(block), n+1, a.take(Lanes), beta)
+		}
+	}
+	for _, radix := range []int{2, 3, 4, 5, WidestRadix()} {
+		z, twiddles := 2*element*radix*n, 2*(radix-1)*n
+		calls[fmt.Sprint("Forward", radix)] = func(a *arena) { Forward(a.take(z), a.take(twiddles), radix, n) }
+		calls[fmt.Sprint("Inverse", radix)] = func(a *arena) { Inverse(a.take(z), a.take(twiddles), radix, n) }
+		calls[fmt.Sprint("Filter", radix)] = func(a *arena) { Filter(a.take(z), a.take(z/Lanes), radix) }
+	}
+	return calls
+}
+
+func TestAssemblyMatchesPlainTwins(t *testing.T) {
+	if len(supported()) == 0 {
+		t.Skip("no assembly for this processor")
+	}
+	defer func(widest *kernels) { tuned = widest }(tuned)
+	for _, set := range supported() {
+		for _, n := range []int{1, 2, 3, 4, 7, 31, 32, 33, 70} {
+			tuned = set
+			for name, call := range kernelCalls(n) {
+				got, want := newArena(), newArena()
+				tuned = set
+				call(got)
+				tuned = nil
+				call(want)
+				for i, w := range want.cells {
+					if !(math.Abs(got.cells[i]-w) <= 1e-13*(1+math.Abs(w))) {
+						t.Errorf("%s %s, n = %d: cell %d is %g, want %g", set.name, name, n, i, got.cells[i], w)
+						break
+					}
+				}
+			}
+		}
+	}
+}
+
+// The generator would silently use registers that only AVX-512 has if a kernel needed more than 16.
+func TestAVX2KernelsUseOnlyAVX2Registers(t *testing.T) {
+	source, err := os.ReadFile("kernels_amd64.s")
+	if err != nil {
+		t.Fatal(err)
+	}
+	extended := regexp.MustCompile(`\b([XY](1[6-9]|[23][0-9])|Z[0-9]+)\b`)
+	for _, function := range strings.Split(string(source), "TEXT ·")[1:] {
+		if name, _, _ := strings.Cut(function, "("); strings.HasSuffix(name, "AVX2") && extended.MatchString(function) {
+			t.Errorf("%s uses %s", name, extended.FindString(function))
+		}
+	}
+}
+
+func TestLargestMagnitude(t *testing.T) {
+	if got := LargestMagnitude([]float64{1, -3, 2}); got != 3 {
+		t.Errorf("got %g, want 3", got)
+	}
+	if got := LargestMagnitude([]float64{math.Inf(-1), math.NaN(), 2}); !math.IsNaN(got) {
+		t.Errorf("got %g, want NaN", got)
+	}
+}

@@ -1,0 +1,113 @@
+package simd
+
+import "math"
+
+// The kernels in this file run over the length of their first argument; the others may be longer.
+// dst may be one of the inputs. Plain code finishes what the assembly's whole rounds leave.
+
+// vectorStep is the number of values in a round of the assembly.
+const vectorStep = 32
+
+func tunedLength(v []float64) int {
+	if tuned == nil {
+		return 0
+	}
+	return len(v) &^ (vectorStep - 1)
+}
+
+// Dot returns x·y.
+func Dot(x, y []float64) (sum float64) {
+	n := tunedLength(x)
+	if n > 0 {
+		sum = tuned.dot(&x[0], first(y, n), n)
+	}
+	for i := n; i < len(x); i++ {
+		sum += x[i] * y[i]
+	}
+	return sum
+}
+
+// Combine sets dst = a·x + b·y and returns dst·dst.
+func Combine(dst []float64, a float64, x []float64, b float64, y []float64) (sum float64) {
+	n := tunedLength(dst)
+	if n > 0 {
+		sum = tuned.combine(&dst[0], first(x, n), first(y, n), n, a, b)
+	}
+	for i := n; i < len(dst); i++ {
+		v := a*x[i] + b*y[i]
+		dst[i], sum = v, sum+v*v
+	}
+	return sum
+}
+
+// Combine3 sets dst = a·x + b·y + c·z.
+func Combine3(dst []float64, a float64, x []float64, b float64, y []float64, c float64, z []float64) {
+	n := tunedLength(dst)
+	if n > 0 {
+		tuned.combine3(&dst[0], first(x, n), first(y, n), first(z, n), n, a, b, c)
+	}
+	for i := n; i < len(dst); i++ {
+		dst[i] = a*x[i] + b*y[i] + c*z[i]
+	}
+}
+
+// Product sets dst to x times y, value by value, and returns dst·x for the x it was given.
+func Product(dst, x, y []float64) (sum float64) {
+	n := tunedLength(dst)
+	if n > 0 {
+		sum = tuned.product(&dst[0], first(x, n), first(y, n), n)
+	}
+	for i := n; i < len(dst); i++ {
+		v := x[i] * y[i]
+		dst[i], sum = v, sum+v*x[i]
+	}
+	return sum
+}
+
+// AddProduct adds x times y to dst, value by value.
+func AddProduct(dst, x, y []float64) {
+	n := tunedLength(dst)
+	if n > 0 {
+		tuned.addProduct(&dst[0], first(x, n), first(y, n), n)
+	}
+	for i := n; i < len(dst); i++ {
+		dst[i] += x[i] * y[i]
+	}
+}
+
+// DivideBySum sets dst = x / (p0 + p) and returns dst·x for the x it was given.
+func DivideBySum(dst, x, p []float64, p0 float64) (sum float64) {
+	n := tunedLength(dst)
+	if n > 0 {
+		sum = tuned.divideBySum(&dst[0], first(x, n), first(p, n), n, p0)
+	}
+	for i := n; i < len(dst); i++ {
+		v := x[i] / (p0 + p[i])
+		dst[i], sum = v, sum+v*x[i]
+	}
+	return sum
+}
+
+// DivideByModulus sets dst = x / √((p0 + p)² + qq0 + qq) and returns dst·x for the x it was given.
+func DivideByModulus(dst, x, p, qq []float64, p0, qq0 float64) (sum float64) {
+	n := tunedLength(dst)
+	if n > 0 {
+		sum = tuned.divideByModulus(&dst[0], first(x, n), first(p, n), first(qq, n), n, p0, qq0)
+	}
+	for i := n; i < len(dst); i++ {
+		re := p0 + p[i]
+		v := x[i] / math.Sqrt(re*re+(qq0+qq[i]))
+		dst[i], sum = v, sum+v*x[i]
+	}
+	return sum
+}
+
+// LargestMagnitude returns the largest |x[i]|, or NaN if there is a NaN.
+func LargestMagnitude(x []float64) float64 {
+	// Without its sign a float64 orders as an integer, with NaN above Inf.
+	var bits uint64
+	for _, v := range x {
+		bits = max(bits, math.Float64bits(v)<<1)
+	}
+	return math.Float64frombits(bits >> 1)
+}
