@@ -1,4 +1,4 @@
-// Package fftw provides planned Fourier, sine and cosine transforms in any number of dimensions.
+// Package fftw provides planned Fourier, sine and cosine transforms in up to 64 dimensions.
 //
 // A plan is made once for a shape and then applied to any slices of that shape. Arrays are
 // row-major: the last axis varies fastest. Every length costs O(n log n), primes included, though

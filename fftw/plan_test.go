@@ -75,6 +75,7 @@ func TestBadPlansAreRefused(t *testing.T) {
 	forEachOperation(t, func(t *testing.T, op operation) {
 		for cause, shape := range map[string][]int{
 			"no axes":              nil,
+			"65 axes":              slices.Repeat([]int{1}, 65),
 			"axis 1 has size 0":    {4, 0},
 			"axis 0 has size -3":   {-3},
 			"too large to address": {math.MaxInt, math.MaxInt},

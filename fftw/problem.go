@@ -16,6 +16,10 @@ const (
 	cosineTransform
 )
 
+// maxAxes is more than any array has without axes of one point. FFTW's time to plan a DST grows with
+// the cube of their number.
+const maxAxes = 64
+
 // problem is a transform whose shape is valid and fits in memory.
 type problem struct {
 	kind     kind
@@ -25,6 +29,9 @@ type problem struct {
 }
 
 func newProblem(k kind, shape []int) (problem, error) {
+	if len(shape) > maxAxes {
+		return problem{}, fmt.Errorf("the shape has %d axes, want at most %d", len(shape), maxAxes)
+	}
 	points, err := memory.Points(shape)
 	if err != nil {
 		return problem{}, err
