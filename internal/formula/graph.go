@@ -1,0 +1,58 @@
+package formula
+
+import "math"
+
+// variables is a set of the things that a value may depend on: bit i for axis i, and time.
+type variables uint64
+
+const timeVariable variables = 1 << MaxAxes
+
+func (v variables) time() bool        { return v&timeVariable != 0 }
+func (v variables) space() variables  { return v &^ timeVariable }
+func (v variables) has(axis int) bool { return v&(1<<axis) != 0 }
+
+// A node is one value in a formula. Nodes are shared, so a walk must remember where it has been.
+type node struct {
+	op    *operation
+	args  []*node
+	value float64 // of a constant
+	uses  variables
+}
+
+// A graph makes nodes. It folds constants, and gives equal sub-expressions the same node.
+type graph map[nodeKey]*node
+
+type nodeKey struct {
+	op   *operation
+	args [3]*node
+	leaf uint64 // a constant's bits, or a variable
+}
+
+func (g graph) intern(key nodeKey, n *node) *node {
+	if known, ok := g[key]; ok {
+		return known
+	}
+	g[key] = n
+	return n
+}
+
+func (g graph) constant(value float64) *node {
+	return g.intern(nodeKey{op: opConstant, leaf: math.Float64bits(value)}, &node{op: opConstant, value: value})
+}
+
+func (g graph) variable(op *operation, which variables) *node {
+	return g.intern(nodeKey{op: op, leaf: uint64(which)}, &node{op: op, uses: which})
+}
+
+func (g graph) apply(op *operation, args ...*node) *node {
+	var values [3]float64
+	key, n := nodeKey{op: op}, &node{op: op, args: args}
+	for i, arg := range args {
+		key.args[i], values[i] = arg, arg.value
+		n.uses |= arg.uses
+	}
+	if n.uses == 0 {
+		return g.constant(op.apply(values))
+	}
+	return g.intern(key, n)
+}
