@@ -44,12 +44,12 @@ func writeHeatMaps(w io.Writer, format Format, title string, planes []plane) err
 	barHeight := leastBar
 	for _, p := range planes {
 		size := vg.Point{X: sides[p.across], Y: sides[p.up]}
-		next := newPanel(heatMap(p, size, values, palette), size)
+		next := newPanel(p.title, heatMap(p, size, values, palette), size)
 		panels = append(panels, next)
 		width += next.before.X + size.X + next.after.X + panelGap
 		below, above, barHeight = max(below, next.before.Y), max(above, next.after.Y), max(barHeight, size.Y)
 	}
-	bar := values.vertical("", barHeight)
+	bar := values.vertical("", barHeight, 0)
 	size := vg.Point{X: width + barWidth + 2*barTick + widestLabel(bar.ticks), Y: below + barHeight + above}
 	return writePage(w, format, title, size, func(c draw.Canvas) {
 		corner := vg.Point{X: c.Min.X, Y: c.Min.Y + below}
@@ -65,15 +65,19 @@ func writeHeatMaps(w io.Writer, format Format, title string, planes []plane) err
 
 // sides returns the drawn length of each axis: in true proportion, unless that is extreme.
 func (g *Grid) sides(longest vg.Length) []vg.Length {
-	decades := make([]float64, len(g.Shape))
+	decades, extent := make([]float64, len(g.Shape)), emptySpan
 	for a := range decades {
 		s := g.cellScale(a)
 		decades[a] = log10(s.high-s.low) + float64(s.exponent)
+		if g.Shape[a] > 1 { // one point has no length
+			extent = extent.with(decades[a])
+		}
 	}
-	extent := spanOf(decades)
 	sides := make([]vg.Length, len(decades))
 	for a, length := range decades {
 		switch ratio := math.Pow(10, extent.high-length); {
+		case g.Shape[a] == 1:
+			sides[a] = longest / 4
 		case ratio > extremeAspect*1.01:
 			sides[a] = longest / 2
 		default:
@@ -86,10 +90,9 @@ func (g *Grid) sides(longest vg.Length) []vg.Length {
 func heatMap(source plane, size vg.Point, values linearScale, palette color.Palette) *plot.Plot {
 	g := source.grid
 	p := newPlot(
-		g.cellScale(source.across).horizontal(g.axisName(source.across), size.X, 0),
-		g.cellScale(source.up).vertical(g.axisName(source.up), size.Y),
+		g.withSoleTick(source.across, g.cellScale(source.across).horizontal(g.axisName(source.across), size.X, g.leastTickStep())),
+		g.withSoleTick(source.up, g.cellScale(source.up).vertical(g.axisName(source.up), size.Y, g.leastTickStep())),
 	)
-	p.Title.Text = source.title
 	p.Add(layer(func(c draw.Canvas, _ *plot.Plot) {
 		fillWithImage(c, func(width, height int) image.Image { return source.raster(width, height, values, palette) })
 	}))

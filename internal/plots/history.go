@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -37,7 +38,8 @@ func History(w io.Writer, format Format, title string, residuals []float64, tole
 	iterations, x := countScale("iteration", 0, len(residuals)-1)
 	p := newChart(x, y)
 	if isPositive(tolerance) {
-		p.Add(level(log10(tolerance), fmt.Sprintf("tolerance %.3g", tolerance), draw.XLeft, draw.YTop))
+		label := strings.Replace(fmt.Sprintf("tolerance %.3g", tolerance), "e-0", "e-", 1) // as the ticks have it
+		p.Add(level(log10(tolerance), label, draw.XLeft, draw.YTop))
 	}
 	addCurve(p, reduce(x, len(residuals), func(i int) plotter.XY {
 		return plotter.XY{X: iterations.at(float64(i)), Y: max(log10(residuals[i]), zeroLevel)}

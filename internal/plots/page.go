@@ -130,7 +130,6 @@ type axis struct {
 func newPlot(x, y axis) *plot.Plot {
 	p := plot.New()
 	p.BackgroundColor = nil
-	p.Title.TextStyle.Font, p.Title.Padding = textStyle(11).Font, 6
 	p.Legend.TextStyle.Font = textStyle(10).Font
 	x.configure(&p.X)
 	y.configure(&p.Y)

@@ -9,19 +9,25 @@ import (
 // panel is a plot whose data area has a set size. Left alone, gonum/plot gives the data whatever
 // room the labels leave, which neither keeps an aspect ratio nor lines plots up.
 type panel struct {
+	title         string
 	plot          *plot.Plot
 	size          vg.Point
 	before, after vg.Point // the room for labels: left and below, right and above
 }
 
-func newPanel(p *plot.Plot, size vg.Point) panel {
+const panelTitleHeight vg.Length = 18
+
+func newPanel(title string, p *plot.Plot, size vg.Point) panel {
 	const ample = 100
-	pn := panel{plot: p, size: size, before: vg.Point{X: ample, Y: ample}, after: vg.Point{X: ample, Y: ample}}
+	pn := panel{title: title, plot: p, size: size, before: vg.Point{X: ample, Y: ample}, after: vg.Point{X: ample, Y: ample}}
 	// How far a label overhangs depends a little on the size, so the margins are refined in turns.
 	for range 4 {
 		outer := vg.Rectangle{Max: pn.before.Add(size).Add(pn.after)}
 		inner := p.DataCanvas(draw.Canvas{Rectangle: outer})
 		pn.before, pn.after = inner.Min, outer.Max.Sub(inner.Max)
+	}
+	if title != "" {
+		pn.after.Y += panelTitleHeight
 	}
 	return pn
 }
@@ -29,5 +35,11 @@ func newPanel(p *plot.Plot, size vg.Point) panel {
 // drawAt draws the panel with the lower left corner of its data area at corner.
 func (p panel) drawAt(c draw.Canvas, corner vg.Point) {
 	c.Rectangle = vg.Rectangle{Min: corner.Sub(p.before), Max: corner.Add(p.size).Add(p.after)}
+	if p.title != "" { // gonum/plot would centre it on the labels and the data together
+		style := textStyle(11)
+		style.XAlign, style.YAlign = draw.XCenter, draw.YTop
+		c.FillText(style, vg.Point{X: corner.X + p.size.X/2, Y: c.Max.Y}, p.title)
+		c.Max.Y -= panelTitleHeight
+	}
 	p.plot.Draw(c)
 }

@@ -79,17 +79,21 @@ func (s linearScale) padded() linearScale {
 	return linearScale{s.exponent, s.low - room, s.high + room}
 }
 
-// vertical returns the scale as an upright axis of about the given length.
-func (s linearScale) vertical(label string, length vg.Length) axis {
-	return axis{label, s.low, s.high, s.ticks(max(3, float64(length/30)), 0)}
+// leastIntervals leaves an axis at least two ticks, without which it shows no scale.
+const leastIntervals = 5
+
+// vertical returns the scale as an upright axis of about the given length. Ticks are at least
+// leastStep apart in the data's units.
+func (s linearScale) vertical(label string, length vg.Length, leastStep float64) axis {
+	return axis{label, s.low, s.high, s.ticks(max(leastIntervals, float64(length/30)), s.at(leastStep))}
 }
 
 // horizontal returns the scale as a level axis of about the given length, with as many labels as fit
 // side by side. Ticks are at least leastStep apart in the data's units.
 func (s linearScale) horizontal(label string, length vg.Length, leastStep float64) axis {
-	for intervals := max(3, float64(length/40)); ; intervals *= 0.8 {
+	for intervals := max(leastIntervals, float64(length/40)); ; intervals *= 0.8 {
 		ticks := s.ticks(intervals, s.at(leastStep))
-		if len(ticks) < 2 || widestLabel(ticks)+8 < length*vg.Length((ticks[1].Value-ticks[0].Value)/(s.high-s.low)) {
+		if len(ticks) < 2 || widestLabel(ticks)+6 < length*vg.Length((ticks[1].Value-ticks[0].Value)/(s.high-s.low)) {
 			return axis{label, s.low, s.high, ticks}
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/tausolve/tausolve/internal/memory"
@@ -86,6 +87,31 @@ func (g *Grid) coordinate(a, i int) float64 {
 	return g.Coords[a][i]
 }
 
+// coordinateLabel writes 0 for the rounding error that the middle of a symmetric axis may hold.
+func (g *Grid) coordinateLabel(a, i int) string {
+	v := g.coordinate(a, i)
+	if math.Abs(v) <= 1e-12*math.Abs(g.coordinate(a, 0)) {
+		return "0"
+	}
+	return fmt.Sprintf("%.6g", v)
+}
+
+// withSoleTick labels only the point of an axis that has just one, since its drawn length is arbitrary.
+func (g *Grid) withSoleTick(a int, drawn axis) axis {
+	if g.Shape[a] == 1 {
+		drawn.ticks = []plot.Tick{{Value: (drawn.low + drawn.high) / 2, Label: g.coordinateLabel(a, 0)}}
+	}
+	return drawn
+}
+
+// leastTickStep keeps the ticks of an axis of indices on whole numbers.
+func (g *Grid) leastTickStep() float64 {
+	if g.Coords == nil {
+		return 1
+	}
+	return 0
+}
+
 func (g *Grid) axisName(a int) string {
 	if g.Coords == nil {
 		return "ijk"[a : a+1]
@@ -109,7 +135,7 @@ func (g *Grid) midPlane(across, up, normal int) plane {
 	middle := g.Shape[normal] / 2
 	return plane{
 		grid: *g, across: across, up: up, origin: middle * g.stride(normal),
-		title: fmt.Sprintf("%s = %.6g", g.axisName(normal), g.coordinate(normal, middle)),
+		title: g.axisName(normal) + " = " + g.coordinateLabel(normal, middle),
 	}
 }
 
@@ -119,8 +145,8 @@ func writeCurve(w io.Writer, format Format, g Grid) error {
 		values = values.with(g.value(i))
 	}
 	xScale, yScale := g.axisScale(0).padded(), newLinearScale(values).padded()
-	x := xScale.horizontal(g.axisName(0), chartWidth*0.75, 0)
-	p := newChart(x, yScale.vertical("", chartHeight))
+	x := g.withSoleTick(0, xScale.horizontal(g.axisName(0), chartWidth*0.75, g.leastTickStep()))
+	p := newChart(x, yScale.vertical("", chartHeight, 0))
 	addCurve(p, reduce(x, len(g.Values), func(i int) plotter.XY {
 		return plotter.XY{X: xScale.at(g.coordinate(0, i)), Y: yScale.at(g.value(i))}
 	}))

@@ -42,9 +42,10 @@ func Spectrum(w io.Writer, format Format, e Eigenvalues) error {
 	}
 
 	scale := newLinearScale(spanOf(e.Plain)).padded()
-	plain := eigenvalueChart("Without the preconditioner", e.Plain, scale.vertical("eigenvalue of YA", spectrumHeight), scale.at)
+	plain := eigenvalueChart(e.Plain, scale.vertical("eigenvalue of YA", spectrumHeight, 0), scale.at)
 	size := vg.Point{X: spectrumWidth, Y: spectrumHeight}
-	top, bottom := newPanel(plain, size), newPanel(boundedChart(e), size)
+	top := newPanel("Without the preconditioner", plain, size)
+	bottom := newPanel("With the preconditioner", boundedChart(e), size)
 
 	left, right := max(top.before.X, bottom.before.X), max(top.after.X, bottom.after.X)
 	topStart := bottom.before.Y + size.Y + bottom.after.Y + panelGap + top.before.Y
@@ -55,14 +56,13 @@ func Spectrum(w io.Writer, format Format, e Eigenvalues) error {
 	})
 }
 
-func eigenvalueChart(title string, values []float64, y axis, height func(float64) float64) *plot.Plot {
+func eigenvalueChart(values []float64, y axis, height func(float64) float64) *plot.Plot {
 	index, x := countScale("index", 1, len(values))
 	points := make(plotter.XYs, len(values))
 	for i, v := range slices.Sorted(slices.Values(values)) {
 		points[i] = plotter.XY{X: index.at(float64(i + 1)), Y: height(v)}
 	}
 	p := newChart(x, y)
-	p.Title.Text = title
 	p.Add(markers(points, draw.GlyphStyle{Color: blue, Radius: 1.5, Shape: draw.CircleGlyph{}}))
 	return p
 }
@@ -94,7 +94,7 @@ func boundedChart(e Eigenvalues) *plot.Plot {
 		}
 	}
 
-	p := eigenvalueChart("With the preconditioner", e.Preconditioned, y, height)
+	p := eigenvalueChart(e.Preconditioned, y, height)
 	// Sorted eigenvalues leave the upper left and the lower right empty.
 	p.Add(
 		level(height(e.Upper), fmt.Sprintf("upper bound %.3g", e.Upper), draw.XLeft, draw.YBottom),
