@@ -43,6 +43,7 @@ var syntaxHints = []struct {
 	hint    string
 }{
 	{regexp.MustCompile(`^(%|//|;)`), "a comment starts with #"},
+	{regexp.MustCompile("^```"), "leave out the lines of backticks, which belong to Markdown"},
 	{regexp.MustCompile(`^[^#]*[“”‘’„]`), `use straight quotes, as in "x"`},
 	{regexp.MustCompile(`^[^#]*[\x{a0}\x{200b}\x{202f}\x{3000}]`), "the line holds a special space; type it again with ordinary ones"},
 	{regexp.MustCompile(`^[^#]*\x{fffd}`), "save the file as UTF-8"},

@@ -2,7 +2,10 @@ package problemfile
 
 import (
 	"math"
+	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
 )
 
@@ -14,6 +17,22 @@ func TestEveryExampleLoads(t *testing.T) {
 	for _, path := range paths {
 		if _, err := Load(path); err != nil {
 			t.Error(err)
+		}
+	}
+}
+
+func TestManualHasAValidExampleAndEveryKey(t *testing.T) {
+	data, err := os.ReadFile("../../docs/problem-file.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	manual := string(data)
+	_, rest, _ := strings.Cut(manual, "```toml")
+	example, _, _ := strings.Cut(rest, "```")
+	mustParse(t, "manual.toml", example)
+	for _, name := range slices.Concat(topKeys, axisKeys) {
+		if !strings.Contains(manual, "`"+name+"`") && !strings.Contains(manual, "`[["+name+"]]`") {
+			t.Errorf("the manual does not describe %s", name)
 		}
 	}
 }

@@ -147,6 +147,7 @@ var mistakes = map[string]string{
 	steady + "sorce = 1":              `"source"? That belongs to the whole problem`,
 	steady + "alpha = 1.2":            "give each key once",
 	strings.Repeat(steady, 33):        "at most 32 axes",
+	"```toml\n" + steady:              "Markdown",
 	"% note\n" + steady:               "starts with #",
 	"dt = 1\n" + steady:               `:1: unknown key "dt"; expected one of scheme, end_time`,
 	"scheme = 'third'\n" + steady:     `:1: scheme: expected "first-order" or "second-order", found "third"`,
