@@ -18,21 +18,27 @@ func readTable(d document, separator byte, check shapeCheck) (*table, error) {
 		return t, err
 	}
 	header := describeHeader(d, separator)
-	if header.cells == t.columns && t.indent == 0 {
-		if header.unnamedFirst && t.dropIndexColumn() {
-			return t, nil
-		}
-		if 2*header.numbers >= header.cells {
-			return t, d.header.errorf("%s could be a header or a damaged row; if it is a header, start it with #",
-				excerpt(d.header.text))
-		}
+	if header.cells == t.columns && t.indent == 0 && header.unnamedFirst && t.dropIndexColumn() {
+		return t, nil
+	}
+	if header.resemblesRow(t.columns) {
+		return t, d.header.errorf("%s could be a header or a damaged row; if it is a header, start it with #",
+			excerpt(d.header.text))
 	}
 	return t, settleNumberedHeader(d, t, check)
 }
 
 type headerSummary struct {
 	cells, numbers int
+	hasFraction    bool
 	unnamedFirst   bool // as pandas and R leave the cell above the row numbers
+}
+
+// resemblesRow reports a row with words in place of some numbers, or with a word before them all.
+// The latter needs a fraction, so that "Table 1" stays a title.
+func (h headerSummary) resemblesRow(columns int) bool {
+	return h.cells == columns && 2*h.numbers >= columns ||
+		h.cells == columns+1 && h.numbers == columns && h.hasFraction
 }
 
 func describeHeader(d document, separator byte) (h headerSummary) {
@@ -43,8 +49,9 @@ func describeHeader(d document, separator byte) (h headerSummary) {
 		if h.cells++; h.cells == 1 {
 			h.unnamedFirst = cell == ""
 		}
-		if _, _, err := parseNumber(cell); err == nil {
+		if _, mark, err := parseNumber(cell); err == nil {
 			h.numbers++
+			h.hasFraction = h.hasFraction || mark != 0
 		}
 	}
 	return h

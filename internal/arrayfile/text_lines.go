@@ -31,11 +31,16 @@ func newDocument(text string) (document, error) {
 	}
 	d := document{text: text}
 	for l := range d.rows() {
-		if !isTitle(l.text) {
+		if isTitle(l.text) {
+			d.header, d.first = l, line{}
+			continue
+		}
+		if d.first.number == 0 {
 			d.first = l
+		}
+		if l.text != emptyCell { // which is only a gap if another title follows
 			return d, nil
 		}
-		d.header = l
 	}
 	if d.header.text != "" {
 		return d, d.header.errorf("%s does not start with a number, and no numbers follow", excerpt(d.header.text))
@@ -59,10 +64,12 @@ func (d document) rows() iter.Seq[line] {
 	}
 }
 
-// isEmptyRow reports a blank line, or a spreadsheet's row of empty cells. A lone "" is not one:
-// that is how a missing value is written in a single column.
+// emptyCell is how a missing value is written in a single column.
+const emptyCell = `""`
+
+// isEmptyRow reports a blank line, or a spreadsheet's row of several empty cells.
 func isEmptyRow(text string) bool {
-	return text != `""` && strings.TrimLeft(text, " \t,;|\"") == ""
+	return text != emptyCell && strings.TrimLeft(text, " \t,;|\"") == ""
 }
 
 // stripComment must not take a value for a comment: #N/A is a missing number and 50 % a scaled one.
@@ -98,7 +105,7 @@ func firstWord(text string) string {
 // isTitle reports whether a line above the numbers can be skipped. One that starts like a value is
 // kept, so that a damaged or missing first value is an error and not a shorter array.
 func isTitle(text string) bool {
-	if notANumber.MatchString(firstWord(text)) {
+	if word := firstWord(text); notANumber.MatchString(word) || mistypedNumber.MatchString(word) {
 		return false
 	}
 	for _, r := range text {

@@ -12,6 +12,10 @@ var (
 	notANumber = regexp.MustCompile(`^(?i:[-+]?(nan|inf|infinity|∞)|na|n/a|null|none|missing|` +
 		`err:\d+|#(n/a|nv|[a-z/0]+[!?]))$`)
 	complexNumber = regexp.MustCompile(`^\(?[-+]?[\d.][-+\d.eE ]*(i|j|im)\)?$`)
+	// mistypedNumber matches a decimal whose first digit became a letter, as in O.5.
+	mistypedNumber = regexp.MustCompile(`^[-+]?\pL\d*\.\d+$`)
+	// spaceGrouped finds 1 234, which between tabs is more likely one number than two.
+	spaceGrouped = regexp.MustCompile(`(^|\t)[-+]?[1-9]\d{0,2}( \d{3})+([.,]\d+)?($|\t)`)
 	// groupedNumber matches a number that may have thousands separators.
 	groupedNumber = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([,.'’\p{Zs}]\d{3})+([.,]\d+)?$`)
 )

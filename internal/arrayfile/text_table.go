@@ -45,7 +45,7 @@ func parseTable(d document, separator byte) (*table, error) {
 		if t.rows++; indent > t.indent {
 			return t, l.errorf("column %d is empty", t.indent+1)
 		} else if indent < t.indent {
-			return t, d.first.errorf("column %d is empty; if this line is a header, start it with #", indent+1)
+			return t, d.first.errorf("column %d is empty", indent+1)
 		}
 		if columns != t.columns {
 			return t, l.errorf("the row has length %d, but that on line %d has length %d", columns, d.first.number, t.columns)
@@ -60,6 +60,11 @@ func parseTable(d document, separator byte) (*table, error) {
 // appendRow returns the number of empty cells before the first value. Empty cells after the last
 // are ignored, since many programs end each line with a separator.
 func (t *table) appendRow(l line) (indent int, err error) {
+	if t.separator == blanks && strings.Contains(l.text, "\t") && strings.Contains(l.text, " ") {
+		if grouped := spaceGrouped.FindString(l.text); grouped != "" {
+			return 0, l.errorf("%w", whyNotNumber(strings.TrimSpace(grouped)))
+		}
+	}
 	column, lastFilled := 0, 0
 	for cell := range cells(l.text, t.separator) {
 		if column++; cell == "" {
