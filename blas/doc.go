@@ -1,0 +1,10 @@
+// Package blas provides the vector kernels of the solvers.
+//
+// By default [Dot], [Axpy] and [Norm] call OpenBLAS through gonum's netlib, and pkg-config finds the
+// library, so no CGO_LDFLAGS are needed. With the build tag purego, or with cgo disabled, they are Go
+// and Go assembly. [Combine] is a fused kernel that BLAS lacks.
+//
+// Every function runs on the calling goroutine alone, allocates nothing, and may be called from many
+// goroutines at once. OpenBLAS is handed pieces too short to wake its threads, so its process-wide
+// thread count is neither used nor changed.
+package blas

@@ -1,0 +1,132 @@
+package fft
+
+import (
+	"github.com/tausolve/tausolve/internal/memory"
+	"github.com/tausolve/tausolve/internal/simd"
+)
+
+// element is the number of values in one point of a block of simd.Lanes complex lines.
+const element = 2 * simd.Lanes
+
+// cachedElements is the most elements that stay in the first-level cache beside their twiddles.
+const cachedElements = 192
+
+// lanePlan transforms simd.Lanes lines at once by decimation in frequency, and inverts by decimation
+// in time, so no pass reorders anything. It recurses until a part fits in the first-level cache.
+type lanePlan struct {
+	n      int
+	passes []pass // outermost first; the last has a span of 1
+}
+
+type pass struct {
+	radix, span int
+	twiddles    []float64
+}
+
+// NewLanePlan returns the AcrossLines plan for a length with no prime factor above 5.
+func NewLanePlan(n int) Plan {
+	p := &lanePlan{n: n}
+	size := n
+	for _, radix := range radices(n) {
+		span := size / radix
+		twiddles := make([]complex128, 0, span*(radix-1))
+		for j := range span {
+			for k := 1; k < radix; k++ {
+				twiddles = append(twiddles, Turn(-j*k, size))
+			}
+		}
+		p.passes = append(p.passes, pass{radix, span, Floats(twiddles)})
+		size = span
+	}
+	return p
+}
+
+// radices factors n. The widest butterflies go outermost, where a pass leaves the cache, and
+// innermost, where there are no twiddles to apply.
+func radices(n int) []int {
+	var wide, narrow []int
+	widest := simd.WidestRadix()
+	// Leaving 16 as 4·4 avoids a pass of radix 2.
+	for ; n%widest == 0 && (widest == 4 || n&-n != 16); n /= widest {
+		wide = append(wide, widest)
+	}
+	for _, radix := range []int{5, 3, 4, 2} {
+		for ; n%radix == 0; n /= radix {
+			narrow = append(narrow, radix)
+		}
+	}
+	outer := len(wide) / 2
+	return append(append(wide[:outer:outer], narrow...), wide[outer:]...)
+}
+
+// stages selects what descend does to each part.
+type stages struct {
+	forward, inverse bool
+}
+
+func (p *lanePlan) Forward(z []float64) {
+	descend(p.passes, z[:element*p.n], nil, stages{forward: true})
+}
+
+func (p *lanePlan) Inverse(z []float64) {
+	descend(p.passes, z[:element*p.n], nil, stages{inverse: true})
+}
+
+func (p *lanePlan) Convolve(z, spectrum []float64) {
+	if p.n == 1 {
+		for l := range simd.Lanes {
+			v := complex(z[l], z[simd.Lanes+l]) * complex(spectrum[0], spectrum[1])
+			z[l], z[simd.Lanes+l] = real(v), imag(v)
+		}
+		return
+	}
+	descend(p.passes, z[:element*p.n], spectrum, stages{forward: true, inverse: true})
+}
+
+// descend runs the forward passes on z, the product with spectrum if there is one, and the inverse passes.
+func descend(passes []pass, z, spectrum []float64, do stages) {
+	if len(passes) == 0 {
+		return
+	}
+	p := &passes[0]
+	if p.span == 1 && spectrum != nil {
+		simd.Filter(z, spectrum, p.radix)
+		return
+	}
+	if do.forward {
+		simd.Forward(z, p.twiddles, p.radix, p.span)
+	}
+	part := len(z)
+	if part > element*cachedElements {
+		part = element * p.span * max(1, cachedElements/2/p.span)
+	}
+	for lo := 0; lo < len(z); lo += part {
+		var own []float64
+		if spectrum != nil {
+			own = spectrum[lo/simd.Lanes:]
+		}
+		descend(passes[1:], z[lo:min(lo+part, len(z))], own, do)
+	}
+	if do.inverse {
+		simd.Inverse(z, p.twiddles, p.radix, p.span)
+	}
+}
+
+func (p *lanePlan) Position(k int) (position int) {
+	for _, pass := range p.passes {
+		position += k % pass.radix * pass.span
+		k /= pass.radix
+	}
+	return position
+}
+
+func (p *lanePlan) Spectrum(kernel []complex128) []float64 {
+	z := memory.Floats(element * p.n)
+	simd.CopyRows(z, Floats(kernel), simd.Lanes, 1, 2*p.n, 1)
+	p.Forward(z)
+	spectrum := make([]float64, 2*p.n)
+	simd.ScatterLane(spectrum, z, 1, 2*p.n, simd.Lanes, 1/float64(p.n), 0)
+	return spectrum
+}
+
+func (p *lanePlan) Close() {}

@@ -1,0 +1,62 @@
+package iterate
+
+import (
+	"errors"
+	"sync/atomic"
+
+	"github.com/tausolve/tausolve/krylov"
+)
+
+// A Guard gives every planned object the same life: one call at a time, an error rather than a
+// wrong answer if two overlap, and a Close that is safe at any moment. Its zero value is closed.
+type Guard struct {
+	state   atomic.Int32
+	release func()
+}
+
+const (
+	closed = iota
+	idle
+	busy
+	closing // Close came during a call, which will finish the job
+)
+
+var errBusy = errors.New("already in use by another call; each goroutine needs its own")
+
+// Open makes the object usable. release will be called once, after Close and the last call.
+func (g *Guard) Open(release func()) {
+	g.release = release
+	g.state.Store(idle)
+}
+
+// Enter begins a call, which must end with Leave unless there is an error.
+func (g *Guard) Enter() error {
+	if g.state.CompareAndSwap(idle, busy) {
+		return nil
+	}
+	if state := g.state.Load(); state == closed || state == closing {
+		return krylov.ErrClosed
+	}
+	return errBusy
+}
+
+// Leave ends a call.
+func (g *Guard) Leave() {
+	if !g.state.CompareAndSwap(busy, idle) {
+		g.state.Store(closed)
+		g.release()
+	}
+}
+
+// Close releases the object, at once or when the call in progress ends. It returns nil.
+func (g *Guard) Close() error {
+	for {
+		switch state := g.state.Load(); {
+		case state == idle && g.state.CompareAndSwap(idle, closed):
+			g.release()
+			return nil
+		case state == closed, state == closing, state == busy && g.state.CompareAndSwap(busy, closing):
+			return nil
+		}
+	}
+}

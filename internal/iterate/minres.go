@@ -1,0 +1,186 @@
+package iterate
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/tausolve/tausolve/internal/grid"
+	"github.com/tausolve/tausolve/internal/simd"
+	"github.com/tausolve/tausolve/krylov"
+)
+
+// MINRES solves Ae = r for a symmetric A, minimising √(rᵀP⁻¹r) for a positive definite P.
+// The method is Paige and Saunders's, in the notation of Elman, Silvester and Wathen, Finite
+// Elements and Fast Iterative Solvers. The residual itself follows from r ← s²r + (cη/γ)v.
+//
+// An iteration is one product and one pass over memory. To that end no vector is normalised, the
+// factors being carried as scalars, and the updates of e and r wait for the next iteration's pass.
+type MINRES struct {
+	grid     *grid.Grid
+	matrix   Matrix
+	inverse  krylov.Operator // P⁻¹, or nil
+	diagonal Diagonal        // inverse, if it is one
+
+	v0, v1 []float64 // the last two Lanczos vectors, times their γ
+	w0, w1 []float64 // the last two search directions, times their α₁
+	z      []float64 // P⁻¹v1
+	e, r   []float64
+
+	pass                pass
+	sums                [4]float64
+	startTask, stepTask grid.Task
+}
+
+// pass holds the coefficients of one pass over the vectors.
+type pass struct {
+	first         bool    // w0 and w1 hold nothing yet, and no update waits
+	step          float64 // e += step·w1
+	keep, kappa   float64 // r = keep·r + kappa·v1
+	wz, ww0, ww1  float64 // w0 = wz·z + ww0·w0 + ww1·w1
+	orthogonalise float64 // v0 -= orthogonalise·v1
+}
+
+// The sums of a pass.
+const (
+	sumRR = iota
+	sumRV
+	sumVV
+	sumZV
+)
+
+// MINRESVectors is the number of vectors that a MINRES holds.
+const MINRESVectors = 5
+
+// NewMINRES allocates the method's vectors. inverse may be nil.
+func NewMINRES(g *grid.Grid, matrix Matrix, inverse krylov.Operator) *MINRES {
+	m := &MINRES{grid: g, matrix: matrix, inverse: inverse,
+		v0: g.Vector(), v1: g.Vector(), w0: g.Vector(), w1: g.Vector(), z: g.Vector()}
+	m.diagonal, _ = inverse.(Diagonal)
+	m.startTask, m.stepTask = m.startChunk, m.stepChunk
+	return m
+}
+
+// roundoff is the size, relative to the Lanczos matrix, below which an entry of it counts as zero.
+const roundoff = 0x1p-48
+
+// Cycle implements Method.
+func (m *MINRES) Cycle(run *Run, e, r []float64, norm float64) (Ending, error) {
+	g, p := m.grid, &m.pass
+	m.e, m.r, *p = e, r, pass{first: true}
+	g.Pass(m.sums[:], m.startTask)
+	gamma, err := m.precondition(m.v1, norm*norm, 0)
+	if err != nil {
+		g.Clear(e)
+		return Ending{Estimate: norm}, err
+	}
+	var (
+		eta              = gamma
+		gamma0           = math.Inf(1)
+		c0, c, s0, s     = 1.0, 1.0, 0.0, 0.0
+		pivot0, pivot    = 1.0, 1.0 // the last two α₁
+		scale            = 0.0      // of the Lanczos matrix
+		least, leastKept = norm, false
+	)
+	for {
+		var delta, gamma1 float64
+		if delta, err = m.matrix.MulAdd(m.v0, m.z, 1/gamma, -gamma/gamma0, true); err != nil {
+			break
+		}
+		delta = g.Total(delta) / gamma
+		alpha0, alpha2, alpha3 := c*delta-c0*s*gamma, s*delta+c0*c*gamma, s0*gamma
+		p.wz, p.ww0, p.ww1, p.orthogonalise = 1/gamma, -alpha3/pivot0, -alpha2/pivot, delta/gamma
+		g.Pass(m.sums[:], m.stepTask)
+		m.v0, m.v1, m.w0, m.w1 = m.v1, m.v0, m.w1, m.w0
+		p.first, p.step = false, 0
+
+		scale = max(scale, math.Abs(delta))
+		if gamma1, err = m.precondition(m.v1, m.sums[sumVV], roundoff*scale); err != nil {
+			break
+		}
+		scale = max(scale, gamma1)
+		alpha1 := math.Hypot(alpha0, gamma1)
+		if alpha1 <= roundoff*scale {
+			run.Step(norm) // A is singular on the Krylov space, and no step can do better.
+			break
+		}
+		c0, c, s0, s = c, alpha0/alpha1, s, gamma1/alpha1
+		p.step, p.keep, p.kappa = c*eta/alpha1, s*s, -c*eta/alpha1
+		eta, gamma0, gamma, pivot0, pivot = -s*eta, gamma, gamma1, pivot, alpha1
+
+		next := math.Sqrt(max(0, p.keep*p.keep*m.sums[sumRR]+2*p.keep*p.kappa*m.sums[sumRV]+p.kappa*p.kappa*m.sums[sumVV]))
+		// Only the preconditioned norm is sure to fall, so keep the best e before leaving it.
+		if norm == least && next > 1.001*norm {
+			g.Copy(run.scratch, e)
+			leastKept = true
+		} else if next < least || !leastKept {
+			least, leastKept = next, false
+		}
+		if norm = next; !run.Step(norm) || gamma <= roundoff*scale {
+			break
+		}
+	}
+	switch {
+	case leastKept:
+		g.Copy(e, run.scratch)
+	case p.first:
+		g.Clear(e)
+	case p.step != 0:
+		g.Combine(e, 1, e, p.step, m.w1)
+	}
+	return Ending{Estimate: least}, err
+}
+
+func (m *MINRES) startChunk(sums []float64, lo, hi int) {
+	copy(m.v1[lo:hi], m.r[lo:hi])
+	m.divide(sums, m.v1[lo:hi], lo)
+}
+
+func (m *MINRES) stepChunk(sums []float64, lo, hi int) {
+	p := &m.pass
+	e, r, z := m.e[lo:hi], m.r[lo:hi], m.z[lo:hi]
+	v0, v1, w0, w1 := m.v0[lo:hi], m.v1[lo:hi], m.w0[lo:hi], m.w1[lo:hi]
+	if p.first {
+		clear(e)
+		clear(w1)
+		sums[sumRR] += simd.Dot(r, r)
+		simd.Combine(w0, p.wz, z, 0, z)
+	} else {
+		simd.Combine(e, 1, e, p.step, w1)
+		sums[sumRR] += simd.Combine(r, p.keep, r, p.kappa, v1)
+		simd.Combine3(w0, p.wz, z, p.ww0, w0, p.ww1, w1)
+	}
+	sums[sumVV] += simd.Combine(v0, 1, v0, -p.orthogonalise, v1)
+	sums[sumRV] += simd.Dot(r, v0)
+	m.divide(sums, v0, lo)
+}
+
+// divide sets a chunk of z to P⁻¹v, if that can be done a chunk at a time.
+func (m *MINRES) divide(sums, v []float64, lo int) {
+	switch z := m.z[lo : lo+len(v)]; {
+	case m.diagonal != nil:
+		sums[sumZV] += m.diagonal.Divide(z, v, lo)
+	case m.inverse == nil:
+		copy(z, v)
+	}
+}
+
+// precondition finishes z = P⁻¹v after a pass, and returns γ = √(z·v), given vv = v·v.
+// A γ up to negligible means that the Krylov space has ended, whatever rounding made of its sign.
+func (m *MINRES) precondition(v []float64, vv, negligible float64) (gamma float64, err error) {
+	zv := m.sums[sumZV]
+	if m.inverse == nil {
+		zv = vv
+	} else if m.diagonal == nil {
+		if err := m.inverse.Apply(m.z, v); err != nil {
+			return 0, err
+		}
+		zv = m.grid.Dot(m.z, v)
+	}
+	switch {
+	case !grid.Finite(zv):
+		return 0, fmt.Errorf("%w: the matrix or the preconditioner returned NaN or Inf", krylov.ErrNotFinite)
+	case zv <= 0 && vv > 0 && (negligible == 0 || zv < -negligible*negligible):
+		return 0, fmt.Errorf("%w: vᵀP⁻¹v ≤ 0 for a Lanczos vector v", krylov.ErrIndefinite)
+	}
+	return math.Sqrt(max(zv, 0)), nil
+}

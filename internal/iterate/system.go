@@ -1,0 +1,143 @@
+// Package iterate is the one implementation of MINRES and GMRES, and the driver that makes their
+// answers trustworthy. It knows operators and vectors, and nothing of Toeplitz matrices.
+package iterate
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/tausolve/tausolve/internal/grid"
+	"github.com/tausolve/tausolve/krylov"
+)
+
+// A Matrix is an operator in the form that saves passes over memory.
+type Matrix interface {
+	// MulAdd sets dst = alpha·Ax + beta·dst, without reading dst if beta is 0.
+	// If asked, it also returns the new dst·x over this process's points.
+	MulAdd(dst, x []float64, alpha, beta float64, wantDot bool) (dot float64, err error)
+}
+
+// A Diagonal preconditioner can join a pass that MINRES makes anyway.
+type Diagonal interface {
+	krylov.Operator
+	// Divide is Apply on the run of points that starts at lo. It returns dst·x.
+	Divide(dst, x []float64, lo int) float64
+}
+
+// A Basis carries a problem to the coordinates in which it is cheapest to iterate. Both maps work
+// in place and keep norms. A nil Basis means that the method iterates on the matrix itself.
+type Basis interface {
+	// Enter maps a residual to that of the working system.
+	Enter(r []float64)
+	// Leave maps a solution of the working system to one of the original.
+	Leave(e []float64)
+}
+
+// A System is the matrix A = 2^Exponent·Matrix, with Matrix of about unit size.
+type System struct {
+	Matrix   Matrix
+	Exponent int
+}
+
+// Foreign adapts a caller's operator. Its output is scaled by a power of two to about the size of
+// its input, so that no product of norms leaves the range of float64.
+type Foreign struct {
+	op       krylov.Operator
+	name     string
+	grid     *grid.Grid
+	input    []float64
+	output   []float64
+	inPower  int
+	outPower int
+}
+
+// ForeignVectors is the most vectors that a Foreign holds.
+const ForeignVectors = 2
+
+// NewForeign wraps op, which errors call by name. It returns nil for a nil op.
+func NewForeign(g *grid.Grid, name string, op krylov.Operator) *Foreign {
+	if f, isFunc := op.(krylov.Func); op == nil || isFunc && f == nil {
+		return nil
+	}
+	return &Foreign{op: op, name: name, grid: g, input: g.Vector(), output: g.Vector()}
+}
+
+// Operator returns f, or an interface that is nil if f is.
+func (f *Foreign) Operator() krylov.Operator {
+	if f == nil {
+		return nil
+	}
+	return f
+}
+
+// Calibrate applies the operator once to learn its scale, and returns the exponent that Apply and
+// MulAdd will divide out. It does nothing on a nil f.
+func (f *Foreign) Calibrate() (exponent int, err error) {
+	if f == nil {
+		return 0, nil
+	}
+	const plain, extreme = 64, 700
+	f.inPower, f.outPower = 0, 0
+	gain, err := f.probe()
+	if err == nil && (!grid.Finite(gain) || gain < math.Ldexp(1, -extreme) || gain > math.Ldexp(1, extreme)) {
+		f.inPower = -extreme / 2
+		if gain < 1 {
+			f.inPower = extreme / 2
+		}
+		gain, err = f.probe()
+	}
+	switch {
+	case err != nil:
+		return 0, err
+	case !grid.Finite(gain):
+		return 0, f.grid.FindNotFinite(krylov.ErrNotFinite, "the "+f.name+"'s output", f.output)
+	case gain != 0 && (f.inPower != 0 || math.Abs(math.Logb(gain)) > plain):
+		f.outPower = -math.Ilogb(gain)
+	}
+	return -f.inPower - f.outPower, nil
+}
+
+func (f *Foreign) probe() (gain float64, err error) {
+	// An irregular vector, so that no reasonable operator has it in its null space.
+	f.grid.Noise(f.input, math.Ldexp(1, f.inPower))
+	if err := f.call(f.output, f.input); err != nil {
+		return 0, err
+	}
+	return f.grid.Largest(f.output), nil
+}
+
+func (f *Foreign) call(dst, x []float64) error {
+	if err := f.op.Apply(dst, x); err != nil {
+		return fmt.Errorf("applying the %s: %w", f.name, err)
+	}
+	return nil
+}
+
+// Apply implements krylov.Operator.
+func (f *Foreign) Apply(dst, x []float64) error {
+	if f.inPower != 0 {
+		f.grid.ScaleByPower(f.input, x, f.inPower)
+		x = f.input
+	}
+	err := f.call(dst, x)
+	if err == nil && f.outPower != 0 {
+		f.grid.ScaleByPower(dst, dst, f.outPower)
+	}
+	return err
+}
+
+// MulAdd implements Matrix.
+func (f *Foreign) MulAdd(dst, x []float64, alpha, beta float64, wantDot bool) (dot float64, err error) {
+	if err := f.Apply(f.output, x); err != nil {
+		return 0, err
+	}
+	if beta == 0 {
+		f.grid.Scale(dst, alpha, f.output)
+	} else {
+		f.grid.Combine(dst, alpha, f.output, beta, dst)
+	}
+	if wantDot {
+		dot = f.grid.LocalDot(dst, x)
+	}
+	return dot, nil
+}

@@ -1,0 +1,78 @@
+package krylov
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/tausolve/tausolve/internal/memory"
+)
+
+// An Operator is a square linear map: a matrix, or the inverse of a preconditioner.
+type Operator interface {
+	// Apply sets dst to the map of x. The two do not overlap, and x must be left as it is.
+	// An error ends the solve, which returns it wrapped.
+	Apply(dst, x []float64) error
+}
+
+// Func is a plain function that serves as an [Operator].
+type Func func(dst, x []float64)
+
+// Apply calls f.
+func (f Func) Apply(dst, x []float64) error {
+	f(dst, x)
+	return nil
+}
+
+// The values that zero stands for in [Settings].
+const (
+	DefaultTolerance     = 1e-8
+	DefaultMaxIterations = 1000
+)
+
+// Settings say when a solve stops and what it reports on the way. The zero value is ready to use.
+type Settings struct {
+	// Tolerance bounds ‖b - Ax‖₂/‖b‖₂. Zero means DefaultTolerance, unless AbsoluteTolerance is set.
+	Tolerance float64
+	// AbsoluteTolerance bounds ‖b - Ax‖₂. Meeting either tolerance is success.
+	AbsoluteTolerance float64
+	// MaxIterations limits one solve, over all its restarts. Zero means DefaultMaxIterations.
+	MaxIterations int
+	// Monitor is called for the initial guess, as iteration 0, and after each iteration. residual is
+	// ‖b - Ax‖₂/‖b‖₂ as a recurrence gives it; with a left preconditioner, GMRES can only scale the
+	// last true residual by the fall in the preconditioned one.
+	Monitor func(iteration int, residual float64)
+	// History keeps what Monitor would be given, in Result.History.
+	History bool
+}
+
+// Result describes the x that a solve left, whether or not it succeeded.
+type Result struct {
+	Iterations int
+	// Residual is the true ‖b - Ax‖₂/‖b‖₂, computed from x. It is NaN if the input was refused.
+	Residual float64
+	// History has Iterations+1 residuals if Settings.History is set. The next solve overwrites it.
+	History []float64
+}
+
+// Each error from a solve wraps one of these, the context's error, or an Operator's; any other
+// error is a refusal of the arguments. Test with [errors.Is].
+var (
+	// ErrNotConverged is wrapped in turn by ErrIterationLimit and ErrStagnation.
+	ErrNotConverged = errors.New("not converged")
+	// ErrIterationLimit means that Settings.MaxIterations ran out.
+	ErrIterationLimit = fmt.Errorf("%w: the iteration limit was reached", ErrNotConverged)
+	// ErrStagnation means that more iterations would not help: rounding puts the tolerance out of
+	// reach, the system has no solution, or restarts make no progress.
+	ErrStagnation = fmt.Errorf("%w: the residual stopped falling", ErrNotConverged)
+	// ErrIndefinite means that the method needs a positive definite preconditioner.
+	ErrIndefinite = errors.New("the preconditioner is not positive definite")
+	// ErrSingular means that the preconditioner has no inverse.
+	ErrSingular = errors.New("the preconditioner is singular")
+	// ErrNotFinite means that there is a NaN or an infinity in the input, in an operator's output,
+	// or in a solution too large for float64.
+	ErrNotFinite = errors.New("a value is not finite")
+	// ErrMemory means that the problem does not fit in the memory available.
+	ErrMemory = memory.ErrInsufficient
+	// ErrClosed means that the solver or operator has been closed.
+	ErrClosed = errors.New("used after Close")
+)

@@ -1,0 +1,39 @@
+package minres
+
+import (
+	"context"
+
+	"github.com/tausolve/tausolve/internal/iterate"
+	"github.com/tausolve/tausolve/krylov"
+)
+
+// Options configure a [Solver]. The zero value is ready to use.
+type Options struct {
+	krylov.Settings
+	// Preconditioner applies P⁻¹ for a symmetric positive definite P. Nil means none.
+	Preconditioner krylov.Operator
+	// Threads limits the workers that share the vector operations. Zero means all cores.
+	Threads int
+}
+
+// A Solver is the workspace for any number of solves with one operator: 13 vectors, of which a
+// solve usually touches 11, or 9 with no preconditioner. One goroutine at a time may use it.
+type Solver struct{ solver *iterate.Standalone }
+
+// NewSolver prepares to solve systems with the symmetric operator a on n unknowns.
+func NewSolver(a krylov.Operator, n int, options Options) (*Solver, error) {
+	solver, err := iterate.NewStandaloneMINRES(n, options.Threads, options.Settings, a, options.Preconditioner)
+	if err != nil {
+		return nil, err
+	}
+	return &Solver{solver}, nil
+}
+
+// Solve replaces the guess x with the solution of Ax = b, on the terms of package [krylov].
+// If a is not symmetric after all, the solve may fail but cannot succeed falsely.
+func (s *Solver) Solve(ctx context.Context, x, b []float64) (krylov.Result, error) {
+	return s.solver.Solve(ctx, x, b)
+}
+
+// Close stops the solver's workers. It may be called again, and returns nil.
+func (s *Solver) Close() error { return s.solver.Close() }
