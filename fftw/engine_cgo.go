@@ -30,14 +30,12 @@ import (
 	"sync"
 	"unsafe"
 
+	"github.com/tausolve/tausolve/internal/fftwlock"
 	"github.com/tausolve/tausolve/internal/memory"
 )
 
 // Backend names the code that computes the transforms: "fftw" or "purego".
 const Backend string = "fftw"
-
-// planner guards FFTW's global state: planning, destroying a plan, and wisdom.
-var planner sync.Mutex
 
 var alignmentMask = uintptr(C.required_alignment()) - 1
 
@@ -62,8 +60,8 @@ func newEngine(p problem, effort Effort) (*engine, error) {
 }
 
 func (e *engine) makePlans(flags C.uint) error {
-	planner.Lock()
-	defer planner.Unlock()
+	fftwlock.Planner.Lock()
+	defer fftwlock.Planner.Unlock()
 	if err := e.allocateBuffer(); err != nil {
 		return err
 	}
@@ -167,8 +165,8 @@ func (e *engine) run(dir direction, dst, src []float64) {
 
 func (e *engine) free() {
 	e.freeBuffer()
-	planner.Lock()
-	defer planner.Unlock()
+	fftwlock.Planner.Lock()
+	defer fftwlock.Planner.Unlock()
 	for _, p := range e.plans {
 		if p != nil {
 			C.fftw_destroy_plan(p)

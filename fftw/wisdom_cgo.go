@@ -16,6 +16,8 @@ import (
 	"regexp"
 	"unsafe"
 
+	"github.com/tausolve/tausolve/internal/fftwlock"
+
 	"github.com/tausolve/tausolve/internal/memory"
 )
 
@@ -28,9 +30,9 @@ const wisdomSyntax = `^\(fftw-\S+ fftw_wisdom( #x[[:xdigit:]]+){4}\s*` +
 	`(\([\w-]+ \d+( #x[[:xdigit:]]{1,5}){2} #x1?[[:xdigit:]]{1,2}( #x[[:xdigit:]]+){4}\)\s*)*\)$`
 
 func exportWisdom(w io.Writer) error {
-	planner.Lock()
+	fftwlock.Planner.Lock()
 	text := C.fftw_export_wisdom_to_string()
-	planner.Unlock()
+	fftwlock.Planner.Unlock()
 	if text == nil {
 		return memory.ErrInsufficient
 	}
@@ -54,8 +56,8 @@ func importWisdom(r io.Reader) error {
 		return errors.New("the input is damaged, or is not double-precision FFTW wisdom")
 	}
 	text = append(text, 0)
-	planner.Lock()
-	defer planner.Unlock()
+	fftwlock.Planner.Lock()
+	defer fftwlock.Planner.Unlock()
 	if C.fftw_import_wisdom_from_string((*C.char)(unsafe.Pointer(&text[0]))) == 0 {
 		return errors.New("the wisdom comes from another machine or another build of FFTW")
 	}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/tausolve/tausolve/internal/grid"
 	"github.com/tausolve/tausolve/internal/memory"
 )
 
@@ -53,6 +54,30 @@ type Result struct {
 	// History has Iterations+1 residuals if Settings.History is set. The next solve overwrites it.
 	History []float64
 }
+
+// A Method names a way to solve. The zero value leaves the choice to the solver.
+type Method string
+
+// The methods.
+const (
+	MINRES Method = "minres" // on the system with its rows reversed, which is symmetric
+	GMRES  Method = "gmres"
+	// DenseLU is the last resort of an automatic choice on a small system, and cannot be asked for.
+	DenseLU Method = "dense-lu"
+)
+
+// A Side says where GMRES applies a preconditioner P.
+type Side int
+
+// The sides.
+const (
+	Right Side = iota // AP⁻¹, which minimises the true residual
+	Left              // P⁻¹A
+	Split             // P^-½ A P^-½
+)
+
+// A Cluster is a set of processes that share a solve, from package mpi. The zero value is one process.
+type Cluster grid.Handle
 
 // Each error from a solve wraps one of these, the context's error, or an Operator's; any other
 // error is a refusal of the arguments. Test with [errors.Is].

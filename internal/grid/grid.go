@@ -10,30 +10,6 @@ import (
 	"github.com/tausolve/tausolve/internal/workers"
 )
 
-// Ranks joins the processes that share a grid, each holding a slab of axis 0.
-// Every method but Share is collective: all processes must call it, in the same order.
-type Ranks interface {
-	// Share returns this process's part of an axis of n points, which may be empty.
-	Share(n int) (lo, hi int)
-	// Sum replaces each value with its total over the processes, the same bits in all of them.
-	Sum(values []float64)
-	// Max returns the largest value, counting NaN as the largest of all.
-	Max(value float64) float64
-	// Agree returns the error of the first process that has one, or nil.
-	Agree(err error) error
-	// NewTranspose plans the exchanges for an array of shape (n0, n1, tuple).
-	NewTranspose(n0, n1, tuple int) (Transpose, error)
-}
-
-// A Transpose moves an array between slabs of axis 0 and slabs of axis 1, in buffers of its own.
-type Transpose interface {
-	// Gather takes a slab of shape (share of n0, n1, tuple) and returns (n0, share of n1, tuple).
-	Gather(slab []float64) []float64
-	// Scatter takes what Gather returned, as changed since, back to the first shape.
-	Scatter() []float64
-	Close()
-}
-
 // A Grid is a row-major box of points. One goroutine at a time may use it.
 type Grid struct {
 	Shape  []int // of the whole grid
@@ -41,7 +17,7 @@ type Grid struct {
 	Pool   *workers.Pool
 	Ranks  Ranks // nil for one process
 
-	transpose Transpose
+	transpose *Transpose
 	plane     int         // points in one step along axis 0
 	partial   [][]float64 // each worker's sums
 	task      Task
@@ -58,7 +34,7 @@ func New(shape []int, threads int, ranks Ranks) (*Grid, error) {
 	}
 	g := &Grid{Shape: slices.Clone(shape), Hi: shape[0], Ranks: ranks, plane: points / shape[0]}
 	if ranks != nil {
-		g.Lo, g.Hi = ranks.Share(shape[0])
+		g.Lo, g.Hi = Share(ranks, shape[0])
 	}
 	size, err := workers.Count(threads, g.Len())
 	if err != nil {
@@ -86,20 +62,11 @@ func (g *Grid) bind() {
 	g.vectorOps.bind()
 }
 
-// Transpose returns the exchange that brings whole lines of axis 0 to each process, planning it on
-// the first call. The grid must have Ranks and at least two axes.
-func (g *Grid) Transpose() (_ Transpose, err error) {
-	if g.transpose == nil {
-		g.transpose, err = g.Ranks.NewTranspose(g.Shape[0], g.Shape[1], g.plane/g.Shape[1])
-	}
-	return g.transpose, err
-}
-
 // Close stops the workers. It may be called more than once.
 func (g *Grid) Close() {
 	g.Pool.Close()
 	if g.transpose != nil {
-		g.transpose.Close()
+		g.transpose.exchange.Close()
 		g.transpose = nil
 	}
 }
@@ -122,28 +89,6 @@ func (g *Grid) Vector() []float64 { return memory.Floats(g.Len()) }
 // Require fails, in every process, unless that many more vectors fit in memory.
 func (g *Grid) Require(vectors float64) error {
 	return g.Agree(memory.Require(vectors * float64(g.Len())))
-}
-
-// Agree returns err, or with several processes the error of the first that has one.
-func (g *Grid) Agree(err error) error {
-	if g.Ranks == nil {
-		return err
-	}
-	return g.Ranks.Agree(err)
-}
-
-// Sum adds values over the processes.
-func (g *Grid) Sum(values []float64) {
-	if g.Ranks != nil {
-		g.Ranks.Sum(values)
-	}
-}
-
-// Total returns the sum of value over the processes.
-func (g *Grid) Total(value float64) float64 {
-	g.sum[0] = value
-	g.Sum(g.sum[:])
-	return g.sum[0]
 }
 
 // CheckLength returns an error unless v has one value for each point that this process holds.

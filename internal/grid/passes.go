@@ -147,10 +147,7 @@ func (g *Grid) Largest(x []float64) (largest float64) {
 	for _, partial := range g.partial {
 		largest = max(largest, partial[0])
 	}
-	if g.Ranks != nil {
-		return g.Ranks.Max(largest)
-	}
-	return largest
+	return g.Max(largest)
 }
 
 // Magnitude returns a value between the largest |x[i]| and the norm of x: 0 only if x is zero, and

@@ -248,6 +248,13 @@ func (d *Driver) settle(err error) error {
 	return err
 }
 
+// AtRoundingFloor reports whether the residual of x, the best iterate, is as small as rounding in
+// the product allows. No other method could then do better.
+func (d *Driver) AtRoundingFloor(x []float64) bool {
+	d.grid.ScaleByPower(d.e, x, d.xPower)
+	return d.best <= 0x1p-46*d.grid.Magnitude(d.e) && d.best < 0.1*d.run.normB
+}
+
 // Finish ends the solve that Start began, whose outcome was err.
 func (d *Driver) Finish(err error) (krylov.Result, error) {
 	run := &d.run

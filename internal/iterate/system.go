@@ -39,6 +39,12 @@ type System struct {
 	Exponent int
 }
 
+// Apply sets dst = Ax.
+func (s *System) Apply(dst, x []float64) error {
+	_, err := s.Matrix.MulAdd(dst, x, math.Ldexp(1, s.Exponent), 0, false)
+	return err
+}
+
 // Foreign adapts a caller's operator. Its output is scaled by a power of two to about the size of
 // its input, so that no product of norms leaves the range of float64.
 type Foreign struct {

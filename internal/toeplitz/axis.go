@@ -18,7 +18,7 @@ type axisPass struct {
 	engine    fft.Engine
 	plan      fft.Plan
 	sweep     *sweep.Sweep
-	transpose grid.Transpose
+	transpose *grid.Transpose
 	signs     []int8
 }
 
@@ -28,8 +28,7 @@ func newAxisPass(g *grid.Grid, axis int) (p *axisPass, err error) {
 		if p.transpose, err = g.Transpose(); err != nil {
 			return nil, err
 		}
-		lo, hi := g.Ranks.Share(g.Shape[1])
-		p.shape[0], p.shape[1], p.origin = g.Shape[0], hi-lo, lo
+		p.shape[0], p.shape[1], p.origin = g.Shape[0], p.transpose.Width, g.Ranks.Rank()*p.transpose.Width
 	}
 	layout := sweep.Along(p.shape, axis)
 	p.engine = fft.Choose(layout.In, layout.Lines(), g.Pool.Size())
@@ -78,11 +77,7 @@ func (p *axisPass) run(dst, src []float64, alpha, beta float64, wantDot bool) (d
 	}
 	lines := p.transpose.Gather(src)
 	p.sweep.Run(lines, lines, sweep.Blend{Alpha: alpha, Signs: p.signs})
-	if result := p.transpose.Scatter(); beta == 0 {
-		p.grid.Copy(dst, result)
-	} else {
-		p.grid.Combine(dst, 1, result, beta, dst)
-	}
+	p.transpose.Scatter(dst, beta)
 	if wantDot {
 		return p.grid.LocalDot(dst, src)
 	}

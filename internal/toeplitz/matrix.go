@@ -240,19 +240,30 @@ func newArray(shape []int, copies float64) ([]float64, error) {
 	return memory.Floats(count), nil
 }
 
-// Blend returns own·A + transposed·Aᵀ, for weights whose sizes add up to at most 1.
-func (a *Matrix) Blend(own, transposed float64) *Matrix {
-	blend := func(t []float64) []float64 {
-		mixed := slices.Clone(t)
-		for i := range mixed {
-			mixed[i] = own*t[i] + transposed*t[len(t)-1-i]
+// Transpose returns Aᵀ.
+func (a *Matrix) Transpose() *Matrix {
+	return a.mapped(a.exponent, func(_, mirrored float64) float64 { return mirrored })
+}
+
+// SymmetricPart returns (A + Aᵀ)/2 for the scaled A.
+func (a *Matrix) SymmetricPart() *Matrix {
+	return a.mapped(0, func(t, mirrored float64) float64 {
+		return math.Ldexp(t, -a.exponent-1) + math.Ldexp(mirrored, -a.exponent-1)
+	})
+}
+
+// mapped makes each coefficient a function of itself and the one at the opposite offset.
+func (a *Matrix) mapped(exponent int, f func(t, mirrored float64) float64) *Matrix {
+	each := func(t []float64) []float64 {
+		mapped := slices.Clone(t)
+		for i := range mapped {
+			mapped[i] = f(t[i], t[len(t)-1-i])
 		}
-		return mixed
+		return mapped
 	}
-	b := &Matrix{shape: a.shape, points: a.points, exponent: a.exponent,
-		shift: (own + transposed) * a.shift, coefficients: blend(a.coefficients)}
+	b := &Matrix{shape: a.shape, points: a.points, exponent: exponent, shift: f(a.shift, a.shift), coefficients: each(a.coefficients)}
 	for _, level := range a.levels {
-		b.levels = append(b.levels, blend(level))
+		b.levels = append(b.levels, each(level))
 	}
 	b.terms = sync.OnceValues(b.newTerms)
 	return b

@@ -61,7 +61,7 @@ func TestProductsAgainstDenseMatrices(t *testing.T) {
 				product := must(NewProduct(g, a))
 				checkProduct(t, "A", product, a, x, dense.Mul(x, matrix))
 				checkProduct(t, "YA", NewFlipped(g, product), a, x, dense.Mul(x, y, matrix))
-				checkProduct(t, "Aᵀ", must(NewProduct(g, a.Blend(0, 1))), a, x, dense.Mul(x, matrix.T()))
+				checkProduct(t, "Aᵀ", must(NewProduct(g, a.Transpose())), a, x, dense.Mul(x, matrix.T()))
 				if kronSum {
 					checkProduct(t, "SAS", must(NewSineProduct(g, a, false)), a, x, dense.Mul(x, s, matrix, s))
 					checkProduct(t, "SYAS", must(NewSineProduct(g, a, true)), a, x, dense.Mul(x, s, y, matrix, s))

@@ -1,0 +1,21 @@
+// Package tausolve solves very large nonsymmetric multilevel Toeplitz systems.
+//
+// Describe the matrix with package multilevel, plan a [Solver] once, and solve for any number of
+// right-hand sides. For the space-fractional diffusion equations that give such matrices, package fde
+// builds them and steps in time.
+//
+// # The method
+//
+// The method is that of C. Li and S. Hon, "Multilevel Tau preconditioners for symmetrized multilevel
+// Toeplitz systems with applications to solving space fractional diffusion equations". Reversing the
+// rows makes a Toeplitz matrix symmetric, so MINRES applies, and a preconditioner that sine transforms
+// diagonalise keeps the number of iterations bounded as the grid grows.
+//
+// # The automatic choice
+//
+// That pair is not the best for every matrix, and the symbol tells when. With default options the
+// Solver ranks MINRES and GMRES with Tau and circulant preconditioners, starts with the most
+// promising, and moves on from its best iterate if one stalls or proves indefinite. A system of up to
+// 2048 unknowns may end in dense LU. [Result] names what was used. A choice made in [Options] is
+// never swapped.
+package tausolve

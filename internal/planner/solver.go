@@ -1,0 +1,246 @@
+// Package planner chooses a method and a preconditioner, plans them, and changes course when an
+// automatic choice fails.
+package planner
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/tausolve/tausolve/internal/grid"
+	"github.com/tausolve/tausolve/internal/iterate"
+	"github.com/tausolve/tausolve/internal/precondition"
+	"github.com/tausolve/tausolve/krylov"
+	"github.com/tausolve/tausolve/precond"
+)
+
+// Options has the fields of the root package's, which documents them.
+type Options struct {
+	krylov.Settings
+	Method               krylov.Method
+	Preconditioner       precond.Kind
+	CustomPreconditioner krylov.Operator
+	Side                 krylov.Side
+	Restart              int
+	Threads              int
+	Cluster              krylov.Cluster
+}
+
+// Result has the fields of the root package's.
+type Result struct {
+	krylov.Result
+	Method         krylov.Method
+	Preconditioner precond.Kind
+}
+
+// A Choice is one way to solve.
+type Choice struct {
+	Method krylov.Method
+	Kind   precond.Kind
+}
+
+// A Problem is a matrix that can be solved in several ways.
+type Problem interface {
+	// System returns the matrix.
+	System() *iterate.System
+	// Choices returns the ways to try, best first, given what the caller has fixed.
+	Choices(fixed Choice) ([]Choice, error)
+	// Plan fills in an attempt's basis, matrix and inverse, or for a direct solve its method.
+	Plan(a *Attempt, use precondition.Use) error
+	Close()
+}
+
+// An Attempt is a planned Choice.
+type Attempt struct {
+	Choice
+	Basis   iterate.Basis
+	Matrix  iterate.Matrix
+	Inverse krylov.Operator
+	method  iterate.Method
+	closers []func()
+}
+
+// OnClose registers what to free with the attempt.
+func (a *Attempt) OnClose(release func()) { a.closers = append(a.closers, release) }
+
+func (a *Attempt) close() {
+	for _, release := range a.closers {
+		release()
+	}
+	*a = Attempt{}
+}
+
+// A Solver solves with one matrix many times. One goroutine at a time may use it.
+type Solver struct {
+	grid    *grid.Grid
+	problem Problem
+	options Options
+	custom  *iterate.Foreign
+	driver  *iterate.Driver
+	choices []Choice
+	next    int // the choice after that of attempt
+	attempt Attempt
+}
+
+// NewGrid checks options and makes the grid for them, provided that a solver and extra more vectors
+// will fit in memory.
+func NewGrid(shape []int, options Options, extra int) (*grid.Grid, error) {
+	if err := options.Check(); err != nil {
+		return nil, err
+	}
+	ranks := grid.Handle(options.Cluster).Ranks()
+	if ranks != nil && len(shape) < 2 {
+		return nil, errors.New("an MPI run needs at least two axes")
+	}
+	g, err := grid.New(shape, options.Threads, ranks)
+	if err != nil {
+		return nil, err
+	}
+	if err := g.Require(float64(touchedVectors + iterate.MINRESVectors + extra)); err != nil {
+		g.Close()
+		return nil, fmt.Errorf("a grid of shape %v: %w", shape, err)
+	}
+	return g, nil
+}
+
+// touchedVectors is how many of a Driver's vectors a solve can be expected to write.
+const touchedVectors = iterate.DriverVectors - 1
+
+// Check returns an error unless the options make sense.
+func (o Options) Check() error {
+	if _, err := iterate.WithDefaults(o.Settings); err != nil {
+		return err
+	}
+	switch kind := string(o.Preconditioner); {
+	case o.Method != "" && o.Method != krylov.MINRES && o.Method != krylov.GMRES:
+		return fmt.Errorf("unknown method %q, want minres or gmres", o.Method)
+	case kind != "" && !slices.Contains(precondition.Names, kind):
+		return precondition.Unknown(kind)
+	case o.Side < krylov.Right || o.Side > krylov.Split:
+		return fmt.Errorf("unknown side %d, want Right, Left or Split", o.Side)
+	case o.Method == krylov.MINRES && (o.Side != krylov.Right || o.Restart != 0):
+		return errors.New("a side or a restart length is for GMRES, and MINRES was asked for")
+	case o.CustomPreconditioner != nil && kind != "":
+		return fmt.Errorf("both a custom preconditioner and %s were given", kind)
+	case o.CustomPreconditioner != nil && o.Side == krylov.Split:
+		return errors.New("a custom preconditioner has no square root to put on both sides; package gmres takes one for each")
+	}
+	_, err := iterate.Restart(o.Restart, 1)
+	return err
+}
+
+// New plans the first choice that suits problem, and then owns problem, even after an error.
+func New(g *grid.Grid, problem Problem, options Options) (_ *Solver, err error) {
+	s := &Solver{grid: g, problem: problem, options: options}
+	fixed := Choice{options.Method, options.Preconditioner}
+	if s.custom = iterate.NewForeign(g, "preconditioner", options.CustomPreconditioner); s.custom != nil {
+		fixed.Kind = precond.Custom
+	}
+	if options.Side != krylov.Right {
+		fixed.Method = krylov.GMRES
+	}
+	if s.driver, err = iterate.NewDriver(g, options.Settings); err == nil {
+		s.choices, err = problem.Choices(fixed)
+	}
+	if err == nil {
+		err = s.advance()
+	}
+	if err != nil {
+		s.Close()
+		return nil, err
+	}
+	return s, nil
+}
+
+// advance plans the next choice that can be planned. If there is none, it returns the first error.
+func (s *Solver) advance() (first error) {
+	for s.next < len(s.choices) {
+		s.attempt.close()
+		s.attempt.Choice = s.choices[s.next]
+		s.next++
+		err := s.plan(&s.attempt)
+		if err == nil {
+			return nil
+		}
+		if first == nil {
+			first = err
+		}
+	}
+	s.attempt.close()
+	return first
+}
+
+func (s *Solver) plan(a *Attempt) error {
+	g, side := s.grid, s.options.Side
+	restart, _ := iterate.Restart(s.options.Restart, g.Points()) // checked by NewGrid
+	use := precondition.Use{Definite: a.Method == krylov.MINRES, Root: a.Method == krylov.GMRES && side == krylov.Split}
+	a.Matrix, a.Inverse = s.problem.System().Matrix, s.custom.Operator()
+	err := s.problem.Plan(a, use)
+	switch {
+	case err != nil || a.method != nil:
+	case a.Method == krylov.MINRES:
+		if err = g.Require(touchedVectors + iterate.MINRESVectors); err == nil {
+			a.method = iterate.NewMINRES(g, a.Matrix, a.Inverse)
+		}
+	default:
+		left, right := a.Inverse, a.Inverse
+		if side == krylov.Right {
+			left = nil
+		} else if side == krylov.Left {
+			right = nil
+		}
+		if err = g.Require(float64(touchedVectors + restart)); err == nil {
+			a.method = iterate.NewGMRES(g, a.Matrix, left, right, restart)
+		}
+	}
+	return err
+}
+
+// Choice returns what the next solve will try first.
+func (s *Solver) Choice() Choice {
+	if s.attempt.method == nil {
+		return s.choices[0]
+	}
+	return s.attempt.Choice
+}
+
+// Solve improves x until it solves the system. aim is as for iterate.Driver.Start.
+func (s *Solver) Solve(ctx context.Context, x, b []float64, aim float64) (Result, error) {
+	err := s.driver.Check(ctx, x, b)
+	if err == nil && s.attempt.method == nil {
+		s.next = 0
+		err = s.advance()
+	}
+	if err == nil {
+		_, err = s.custom.Calibrate()
+	}
+	used := s.Choice()
+	if err != nil {
+		return Result{iterate.Refused, used.Method, used.Kind}, err
+	}
+	unsolved, err := s.driver.Start(ctx, s.problem.System(), x, b, aim)
+	for unsolved {
+		used = s.attempt.Choice
+		more := s.next < len(s.choices)
+		err = s.driver.Improve(s.attempt.Basis, s.attempt.method, x, more)
+		unsolved = more && anotherMayHelp(err) && !s.driver.AtRoundingFloor(x) && s.advance() == nil
+	}
+	if err != nil && s.next > 1 && anotherMayHelp(err) && used != s.choices[0] {
+		// The fault lay with this right-hand side, so the next one starts from the best choice again.
+		s.attempt.close()
+	}
+	result, err := s.driver.Finish(err)
+	return Result{result, used.Method, used.Kind}, err
+}
+
+func anotherMayHelp(err error) bool {
+	return errors.Is(err, krylov.ErrStagnation) || errors.Is(err, krylov.ErrIndefinite) || errors.Is(err, krylov.ErrSingular)
+}
+
+// Close frees the plans. The grid stays the caller's.
+func (s *Solver) Close() {
+	s.attempt.close()
+	s.problem.Close()
+	s.driver = nil
+}

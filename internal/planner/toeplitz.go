@@ -1,0 +1,87 @@
+package planner
+
+import (
+	"errors"
+
+	"github.com/tausolve/tausolve/internal/grid"
+	"github.com/tausolve/tausolve/internal/iterate"
+	"github.com/tausolve/tausolve/internal/precondition"
+	"github.com/tausolve/tausolve/internal/toeplitz"
+	"github.com/tausolve/tausolve/krylov"
+	"github.com/tausolve/tausolve/precond"
+)
+
+type toeplitzProblem struct {
+	toeplitz.Product
+	grid   *grid.Grid
+	matrix *toeplitz.Matrix
+	system iterate.System
+}
+
+// NewToeplitz returns the Problem of a Toeplitz matrix on a grid of its shape.
+func NewToeplitz(g *grid.Grid, a *toeplitz.Matrix) (Problem, error) {
+	if g.Ranks != nil && !a.IsKronSum() {
+		return nil, errors.New("an MPI run needs a Kronecker sum, and this is a general multilevel matrix")
+	}
+	product, err := toeplitz.NewProduct(g, a)
+	if err != nil {
+		return nil, err
+	}
+	return &toeplitzProblem{product, g, a, iterate.System{Matrix: product, Exponent: a.Exponent()}}, nil
+}
+
+func (p *toeplitzProblem) System() *iterate.System { return &p.system }
+
+func (p *toeplitzProblem) Plan(a *Attempt, use precondition.Use) (err error) {
+	flip, name := a.Method == krylov.MINRES, string(a.Kind)
+	switch {
+	case a.Method == krylov.DenseLU:
+		a.method, err = newDenseLU(p.matrix)
+		return err
+	case p.matrix.IsKronSum() && precondition.InSineBasis(name), p.grid.Ranks != nil:
+		return p.planInSineBasis(a, use)
+	case a.Kind != precond.None && a.Kind != precond.Custom:
+		inverse, err := precondition.New(p.grid, p.matrix, name, use)
+		if err != nil {
+			return err
+		}
+		a.OnClose(inverse.Close)
+		a.Inverse = inverse
+	}
+	if flip {
+		flipped := toeplitz.NewFlipped(p.grid, p.Product)
+		a.Basis, a.Matrix = flipped, flipped
+	}
+	return nil
+}
+
+// planInSineBasis iterates on S·A·S. The iterates are the same, but Tau is a diagonal there and the
+// flip a change of signs, so an iteration is one sweep along each axis and one pass.
+func (p *toeplitzProblem) planInSineBasis(a *Attempt, use precondition.Use) (err error) {
+	if a.Kind != precond.None {
+		if a.Inverse, err = precondition.NewDiagonal(p.grid, p.matrix, string(a.Kind), use); err != nil {
+			return err
+		}
+	}
+	flip := a.Method == krylov.MINRES
+	product, err := toeplitz.NewSineProduct(p.grid, p.matrix, flip)
+	if err != nil {
+		return err
+	}
+	a.OnClose(product.Close)
+	sine, err := toeplitz.NewSineTransform(p.grid)
+	if err != nil {
+		return err
+	}
+	a.OnClose(sine.Close)
+	a.Basis, a.Matrix = sineBasis{sine, flip}, product
+	return nil
+}
+
+type sineBasis struct {
+	sine *toeplitz.SineTransform
+	flip bool
+}
+
+func (b sineBasis) Enter(r []float64) { b.sine.Apply(r, r, b.flip) }
+func (b sineBasis) Leave(e []float64) { b.sine.Apply(e, e, false) }

@@ -1,0 +1,60 @@
+package precondition
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/tausolve/tausolve/internal/grid"
+	"github.com/tausolve/tausolve/internal/iterate"
+	"github.com/tausolve/tausolve/internal/toeplitz"
+	"github.com/tausolve/tausolve/krylov"
+)
+
+// exact inverts a symmetric Toeplitz matrix by an inner MINRES, run until rounding stops it.
+type exact struct {
+	name    string
+	grid    *grid.Grid
+	product *product
+	inner   Inverse
+	driver  *iterate.Driver
+	method  iterate.Method
+}
+
+func newExact(g *grid.Grid, a *toeplitz.Matrix, name string) (_ Inverse, err error) {
+	if err := g.Require(iterate.DriverVectors + iterate.MINRESVectors); err != nil {
+		return nil, err
+	}
+	e := &exact{name: name, grid: g}
+	if e.driver, err = iterate.NewDriver(g, krylov.Settings{Tolerance: 1e-6, MaxIterations: 2000}); err != nil {
+		return nil, err
+	}
+	if e.inner, err = newTau(g, a, TauAbs, Use{Definite: true}); errors.Is(err, krylov.ErrSingular) {
+		e.inner = identity{g}
+	} else if err != nil {
+		return nil, err
+	}
+	if e.product, err = newProduct(g, a); err != nil {
+		e.inner.Close()
+		return nil, err
+	}
+	e.method = iterate.NewMINRES(g, e.product.Matrix, e.inner)
+	return e, nil
+}
+
+func (e *exact) Apply(dst, x []float64) error {
+	e.grid.Clear(dst)
+	unsolved, err := e.driver.Start(context.Background(), &e.product.System, dst, x, 1e-14*e.grid.Magnitude(x))
+	if unsolved {
+		err = e.driver.Improve(nil, e.method, dst, false)
+	}
+	if result, err := e.driver.Finish(err); errors.Is(err, krylov.ErrNotConverged) {
+		return fmt.Errorf("%w, or nearly: a solve with %s got no further than a residual of %.2g", krylov.ErrSingular, e.name, result.Residual)
+	}
+	return err
+}
+
+func (e *exact) Close() {
+	e.product.Close()
+	e.inner.Close()
+}

@@ -1,0 +1,16 @@
+// Package mpi spreads a solve over the processes that mpirun starts. It needs the build tag mpi,
+// cgo, Open MPI and FFTW's MPI library; without the tag it is empty.
+//
+// Put the Cluster of a World in the options of a solver, from the root package or from fde, and it
+// works as before, with these differences.
+//
+//   - Every vector is this process's slab: the points whose index on axis 0 lies in the range that
+//     World.Slab gives. A slab may be empty. An fde.GridFunc or fde.Values covers only the slab.
+//   - Making a solver, solving and closing are collective. Every process must make the same calls in
+//     the same order, with the same matrix and options, and all then get the same result or error.
+//     Cancelling the context in one process stops them all.
+//   - The matrix must be a Kronecker sum on at least two axes, so an fde.Problem must have constant
+//     coefficients and no domain. The preconditioner must be tau, tau-abs or none.
+//   - Close every solver before the World. Nothing is left to the garbage collector, which could not
+//     free collectively.
+package mpi

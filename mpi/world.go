@@ -1,0 +1,73 @@
+//go:build mpi
+
+package mpi
+
+import (
+	"errors"
+	"runtime"
+	"sync"
+	"sync/atomic"
+
+	"github.com/tausolve/tausolve/internal/grid"
+	"github.com/tausolve/tausolve/krylov"
+)
+
+// A World is all the processes of the job. One goroutine at a time may use it and its solvers.
+type World struct {
+	ranks *ranks
+	once  sync.Once
+}
+
+var started atomic.Bool
+
+// Init starts MPI, which a process can do only once. Without mpirun the world is one process.
+func Init() (*World, error) {
+	if started.Swap(true) {
+		return nil, errors.New("MPI can be started only once in a process")
+	}
+	r := &ranks{calls: make(chan func()), done: make(chan struct{})}
+	go func() {
+		// MPI wants every call from the thread that started it, and goroutines change threads.
+		runtime.LockOSThread()
+		for call := range r.calls {
+			call()
+			r.done <- struct{}{}
+		}
+	}()
+	var err error
+	if r.onThread(func() { r.rank, r.size, err = start() }); err != nil {
+		close(r.calls)
+		return nil, err
+	}
+	r.gatherCall = func() { allGather(r.all, r.own) }
+	return &World{ranks: r}, nil
+}
+
+// Rank returns this process's number, from 0.
+func (w *World) Rank() int { return w.ranks.rank }
+
+// Size returns the number of processes.
+func (w *World) Size() int { return w.ranks.size }
+
+// Slab returns the range of an axis 0 of n points that this process holds.
+func (w *World) Slab(n int) (lo, hi int) { return grid.Share(w.ranks, n) }
+
+// Cluster returns the value for a solver's options. A world of one process gives the zero Cluster,
+// to which none of the limits of MPI runs apply.
+func (w *World) Cluster() krylov.Cluster {
+	if w.Size() == 1 {
+		return krylov.Cluster{}
+	}
+	return krylov.Cluster(grid.NewHandle(w.ranks))
+}
+
+// Close ends MPI. It is collective, may be called again, and returns nil.
+// A solver that is still open then fails with krylov.ErrClosed.
+func (w *World) Close() error {
+	w.once.Do(func() {
+		w.ranks.onThread(finish)
+		w.ranks.closed = true
+		close(w.ranks.calls)
+	})
+	return nil
+}

@@ -1,0 +1,135 @@
+package multilevel
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/tausolve/tausolve/internal/grid"
+	"github.com/tausolve/tausolve/internal/memory"
+	"github.com/tausolve/tausolve/internal/toeplitz"
+	"github.com/tausolve/tausolve/krylov"
+)
+
+// A Matrix is a multilevel Toeplitz matrix. It copies what it is made from and never changes, so
+// any number of goroutines and solvers may share it. It implements gonum's [mat.Matrix].
+type Matrix toeplitz.Matrix
+
+func (a *Matrix) core() *toeplitz.Matrix { return (*toeplitz.Matrix)(a) }
+
+// A Level is a one-level Toeplitz matrix: Col[k] = t[k] and Row[k] = t[-k].
+// A nil Row makes it symmetric.
+type Level struct {
+	Col, Row []float64
+}
+
+// coefficients returns the level with offset 0 at the centre.
+func (l Level) coefficients() ([]float64, error) {
+	if l.Row == nil {
+		l.Row = l.Col
+	}
+	if len(l.Col) == 0 || len(l.Row) != len(l.Col) {
+		return nil, fmt.Errorf("the column has %d entries and the row %d, want the same number and at least one", len(l.Col), len(l.Row))
+	}
+	for k := range l.Col {
+		if !grid.Finite(l.Col[k]) {
+			return nil, fmt.Errorf("%w: entry %d of the column is %v", krylov.ErrNotFinite, k, l.Col[k])
+		}
+		if !grid.Finite(l.Row[k]) {
+			return nil, fmt.Errorf("%w: entry %d of the row is %v", krylov.ErrNotFinite, k, l.Row[k])
+		}
+	}
+	if l.Col[0] != l.Row[0] {
+		return nil, fmt.Errorf("the column and the row disagree on the diagonal: they start with %v and %v", l.Col[0], l.Row[0])
+	}
+	t := slices.Concat(l.Row[1:], l.Col)
+	slices.Reverse(t[:len(l.Row)-1])
+	return t, nil
+}
+
+// NewToeplitz returns the one-level matrix with the given first column and first row.
+// A nil row makes it symmetric.
+func NewToeplitz(col, row []float64) (*Matrix, error) { return NewKronSum(0, Level{col, row}) }
+
+// NewKronSum returns shift·I plus the Kronecker sum of the levels, level i acting along axis i.
+func NewKronSum(shift float64, levels ...Level) (*Matrix, error) {
+	if len(levels) == 0 {
+		return nil, errors.New("a Kronecker sum needs at least one level")
+	}
+	if !grid.Finite(shift) {
+		return nil, fmt.Errorf("%w: the shift is %v", krylov.ErrNotFinite, shift)
+	}
+	coefficients := make([][]float64, len(levels))
+	for axis, level := range levels {
+		var err error
+		if coefficients[axis], err = level.coefficients(); err != nil && len(levels) > 1 {
+			return nil, fmt.Errorf("level %d: %w", axis, err)
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	a, err := toeplitz.NewKronSum(shift, coefficients)
+	return (*Matrix)(a), err
+}
+
+// NewFromCoefficients returns the matrix A[i,j] = t[i-j]. The array t is row-major with the given
+// extents, 2n-1 for an axis of n points, and has offset 0 at its centre. If it is zero off its
+// central axes, it is recognised as a Kronecker sum.
+func NewFromCoefficients(extents []int, t []float64) (*Matrix, error) {
+	if err := memory.Require(float64(len(t))); err != nil {
+		return nil, err
+	}
+	a, err := toeplitz.New(extents, slices.Clone(t))
+	return (*Matrix)(a), err
+}
+
+// NewFromSymbol returns the matrix on shape with the generating function f:
+//
+//	t[k] = (2π)^-d ∫ f(θ) exp(-ik·θ) dθ, over -π < θ < π on each of the d axes.
+//
+// The matrix must be real, so f(-θ) is the conjugate of f(θ). f must not keep or change theta.
+//
+// The integrals are numerical, and accuracy estimates their largest error relative to the largest
+// coefficient. It is near rounding if f is smooth apart from jumps or kinks at 0 and ±π, unless that
+// would take more than about 10⁸ evaluations. Where a formula for t is known, prefer it.
+func NewFromSymbol(shape []int, f func(theta []float64) complex128) (a *Matrix, accuracy float64, err error) {
+	if f == nil {
+		return nil, 0, errors.New("the generating function is nil")
+	}
+	core, accuracy, err := toeplitz.FromSymbol(slices.Clone(shape), f)
+	return (*Matrix)(core), accuracy, err
+}
+
+// Shape returns the number of points on each axis.
+func (a *Matrix) Shape() []int { return slices.Clone(a.core().Shape()) }
+
+// Dims returns the numbers of rows and columns, both the product of the shape.
+func (a *Matrix) Dims() (rows, columns int) { return a.core().Points(), a.core().Points() }
+
+// At returns the entry in row i and column j. Like gonum's matrices, it panics if either is out of range.
+func (a *Matrix) At(i, j int) float64 {
+	if n := a.core().Points(); i < 0 || i >= n || j < 0 || j >= n {
+		panic(mat.ErrIndexOutOfRange)
+	}
+	return a.core().At(i, j)
+}
+
+// T returns a view of the transpose for gonum. To solve with the transpose, use [Matrix.Transpose].
+func (a *Matrix) T() mat.Matrix { return mat.Transpose{Matrix: a} }
+
+// Transpose returns Aᵀ.
+func (a *Matrix) Transpose() *Matrix { return (*Matrix)(a.core().Transpose()) }
+
+// Dense returns all the entries, or an error if they do not fit in memory.
+func (a *Matrix) Dense() (*mat.Dense, error) {
+	if err := a.core().Check(); err != nil {
+		return nil, err
+	}
+	n := float64(a.core().Points())
+	if err := memory.Require(n * n); err != nil {
+		return nil, fmt.Errorf("the dense form: %w", err)
+	}
+	return mat.DenseCopyOf(a), nil
+}

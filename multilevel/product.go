@@ -1,0 +1,55 @@
+package multilevel
+
+import (
+	"github.com/tausolve/tausolve/internal/grid"
+	"github.com/tausolve/tausolve/internal/iterate"
+	"github.com/tausolve/tausolve/internal/toeplitz"
+	"github.com/tausolve/tausolve/krylov"
+)
+
+// Options configure a [Product]. The zero value is ready to use.
+type Options struct {
+	// Flip makes the product YA, where Y reverses the whole vector. YA is symmetric.
+	Flip bool
+	// Threads limits the workers. Zero means all cores.
+	Threads int
+}
+
+// A Product is a planned product with a [Matrix], and a [krylov.Operator].
+// One goroutine at a time may use it.
+type Product struct{ planned *iterate.Planned }
+
+// NewProduct plans the product with a. For a Kronecker sum it holds only scratch for a few lines; for
+// a general matrix on d axes, about 1.5·2^d vectors.
+func NewProduct(a *Matrix, options Options) (*Product, error) {
+	core := a.core()
+	if err := core.Check(); err != nil {
+		return nil, err
+	}
+	planned, err := iterate.NewPlanned(core.Shape(), options.Threads, 1, func(g *grid.Grid) (krylov.Operator, func(), error) {
+		if options.Flip {
+			if err := g.Require(1); err != nil {
+				return nil, nil, err
+			}
+		}
+		product, err := toeplitz.NewProduct(g, core)
+		if err != nil {
+			return nil, nil, err
+		}
+		system := &iterate.System{Matrix: product, Exponent: core.Exponent()}
+		if options.Flip {
+			system.Matrix = toeplitz.NewFlipped(g, product)
+		}
+		return system, product.Close, nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &Product{planned}, nil
+}
+
+// Apply sets dst = Ax, or YAx, without allocating. dst and x must not overlap.
+func (p *Product) Apply(dst, x []float64) error { return p.planned.Apply(dst, x) }
+
+// Close stops the product's workers and frees its plans. It may be called again, and returns nil.
+func (p *Product) Close() error { return p.planned.Close() }

@@ -1,0 +1,91 @@
+package precond
+
+import (
+	"math"
+
+	"github.com/tausolve/tausolve/internal/grid"
+	"github.com/tausolve/tausolve/internal/iterate"
+	"github.com/tausolve/tausolve/internal/precondition"
+	"github.com/tausolve/tausolve/internal/toeplitz"
+	"github.com/tausolve/tausolve/krylov"
+	"github.com/tausolve/tausolve/multilevel"
+)
+
+// A Kind names a preconditioner. In a solver's options the zero value leaves the choice to the solver.
+type Kind string
+
+// The preconditioners, for a matrix A with symbol f. S is the orthonormal sine transform, whose
+// frequencies are θ = πk/(n+1) on each axis.
+const (
+	// None is the identity.
+	None Kind = "none"
+	// Tau is Li and Hon's S·diag(λ)·S, with λ the mean of Re f over the sign changes of θ.
+	Tau Kind = "tau"
+	// TauAbs is Tau with λ the root mean square of |f|. It is never indefinite.
+	TauAbs Kind = "tau-abs"
+	// TauLocal follows coefficients that vary in space, by scaling rows and interpolating between a
+	// few Tau preconditioners. For a Toeplitz matrix it is Tau.
+	TauLocal Kind = "tau-local"
+	// Strang is the circulant that keeps the central diagonals of each level. It can be singular.
+	Strang Kind = "strang"
+	// Chan is T. Chan's circulant, the nearest to A in the Frobenius norm.
+	Chan Kind = "chan"
+	// SymmetricPart is (A + Aᵀ)/2, inverted by an inner solve. It is ideal but slow, for comparison.
+	SymmetricPart Kind = "symmetric-part"
+	// Modulus is the Toeplitz matrix of |f|, inverted likewise.
+	Modulus Kind = "modulus"
+	// Multigrid is one V-cycle on SymmetricPart: 4 + 4 Jacobi steps damped by 0.9, linear
+	// interpolation, Galerkin coarse matrices, and a direct solve at 7 points an axis.
+	Multigrid Kind = "multigrid"
+	// MultigridModulus is the same cycle on Modulus.
+	MultigridModulus Kind = "multigrid-modulus"
+	// Custom is what a solver reports when it was given an operator of the caller's.
+	Custom Kind = "custom"
+)
+
+// Options configure a [Preconditioner]. The zero value is ready to use.
+type Options struct {
+	// Definite asks for the form that MINRES needs: a circulant takes the moduli of its eigenvalues,
+	// and a Tau with a negative one is refused with krylov.ErrIndefinite.
+	Definite bool
+	// Root asks for P^-½, to go on both sides of GMRES. Only Tau and circulant kinds have one.
+	Root bool
+	// Threads limits the workers. Zero means all cores.
+	Threads int
+}
+
+// A Preconditioner is the planned inverse of a matrix P close to A, and a [krylov.Operator].
+// One goroutine at a time may use it.
+type Preconditioner struct{ planned *iterate.Planned }
+
+// New plans a preconditioner of a. It fails with krylov.ErrSingular if P has no inverse.
+func New(kind Kind, a *multilevel.Matrix, options Options) (*Preconditioner, error) {
+	core := (*toeplitz.Matrix)(a)
+	if err := core.Check(); err != nil {
+		return nil, err
+	}
+	scale := math.Ldexp(1, -core.Exponent())
+	switch {
+	case kind == None:
+		scale = 1
+	case options.Root:
+		scale = math.Sqrt(scale)
+	}
+	planned, err := iterate.NewPlanned(core.Shape(), options.Threads, scale, func(g *grid.Grid) (krylov.Operator, func(), error) {
+		inverse, err := precondition.New(g, core, string(kind), precondition.Use{Definite: options.Definite, Root: options.Root})
+		if err != nil {
+			return nil, nil, err
+		}
+		return inverse, inverse.Close, nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &Preconditioner{planned}, nil
+}
+
+// Apply sets dst = P⁻¹x without allocating. dst and x must not overlap.
+func (p *Preconditioner) Apply(dst, x []float64) error { return p.planned.Apply(dst, x) }
+
+// Close stops the workers and frees the plans. It may be called again, and returns nil.
+func (p *Preconditioner) Close() error { return p.planned.Close() }
