@@ -1,0 +1,106 @@
+// Command compare measures tausolve beside its peers and prints ratios. `make bench-peers` runs it.
+//
+// Every measurement is a fresh process that reports the best of several solves. The programs of a
+// comparison take turns for some rounds, and each figure is the median of its rounds.
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"maps"
+	"os"
+	"os/exec"
+	"slices"
+	"strings"
+)
+
+type comparer struct {
+	self, purego, peer, python, scripts, plot string
+	threads, rounds                           int
+}
+
+func main() {
+	if err := run(); err != nil {
+		fmt.Fprintln(os.Stderr, "compare:", err)
+		os.Exit(1)
+	}
+}
+
+func run() (err error) {
+	if len(os.Args) > 1 && os.Args[1] == "measure" {
+		return measure(os.Args[2:])
+	}
+	var c comparer
+	if c.self, err = os.Executable(); err != nil {
+		return err
+	}
+	flag.StringVar(&c.peer, "peer", "bin/peer_fftw", "the C peer")
+	flag.StringVar(&c.purego, "purego", "bin/compare-purego", "this program, built with the purego tag")
+	flag.StringVar(&c.python, "python", "/usr/bin/python3", "a Python that has SciPy")
+	flag.StringVar(&c.scripts, "scripts", "bench/peers", "the folder of the SciPy peers")
+	flag.StringVar(&c.plot, "plot", "", "draw the sizes section in this PNG or SVG file")
+	flag.IntVar(&c.threads, "threads", 2, "threads for every program")
+	flag.IntVar(&c.rounds, "rounds", 3, "turns that each program takes")
+	sections := map[string]func() error{"sizes": c.sizes, "builds": c.builds, "threads": c.scaling,
+		"memory": c.memory, "shapes": c.shapes, "product": c.product}
+	only := flag.String("only", "sizes,builds,threads,memory,shapes,product", "the sections to run")
+	if flag.Parse(); c.rounds < 1 {
+		return errors.New("-rounds must be at least 1")
+	}
+	for name := range strings.SplitSeq(*only, ",") {
+		section, ok := sections[name]
+		if !ok {
+			return fmt.Errorf("unknown section %q, want one of %v", name, slices.Sorted(maps.Keys(sections)))
+		}
+		if err := section(); err != nil {
+			return err
+		}
+		fmt.Println()
+	}
+	return nil
+}
+
+// A reading is the line that a program prints. The peers give only the first three fields.
+type reading struct {
+	iterations        int
+	residual, seconds float64
+	cold              float64 // planning plus the first solve
+	peakBytes         float64
+}
+
+type program []any
+
+func (p program) run() (r reading, err error) {
+	words := strings.Fields(fmt.Sprintln(p[1:]...))
+	command := exec.Command(fmt.Sprint(p[0]), words...)
+	command.Stderr = os.Stderr
+	line, err := command.Output()
+	if err != nil {
+		return r, fmt.Errorf("%v: %w", p, err)
+	}
+	if n, _ := fmt.Sscan(string(line), &r.iterations, &r.residual, &r.seconds, &r.cold, &r.peakBytes); n < 3 {
+		return r, fmt.Errorf("%v printed %q", p, line)
+	}
+	return r, nil
+}
+
+// alternate runs the programs in turn, and returns the median reading of each.
+func (c *comparer) alternate(programs ...program) ([]reading, error) {
+	readings, seconds, cold := make([]reading, len(programs)), make([][]float64, len(programs)), make([][]float64, len(programs))
+	for range c.rounds {
+		for i, p := range programs {
+			r, err := p.run()
+			if err != nil {
+				return nil, err
+			}
+			readings[i], seconds[i], cold[i] = r, append(seconds[i], r.seconds), append(cold[i], r.cold)
+		}
+	}
+	for i := range readings {
+		slices.Sort(seconds[i])
+		slices.Sort(cold[i])
+		readings[i].seconds, readings[i].cold = seconds[i][c.rounds/2], cold[i][c.rounds/2]
+	}
+	return readings, nil
+}
