@@ -1,0 +1,161 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tausolve/tausolve"
+	"github.com/tausolve/tausolve/internal/outputs"
+	"github.com/tausolve/tausolve/internal/planner"
+	"github.com/tausolve/tausolve/internal/precondition"
+	"github.com/tausolve/tausolve/internal/workers"
+	"github.com/tausolve/tausolve/krylov"
+	"github.com/tausolve/tausolve/precond"
+)
+
+const automatic = "auto"
+
+// computeFlags are those of every subcommand that computes.
+type computeFlags struct {
+	threads int
+	json    bool
+}
+
+func (f *computeFlags) register(cmd *cobra.Command) {
+	cmd.Flags().SortFlags = false
+	cmd.Flags().IntVar(&f.threads, "threads", 0, "use at most `N` threads (default all cores)")
+	cmd.Flags().BoolVar(&f.json, "json", false, "print results as JSON, one object a line")
+}
+
+// threadLimit returns the number of threads that each process may use.
+func (f *computeFlags) threadLimit(a *app) (int, error) {
+	if f.threads < 0 || f.threads > workers.MaxThreads {
+		return 0, fmt.Errorf("--threads is %d, want 1 to %d, or 0 for all cores", f.threads, workers.MaxThreads)
+	}
+	return cmp.Or(f.threads, min(a.job.DefaultThreads(), workers.MaxThreads)), nil
+}
+
+// solverFlags are those that run and solve share.
+type solverFlags struct {
+	computeFlags
+	tolerance              float64
+	maxIterations, restart int
+	method, precond        string
+}
+
+func (f *solverFlags) register(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.Float64Var(&f.tolerance, "tol", krylov.DefaultTolerance, "bound `TOL` on the true relative residual |b - Ax|/|b|")
+	flags.IntVar(&f.maxIterations, "max-iter", krylov.DefaultMaxIterations, "stop a solve after `N` iterations")
+	choiceFlag(cmd, &f.method, "method", automatic, "iteration", automatic, string(krylov.MINRES), string(krylov.GMRES))
+	choiceFlag(cmd, &f.precond, "precond", automatic, "preconditioner", append([]string{automatic}, precondition.Names...)...)
+	flags.IntVar(&f.restart, "restart", 0, "restart GMRES every `N` iterations (default 30)")
+	f.computeFlags.register(cmd)
+}
+
+// options refuses the zeros that the library would take for its defaults.
+func (f *solverFlags) options(a *app, cmd *cobra.Command) (o tausolve.Options, err error) {
+	if !(f.tolerance > 0 && f.tolerance < 1) {
+		return o, fmt.Errorf("--tol is %v, want a number between 0 and 1", f.tolerance)
+	}
+	o.Tolerance, o.MaxIterations, o.Restart = f.tolerance, f.maxIterations, f.restart
+	if f.method != automatic {
+		o.Method = krylov.Method(f.method)
+	}
+	if f.precond != automatic {
+		o.Preconditioner = precond.Kind(f.precond)
+	}
+	o.Threads, err = f.threadLimit(a)
+	return o, cmp.Or(err, requirePositive(cmd, "max-iter", "restart"), planner.Options(o).Check())
+}
+
+// requirePositive checks the integer flags that were given.
+func requirePositive(cmd *cobra.Command, names ...string) error {
+	for _, name := range names {
+		if n, _ := cmd.Flags().GetInt(name); n < 1 && cmd.Flags().Changed(name) {
+			return fmt.Errorf("--%s is %d, want at least 1", name, n)
+		}
+	}
+	return nil
+}
+
+func registerOutputs(cmd *cobra.Command, paths *outputs.Paths) {
+	fileFlag(cmd, &paths.Out, "out", "write the solution to `FILE`: .npy, .csv, .txt or .vti")
+	fileFlag(cmd, &paths.Plot, "plot", "draw the solution in `FILE`: .png or .svg")
+	fileFlag(cmd, &paths.PlotResiduals, "plot-residuals", "draw the residual history of the longest solve in `FILE`: .png or .svg")
+}
+
+// A checkedString is a flag that refuses a value as it is parsed.
+type checkedString struct {
+	value *string
+	check func(string) error
+}
+
+func (s checkedString) String() string { return *s.value }
+func (checkedString) Type() string     { return "string" }
+
+func (s checkedString) Set(value string) error {
+	*s.value = value
+	return s.check(value)
+}
+
+// fileFlag refuses an empty name, which is usually an unset shell variable and would mean no file.
+func fileFlag(cmd *cobra.Command, value *string, name, usage string) {
+	cmd.Flags().Var(checkedString{value, func(path string) error {
+		if path == "" {
+			return errors.New("the file name is empty")
+		}
+		return nil
+	}}, name, usage)
+}
+
+// choiceFlag takes one of a few words, and offers them for completion.
+func choiceFlag(cmd *cobra.Command, value *string, name, initial, usage string, choices ...string) {
+	*value = initial
+	list := strings.Join(choices, ", ")
+	cmd.Flags().Var(checkedString{value, func(choice string) error {
+		if !slices.Contains(choices, choice) {
+			return fmt.Errorf("want one of %s", list)
+		}
+		return nil
+	}}, name, usage+", by `NAME`: "+list)
+	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)) // the flag exists
+}
+
+// parseAlpha reads the orders of the two axes.
+func parseAlpha(text string) (alpha [2]float64, err error) {
+	parts := strings.Split(text, ",")
+	if len(parts) != len(alpha) {
+		return alpha, fmt.Errorf("--alpha is %q, want one pair such as 1.5,1.5", text)
+	}
+	for i, part := range parts {
+		if alpha[i], err = strconv.ParseFloat(strings.TrimSpace(part), 64); err != nil || !(alpha[i] > 1 && alpha[i] <= 2) {
+			return alpha, fmt.Errorf("--alpha has %q, want a number above 1 and at most 2", part)
+		}
+	}
+	return alpha, nil
+}
+
+// oneArgument is a check of the positional arguments that says what is wanted.
+func oneArgument(what string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) != 1 {
+			return fmt.Errorf("%s takes one argument, %s, but got %d; see \"%s --help\"", cmd.Name(), what, len(args), cmd.CommandPath())
+		}
+		return nil
+	}
+}
+
+// noArguments is likewise for subcommands that take only flags.
+func noArguments(cmd *cobra.Command, args []string) error {
+	if len(args) > 0 {
+		return fmt.Errorf("%s takes only flags, but got %q; see \"%s --help\"", cmd.Name(), args[0], cmd.CommandPath())
+	}
+	return nil
+}

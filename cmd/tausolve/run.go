@@ -1,0 +1,65 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tausolve/tausolve/internal/report"
+	"github.com/tausolve/tausolve/internal/run"
+)
+
+func (a *app) runCommand() *cobra.Command {
+	var flags solverFlags
+	config := run.Config{Job: a.job, Progress: a.terminal}
+	cmd := &cobra.Command{
+		Use:   "run PROBLEM.toml",
+		Short: "Solve the diffusion problem in a TOML file",
+		Long: `Solve a transient or steady fractional diffusion problem in any number of dimensions.
+
+A problem file looks like this:
+
+  end_time = 1.0     # leave out end_time and steps for the steady problem
+  steps = 100
+  source = "sin(pi*x) * exp(-t)"
+
+  [[axis]]           # one for each dimension
+  range = [0, 1]
+  points = 255
+  alpha = 1.5
+  d_plus = 1
+  d_minus = 0.5
+
+Ctrl-C or SIGTERM saves the last finished step in a checkpoint, from which --resume goes on.`,
+		Example: `  tausolve run examples/example1.toml --out u.npy --plot u.png
+  tausolve run examples/plume-3d.toml --out plume.vti --every 4
+  tausolve run examples/plume-3d.toml --out plume.vti --resume plume.checkpoint
+  mpirun -np 4 tausolve run examples/plume-3d.toml --out plume.npy`,
+		Args:              oneArgument("the problem file"),
+		ValidArgsFunction: cobra.FixedCompletions([]string{"toml"}, cobra.ShellCompDirectiveFilterFileExt),
+		RunE: func(cmd *cobra.Command, args []string) (err error) {
+			config.Problem = args[0]
+			config.Options, err = flags.options(a, cmd)
+			if config.CheckpointInterval < 0 {
+				err = fmt.Errorf("--checkpoint-interval is %v, want a positive time, or 0 for none", config.CheckpointInterval)
+			}
+			if err = cmp.Or(err, requirePositive(cmd, "every")); err != nil {
+				return err
+			}
+			summary, err := run.Run(cmd.Context(), config)
+			if summary == nil {
+				return err
+			}
+			return cmp.Or(report.Print(a.stdout, flags.json, summary), err)
+		},
+	}
+	registerOutputs(cmd, &config.Paths)
+	cmd.Flags().IntVar(&config.Every, "every", 0, "write a snapshot named after --out, and a checkpoint, every `K` steps")
+	fileFlag(cmd, &config.Resume, "resume", "go on from `CHECKPOINT`")
+	fileFlag(cmd, &config.Checkpoint, "checkpoint", "save checkpoints in `FILE` (default --out or the problem file, ending in .checkpoint)")
+	cmd.Flags().DurationVar(&config.CheckpointInterval, "checkpoint-interval", time.Minute, "`TIME` between periodic checkpoints, or 0 for none")
+	flags.register(cmd)
+	return cmd
+}

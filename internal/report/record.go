@@ -1,0 +1,98 @@
+// Package report describes the outcome of a command, as lines of JSON or as text.
+package report
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"math"
+	"strings"
+
+	"github.com/tausolve/tausolve"
+	"github.com/tausolve/tausolve/fftw"
+)
+
+// A Number is a float64 that is null in JSON unless it is finite.
+type Number float64
+
+// MarshalJSON implements json.Marshaler.
+func (n Number) MarshalJSON() ([]byte, error) {
+	if math.IsNaN(float64(n)) || math.IsInf(float64(n), 0) {
+		return []byte("null"), nil
+	}
+	return json.Marshal(float64(n))
+}
+
+// A Name is a string that is null in JSON if it is empty.
+type Name string
+
+// MarshalJSON implements json.Marshaler.
+func (n Name) MarshalJSON() ([]byte, error) {
+	if n == "" {
+		return []byte("null"), nil
+	}
+	return json.Marshal(string(n))
+}
+
+// A Record describes one solve, or all the solves of a run.
+type Record struct {
+	Converged    bool    `json:"converged"`
+	Iterations   int     `json:"iterations"`
+	Residual     Number  `json:"residual"`
+	MaxError     *Number `json:"max_error,omitempty"`
+	Seconds      Number  `json:"seconds"`
+	SetupSeconds Number  `json:"setup_seconds"`
+	Method       Name    `json:"method"`
+	Precond      Name    `json:"precond"`
+	Backend      string  `json:"backend"`
+	Threads      int     `json:"threads"`
+}
+
+// NewRecord returns a record of no solves yet.
+func NewRecord(threads int, setupSeconds float64) Record {
+	return Record{Converged: true, SetupSeconds: Number(setupSeconds), Backend: fftw.Backend, Threads: threads}
+}
+
+// Add counts a solve: its iterations and time towards the totals, and its residual if it is the worst.
+func (r *Record) Add(result tausolve.Result, converged bool, seconds float64) {
+	r.Converged = r.Converged && converged
+	r.Iterations += result.Iterations
+	r.Residual = max(r.Residual, Number(result.Residual))
+	r.Seconds += Number(seconds)
+	r.Method, r.Precond = Name(result.Method), Name(result.Preconditioner)
+}
+
+// String returns the record as a line for people.
+func (r Record) String() string {
+	var line strings.Builder
+	if !r.Converged {
+		line.WriteString("not ")
+	}
+	fmt.Fprintf(&line, "converged in %s", Count(r.Iterations, "iteration"))
+	if r.Method != "" {
+		fmt.Fprintf(&line, " of %s-%s", r.Method, r.Precond)
+	}
+	fmt.Fprintf(&line, ", residual %.2e", r.Residual)
+	if r.MaxError != nil {
+		fmt.Fprintf(&line, ", max error %.4e", *r.MaxError)
+	}
+	fmt.Fprintf(&line, ", %.3f s (setup %.3f s)", r.Seconds, r.SetupSeconds)
+	return line.String()
+}
+
+// Count writes a number of things, as in "1 step" and "2 steps".
+func Count(n int, thing string) string {
+	if n != 1 {
+		thing += "s"
+	}
+	return fmt.Sprint(n, " ", thing)
+}
+
+// Print writes a result as one line of JSON, or as its text.
+func Print(w io.Writer, asJSON bool, result fmt.Stringer) error {
+	if asJSON {
+		return json.NewEncoder(w).Encode(result)
+	}
+	_, err := fmt.Fprintln(w, result)
+	return err
+}
