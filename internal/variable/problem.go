@@ -80,6 +80,9 @@ func New(g *grid.Grid, shift float64, axes []Axis, mask []float64) (_ *Problem, 
 	if err := p.Update(); err != nil {
 		return nil, err
 	}
+	if err := p.checkRows(); err != nil {
+		return nil, err
+	}
 	levels := make([][]float64, len(axes))
 	for i, axis := range axes {
 		exponent := math.Ilogb(axis.diagonal())
@@ -105,6 +108,21 @@ func New(g *grid.Grid, shift float64, axes []Axis, mask []float64) (_ *Problem, 
 	return p, nil
 }
 
+// checkRows finds the rows of zeros that would make a steady problem singular.
+func (p *Problem) checkRows() error {
+	if p.shift != 0 {
+		return nil
+	}
+	for i := range p.grid.Len() {
+		diffuses := func(a Axis) bool { return a.Plus[i] != 0 || a.Minus[i] != 0 }
+		if (p.mask == nil || p.mask[i] != 0) && !slices.ContainsFunc(p.axes, diffuses) {
+			return fmt.Errorf("every coefficient is zero at index %v, so the steady problem has no solution there",
+				grid.Index(p.grid.Shape, i))
+		}
+	}
+	return nil
+}
+
 // Update takes in new values of the coefficients, without allocating.
 func (p *Problem) Update() error {
 	p.grid.Pass(p.means, p.meansTask)
@@ -113,7 +131,7 @@ func (p *Problem) Update() error {
 		diagonal += (p.means[2*i] + p.means[2*i+1]) * axis.diagonal()
 	}
 	switch {
-	case !grid.Finite(diagonal):
+	case !grid.Finite(diagonal*p.inside) && !grid.Finite(p.diagonalBound()):
 		return fmt.Errorf("%w: the entries of the matrix overflow", krylov.ErrNotFinite)
 	case diagonal == 0:
 		return errors.New("every coefficient is zero, so the steady problem has no solution")
@@ -122,6 +140,14 @@ func (p *Problem) Update() error {
 		p.local.update()
 	}
 	return nil
+}
+
+func (p *Problem) diagonalBound() float64 {
+	bound := p.shift
+	for _, axis := range p.axes {
+		bound += (p.grid.Largest(axis.Plus) + p.grid.Largest(axis.Minus)) * axis.diagonal()
+	}
+	return bound
 }
 
 func (p *Problem) meansChunk(sums []float64, lo, hi int) {
