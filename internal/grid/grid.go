@@ -28,6 +28,11 @@ type Grid struct {
 
 // New starts the workers of a grid. Zero threads means all cores.
 func New(shape []int, threads int, ranks Ranks) (*Grid, error) {
+	if ranks != nil {
+		if err := Same(ranks, "shape", fmt.Sprint(shape)); err != nil {
+			return nil, err
+		}
+	}
 	points, err := memory.Points(shape)
 	if err != nil {
 		return nil, err
@@ -37,7 +42,7 @@ func New(shape []int, threads int, ranks Ranks) (*Grid, error) {
 		g.Lo, g.Hi = Share(ranks, shape[0])
 	}
 	size, err := workers.Count(threads, g.Len())
-	if err != nil {
+	if err = g.Agree(err); err != nil {
 		return nil, err
 	}
 	g.Pool = workers.New(size)

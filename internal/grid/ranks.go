@@ -1,5 +1,7 @@
 package grid
 
+import "fmt"
+
 // Ranks joins the processes that share a grid, each holding a slab of axis 0. Every method but Rank
 // and Size is collective: all processes must call it, in the same order.
 type Ranks interface {
@@ -43,6 +45,16 @@ func Share(ranks Ranks, n int) (lo, hi int) {
 	}
 	part := (n + ranks.Size() - 1) / ranks.Size()
 	return min(ranks.Rank()*part, n), min((ranks.Rank()+1)*part, n)
+}
+
+// Same fails in every process unless all of them give the same description. Processes that were
+// set different tasks would otherwise wait for one another for ever. ranks must not be nil.
+func Same(ranks Ranks, what, description string) (err error) {
+	if first := ranks.Broadcast(description); description != first {
+		err = fmt.Errorf("every process needs the same %s, but process 0 has %s and process %d has %s",
+			what, first, ranks.Rank(), description)
+	}
+	return ranks.Agree(err)
 }
 
 // Agree returns err, or with several processes the error of the first that has one.
