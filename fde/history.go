@@ -1,6 +1,8 @@
 package fde
 
 import (
+	"math"
+
 	"github.com/tausolve/tausolve/internal/grid"
 	"github.com/tausolve/tausolve/internal/simd"
 )
@@ -18,7 +20,7 @@ type history struct {
 	next        []float64                    // the step being solved for
 	known       int                          // how many of differences hold values
 	degree      int
-	squares     [highestDegree + 1]float64
+	sizes       [highestDegree + 1]float64 // of the newest differences
 
 	predictTask, acceptTask grid.Task
 }
@@ -54,12 +56,17 @@ func (h *history) predictChunk(_ []float64, lo, hi int) {
 	}
 }
 
-// accept makes next the solution.
-func (h *history) accept() {
-	h.grid.Pass(h.squares[:h.known], h.acceptTask)
+// accept makes next the solution. It may overwrite scratch.
+func (h *history) accept(scratch []float64) {
+	h.grid.Pass(h.sizes[:h.known], h.acceptTask)
+	for k, squares := range h.sizes[:h.known] {
+		if h.sizes[k] = math.Sqrt(squares); !(squares > 0x1p-900 && squares < 0x1p900) {
+			h.sizes[k] = h.grid.Norm(h.differences[k], scratch)
+		}
+	}
 	h.degree = 0
 	for k := 1; k < h.known; k++ {
-		if h.squares[k] < h.squares[h.degree] {
+		if h.sizes[k] < h.sizes[h.degree] {
 			h.degree = k
 		}
 	}

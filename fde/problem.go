@@ -9,6 +9,7 @@ import (
 	"github.com/tausolve/tausolve/internal/grid"
 	"github.com/tausolve/tausolve/internal/memory"
 	"github.com/tausolve/tausolve/internal/toeplitz"
+	"github.com/tausolve/tausolve/krylov"
 	"github.com/tausolve/tausolve/multilevel"
 )
 
@@ -99,8 +100,11 @@ func (a Axis) check() error {
 		return fmt.Errorf("the spacing %v to the power alpha is out of the range of float64", a.Spacing())
 	}
 	for i, d := range []Field{a.DPlus, a.DMinus} {
-		if value, ok := constant(d); ok && !(value >= 0 && grid.Finite(value)) {
-			return fmt.Errorf("the coefficient %s is %v, want a finite number of at least 0", coefficientNames[i], value)
+		switch value, _ := constant(d); {
+		case !grid.Finite(value):
+			return fmt.Errorf("the coefficient %s is %v: %w", coefficientNames[i], value, krylov.ErrNotFinite)
+		case value < 0:
+			return fmt.Errorf("the coefficient %s is %v; it must not be negative", coefficientNames[i], value)
 		}
 	}
 	return nil
@@ -175,6 +179,9 @@ func (p *Problem) boxMatrix() (*toeplitz.Matrix, error) {
 		levels[i], total = make([]float64, len(level)), total+plus+minus
 		for k := range level {
 			levels[i][k] = plus*level[k] + minus*level[len(level)-1-k]
+		}
+		if !grid.Finite(levels[i][axis.Points-1]) { // the diagonal is the largest
+			return nil, fmt.Errorf("%w: the entries of the matrix overflow on axis %d", krylov.ErrNotFinite, i)
 		}
 	}
 	if total == 0 {

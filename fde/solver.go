@@ -11,6 +11,7 @@ import (
 	"github.com/tausolve/tausolve/internal/grid"
 	"github.com/tausolve/tausolve/internal/iterate"
 	"github.com/tausolve/tausolve/internal/planner"
+	"github.com/tausolve/tausolve/krylov"
 )
 
 // A Solver takes a [Problem] from its initial values to its end time. A steady problem is one step.
@@ -43,13 +44,10 @@ type Step struct {
 // Each step meets the options' tolerance, and is solved more tightly where the errors of many small
 // steps could otherwise add up to rival that of the scheme.
 func NewSolver(problem Problem, options tausolve.Options) (*Solver, error) {
-	if err := problem.check(); err != nil {
+	if err := problem.checkWith(options); err != nil {
 		return nil, err
 	}
 	problem.Axes = slices.Clone(problem.Axes)
-	if grid.Handle(options.Cluster).Ranks() != nil && (problem.Domain != nil || !problem.hasConstantCoefficients()) {
-		return nil, errors.New("an MPI run needs constant coefficients and no domain")
-	}
 	g, err := planner.NewGrid(problem.Shape(), planner.Options(options), problem.vectors())
 	if err != nil {
 		return nil, err
@@ -64,6 +62,28 @@ func NewSolver(problem Problem, options tausolve.Options) (*Solver, error) {
 		g.Close()
 	})
 	return s, nil
+}
+
+// checkWith gives every process the same verdict, so that none is left waiting for one that gave up.
+func (p *Problem) checkWith(options tausolve.Options) error {
+	err, ranks := p.check(), grid.Handle(options.Cluster).Ranks()
+	if err == nil {
+		err = planner.Options(options).Check()
+	}
+	if ranks == nil {
+		return err
+	}
+	if err == nil && (p.Domain != nil || !p.hasConstantCoefficients()) {
+		err = errors.New("an MPI run needs constant coefficients and no domain")
+	}
+	if err = ranks.Agree(err); err != nil {
+		return err
+	}
+	return errors.Join(
+		grid.Same(ranks, "problem", fmt.Sprintf("%+v, scheme %d, %d steps to %v", p.Axes, p.Scheme, p.Steps, p.EndTime)),
+		grid.Same(ranks, "types of field", fmt.Sprintf("source %T, initial value %T", p.Source, p.Initial)),
+		grid.Same(ranks, "options", fmt.Sprint([]any{options.Method, options.Preconditioner, options.CustomPreconditioner != nil,
+			options.Side, options.Restart, options.Tolerance, options.AbsoluteTolerance, options.MaxIterations})))
 }
 
 // vectors returns how many vectors a Solver writes, beyond those of the linear solver.
@@ -148,9 +168,9 @@ func (s *Solver) Step(ctx context.Context) (Step, error) {
 		return step, errors.New("the last step has been taken")
 	}
 	step.Number, step.Time = s.done+1, p.time(float64(s.done+1))
-	aim, err := s.prepare(p.sourceTime(step.Number))
+	aim, err := s.prepare(ctx, p.sourceTime(step.Number))
 	if err != nil {
-		return step, err
+		return step, p.inStep(step.Number, err)
 	}
 	x := h.solution()
 	if !p.steady() {
@@ -159,22 +179,31 @@ func (s *Solver) Step(ctx context.Context) (Step, error) {
 	}
 	result, err := s.solver.Solve(ctx, x, s.b, aim)
 	step.Result = tausolve.Result(result)
-	switch {
-	case err != nil && !p.steady():
-		return step, fmt.Errorf("step %d of %d: %w", step.Number, p.Steps, err)
-	case err != nil:
-		return step, err
-	case !p.steady():
-		h.accept()
+	if err != nil {
+		return step, p.inStep(step.Number, err)
+	}
+	if !p.steady() {
+		h.accept(s.b)
 	}
 	s.done++
 	return step, nil
 }
 
+func (p *Problem) inStep(number int, err error) error {
+	if p.steady() {
+		return err
+	}
+	return fmt.Errorf("step %d of %d: %w", number, p.Steps, err)
+}
+
 // prepare sets the matrix and the right-hand side for time t, and returns the residual to aim for.
-func (s *Solver) prepare(t float64) (aim float64, err error) {
+func (s *Solver) prepare(ctx context.Context, t float64) (aim float64, err error) {
 	p, g, source := &s.problem, s.grid, s.source
-	if source == nil {
+	// A solve whose guess is good enough never looks at the context. It does refuse a nil one.
+	if ctx != nil {
+		err = ctx.Err()
+	}
+	if err = g.Agree(err); err == nil && source == nil {
 		source, err = s.b, s.sampler.sample("the source", p.Source, s.b, t, anyValue)
 	}
 	if err == nil {
@@ -194,8 +223,12 @@ func (s *Solver) prepare(t float64) (aim float64, err error) {
 		g.Combine(s.b, 1, source, p.rate(), u)
 	}
 	g.Combine(product, 1, s.b, -1, product)
-	rounding := math.Ldexp(g.Magnitude(u), system.Exponent-50)
-	return max(s.accuracy*g.Magnitude(product), rounding), nil
+	change := g.Norm(product, product)
+	if !grid.Finite(change) {
+		return 0, fmt.Errorf("%w: the right-hand side overflows", krylov.ErrNotFinite)
+	}
+	rounding := math.Ldexp(g.Norm(u, product), system.Exponent-50)
+	return max(s.accuracy*change, rounding), nil
 }
 
 // Run takes all the steps that are left, calling each after every one unless it is nil.
@@ -226,8 +259,12 @@ func (s *Solver) Restore(steps int, u []float64) error {
 		return err
 	}
 	defer s.guard.Leave()
+	var err error
 	if last := max(s.problem.Steps, 1); steps < 0 || steps > last {
-		return fmt.Errorf("cannot restore step %d, want 0 to %d", steps, last)
+		err = fmt.Errorf("cannot restore step %d, want 0 to %d", steps, last)
+	}
+	if err = s.grid.Agree(err); err != nil {
+		return err
 	}
 	if err := s.sampler.sample("the solution", Values(u), s.history.next, s.problem.time(float64(steps)), anyValue); err != nil {
 		return err
