@@ -8,7 +8,7 @@
 //     World.Slab gives. A slab may be empty. An fde.GridFunc or fde.Values covers only the slab.
 //   - Making a solver, solving and closing are collective. Every process must make the same calls in
 //     the same order, with the same matrix and options, and all then get the same result or error.
-//     Cancelling the context in one process stops them all.
+//     Only Threads, Monitor and History may differ. Cancelling the context in one process stops them all.
 //   - The matrix must be a Kronecker sum on at least two axes, so an fde.Problem must have constant
 //     coefficients and no domain. The preconditioner must be tau, tau-abs or none.
 //   - Close every solver before the World. Nothing is left to the garbage collector, which could not

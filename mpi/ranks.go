@@ -97,6 +97,9 @@ func (r *ranks) Agree(err error) error {
 func (r *ranks) Broadcast(text string) string { return r.broadcast(0, text) }
 
 func (r *ranks) broadcast(root int, text string) string {
+	if r.closed {
+		return text
+	}
 	bytes := make([]byte, int(r.gather(float64(len(text)))[root]))
 	if copy(bytes, text); len(bytes) > 0 {
 		r.onThread(func() { broadcast(bytes, root) })
