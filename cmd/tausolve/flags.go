@@ -53,8 +53,8 @@ func (f *solverFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.Float64Var(&f.tolerance, "tol", krylov.DefaultTolerance, "bound `TOL` on the true relative residual |b - Ax|/|b|")
 	flags.IntVar(&f.maxIterations, "max-iter", krylov.DefaultMaxIterations, "stop a solve after `N` iterations")
-	choiceFlag(cmd, &f.method, "method", automatic, "iteration", automatic, string(krylov.MINRES), string(krylov.GMRES))
-	choiceFlag(cmd, &f.precond, "precond", automatic, "preconditioner", append([]string{automatic}, precondition.Names...)...)
+	choiceFlag(cmd, &f.method, "method", automatic, "`NAME` of the iteration", automatic, string(krylov.MINRES), string(krylov.GMRES))
+	choiceFlag(cmd, &f.precond, "precond", automatic, "`NAME` of the preconditioner", append([]string{automatic}, precondition.Names...)...)
 	flags.IntVar(&f.restart, "restart", 0, "restart GMRES every `N` iterations (default 30)")
 	f.computeFlags.register(cmd)
 }
@@ -124,7 +124,7 @@ func choiceFlag(cmd *cobra.Command, value *string, name, initial, usage string, 
 			return fmt.Errorf("want one of %s", list)
 		}
 		return nil
-	}}, name, usage+", by `NAME`: "+list)
+	}}, name, usage+": "+list)
 	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)) // the flag exists
 }
 

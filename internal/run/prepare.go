@@ -46,14 +46,10 @@ func (r *runner) prepare() (err error) {
 }
 
 func (r *runner) checkOptions() error {
-	if r.file.Steady() {
-		for flag, given := range map[string]bool{"--every": r.Every > 0, "--resume": r.Resume != "", "--checkpoint": r.Checkpoint != ""} {
-			if given {
-				return fmt.Errorf("%s needs time steps, and %s is a steady problem", flag, r.Problem)
-			}
-		}
-	}
-	if r.Every > 0 && r.Out == "" {
+	switch {
+	case r.file.Steady() && (r.Every > 0 || r.Resume != "" || r.Checkpoint != ""):
+		return fmt.Errorf("%s is a steady problem, and --every, --resume and --checkpoint need time steps", r.Problem)
+	case r.Every > 0 && r.Out == "":
 		return errors.New("--every needs --out, after which the snapshots are named")
 	}
 	_, err := workers.Count(r.Options.Threads, 0)

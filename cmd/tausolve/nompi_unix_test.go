@@ -1,0 +1,20 @@
+//go:build unix && !mpi
+
+package main
+
+import "testing"
+
+func TestBuildWithoutMPIRefusesSeveralRanks(t *testing.T) {
+	inDirectory(t, "p.toml", problem("source = 1", 3, 3))
+	run := func(environment ...string) outcome { return start(t, environment, testBinary, "run", "p.toml").wait() }
+	for _, size := range []string{"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"} {
+		run(size+"=4").fails(2, "4 MPI processes", "no MPI")
+	}
+	run("OMPI_COMM_WORLD_SIZE=1", "SLURM_STEP_NUM_TASKS=4").succeeds()
+	if testing.Short() {
+		return
+	}
+	if o := run("PMI_SIZE=4", "PMI_RANK=1"); o.status != 2 || o.stdout+o.stderr != "" {
+		t.Errorf("the second rank should fail in silence, but got %+v", o)
+	}
+}

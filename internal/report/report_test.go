@@ -1,0 +1,54 @@
+package report
+
+import (
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/tausolve/tausolve"
+	"github.com/tausolve/tausolve/bench"
+	"github.com/tausolve/tausolve/krylov"
+)
+
+func result(iterations int, residual float64) tausolve.Result {
+	return tausolve.Result{Result: krylov.Result{Iterations: iterations, Residual: residual}, Method: krylov.MINRES, Preconditioner: "tau"}
+}
+
+func TestRecordKeepsTotalsAndTheWorstResidual(t *testing.T) {
+	r := NewRecord(1, 0.25)
+	r.Add(result(3, 1e-3), false, 1)
+	r.Add(result(4, 1e-9), true, 2)
+	if got, want := r.String(), "not converged in 7 iterations of minres-tau, residual 1.00e-03, 3.000 s (setup 0.250 s)"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestWhatIsNotFiniteIsNull(t *testing.T) {
+	r := NewRecord(1, 0)
+	r.Add(result(0, math.NaN()), false, 0)
+	r.MaxError = new(Number(math.Inf(1)))
+	var out strings.Builder
+	if err := Print(&out, true, r); err != nil || !strings.Contains(out.String(), `"residual":null,"max_error":null`) {
+		t.Errorf("got %s, %v", &out, err)
+	}
+}
+
+func TestTableCountsCellsOffTheirReference(t *testing.T) {
+	for asJSON, mark := range map[bool]string{false: "OFF", true: `"off":true`} {
+		var out strings.Builder
+		table := Table{Out: &out, JSON: asJSON, Number: 1}
+		for _, cell := range []bench.Cell{
+			{Result: result(12, 1e-9), Converged: true, Expected: 12},
+			{Result: result(13, 1e-9), Converged: true, Expected: 12},
+			{Result: result(100, 1e-3), Expected: 101},
+			{Result: result(100, 1e-3)},
+		} {
+			if err := table.Add(cell); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if off, err := table.Finish(); off != 1 || err != nil || strings.Count(out.String(), mark) != 1 {
+			t.Errorf("got %d, %v and\n%s", off, err, &out)
+		}
+	}
+}
