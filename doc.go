@@ -16,6 +16,6 @@
 // That pair is not the best for every matrix, and the symbol tells when. With default options the
 // Solver ranks MINRES and GMRES with Tau and circulant preconditioners, starts with the most
 // promising, and moves on from its best iterate if one stalls or proves indefinite. A system of up to
-// 2048 unknowns may end in dense LU. [Result] names what was used. A choice made in [Options] is
-// never swapped.
+// 2048 unknowns may end in dense LU. If every pair is slow, the best of them gets the iterations that
+// are left. [Result] names what was used. A choice made in [Options] is never swapped.
 package tausolve

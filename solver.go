@@ -46,8 +46,9 @@ type Solver struct {
 	solver *planner.Solver
 }
 
-// NewSolver plans solves with a. MINRES with Tau on a Kronecker sum holds about 7 vectors, and GMRES
-// up to Restart+3. If they would not fit, the error wraps krylov.ErrMemory.
+// NewSolver plans solves with a. With Tau on a Kronecker sum of several long axes, MINRES holds 9
+// vectors and GMRES Restart+4, of which one or two usually stay unwritten, and scratch for a few
+// dozen lines. If they would not fit, the error wraps krylov.ErrMemory.
 func NewSolver(a *multilevel.Matrix, options Options) (*Solver, error) {
 	matrix := (*toeplitz.Matrix)(a)
 	if err := matrix.Check(); err != nil {
@@ -79,6 +80,9 @@ func NewSolver(a *multilevel.Matrix, options Options) (*Solver, error) {
 // It allocates only if an automatic choice fails and another has to be planned. The new choice is
 // then kept for later solves.
 func (s *Solver) Solve(ctx context.Context, x, b []float64) (Result, error) {
+	if s == nil {
+		return Result{Result: iterate.Refused}, krylov.ErrClosed
+	}
 	if err := s.guard.Enter(); err != nil {
 		return Result{Result: iterate.Refused}, err
 	}
@@ -88,4 +92,9 @@ func (s *Solver) Solve(ctx context.Context, x, b []float64) (Result, error) {
 }
 
 // Close stops the workers and frees the plans. It may be called again, and returns nil.
-func (s *Solver) Close() error { return s.guard.Close() }
+func (s *Solver) Close() error {
+	if s == nil {
+		return nil
+	}
+	return s.guard.Close()
+}

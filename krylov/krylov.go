@@ -98,6 +98,6 @@ var (
 	ErrNotFinite = errors.New("a value is not finite")
 	// ErrMemory means that the problem does not fit in the memory available.
 	ErrMemory = memory.ErrInsufficient
-	// ErrClosed means that the solver or operator has been closed.
+	// ErrClosed means that the solver or operator has been closed, or did not come from its constructor.
 	ErrClosed = errors.New("used after Close")
 )

@@ -32,8 +32,16 @@ func NewSolver(a krylov.Operator, n int, options Options) (*Solver, error) {
 // Solve replaces the guess x with the solution of Ax = b, on the terms of package [krylov].
 // If a is not symmetric after all, the solve may fail but cannot succeed falsely.
 func (s *Solver) Solve(ctx context.Context, x, b []float64) (krylov.Result, error) {
+	if s == nil || s.solver == nil {
+		return iterate.Refused, krylov.ErrClosed
+	}
 	return s.solver.Solve(ctx, x, b)
 }
 
 // Close stops the solver's workers. It may be called again, and returns nil.
-func (s *Solver) Close() error { return s.solver.Close() }
+func (s *Solver) Close() error {
+	if s == nil || s.solver == nil {
+		return nil
+	}
+	return s.solver.Close()
+}

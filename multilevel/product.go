@@ -20,18 +20,13 @@ type Options struct {
 type Product struct{ planned *iterate.Planned }
 
 // NewProduct plans the product with a. For a Kronecker sum it holds only scratch for a few lines; for
-// a general matrix on d axes, about 1.5·2^d vectors.
+// a general matrix on d axes, up to about 2·2^d vectors. Flip adds one.
 func NewProduct(a *Matrix, options Options) (*Product, error) {
 	core := a.core()
 	if err := core.Check(); err != nil {
 		return nil, err
 	}
 	planned, err := iterate.NewPlanned(core.Shape(), options.Threads, 1, func(g *grid.Grid) (krylov.Operator, func(), error) {
-		if options.Flip {
-			if err := g.Require(1); err != nil {
-				return nil, nil, err
-			}
-		}
 		product, err := toeplitz.NewProduct(g, core)
 		if err != nil {
 			return nil, nil, err
@@ -49,7 +44,17 @@ func NewProduct(a *Matrix, options Options) (*Product, error) {
 }
 
 // Apply sets dst = Ax, or YAx, without allocating. dst and x must not overlap.
-func (p *Product) Apply(dst, x []float64) error { return p.planned.Apply(dst, x) }
+func (p *Product) Apply(dst, x []float64) error {
+	if p == nil || p.planned == nil {
+		return krylov.ErrClosed
+	}
+	return p.planned.Apply(dst, x)
+}
 
 // Close stops the product's workers and frees its plans. It may be called again, and returns nil.
-func (p *Product) Close() error { return p.planned.Close() }
+func (p *Product) Close() error {
+	if p == nil || p.planned == nil {
+		return nil
+	}
+	return p.planned.Close()
+}

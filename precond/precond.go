@@ -85,7 +85,17 @@ func New(kind Kind, a *multilevel.Matrix, options Options) (*Preconditioner, err
 }
 
 // Apply sets dst = P⁻¹x without allocating. dst and x must not overlap.
-func (p *Preconditioner) Apply(dst, x []float64) error { return p.planned.Apply(dst, x) }
+func (p *Preconditioner) Apply(dst, x []float64) error {
+	if p == nil || p.planned == nil {
+		return krylov.ErrClosed
+	}
+	return p.planned.Apply(dst, x)
+}
 
 // Close stops the workers and frees the plans. It may be called again, and returns nil.
-func (p *Preconditioner) Close() error { return p.planned.Close() }
+func (p *Preconditioner) Close() error {
+	if p == nil || p.planned == nil {
+		return nil
+	}
+	return p.planned.Close()
+}

@@ -8,25 +8,43 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// Tau returns S·diag(λ)·S. At each sine frequency, λ is what eigenvalue makes of the symbol's mean
-// real part and mean squared modulus over the sign changes of θ.
-func (t Toeplitz) Tau(eigenvalue func(realPart, square float64) float64) *mat.Dense {
-	lambda, theta, flips := make([]float64, Points(t.Shape)), make([]float64, len(t.Shape)), 1<<len(t.Shape)
-	for i := range lambda {
-		var realPart, square float64
-		for signs := range flips {
-			for axis, k := range Index(t.Shape, i) {
-				theta[axis] = math.Pi * float64((k+1)*(1-2*(signs>>axis&1))) / float64(t.Shape[axis]+1)
-			}
-			f := t.Symbol(theta)
-			realPart, square = realPart+real(f), square+real(f*cmplx.Conj(f))
-		}
-		lambda[i] = eigenvalue(realPart/float64(flips), square/float64(flips))
+// SineMeans returns, for each sine frequency θ, the mean of Re f and the root mean square of |f| over
+// the sign changes of θ's components.
+func (t Toeplitz) SineMeans() (realPart, modulus []float64) {
+	values, sizes := t.complexes(), slices.Clone(t.Extents)
+	for axis, n := range t.Shape {
+		values = alongAxis(values, sizes, axis, 2*n, func(angle, k int) complex128 {
+			return cmplx.Rect(1, math.Pi*float64((k-n+1)*(angle/2+1)*(1-2*(angle%2)))/float64(n+1))
+		})
 	}
-	var p mat.Dense
-	s := Sine(t.Shape)
-	p.Product(s, mat.NewDiagDense(len(lambda), lambda), s)
-	return &p
+	realPart, modulus = make([]float64, Points(t.Shape)), make([]float64, Points(t.Shape))
+	share := math.Ldexp(1, -len(t.Shape))
+	for i, f := range values {
+		at := 0
+		for axis, angle := range Index(sizes, i) {
+			at = at*t.Shape[axis] + angle/2
+		}
+		realPart[at] += share * real(f)
+		modulus[at] = math.Hypot(modulus[at], math.Sqrt(share)*cmplx.Abs(f))
+	}
+	return realPart, modulus
+}
+
+func (t Toeplitz) complexes() []complex128 {
+	values := make([]complex128, len(t.Coefficients))
+	for i, c := range t.Coefficients {
+		values[i] = complex(c, 0)
+	}
+	return values
+}
+
+// TauPower returns S·diag(λ)^power·S·x.
+func TauPower(shape []int, lambda []float64, power float64, x []float64) []float64 {
+	s, diagonal := Sine(shape), mat.NewDiagDense(len(x), nil)
+	for i, eigenvalue := range lambda {
+		diagonal.SetDiag(i, math.Pow(eigenvalue, power))
+	}
+	return Mul(x, s, diagonal, s)
 }
 
 // StrangColumn returns the first column of Strang's circulant, which copies the nearer of the two
@@ -103,11 +121,7 @@ func (t Toeplitz) SymmetricPart() Toeplitz {
 // on an axis of n. The rule converges geometrically if f has no zero.
 func (t Toeplitz) Modulus(refinement int) Toeplitz {
 	// Both sums separate into one matrix for each axis.
-	values := make([]complex128, len(t.Coefficients))
-	for i, c := range t.Coefficients {
-		values[i] = complex(c, 0)
-	}
-	sizes := slices.Clone(t.Extents)
+	values, sizes := t.complexes(), slices.Clone(t.Extents)
 	wave := func(n, node, k int) complex128 {
 		return cmplx.Rect(1, 2*math.Pi*float64(k-n+1)*(float64(node)+0.5)/float64(refinement*n+8))
 	}

@@ -1,6 +1,7 @@
 package iterate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -22,7 +23,7 @@ type Method interface {
 // An Ending says how a cycle stopped.
 type Ending struct {
 	Estimate float64 // of the norm of the residual that is left
-	Restart  bool    // the method ran out of room, and can go on from a new residual
+	Restart  bool    // the method ran out of room or paused, and can go on from a new residual
 }
 
 // A Driver is iterative refinement: it computes the true residual, has a Method solve for a
@@ -36,9 +37,10 @@ type Driver struct {
 	run     Run
 	system  *System
 	b       []float64
-	bPower  int // b̂ = b·2^bPower
-	xPower  int // x̂ = x·2^xPower
-	best    float64
+	bPower  int     // b̂ = b·2^bPower
+	xPower  int     // x̂ = x·2^xPower
+	best    float64 // the residual norm of the best iterate
+	size    float64 // the magnitude of that iterate
 	history []float64
 }
 
@@ -130,10 +132,10 @@ func (d *Driver) Start(ctx context.Context, system *System, x, b []float64, aim 
 		}
 		if !(norm <= wildGuess*run.normB) {
 			g.Clear(x)
-			norm = math.Sqrt(g.Scale(d.r, math.Ldexp(1, d.bPower), b))
+			norm, sizeOfX = math.Sqrt(g.Scale(d.r, math.Ldexp(1, d.bPower), b)), 0
 		}
 	}
-	d.best = norm
+	d.best, d.size = norm, sizeOfX
 	run.required = max(run.settings.Tolerance*run.normB, math.Ldexp(run.settings.AbsoluteTolerance, d.bPower))
 	run.desired = run.required
 	if aim > 0 {
@@ -177,13 +179,28 @@ func (d *Driver) Improve(basis Basis, method Method, x []float64, impatient bool
 			return d.settle(run.stop)
 		}
 		start, best := norm, d.best
-		ending, failure := d.cycle(basis, method, current, norm)
+		ending, size, failure := d.cycle(basis, method, current, norm)
 		if norm, err = d.residual(d.e); err != nil {
 			return err
 		}
+		swamped, err := d.swamped(norm, size)
+		if err != nil {
+			return err
+		}
+		if swamped && failure == nil {
+			if run.cautious {
+				return d.settle(cmp.Or(run.stop, krylov.ErrStagnation))
+			}
+			// The cycle may have passed a good iterate on its way, so repeat it and stop there.
+			if norm, err = d.residual(x); err != nil {
+				return err
+			}
+			run.cautious, current = true, x
+			continue
+		}
 		switch {
-		case norm < d.best:
-			d.best, current = norm, x
+		case norm < d.best && !swamped:
+			d.best, d.size, current = norm, size, x
 		case grid.Finite(norm):
 			// A left-preconditioned cycle can make progress while the true residual rises.
 			current = d.spare
@@ -214,8 +231,8 @@ func (d *Driver) Improve(basis Basis, method Method, x []float64, impatient bool
 	}
 }
 
-// cycle leaves in d.e the next iterate after current, whose residual is in d.r.
-func (d *Driver) cycle(basis Basis, method Method, current []float64, norm float64) (Ending, error) {
+// cycle leaves in d.e the next iterate after current, whose residual is in d.r, and returns its magnitude.
+func (d *Driver) cycle(basis Basis, method Method, current []float64, norm float64) (ending Ending, size float64, err error) {
 	// Scaling the residual to about 1 keeps its squares in range however small it has become.
 	g, run := d.grid, &d.run
 	power := 0
@@ -227,7 +244,7 @@ func (d *Driver) cycle(basis Basis, method Method, current []float64, norm float
 		basis.Enter(d.r)
 	}
 	run.beginCycle(norm, power)
-	ending, err := method.Cycle(run, d.e, d.r, math.Ldexp(norm, power))
+	ending, err = method.Cycle(run, d.e, d.r, math.Ldexp(norm, power))
 	ending.Estimate = math.Ldexp(ending.Estimate, -power)
 	if basis != nil {
 		basis.Leave(d.e)
@@ -236,8 +253,10 @@ func (d *Driver) cycle(basis Basis, method Method, current []float64, norm float
 		g.ScaleByPower(d.e, d.e, -power)
 		power = 0
 	}
-	g.Combine(d.e, math.Ldexp(1, -power), d.e, 1, current)
-	return ending, err
+	if squares := g.Combine(d.e, math.Ldexp(1, -power), d.e, 1, current); squares > 0x1p-900 && squares < 0x1p900 {
+		return ending, math.Sqrt(squares), err
+	}
+	return ending, g.Largest(d.e), err
 }
 
 // settle forgives a failure to converge if only the aim was missed.
@@ -248,12 +267,8 @@ func (d *Driver) settle(err error) error {
 	return err
 }
 
-// AtRoundingFloor reports whether the residual of x, the best iterate, is as small as rounding in
-// the product allows. No other method could then do better.
-func (d *Driver) AtRoundingFloor(x []float64) bool {
-	d.grid.ScaleByPower(d.e, x, d.xPower)
-	return d.best <= 0x1p-46*d.grid.Magnitude(d.e) && d.best < 0.1*d.run.normB
-}
+// RanOutOfPatience reports whether the last Improve gave up on a method that was only slow.
+func (d *Driver) RanOutOfPatience() bool { return errors.Is(d.run.stop, krylov.ErrStagnation) }
 
 // Finish ends the solve that Start began, whose outcome was err.
 func (d *Driver) Finish(err error) (krylov.Result, error) {

@@ -101,6 +101,9 @@ func (m *GMRES) Cycle(run *Run, e, r []float64, norm float64) (ending Ending, er
 		ending.Estimate = norm * math.Abs(m.rhs[steps]) / m.lengths[0]
 		going = run.Step(ending.Estimate) && !exhausted
 	}
+	for run.cautious && steps > 0 && blas.Norm(m.coefficients(steps))*scale*nearlySingular > m.lengths[0] {
+		steps, ending.Restart = steps-1, false
+	}
 	if failure := m.solution(e, steps); err == nil {
 		err = failure
 	}
@@ -189,13 +192,20 @@ func (m *GMRES) rotate(h []float64) float64 {
 	return pivot
 }
 
+// coefficients returns, in m.weights, the best combination of the first steps unit vectors of the basis.
+func (m *GMRES) coefficients(steps int) []float64 {
+	m.weights = append(m.weights[:0], m.rhs[:steps]...)
+	for j := steps - 1; j >= 0; j-- {
+		m.weights[j] /= m.column(j)[j]
+		blas.Axpy(m.weights[:j], -m.weights[j], m.column(j)[:j])
+	}
+	return m.weights
+}
+
 // solution sets e to R times the best combination of the first steps basis vectors.
 func (m *GMRES) solution(e []float64, steps int) error {
-	m.weights = m.weights[:steps]
-	for j := steps - 1; j >= 0; j-- {
-		y := m.rhs[j] / m.column(j)[j]
-		blas.Axpy(m.rhs[:j], -y, m.column(j)[:j])
-		m.weights[j] = y / m.lengths[j]
+	for j := range m.coefficients(steps) {
+		m.weights[j] /= m.lengths[j]
 	}
 	if m.w = e; m.right != nil && steps > 0 {
 		m.w = m.basis[steps]

@@ -63,6 +63,10 @@ func NewMINRES(g *grid.Grid, matrix Matrix, inverse krylov.Operator) *MINRES {
 // roundoff is the size, relative to the Lanczos matrix, below which an entry of it counts as zero.
 const roundoff = 0x1p-48
 
+// nearlySingular is the size below which the matrix may be singular. It is about the square root of
+// roundoff, since a least-squares problem squares the condition number.
+const nearlySingular = 0x1p-22
+
 // Cycle implements Method.
 func (m *MINRES) Cycle(run *Run, e, r []float64, norm float64) (Ending, error) {
 	g, p := m.grid, &m.pass
@@ -80,6 +84,7 @@ func (m *MINRES) Cycle(run *Run, e, r []float64, norm float64) (Ending, error) {
 		pivot0, pivot    = 1.0, 1.0 // the last two α₁
 		scale            = 0.0      // of the Lanczos matrix
 		least, leastKept = norm, false
+		restart          = false
 	)
 	for {
 		var delta, gamma1 float64
@@ -101,6 +106,13 @@ func (m *MINRES) Cycle(run *Run, e, r []float64, norm float64) (Ending, error) {
 		alpha1 := math.Hypot(alpha0, gamma1)
 		if alpha1 <= roundoff*scale {
 			run.Step(norm) // A is singular on the Krylov space, and no step can do better.
+			break
+		}
+		// This is ‖Ar‖/‖r‖, which is zero at a least-squares solution. If A is singular, e will now grow
+		// without bound, so let the Driver keep it. If A is only ill-conditioned, that costs one restart.
+		if math.Hypot(alpha0, c*gamma1) <= nearlySingular*scale && (run.cautious || !run.keptLeastSquares) {
+			run.keptLeastSquares, restart = true, true
+			run.Step(norm)
 			break
 		}
 		c0, c, s0, s = c, alpha0/alpha1, s, gamma1/alpha1
@@ -127,7 +139,7 @@ func (m *MINRES) Cycle(run *Run, e, r []float64, norm float64) (Ending, error) {
 	case p.step != 0:
 		g.Combine(e, 1, e, p.step, m.w1)
 	}
-	return Ending{Estimate: least}, err
+	return Ending{Estimate: least, Restart: restart}, err
 }
 
 func (m *MINRES) startChunk(sums []float64, lo, hi int) {

@@ -2,6 +2,7 @@ package iterate
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/tausolve/tausolve/internal/grid"
 	"github.com/tausolve/tausolve/internal/memory"
@@ -23,6 +24,11 @@ func NewPlanned(shape []int, threads int, scale float64, plan func(*grid.Grid) (
 	g, err := grid.New(shape, threads, nil)
 	if err != nil {
 		return nil, err
+	}
+	// Plans keep tables with an entry for each line, which this bounds, and Apply needs a dst anyway.
+	if err := g.Require(1); err != nil {
+		g.Close()
+		return nil, fmt.Errorf("a grid of shape %v: %w", shape, err)
 	}
 	op, release, err := plan(g)
 	if err != nil {

@@ -27,6 +27,9 @@ type Run struct {
 	used       bool  // a cycle has overwritten the initial residual
 	stop       error // why no further cycle may run
 
+	cautious         bool // the matrix seems singular, so a cycle should stop before its iterate grows
+	keptLeastSquares bool // a cycle has stopped for that reason
+
 	impatient  bool
 	checkAt    int     // the iteration at which an impatient run next judges its progress
 	checkpoint float64 // the least residual at the last such check
@@ -43,6 +46,7 @@ func (r *Run) begin(ctx context.Context, history []float64) {
 
 func (r *Run) attempt(norm float64, impatient bool) {
 	r.used, r.target, r.stop = true, r.desired, nil
+	r.cautious, r.keptLeastSquares = false, false
 	r.impatient, r.checkAt, r.checkpoint, r.least = impatient, r.iterations+patience, norm, norm
 }
 

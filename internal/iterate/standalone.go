@@ -80,6 +80,7 @@ func (s *Standalone) Solve(ctx context.Context, x, b []float64) (krylov.Result, 
 	if s.system.Exponent, err = s.matrix.Calibrate(); err != nil {
 		return Refused, err
 	}
+	s.system.Excess = s.matrix.excess
 	for _, inverse := range [...]*Foreign{s.left, s.right} {
 		if _, err = inverse.Calibrate(); err != nil {
 			return Refused, err

@@ -37,6 +37,7 @@ type Basis interface {
 type System struct {
 	Matrix   Matrix
 	Exponent int
+	Excess   int // a power of two left in Matrix, because removing it would cost a pass
 }
 
 // Apply sets dst = Ax.
@@ -55,6 +56,7 @@ type Foreign struct {
 	output   []float64
 	inPower  int
 	outPower int
+	excess   int // the power of two that is left in the output
 }
 
 // ForeignVectors is the most vectors that a Foreign holds.
@@ -83,7 +85,7 @@ func (f *Foreign) Calibrate() (exponent int, err error) {
 		return 0, nil
 	}
 	const plain, extreme = 64, 700
-	f.inPower, f.outPower = 0, 0
+	f.inPower, f.outPower, f.excess = 0, 0, 0
 	gain, err := f.probe()
 	if err == nil && (!grid.Finite(gain) || gain < math.Ldexp(1, -extreme) || gain > math.Ldexp(1, extreme)) {
 		f.inPower = -extreme / 2
@@ -99,6 +101,8 @@ func (f *Foreign) Calibrate() (exponent int, err error) {
 		return 0, f.grid.FindNotFinite(krylov.ErrNotFinite, "the "+f.name+"'s output", f.output)
 	case gain != 0 && (f.inPower != 0 || math.Abs(math.Logb(gain)) > plain):
 		f.outPower = -math.Ilogb(gain)
+	case gain != 0:
+		f.excess = math.Ilogb(gain)
 	}
 	return -f.inPower - f.outPower, nil
 }

@@ -20,6 +20,10 @@ func (p *toeplitzProblem) Choices(fixed Choice) ([]Choice, error) {
 		ranked = slices.Insert(ranked, 1, Choice{krylov.DenseLU, precond.None})
 	}
 	ranked = append(ranked, Choice{krylov.MINRES, precond.None})
+	if fixed.Method == krylov.GMRES {
+		// Both circulants can be singular, or have no square root.
+		ranked = append(ranked, Choice{krylov.GMRES, precond.TauAbs}, Choice{krylov.GMRES, precond.None})
+	}
 	if distributed {
 		ranked = slices.DeleteFunc(ranked, local)
 	}

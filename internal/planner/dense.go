@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"github.com/tausolve/tausolve/internal/iterate"
+	"github.com/tausolve/tausolve/internal/simd"
 	"github.com/tausolve/tausolve/internal/toeplitz"
 	"github.com/tausolve/tausolve/krylov"
 )
@@ -34,9 +35,14 @@ func newDenseLU(a *toeplitz.Matrix) (iterate.Method, error) {
 	return lu, nil
 }
 
-func (lu *denseLU) Cycle(run *iterate.Run, e, r []float64, _ float64) (iterate.Ending, error) {
+func (lu *denseLU) Cycle(run *iterate.Run, e, r []float64, norm float64) (iterate.Ending, error) {
 	copy(e, r)
 	lapack64.Getrs(blas.NoTrans, lu.factors, blas64.General{Rows: len(e), Cols: 1, Stride: 1, Data: e}, lu.pivots)
+	// Growth that no rounding could survive, and that might overflow in the product.
+	if !(simd.LargestMagnitude(e) < 0x1p100*norm) {
+		clear(e)
+		return iterate.Ending{Estimate: norm}, krylov.ErrSingular
+	}
 	run.Step(0)
 	return iterate.Ending{}, nil
 }

@@ -156,10 +156,8 @@ func New(g *grid.Grid, problem Problem, options Options) (_ *Solver, err error) 
 // advance plans the next choice that can be planned. If there is none, it returns the first error.
 func (s *Solver) advance() (first error) {
 	for s.next < len(s.choices) {
-		s.attempt.close()
-		s.attempt.Choice = s.choices[s.next]
+		err := s.switchTo(s.choices[s.next])
 		s.next++
-		err := s.plan(&s.attempt)
 		if err == nil {
 			return nil
 		}
@@ -167,8 +165,18 @@ func (s *Solver) advance() (first error) {
 			first = err
 		}
 	}
-	s.attempt.close()
 	return first
+}
+
+// switchTo replaces the attempt with a plan of choice, or after an error with none.
+func (s *Solver) switchTo(choice Choice) error {
+	s.attempt.close()
+	s.attempt.Choice = choice
+	err := s.plan(&s.attempt)
+	if err != nil {
+		s.attempt.close()
+	}
+	return err
 }
 
 func (s *Solver) plan(a *Attempt) error {
@@ -220,18 +228,36 @@ func (s *Solver) Solve(ctx context.Context, x, b []float64, aim float64) (Result
 		return Result{iterate.Refused, used.Method, used.Kind}, err
 	}
 	unsolved, err := s.driver.Start(ctx, s.problem.System(), x, b, aim)
-	for unsolved {
-		used = s.attempt.Choice
-		more := s.next < len(s.choices)
-		err = s.driver.Improve(s.attempt.Basis, s.attempt.method, x, more)
-		unsolved = more && anotherMayHelp(err) && !s.driver.AtRoundingFloor(x) && s.advance() == nil
+	if unsolved {
+		used, err = s.improve(x)
 	}
-	if err != nil && s.next > 1 && anotherMayHelp(err) && used != s.choices[0] {
+	if s.next > 1 && (anotherMayHelp(err) || errors.Is(err, krylov.ErrNotConverged)) {
 		// The fault lay with this right-hand side, so the next one starts from the best choice again.
 		s.attempt.close()
 	}
 	result, err := s.driver.Finish(err)
 	return Result{result, used.Method, used.Kind}, err
+}
+
+// improve tries the choices in turn while they fail or are slow, and returns the last that it ran.
+// If none is fast, the iterations that are left go to the best of the slow ones. That is MINRES if
+// possible, whose slow start on an indefinite matrix says little, while a slow GMRES stays slow.
+func (s *Solver) improve(x []float64) (used Choice, err error) {
+	var slow Choice
+	for more := true; more; more = s.next < len(s.choices) && s.advance() == nil {
+		used = s.attempt.Choice
+		err = s.driver.Improve(s.attempt.Basis, s.attempt.method, x, s.next < len(s.choices) || slow != Choice{})
+		if !anotherMayHelp(err) || s.driver.AtRoundingFloor(x) {
+			return used, err
+		}
+		if s.driver.RanOutOfPatience() && (slow == Choice{} || slow.Method != krylov.MINRES && used.Method == krylov.MINRES) {
+			slow = used
+		}
+	}
+	if slow == (Choice{}) || s.switchTo(slow) != nil {
+		return used, err
+	}
+	return slow, s.driver.Improve(s.attempt.Basis, s.attempt.method, x, false)
 }
 
 func anotherMayHelp(err error) bool {

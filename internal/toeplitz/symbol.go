@@ -181,7 +181,7 @@ func sineIndex(index, shape []int) (at int, interior bool) {
 // Modulus returns the matrix whose symbol is the modulus of the scaled symbol. The modulus has kinks,
 // so its coefficients come from as many samples as can be afforded, and at least 4n on each axis.
 func (a *Matrix) Modulus() (*Matrix, error) {
-	const affordable = 1 << 21
+	affordable := min(1<<21, max(1<<17, 4096*float64(a.points)))
 	refinement := max(4, math.Pow(affordable/float64(a.points), 1/float64(len(a.shape))))
 	s, err := a.Sample(func(n int) int { return fft.SmoothMultiple(int(refinement*float64(n)), 2) }, nil)
 	if err != nil {

@@ -1,0 +1,149 @@
+package tausolve_test
+
+import (
+	"fmt"
+	"runtime"
+	"slices"
+	"sync"
+	"testing"
+
+	"github.com/tausolve/tausolve"
+	"github.com/tausolve/tausolve/internal/dense"
+	"github.com/tausolve/tausolve/internal/footprint"
+	"github.com/tausolve/tausolve/krylov"
+	"github.com/tausolve/tausolve/multilevel"
+	"github.com/tausolve/tausolve/precond"
+)
+
+// A system is a matrix with a right-hand side. From 12000 points it can use two workers.
+type system struct {
+	a *multilevel.Matrix
+	b []float64
+}
+
+func newSystem(kronSum bool, shape ...int) system {
+	rng := seeded(1)
+	return system{fromDense(dominant(rng, shape, kronSum)), dense.Random(rng, dense.Points(shape))}
+}
+
+func TestRepeatedSolvesAllocateNothingAndGiveTheSameBits(t *testing.T) {
+	check := func(p system, threads int, choices []tausolve.Options) {
+		for _, options := range choices {
+			options.Threads, options.History, options.Tolerance = threads, true, 1e-3
+			if options.Method == krylov.GMRES {
+				options.Restart = 2
+			}
+			name := fmt.Sprintf("shape %v, %d threads, %s", p.a.Shape(), threads, describe(options))
+			want, _, err := solve(t, p.a, p.b, options)
+			s, x, ctx := newSolver(t, p.a, options), make([]float64, len(want)), t.Context()
+			allocations := footprint.Allocations(func() {
+				clear(x)
+				if _, again := s.Solve(ctx, x, p.b); err != nil || again != nil || !slices.Equal(x, want) {
+					t.Errorf("%s: the answers differ, or %v, %v", name, err, again)
+				}
+			})
+			if s.Close(); allocations != 0 {
+				t.Errorf("%s: %v allocations", name, allocations)
+			}
+		}
+	}
+	custom := []tausolve.Options{{CustomPreconditioner: diagonal(ones(150)...)}, {CustomPreconditioner: diagonal(ones(150)...), Side: krylov.Left}}
+	check(newSystem(true, 150), 1, append(everyChoice(quickKinds...), custom...))
+	check(newSystem(false, 10, 15), 1, append(everyChoice(quickKinds...), custom...))
+	check(newSystem(true, 10, 15), 1, everyChoice(kinds...))
+	threaded := append(quickKinds, precond.SymmetricPart, precond.Multigrid)
+	if testing.Short() {
+		threaded = []precond.Kind{precond.Tau}
+	}
+	check(newSystem(true, 127, 150), 3, everyChoice(threaded...))
+	check(newSystem(true, 12799), 2, everyChoice(threaded...))
+	check(newSystem(false, 99, 127), 2, everyChoice(threaded...))
+}
+
+func TestThreadCountChangesOnlyRounding(t *testing.T) {
+	for _, p := range []system{newSystem(true, 30, 31, 33), newSystem(true, 3, 9001)} {
+		want, _, _ := solve(t, p.a, p.b, tausolve.Options{Threads: 1})
+		if x, _, err := solve(t, p.a, p.b, tausolve.Options{Threads: 4}); err != nil || !dense.Close(x, want, 1e-12) {
+			t.Errorf("shape %v: the answers differ, or %v", p.a.Shape(), err)
+		}
+	}
+}
+
+func TestManyGoroutinesGetTheSerialAnswersAndLeaveNothing(t *testing.T) {
+	const goroutines = 64
+	cycles := 10_000
+	if testing.Short() {
+		cycles = 5 * goroutines
+	}
+	// Single lines hold plans outside Go's heap, and the last system has workers.
+	systems := []system{newSystem(true, 100), newSystem(true, 1023), newSystem(true, 2, 61), newSystem(true, 15, 16),
+		newSystem(false, 7, 9), {toeplitz([]float64{1, 1}, nil), []float64{1, 0}}}
+	systems = append(slices.Repeat(systems, 4), newSystem(true, 95, 127))
+	choices := []tausolve.Options{{Threads: 2}, {Threads: 2, Method: krylov.GMRES, Restart: 5}}
+	type outcome struct {
+		x      []float64
+		solved bool
+	}
+	run := func(cycle int) outcome {
+		p := systems[cycle/2%len(systems)]
+		x, _, err := solve(t, p.a, p.b, choices[cycle%2])
+		return outcome{x, err == nil}
+	}
+	var serial []outcome
+	for cycle := range 2 * len(systems) {
+		serial = append(serial, run(cycle))
+	}
+	round := func(cycles int) {
+		var all sync.WaitGroup
+		for first := range goroutines {
+			all.Go(func() {
+				for cycle := first; cycle < cycles; cycle += goroutines {
+					if got, want := run(cycle), serial[cycle%len(serial)]; got.solved != want.solved || !slices.Equal(got.x, want.x) {
+						t.Errorf("cycle %d differs from the serial answer", cycle)
+						return
+					}
+				}
+			})
+		}
+		all.Wait()
+	}
+	running := runtime.NumGoroutine()
+	round(max(cycles/10, 2*goroutines))
+	heap, resident := footprint.Heap(), footprint.Resident()
+	round(cycles)
+	if now := footprint.Goroutines(running); now > running {
+		t.Errorf("the goroutines went from %d to %d", running, now)
+	}
+	grownHeap, grownResident := footprint.Heap()-heap, footprint.Resident()-resident
+	t.Logf("the heap grew by %d KiB and resident memory by %d KiB", grownHeap>>10, grownResident>>10)
+	// A short run is too short for resident memory to settle.
+	if grownHeap > 1<<20 || grownResident > 24<<20 && !testing.Short() {
+		t.Error("memory is not flat")
+	}
+}
+
+func TestWorkspaceIsAsStated(t *testing.T) {
+	const n = 511
+	a, b, x := diffusion(1.2, n, n), ones(n*n), ones(n*n)
+	for _, c := range []struct {
+		options tausolve.Options
+		held    float64
+	}{
+		{tausolve.Options{Method: krylov.MINRES}, 9},
+		{tausolve.Options{Method: krylov.GMRES, Restart: 5}, 5 + 4},
+	} {
+		c.options.Preconditioner, c.options.Threads, c.options.MaxIterations = precond.Tau, 2, 12
+		clear(x)
+		heap := footprint.Heap()
+		s := newSolver(t, a, c.options)
+		if result, _ := s.Solve(t.Context(), x, b); result.Iterations != 12 {
+			t.Errorf("%s: %+v", describe(c.options), result)
+		}
+		if held := float64(footprint.Heap()-heap) / (8 * n * n); held < c.held || held > c.held+1 {
+			t.Errorf("%s holds %.2f vectors, want %v", describe(c.options), held, c.held)
+		}
+		if s.Close(); footprint.Heap()-heap > 1<<20 {
+			t.Errorf("%s keeps memory after Close", describe(c.options))
+		}
+	}
+}
