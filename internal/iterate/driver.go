@@ -130,6 +130,9 @@ func (d *Driver) Start(ctx context.Context, system *System, x, b []float64, aim 
 		if norm, err = d.subtractProduct(x); err != nil {
 			return false, err
 		}
+		if !grid.Finite(norm) && math.Ldexp(sizeOfX, d.xPower+system.Excess) < 0x1p100 {
+			return false, fmt.Errorf("%w: the matrix returned NaN or Inf for the initial guess", krylov.ErrNotFinite)
+		}
 		if !(norm <= wildGuess*run.normB) {
 			g.Clear(x)
 			norm, sizeOfX = math.Sqrt(g.Scale(d.r, math.Ldexp(1, d.bPower), b)), 0
@@ -148,7 +151,8 @@ func (d *Driver) Start(ctx context.Context, system *System, x, b []float64, aim 
 // subtractProduct turns d.r from b̂ into the residual of x, and returns its norm.
 func (d *Driver) subtractProduct(x []float64) (norm float64, err error) {
 	alpha := -math.Ldexp(1, d.xPower)
-	if d.xPower < -directPower || d.xPower > directPower {
+	// A caller's matrix gives its product at the scale of b, which must leave room too.
+	if max(d.xPower, -d.xPower) > directPower || max(d.bPower, -d.bPower) > 2*directPower {
 		d.grid.ScaleByPower(d.run.scratch, x, d.xPower)
 		x, alpha = d.run.scratch, -1
 	}

@@ -153,7 +153,7 @@ func TestScaleDoesNotMatter(t *testing.T) {
 	a, b, weights := dense.RandomToeplitz(rng, []int{n}, true, 5).SymmetricPart().Matrix(), dense.Random(rng, n), floats.Span(make([]float64, n), 1, 2)
 	want, counts := dense.Solve(a, b), map[string]int{}
 	for _, scale := range [][3]float64{{1, 1, 1}, {1e300, 1e300, 1e300}, {1e-300, 1e-300, 1e-300}, {1e300, 1, 1e-300}, {1e-300, 1, 1e300},
-		{1, 1e300, 1e200}, {1, 1e-300, 1e-200}, {1e18, 1, 1e18}, {1e-19, 1e100, 1e-19}, {1e200, 1e-100, 1}} {
+		{1, 1e300, 1e200}, {1, 1e-300, 1e-200}, {1e18, 1, 1e18}, {1e-19, 1e100, 1e-19}, {1e200, 1e-100, 1}, {1e200, 3e307, 1}, {1e-200, 1e-304, 1}} {
 		var scaled mat.Dense
 		scaled.Scale(scale[0], a)
 		for name, plan := range methods {
