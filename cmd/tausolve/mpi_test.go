@@ -39,7 +39,7 @@ func TestRanksMatchOneProcess(t *testing.T) {
 		shape, ranks      []int
 	}{
 		{"uneven slabs", keys, "", []int{31, 22}, []int{1, 2, 3, 4}},
-		{"a rank with no rows", keys, "--method gmres", []int{5, 6, 7}, []int{2, 3, 4}},
+		{"a rank with no rows", keys, "--method gmres --precond tau", []int{5, 6, 7}, []int{2, 3, 4}},
 		{"steady with fewer rows than ranks", "source = { file = \"u0.npy\" }\nexact = 0", "--precond tau", []int{2, 9}, []int{4}},
 	} {
 		t.Run(c.name, func(t *testing.T) {

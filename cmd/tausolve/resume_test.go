@@ -85,7 +85,7 @@ func TestUnconvergedStepCanBeResumed(t *testing.T) {
 	checkClose(t, readArray(t, "u.npy"), readArray(t, "v.npy"), 1e-7)
 }
 
-// The file was written by the first release. If this fails, users' checkpoints no longer open.
+// The file is never to be written again. If this fails, users' checkpoints no longer open.
 func TestVersion1CheckpointStillResumes(t *testing.T) {
 	inDirectory(t, "p.toml", readFile(t, "testdata/version1.toml"), "u0.txt", readFile(t, "testdata/u0.txt"),
 		"old", readFile(t, "testdata/version1.checkpoint"))

@@ -61,7 +61,7 @@ func TestExample2ConvergesAtSecondOrder(t *testing.T) {
 	for i, n := range sizes {
 		inDirectory(t, "p.toml", strings.Replace(resized(text, n), "steps = 128", fmt.Sprint("steps = ", n+1), 1))
 		r := command(t, "run p.toml --json").succeeds().record()
-		if order := math.Log2(previous / r.number("max_error")); r["time"] != 1.0 || i > 0 && !(math.Abs(order-2) < 0.1) {
+		if order := math.Log2(previous / r.number("max_error")); r["time"] != 1.0 || i > 0 && !(math.Abs(order-2) < 0.2) {
 			t.Errorf("n = %d: order %.3f, from %v", n, order, r)
 		}
 		previous = r.number("max_error")

@@ -70,7 +70,7 @@ func TestSolveRefusesBadInput(t *testing.T) {
 		"solve --col col --rhs inf":          {"inf", "Inf"},
 		"solve --col col --rhs two":          {"two", "shape [2]", "shape [3]"},
 		"solve --col col --rhs missing":      {"missing"},
-		"solve --coeffs two --rhs b":         {"two", "odd"},
+		"solve --coeffs two --rhs b":         {"two", "even extent"},
 		"solve --col col --rhs wide":         {"give --batch rows"},
 		"solve --col col --rhs square":       {"--batch rows or --batch columns"},
 		"solve --row row --rhs b":            {"--col"},

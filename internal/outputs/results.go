@@ -65,8 +65,11 @@ func (p Paths) WriteSolutionPlot(g plots.Grid) error {
 	return WritePlot(p.Plot, func(w io.Writer, format plots.Format) error { return plots.Solution(w, format, g) })
 }
 
-// WriteResidualPlot draws h at the path for it.
+// WriteResidualPlot draws h at the path for it, unless nothing was solved.
 func (p Paths) WriteResidualPlot(h *History, tolerance float64) error {
+	if len(h.residuals) == 0 {
+		return nil
+	}
 	return WritePlot(p.PlotResiduals, func(w io.Writer, format plots.Format) error {
 		return plots.History(w, format, h.title, h.residuals, tolerance)
 	})
