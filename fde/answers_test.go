@@ -16,7 +16,7 @@ import (
 	"github.com/tausolve/tausolve/precond"
 )
 
-func bump(x float64) float64 { return math.Pow(x*(1-x), 3) }
+func bump(x float64) float64 { return x * x * x * (1 - x) * (1 - x) * (1 - x) }
 
 // bumpDerivative is the left derivative of bump. The right one is its mirror image.
 func bumpDerivative(x, alpha float64) (sum float64) {

@@ -48,7 +48,7 @@ func constant(f Field) (value float64, ok bool) {
 
 var errNilFunc = errors.New("the function is nil")
 
-func (c Constant) fill(_ *sampler, dst []float64, _ float64) error {
+func (c Constant) fill(_ *sampler, dst []float64, _ float64) error { //nolint:unparam // Field sets the signature
 	for i := range dst {
 		dst[i] = float64(c)
 	}

@@ -183,6 +183,9 @@ func TestNewSolverCopiesItsInput(t *testing.T) {
 
 func TestAStepAllocatesNothingWithOrWithoutThreads(t *testing.T) {
 	for kind, vary := range variants {
+		if testing.Short() && kind != "constant" && kind != "changing domain" {
+			continue
+		}
 		var solutions [][]float64
 		for _, threads := range []int{1, 2} {
 			p := vary(sampleProblem(fde.SecondOrder, 3, 127, 95))

@@ -117,6 +117,9 @@ func checkSteps(t *testing.T, world *mpi.World) {
 // The slabs are large enough for two workers, which only every second process is allowed.
 func checkThreadsAndAllocations(t *testing.T, world *mpi.World) {
 	for i, shape := range [][]int{{255, 191}, {31, 39, 47}} {
+		if testing.Short() && i > 0 {
+			break
+		}
 		options := tausolve.Options{Method: []krylov.Method{krylov.MINRES, krylov.GMRES}[i], Preconditioner: precond.Tau, Threads: 2 - world.Rank()%2}
 		checkSolve(t, world, shape, options)
 
