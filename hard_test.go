@@ -104,12 +104,12 @@ func TestSingularButConsistentSystemIsSolved(t *testing.T) {
 }
 
 func TestRoundingFloorStopsPromptly(t *testing.T) {
-	n := 1_000_000
+	n, options := 1_000_000, tausolve.Options{}
 	if testing.Short() {
-		n = 100_000
+		n, options.Tolerance = 10_000, 1e-12
 	}
 	a, b, x := diffusion(1.9, n), ones(n), make([]float64, n)
-	s := newSolver(t, a, tausolve.Options{})
+	s := newSolver(t, a, options)
 	first, _ := s.Solve(t.Context(), x, make([]float64, n))
 	result, err := s.Solve(t.Context(), x, b)
 	if !errors.Is(err, krylov.ErrStagnation) || result.Iterations > 100 || result.Residual > 1e-3 || !agree(result.Residual, residual(a, x, b), 0.01) {

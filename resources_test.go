@@ -51,13 +51,13 @@ func TestRepeatedSolvesAllocateNothingAndGiveTheSameBits(t *testing.T) {
 	check(newSystem(true, 150), 1, append(everyChoice(quickKinds...), custom...))
 	check(newSystem(false, 10, 15), 1, append(everyChoice(quickKinds...), custom...))
 	check(newSystem(true, 10, 15), 1, everyChoice(kinds...))
-	threaded := append(quickKinds, precond.SymmetricPart, precond.Multigrid)
+	threaded := everyChoice(append(quickKinds, precond.SymmetricPart, precond.Multigrid)...)
 	if testing.Short() {
-		threaded = []precond.Kind{precond.Tau}
+		threaded = []tausolve.Options{{}, {Method: krylov.GMRES, Preconditioner: precond.Chan}}
 	}
-	check(newSystem(true, 127, 150), 3, everyChoice(threaded...))
-	check(newSystem(true, 12799), 2, everyChoice(threaded...))
-	check(newSystem(false, 99, 127), 2, everyChoice(threaded...))
+	check(newSystem(true, 127, 150), 3, threaded)
+	check(newSystem(true, 12799), 2, threaded)
+	check(newSystem(false, 99, 127), 2, threaded)
 }
 
 func TestThreadCountChangesOnlyRounding(t *testing.T) {
@@ -123,6 +123,9 @@ func TestManyGoroutinesGetTheSerialAnswersAndLeaveNothing(t *testing.T) {
 }
 
 func TestWorkspaceIsAsStated(t *testing.T) {
+	if testing.Short() {
+		t.Skip("scratch is small beside a vector only on a large grid")
+	}
 	const n = 511
 	a, b, x := diffusion(1.2, n, n), ones(n*n), ones(n*n)
 	for _, c := range []struct {

@@ -49,6 +49,9 @@ func checkCounts(t *testing.T, name string, a *multilevel.Matrix, b []float64, w
 }
 
 func TestIterationCountsWhereTauIsWeak(t *testing.T) {
+	if testing.Short() {
+		t.Skip("thirty solves of 65025 unknowns")
+	}
 	const n = 255
 	b := make([]float64, n*n)
 	for i := range b {
@@ -69,9 +72,6 @@ func TestIterationCountsWhereTauIsWeak(t *testing.T) {
 		{"steady at 1.1", fde.FirstOrder, true, 1.1, example, []int{72, 63, 164, 68, 26}},
 		{"steady at 1.5", fde.FirstOrder, true, 1.5, example, []int{25, 24, 208, 17, 43}},
 		{"one-sided", fde.SecondOrder, true, 1.05, [4]fde.Constant{1, 0, 1, 0}, []int{258, 210, 172, 259, 46}},
-	}
-	if testing.Short() {
-		rows = rows[:1]
 	}
 	for i, row := range rows {
 		problem := fde.Problem{Scheme: row.scheme, Axes: []fde.Axis{

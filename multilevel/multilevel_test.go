@@ -200,7 +200,7 @@ func TestProductTooLargeIsRefused(t *testing.T) {
 
 func TestAtPanicsOutOfRange(t *testing.T) {
 	defer func() {
-		if got := recover(); got != mat.ErrIndexOutOfRange { //nolint:errorlint // gonum panics with the value itself
+		if got := recover(); got != mat.ErrIndexOutOfRange {
 			t.Errorf("recovered %v", got)
 		}
 	}()

@@ -193,9 +193,10 @@ func (s *Solver) plan(a *Attempt) error {
 		}
 	default:
 		left, right := a.Inverse, a.Inverse
-		if side == krylov.Right {
+		switch side {
+		case krylov.Right:
 			left = nil
-		} else if side == krylov.Left {
+		case krylov.Left:
 			right = nil
 		}
 		if err = g.Require(float64(touchedVectors + restart)); err == nil {

@@ -64,7 +64,7 @@ func TestProductsAgainstDenseMatrices(t *testing.T) {
 				checkProduct(t, "Aᵀ", must(NewProduct(g, a.Transpose())), a, x, dense.Mul(x, matrix.T()))
 				if kronSum {
 					checkProduct(t, "SAS", must(NewSineProduct(g, a, false)), a, x, dense.Mul(x, s, matrix, s))
-					checkProduct(t, "SYAS", must(NewSineProduct(g, a, true)), a, x, dense.Mul(x, s, y, matrix, s))
+					checkProduct(t, "S·Y·A·S", must(NewSineProduct(g, a, true)), a, x, dense.Mul(x, s, y, matrix, s))
 				}
 				sine, got := must(NewSineTransform(g)), g.Vector()
 				if sine.Apply(got, x, false); !dense.Close(got, dense.Mul(x, s), 1e-13) {
@@ -111,7 +111,7 @@ func TestLargeProductsAgainstDirectSums(t *testing.T) {
 				t.Error("S is wrong")
 			}
 			sine.Apply(want, want, true)
-			checkProduct(t, "SYAS", must(NewSineProduct(g, a, true)), a, x, want)
+			checkProduct(t, "S·Y·A·S", must(NewSineProduct(g, a, true)), a, x, want)
 		})
 	}
 }
