@@ -279,7 +279,7 @@ func TestBadInputIsNamed(t *testing.T) {
 }
 
 func TestWorkspaceIsAsStatedAndEnough(t *testing.T) {
-	const n = 15_000
+	const n = 16_376 // with its alignment a vector fills whole pages
 	a, inverse, b, x := diagonal(floats.Span(make([]float64, n), 1, 2)...), diagonal(ones(n)...), ones(n), ones(n)
 	for name, vectors := range map[string]float64{"minres": 13, "right": 30 + 8, "left": 30 + 8, "both": 30 + 10} {
 		for threads := 1; threads <= 2; threads++ {
