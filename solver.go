@@ -51,7 +51,7 @@ type Solver struct {
 // dozen lines. If they would not fit, the error wraps krylov.ErrMemory.
 func NewSolver(a *multilevel.Matrix, options Options) (*Solver, error) {
 	matrix := (*toeplitz.Matrix)(a)
-	if err := matrix.Check(); err != nil {
+	if err := planner.Options(options).Admit(matrix.Check(), matrix.Fingerprint); err != nil {
 		return nil, err
 	}
 	g, err := planner.NewGrid(matrix.Shape(), planner.Options(options), 0)

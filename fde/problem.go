@@ -152,6 +152,8 @@ func (p *Problem) hasConstantCoefficients() bool {
 	})
 }
 
+func (p *Problem) isToeplitz() bool { return p.Domain == nil && p.hasConstantCoefficients() }
+
 var errNotToeplitz = errors.New("with variable coefficients or a domain the matrix is not Toeplitz")
 
 // Matrix returns the matrix that each step inverts: νI + B, νI + B/2, or for a steady problem B.
@@ -160,7 +162,7 @@ func (p *Problem) Matrix() (*multilevel.Matrix, error) {
 	if err := p.check(); err != nil {
 		return nil, err
 	}
-	if p.Domain != nil || !p.hasConstantCoefficients() {
+	if !p.isToeplitz() {
 		return nil, errNotToeplitz
 	}
 	a, err := p.boxMatrix()
@@ -197,7 +199,7 @@ func (p *Problem) Epsilon() (epsilon float64, err error) {
 	if err := p.check(); err != nil {
 		return 0, err
 	}
-	if p.Domain != nil || !p.hasConstantCoefficients() {
+	if !p.isToeplitz() {
 		return 0, errNotToeplitz
 	}
 	for _, axis := range p.Axes {

@@ -64,26 +64,15 @@ func NewSolver(problem Problem, options tausolve.Options) (*Solver, error) {
 	return s, nil
 }
 
-// checkWith gives every process the same verdict, so that none is left waiting for one that gave up.
 func (p *Problem) checkWith(options tausolve.Options) error {
-	err, ranks := p.check(), grid.Handle(options.Cluster).Ranks()
-	if err == nil {
-		err = planner.Options(options).Check()
-	}
-	if ranks == nil {
-		return err
-	}
-	if err == nil && (p.Domain != nil || !p.hasConstantCoefficients()) {
+	err := p.check()
+	if err == nil && options.Cluster != (krylov.Cluster{}) && !p.isToeplitz() {
 		err = errors.New("an MPI run needs constant coefficients and no domain")
 	}
-	if err = ranks.Agree(err); err != nil {
-		return err
-	}
-	return errors.Join(
-		grid.Same(ranks, "problem", fmt.Sprintf("%+v, scheme %d, %d steps to %v", p.Axes, p.Scheme, p.Steps, p.EndTime)),
-		grid.Same(ranks, "types of field", fmt.Sprintf("source %T, initial value %T", p.Source, p.Initial)),
-		grid.Same(ranks, "options", fmt.Sprint([]any{options.Method, options.Preconditioner, options.CustomPreconditioner != nil,
-			options.Side, options.Restart, options.Tolerance, options.AbsoluteTolerance, options.MaxIterations})))
+	return planner.Options(options).Admit(err, func() string {
+		return fmt.Sprintf("%+v, scheme %d, %d steps to %v, and as types of field source %T, initial value %T",
+			p.Axes, p.Scheme, p.Steps, p.EndTime, p.Source, p.Initial)
+	})
 }
 
 // vectors returns how many vectors a Solver writes, beyond those of the linear solver.
@@ -92,7 +81,7 @@ func (p *Problem) vectors() int {
 	if !p.steady() {
 		count = 2 + min(historyVectors, p.Steps+1)
 	}
-	if p.Domain != nil || !p.hasConstantCoefficients() {
+	if !p.isToeplitz() {
 		count += 2 + 2*len(p.Axes)
 	}
 	return count

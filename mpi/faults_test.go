@@ -117,7 +117,7 @@ func checkSpoiledProblems(t *testing.T, world *mpi.World) {
 		{func(p *fde.Problem, _ *tausolve.Options) { p.Initial = fde.SpaceFunc(nil) }, "function is nil"},
 		{func(p *fde.Problem, _ *tausolve.Options) { p.Domain = fde.Constant(1) }, "no domain"},
 		{func(p *fde.Problem, _ *tausolve.Options) { p.Steps++ }, "same problem"},
-		{func(p *fde.Problem, _ *tausolve.Options) { p.Source = nil }, "same types of field"},
+		{func(p *fde.Problem, _ *tausolve.Options) { p.Source = nil }, "source <nil>"},
 		{func(_ *fde.Problem, o *tausolve.Options) { o.Tolerance = 1e-3 }, "same options"},
 		{func(_ *fde.Problem, o *tausolve.Options) { o.Tolerance = -1 }, "tolerance is -1"},
 		{func(_ *fde.Problem, o *tausolve.Options) { o.Threads = -1 }, "threads is -1"},
@@ -131,7 +131,7 @@ func checkSpoiledProblems(t *testing.T, world *mpi.World) {
 	}
 	p := newProblem(5, 4+world.Rank())
 	_, err := tausolve.NewSolver(must(p.Matrix()), tausolve.Options{Cluster: world.Cluster()})
-	expect(t, err, "same shape, but process 0 has [5 4] and process 1 has [5 5]", nil)
+	expect(t, err, "process 1 has a matrix of shape [5 5]", nil)
 }
 
 func checkRefusals(t *testing.T, world *mpi.World) {

@@ -5,8 +5,6 @@ package planner
 import (
 	"context"
 	"errors"
-	"fmt"
-	"slices"
 
 	"github.com/tausolve/tausolve/internal/grid"
 	"github.com/tausolve/tausolve/internal/iterate"
@@ -14,18 +12,6 @@ import (
 	"github.com/tausolve/tausolve/krylov"
 	"github.com/tausolve/tausolve/precond"
 )
-
-// Options has the fields of the root package's, which documents them.
-type Options struct {
-	krylov.Settings
-	Method               krylov.Method
-	Preconditioner       precond.Kind
-	CustomPreconditioner krylov.Operator
-	Side                 krylov.Side
-	Restart              int
-	Threads              int
-	Cluster              krylov.Cluster
-}
 
 // Result has the fields of the root package's.
 type Result struct {
@@ -81,53 +67,6 @@ type Solver struct {
 	choices []Choice
 	next    int // the choice after that of attempt
 	attempt Attempt
-}
-
-// NewGrid checks options and makes the grid for them, provided that a solver and extra more vectors
-// will fit in memory.
-func NewGrid(shape []int, options Options, extra int) (*grid.Grid, error) {
-	if err := options.Check(); err != nil {
-		return nil, err
-	}
-	ranks := grid.Handle(options.Cluster).Ranks()
-	if ranks != nil && len(shape) < 2 {
-		return nil, errors.New("an MPI run needs at least two axes")
-	}
-	g, err := grid.New(shape, options.Threads, ranks)
-	if err != nil {
-		return nil, err
-	}
-	if err := g.Require(float64(touchedVectors + iterate.MINRESVectors + extra)); err != nil {
-		g.Close()
-		return nil, fmt.Errorf("a grid of shape %v: %w", shape, err)
-	}
-	return g, nil
-}
-
-// touchedVectors is how many of a Driver's vectors a solve can be expected to write.
-const touchedVectors = iterate.DriverVectors - 1
-
-// Check returns an error unless the options make sense.
-func (o Options) Check() error {
-	if _, err := iterate.WithDefaults(o.Settings); err != nil {
-		return err
-	}
-	switch kind := string(o.Preconditioner); {
-	case o.Method != "" && o.Method != krylov.MINRES && o.Method != krylov.GMRES:
-		return fmt.Errorf("unknown method %q, want minres or gmres", o.Method)
-	case kind != "" && !slices.Contains(precondition.Names, kind):
-		return precondition.Unknown(kind)
-	case o.Side < krylov.Right || o.Side > krylov.Split:
-		return fmt.Errorf("unknown side %d, want Right, Left or Split", o.Side)
-	case o.Method == krylov.MINRES && (o.Side != krylov.Right || o.Restart != 0):
-		return errors.New("a side or a restart length is for GMRES, and MINRES was asked for")
-	case o.CustomPreconditioner != nil && kind != "":
-		return fmt.Errorf("both a custom preconditioner and %s were given", kind)
-	case o.CustomPreconditioner != nil && o.Side == krylov.Split:
-		return errors.New("a custom preconditioner has no square root to put on both sides; package gmres takes one for each")
-	}
-	_, err := iterate.Restart(o.Restart, 1)
-	return err
 }
 
 // New plans the first choice that suits problem, and then owns problem, even after an error.

@@ -6,8 +6,10 @@
 package toeplitz
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
+	"hash/fnv"
 	"math"
 	"slices"
 	"sync"
@@ -136,6 +138,15 @@ func (a *Matrix) Check() error {
 		return errors.New("the matrix is nil or empty")
 	}
 	return nil
+}
+
+// Fingerprint describes the matrix briefly, so that processes can tell whether they have the same one.
+func (a *Matrix) Fingerprint() string {
+	sum := fnv.New64a()
+	for _, t := range append([][]float64{{a.shift}, a.coefficients}, a.levels...) {
+		_ = binary.Write(sum, binary.LittleEndian, t) // a hash takes every write
+	}
+	return fmt.Sprintf("a matrix of shape %v with checksum %x", a.shape, sum.Sum64())
 }
 
 // Shape returns the number of points on each axis. The caller must not change it.
