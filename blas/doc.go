@@ -6,5 +6,6 @@
 //
 // Every function runs on the calling goroutine alone, allocates nothing, and may be called from many
 // goroutines at once. OpenBLAS is handed pieces too short to wake its threads, so its process-wide
-// thread count is neither used nor changed.
+// thread count is neither used nor changed. The idle threads that it starts with are stopped when
+// the program starts; it makes new ones if other code needs them.
 package blas

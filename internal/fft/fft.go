@@ -19,11 +19,9 @@ import (
 type Plan interface {
 	// Forward is the DFT, with a negative exponent.
 	Forward(z []float64)
-	// Inverse undoes Forward, but for a factor of the length.
-	Inverse(z []float64)
 	// Position returns the element at which Forward leaves frequency k.
 	Position(k int) int
-	// Spectrum prepares a kernel of the plan's length for Convolve. It may overwrite the kernel.
+	// Spectrum prepares a kernel of the plan's length for Convolve.
 	Spectrum(kernel []complex128) []float64
 	// Convolve replaces each line with its circular convolution with a kernel.
 	Convolve(z, spectrum []float64)
@@ -47,13 +45,13 @@ const (
 	// longLine is the length from which a block of simd.Lanes lines overflows a core's own caches.
 	longLine = 1 << 15
 	// shortestThreaded is the length from which one transform repays waking the workers three times.
-	shortestThreaded = 1 << 13
+	shortestThreaded = 4000
 )
 
 // Choose returns the fastest engine for a number of lines of about n points, shared by size workers.
 func Choose(n, lines, size int) Engine {
 	switch {
-	case n >= longLine, n >= shortestThreaded && lines < 2*simd.Lanes*size:
+	case n >= longLine, n >= shortestThreaded && lines < simd.Lanes/2*size:
 		return Threaded
 	case lines < simd.Lanes/2, !simd.Vectorised() && fftw.Backend == "fftw" && n > 32:
 		return Library

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"runtime"
 	"testing"
 
 	"gonum.org/v1/gonum/dsp/fourier"
@@ -43,19 +44,20 @@ func TestEnginesAgainstGonum(t *testing.T) {
 			}
 			l := n % lanes
 			want, factors := reference.Coefficients(nil, lane(z, l, lanes)), reference.Coefficients(nil, kernel)
-			plan.Forward(z)
-			got := lane(z, l, lanes)
+			transformed := memory.Floats(len(z))
+			copy(transformed, z)
+			plan.Forward(transformed)
+			got := lane(transformed, l, lanes)
 			for k := range want {
 				if cmplx.Abs(got[plan.Position(k)]-want[k]) > 1e-12*math.Sqrt(float64(n)) {
 					t.Fatalf("%s, length %d: frequency %d is %v, want %v", name, n, k, got[plan.Position(k)], want[k])
 				}
-				want[k] *= factors[k]
+				want[k] *= factors[k] / complex(float64(n), 0)
 			}
-			plan.Inverse(z)
 			plan.Convolve(z, plan.Spectrum(kernel))
 			got, want = lane(z, l, lanes), reference.Sequence(nil, want)
 			for j := range want {
-				if cmplx.Abs(got[j]-want[j]) > 1e-12*math.Pow(float64(n), 1.5) {
+				if cmplx.Abs(got[j]-want[j]) > 1e-12*math.Sqrt(float64(n)) {
 					t.Fatalf("%s, length %d: point %d of the convolution is %v, want %v", name, n, j, got[j], want[j])
 				}
 			}
@@ -88,7 +90,7 @@ func TestSmoothMultipleIsTheLeast(t *testing.T) {
 
 // BenchmarkConvolve is the measurement behind Choose.
 func BenchmarkConvolve(b *testing.B) {
-	pool := workers.New(2)
+	pool := workers.New(runtime.GOMAXPROCS(0))
 	defer pool.Close()
 	for _, n := range []int{256, 1024, 2048, 4096, 8192, 1 << 15, 1 << 17, 1 << 20} {
 		for _, engine := range []Engine{AcrossLines, Library, Threaded} {
@@ -99,6 +101,7 @@ func BenchmarkConvolve(b *testing.B) {
 				}
 				defer plan.Close()
 				z, spectrum := memory.Floats(2*n*engine.Lanes()), plan.Spectrum(make([]complex128, n))
+				plan.Convolve(z, spectrum) // to touch the memory
 				for b.Loop() {
 					plan.Convolve(z, spectrum)
 				}

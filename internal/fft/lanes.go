@@ -11,9 +11,9 @@ const element = 2 * simd.Lanes
 // cachedElements is the most elements that stay in the first-level cache beside their twiddles.
 const cachedElements = 192
 
-// lanePlan transforms simd.Lanes lines at once by decimation in frequency, and inverts by decimation
+// A LanePlan transforms simd.Lanes lines at once by decimation in frequency, and inverts by decimation
 // in time, so no pass reorders anything. It recurses until a part fits in the first-level cache.
-type lanePlan struct {
+type LanePlan struct {
 	n      int
 	passes []pass // outermost first; the last has a span of 1
 }
@@ -24,8 +24,8 @@ type pass struct {
 }
 
 // NewLanePlan returns the AcrossLines plan for a length with no prime factor above 5.
-func NewLanePlan(n int) Plan {
-	p := &lanePlan{n: n}
+func NewLanePlan(n int) *LanePlan {
+	p := &LanePlan{n: n}
 	size := n
 	for _, radix := range radices(n) {
 		span := size / radix
@@ -59,20 +59,22 @@ func radices(n int) []int {
 	return append(append(wide[:outer:outer], narrow...), wide[outer:]...)
 }
 
-// stages selects what descend does to each part.
-type stages struct {
+// A job says what a transform does to each part of a block.
+type job struct {
 	forward, inverse bool
+	// spectrum, unless nil, multiplies between the two. It has one value for each element, or if there
+	// are twiddles for a transform across the lanes, one for each lane.
+	spectrum, across []float64
 }
 
-func (p *lanePlan) Forward(z []float64) {
-	descend(p.passes, z[:element*p.n], nil, stages{forward: true})
-}
+// Forward implements Plan.
+func (p *LanePlan) Forward(z []float64) { (&job{forward: true}).descend(p.passes, z[:element*p.n], 0) }
 
-func (p *lanePlan) Inverse(z []float64) {
-	descend(p.passes, z[:element*p.n], nil, stages{inverse: true})
-}
+// Inverse undoes Forward, but for a factor of the length.
+func (p *LanePlan) Inverse(z []float64) { (&job{inverse: true}).descend(p.passes, z[:element*p.n], 0) }
 
-func (p *lanePlan) Convolve(z, spectrum []float64) {
+// Convolve implements Plan.
+func (p *LanePlan) Convolve(z, spectrum []float64) {
 	if p.n == 1 {
 		for l := range simd.Lanes {
 			v := complex(z[l], z[simd.Lanes+l]) * complex(spectrum[0], spectrum[1])
@@ -80,20 +82,25 @@ func (p *lanePlan) Convolve(z, spectrum []float64) {
 		}
 		return
 	}
-	descend(p.passes, z[:element*p.n], spectrum, stages{forward: true, inverse: true})
+	(&job{forward: true, inverse: true, spectrum: spectrum}).descend(p.passes, z[:element*p.n], 0)
 }
 
-// descend runs the forward passes on z, the product with spectrum if there is one, and the inverse passes.
-func descend(passes []pass, z, spectrum []float64, do stages) {
+// descend runs the passes on z, which starts at the given offset in its block.
+func (j *job) descend(passes []pass, z []float64, offset int) {
 	if len(passes) == 0 {
+		if j.across != nil && j.spectrum != nil {
+			simd.FilterAcross(z, j.across[offset:], j.spectrum[offset:])
+		} else if j.across != nil {
+			simd.ForwardAcross(z, j.across[offset:])
+		}
 		return
 	}
 	p := &passes[0]
-	if p.span == 1 && spectrum != nil {
-		simd.Filter(z, spectrum, p.radix)
+	if p.span == 1 && j.spectrum != nil && j.across == nil {
+		simd.Filter(z, j.spectrum[offset/simd.Lanes:], p.radix)
 		return
 	}
-	if do.forward {
+	if j.forward {
 		simd.Forward(z, p.twiddles, p.radix, p.span)
 	}
 	part := len(z)
@@ -101,18 +108,15 @@ func descend(passes []pass, z, spectrum []float64, do stages) {
 		part = element * p.span * max(1, cachedElements/2/p.span)
 	}
 	for lo := 0; lo < len(z); lo += part {
-		var own []float64
-		if spectrum != nil {
-			own = spectrum[lo/simd.Lanes:]
-		}
-		descend(passes[1:], z[lo:min(lo+part, len(z))], own, do)
+		j.descend(passes[1:], z[lo:min(lo+part, len(z))], offset+lo)
 	}
-	if do.inverse {
+	if j.inverse {
 		simd.Inverse(z, p.twiddles, p.radix, p.span)
 	}
 }
 
-func (p *lanePlan) Position(k int) (position int) {
+// Position implements Plan.
+func (p *LanePlan) Position(k int) (position int) {
 	for _, pass := range p.passes {
 		position += k % pass.radix * pass.span
 		k /= pass.radix
@@ -120,7 +124,8 @@ func (p *lanePlan) Position(k int) (position int) {
 	return position
 }
 
-func (p *lanePlan) Spectrum(kernel []complex128) []float64 {
+// Spectrum implements Plan.
+func (p *LanePlan) Spectrum(kernel []complex128) []float64 {
 	z := memory.Floats(element * p.n)
 	simd.CopyRows(z, Floats(kernel), simd.Lanes, 1, 2*p.n, 1)
 	p.Forward(z)
@@ -129,4 +134,5 @@ func (p *lanePlan) Spectrum(kernel []complex128) []float64 {
 	return spectrum
 }
 
-func (p *lanePlan) Close() {}
+// Close implements Plan.
+func (p *LanePlan) Close() {}

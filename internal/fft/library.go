@@ -34,11 +34,6 @@ func (p *libraryPlan) Forward(z []float64) {
 	must(p.plan.Forward(line, line))
 }
 
-func (p *libraryPlan) Inverse(z []float64) {
-	line := complexes(z[:2*p.n])
-	must(p.plan.Backward(line, line))
-}
-
 func (p *libraryPlan) Position(k int) int { return k }
 
 func (p *libraryPlan) Spectrum(kernel []complex128) []float64 {
@@ -54,7 +49,7 @@ func (p *libraryPlan) Convolve(z, spectrum []float64) {
 	for k := range line {
 		line[k] *= factors[k]
 	}
-	p.Inverse(z)
+	must(p.plan.Backward(line, line))
 }
 
 func (p *libraryPlan) Close() { must(p.plan.Close()) }

@@ -3,113 +3,123 @@ package fft
 import (
 	"github.com/tausolve/tausolve/internal/memory"
 	"github.com/tausolve/tausolve/internal/simd"
-	"github.com/tausolve/tausolve/internal/sweep"
 	"github.com/tausolve/tausolve/internal/workers"
 )
 
-// threadedPlan is the four-step FFT. It views one long line as a matrix, transforms the columns,
-// applies twiddles and transforms the rows. Each is an ordinary sweep, so a single line gains both
-// the vector lanes and the workers.
+// threadedPlan gives one long line both the vector lanes and the workers. As it lies in memory the
+// line is a block of simd.Lanes interleaved lines, so a LanePlan transforms those where they are, and
+// a DFT across the lanes finishes the job. The workers share each of the outermost passes, until
+// there are enough independent parts to deal out.
 type threadedPlan struct {
-	height, width int
-	down, across  Plan
-	columns, rows *sweep.Sweep
-	twiddles      []float64 // one block for each block of columns
+	lanes    *LanePlan
+	pool     *workers.Pool
+	shared   int       // how many passes the workers share
+	part     int       // the elements in each part that they leave
+	twiddles []float64 // between the two transforms, for each element
+	position []int32   // of each frequency of the lanes
+	sorted   []float64
 
-	// Arguments of the sweep in progress.
-	do       stages
-	spectrum []float64 // one block for each block of rows
-	capture  bool      // fill spectrum instead of applying it
+	// Arguments of the step in progress.
+	z       []float64
+	job     job
+	depth   int
+	inverse bool
+
+	passTask, partsTask, sortTask, copyTask func(worker, lo, hi int)
 }
 
-// unzippedLane[l] is the column that simd.Unzip leaves in lane l.
-var unzippedLane = [simd.Lanes]int{0, 4, 1, 5, 2, 6, 3, 7}
-
 func newThreadedPlan(n int, pool *workers.Pool) Plan {
-	// Columns are kept short: their stride is a multiple of a large power of two, so that their
-	// points compete for a few cache sets.
-	height := simd.Lanes
-	for h := height; 16*h*h <= n; h += simd.Lanes {
-		if n%(h*simd.Lanes) == 0 {
-			height = h
+	p := &threadedPlan{lanes: NewLanePlan(n / simd.Lanes), pool: pool, twiddles: memory.Floats(2 * n),
+		position: make([]int32, n/simd.Lanes), sorted: memory.Floats(2 * n)}
+	for i, pass := range p.lanes.passes {
+		p.shared, p.part = i+1, pass.span
+		if parts := p.lanes.n / p.part; parts%pool.Size() == 0 || parts >= 8*pool.Size() {
+			break
 		}
 	}
-	p := &threadedPlan{height: height, width: n / height, twiddles: memory.Floats(2 * n)}
-	p.down, p.across = NewLanePlan(p.height), NewLanePlan(p.width)
-	pool.Split(p.width/simd.Lanes, func(_, lo, hi int) {
-		for block := lo; block < hi; block++ {
-			for k := range height {
-				at := p.twiddles[element*(block*height+p.down.Position(k)):]
-				for lane, column := range unzippedLane {
-					w := Turn(-k*(block*simd.Lanes+column), n)
-					at[lane], at[simd.Lanes+lane] = real(w), imag(w)
-				}
+	pool.Split(p.lanes.n, func(_, lo, hi int) {
+		for k := lo; k < hi; k++ {
+			p.position[k] = int32(p.lanes.Position(k))
+			at := p.twiddles[element*int(p.position[k]):]
+			for lane, point := range simd.UnzippedPoint {
+				w := Turn(-k*point, n)
+				at[lane], at[simd.Lanes+lane] = real(w), imag(w)
 			}
 		}
 	})
-	p.columns = NewSweep(pool, sweep.Layout{Outer: 1, In: height, Out: height, Inner: p.width}, height, p.transformColumns)
-	p.rows = NewSweep(pool, sweep.Layout{Outer: height, In: p.width, Out: p.width, Inner: 1}, p.width, p.transformRows)
+	p.passTask, p.partsTask, p.sortTask = p.sharePass, p.ownParts, p.sort
+	p.copyTask = func(_, lo, hi int) { copy(p.z[lo:hi], p.sorted[lo:hi]) }
 	return p
 }
 
-func (p *threadedPlan) run(z, spectrum []float64, do stages) {
-	p.spectrum = spectrum
-	if do.forward {
-		p.do = stages{forward: true}
-		p.columns.Run(z, z, sweep.Overwrite)
+// run transforms z, and with a spectrum multiplies by it and inverts.
+func (p *threadedPlan) run(z, spectrum []float64) {
+	p.z, p.inverse = z, false
+	p.job = job{forward: true, inverse: spectrum != nil, across: p.twiddles, spectrum: spectrum}
+	for p.depth = 0; p.depth < p.shared; p.depth++ {
+		p.pool.Split(p.lanes.n/p.lanes.passes[p.depth].radix, p.passTask)
 	}
-	p.do = do
-	p.rows.Run(z, z, sweep.Overwrite)
-	if do.inverse {
-		p.do = stages{inverse: true}
-		p.columns.Run(z, z, sweep.Overwrite)
+	p.pool.Split(p.lanes.n/p.part, p.partsTask)
+	for p.depth, p.inverse = p.shared-1, true; p.job.inverse && p.depth >= 0; p.depth-- {
+		p.pool.Split(p.lanes.n/p.lanes.passes[p.depth].radix, p.passTask)
 	}
 }
 
-func (p *threadedPlan) Forward(z []float64) { p.run(z, nil, stages{forward: true}) }
-
-func (p *threadedPlan) Inverse(z []float64) { p.run(z, nil, stages{inverse: true}) }
-
-func (p *threadedPlan) Convolve(z, spectrum []float64) {
-	p.run(z, spectrum, stages{forward: true, inverse: true})
+// sharePass does butterflies lo to hi-1 of a pass. The outermost pass also deals the line out among
+// the lanes, or collects it, a few elements at a time while they are in cache.
+func (p *threadedPlan) sharePass(_, lo, hi int) {
+	const batch = 16
+	pass := &p.lanes.passes[p.depth]
+	for count := 0; lo < hi; lo += count {
+		j := lo % pass.span
+		count = min(batch, hi-lo, pass.span-j)
+		z, twiddles := p.z[element*(lo/pass.span*pass.radix*pass.span+j):], pass.twiddles[2*(pass.radix-1)*j:]
+		if p.inverse {
+			simd.PartOfPass(z, twiddles, pass.radix, pass.span, count, true)
+		}
+		for k := 0; p.depth == 0 && k < pass.radix; k++ {
+			simd.Unzip(z[element*k*pass.span:][:element*count])
+		}
+		if !p.inverse {
+			simd.PartOfPass(z, twiddles, pass.radix, pass.span, count, false)
+		}
+	}
 }
 
-func (p *threadedPlan) Position(k int) int {
-	return p.down.Position(k%p.height)*p.width + p.across.Position(k/p.height)
+func (p *threadedPlan) ownParts(_, lo, hi int) {
+	for start := element * p.part * lo; lo < hi; lo, start = lo+1, start+element*p.part {
+		p.job.descend(p.lanes.passes[p.shared:], p.z[start:start+element*p.part], start)
+	}
 }
+
+// Forward sorts its output, since looking each frequency up in so long a line would miss the cache.
+func (p *threadedPlan) Forward(z []float64) {
+	p.run(z, nil)
+	p.pool.Split(p.lanes.n, p.sortTask)
+	p.pool.Split(len(p.sorted), p.copyTask)
+}
+
+func (p *threadedPlan) sort(_, lo, hi int) {
+	const ahead = 8
+	sorted := complexes(p.sorted)
+	for k := lo; k < hi; k++ {
+		simd.Prefetch(p.z[element*int(p.position[min(k+ahead, hi-1)]):], simd.Lanes, 2)
+		v := (*[element]float64)(p.z[element*int(p.position[k]):])
+		for lane, frequency := range &simd.AcrossFrequency {
+			sorted[frequency*p.lanes.n+k] = complex(v[lane], v[simd.Lanes+lane])
+		}
+	}
+}
+
+func (p *threadedPlan) Position(k int) int { return k }
 
 func (p *threadedPlan) Spectrum(kernel []complex128) []float64 {
 	spectrum := memory.Floats(2 * len(kernel))
-	p.capture = true
-	p.run(Floats(kernel), spectrum, stages{forward: true})
-	p.capture = false
+	simd.Combine(spectrum, 1/float64(len(kernel)), Floats(kernel), 0, Floats(kernel))
+	p.run(spectrum, nil)
 	return spectrum
 }
 
+func (p *threadedPlan) Convolve(z, spectrum []float64) { p.run(z, spectrum) }
+
 func (p *threadedPlan) Close() {}
-
-func (p *threadedPlan) transformColumns(z []float64, index int) {
-	twiddles := p.twiddles[index*len(z):]
-	if p.do.forward {
-		p.down.Forward(z)
-		simd.Multiply(z, twiddles, simd.Lanes)
-	} else {
-		simd.MultiplyConjugate(z, twiddles)
-		p.down.Inverse(z)
-	}
-}
-
-func (p *threadedPlan) transformRows(z []float64, index int) {
-	if p.do.forward {
-		p.across.Forward(z)
-	}
-	switch {
-	case p.capture:
-		simd.Combine(p.spectrum[index*len(z):][:len(z)], 1/float64(p.height*p.width), z, 0, z)
-	case p.spectrum != nil:
-		simd.Multiply(z, p.spectrum[index*len(z):], simd.Lanes)
-	}
-	if p.do.inverse {
-		p.across.Inverse(z)
-	}
-}

@@ -14,7 +14,7 @@ import (
 type Task func(sums []float64, lo, hi int)
 
 // ChunkValues bounds the range of one call of a Task.
-const ChunkValues = 512
+const ChunkValues = 2048
 
 // ReserveSums makes room for passes with up to n sums.
 func (g *Grid) ReserveSums(n int) {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/tausolve/tausolve/blas"
 	"github.com/tausolve/tausolve/internal/grid"
+	"github.com/tausolve/tausolve/internal/simd"
 	"github.com/tausolve/tausolve/krylov"
 )
 
@@ -165,17 +166,13 @@ func (m *GMRES) orthogonalise(h []float64, loss float64) (float64, error) {
 }
 
 func (m *GMRES) projectChunk(sums []float64, lo, hi int) {
-	for i := range sums {
-		sums[i] += blas.Dot(m.basis[i][lo:hi], m.w[lo:hi])
-	}
+	simd.AddDots(sums, m.w[lo:hi], m.basis, lo)
 }
 
 func (m *GMRES) accumulateChunk(sums []float64, lo, hi int) {
 	w := m.w[lo:hi]
-	for i, weight := range m.weights {
-		blas.Axpy(w, weight, m.basis[i][lo:hi])
-	}
-	sums[0] += blas.Dot(w, w)
+	simd.Accumulate(w, m.weights, m.basis, lo)
+	sums[0] += simd.Dot(w, w)
 }
 
 // rotate turns the Hessenberg column h into one of the triangular factor, and returns its pivot.

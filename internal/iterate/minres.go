@@ -26,18 +26,10 @@ type MINRES struct {
 	z      []float64 // P⁻¹v1
 	e, r   []float64
 
-	pass                pass
+	pass                simd.MINRESFactors
+	first               bool // e, w0 and w1 hold nothing yet
 	sums                [4]float64
 	startTask, stepTask grid.Task
-}
-
-// pass holds the coefficients of one pass over the vectors.
-type pass struct {
-	first         bool    // w0 and w1 hold nothing yet, and no update waits
-	step          float64 // e += step·w1
-	keep, kappa   float64 // r = keep·r + kappa·v1
-	wz, ww0, ww1  float64 // w0 = wz·z + ww0·w0 + ww1·w1
-	orthogonalise float64 // v0 -= orthogonalise·v1
 }
 
 // The sums of a pass.
@@ -70,7 +62,7 @@ const nearlySingular = 0x1p-22
 // Cycle implements Method.
 func (m *MINRES) Cycle(run *Run, e, r []float64, norm float64) (Ending, error) {
 	g, p := m.grid, &m.pass
-	m.e, m.r, *p = e, r, pass{first: true}
+	m.e, m.r, m.first, *p = e, r, true, simd.MINRESFactors{Keep: 1}
 	g.Pass(m.sums[:], m.startTask)
 	gamma, err := m.precondition(m.v1, norm*norm, 0)
 	if err != nil {
@@ -93,10 +85,10 @@ func (m *MINRES) Cycle(run *Run, e, r []float64, norm float64) (Ending, error) {
 		}
 		delta = g.Total(delta) / gamma
 		alpha0, alpha2, alpha3 := c*delta-c0*s*gamma, s*delta+c0*c*gamma, s0*gamma
-		p.wz, p.ww0, p.ww1, p.orthogonalise = 1/gamma, -alpha3/pivot0, -alpha2/pivot, delta/gamma
+		p.Z, p.W0, p.W1, p.V1 = 1/gamma, -alpha3/pivot0, -alpha2/pivot, -delta/gamma
 		g.Pass(m.sums[:], m.stepTask)
 		m.v0, m.v1, m.w0, m.w1 = m.v1, m.v0, m.w1, m.w0
-		p.first, p.step = false, 0
+		m.first, p.Step = false, 0
 
 		scale = max(scale, math.Abs(delta))
 		if gamma1, err = m.precondition(m.v1, m.sums[sumVV], roundoff*scale); err != nil {
@@ -116,10 +108,10 @@ func (m *MINRES) Cycle(run *Run, e, r []float64, norm float64) (Ending, error) {
 			break
 		}
 		c0, c, s0, s = c, alpha0/alpha1, s, gamma1/alpha1
-		p.step, p.keep, p.kappa = c*eta/alpha1, s*s, -c*eta/alpha1
+		p.Step, p.Keep, p.Kappa = c*eta/alpha1, s*s, -c*eta/alpha1
 		eta, gamma0, gamma, pivot0, pivot = -s*eta, gamma, gamma1, pivot, alpha1
 
-		next := math.Sqrt(max(0, p.keep*p.keep*m.sums[sumRR]+2*p.keep*p.kappa*m.sums[sumRV]+p.kappa*p.kappa*m.sums[sumVV]))
+		next := math.Sqrt(max(0, p.Keep*p.Keep*m.sums[sumRR]+2*p.Keep*p.Kappa*m.sums[sumRV]+p.Kappa*p.Kappa*m.sums[sumVV]))
 		// Only the preconditioned norm is sure to fall, so keep the best e before leaving it.
 		if norm == least && next > 1.001*norm {
 			g.Copy(run.scratch, e)
@@ -134,10 +126,10 @@ func (m *MINRES) Cycle(run *Run, e, r []float64, norm float64) (Ending, error) {
 	switch {
 	case leastKept:
 		g.Copy(e, run.scratch)
-	case p.first:
+	case m.first:
 		g.Clear(e)
-	case p.step != 0:
-		g.Combine(e, 1, e, p.step, m.w1)
+	case p.Step != 0:
+		g.Combine(e, 1, e, p.Step, m.w1)
 	}
 	return Ending{Estimate: least, Restart: restart}, err
 }
@@ -148,21 +140,15 @@ func (m *MINRES) startChunk(sums []float64, lo, hi int) {
 }
 
 func (m *MINRES) stepChunk(sums []float64, lo, hi int) {
-	p := &m.pass
 	e, r, z := m.e[lo:hi], m.r[lo:hi], m.z[lo:hi]
 	v0, v1, w0, w1 := m.v0[lo:hi], m.v1[lo:hi], m.w0[lo:hi], m.w1[lo:hi]
-	if p.first {
+	if m.first {
 		clear(e)
+		clear(w0)
 		clear(w1)
-		sums[sumRR] += simd.Dot(r, r)
-		simd.Combine(w0, p.wz, z, 0, z)
-	} else {
-		simd.Combine(e, 1, e, p.step, w1)
-		sums[sumRR] += simd.Combine(r, p.keep, r, p.kappa, v1)
-		simd.Combine3(w0, p.wz, z, p.ww0, w0, p.ww1, w1)
 	}
-	sums[sumVV] += simd.Combine(v0, 1, v0, -p.orthogonalise, v1)
-	sums[sumRV] += simd.Dot(r, v0)
+	rr, rv, vv := simd.MINRESStep(e, r, z, v0, v1, w0, w1, &m.pass)
+	sums[sumRR], sums[sumRV], sums[sumVV] = sums[sumRR]+rr, sums[sumRV]+rv, sums[sumVV]+vv
 	m.divide(sums, v0, lo)
 }
 

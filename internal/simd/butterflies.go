@@ -23,7 +23,7 @@ func Forward(z, twiddles []float64, radix, span int) {
 		return
 	}
 	group := element * radix * span
-	tuned.butterflies[radix].forward(first(z, group), first(twiddles, 2*(radix-1)*span), span, len(z)/group)
+	tuned.butterflies[radix].forward(first(z, group), first(twiddles, 2*(radix-1)*span), span, span, len(z)/group)
 }
 
 // Inverse undoes Forward, but for a factor of radix.
@@ -33,30 +33,47 @@ func Inverse(z, twiddles []float64, radix, span int) {
 		return
 	}
 	group := element * radix * span
-	tuned.butterflies[radix].inverse(first(z, group), first(twiddles, 2*(radix-1)*span), span, len(z)/group)
+	tuned.butterflies[radix].inverse(first(z, group), first(twiddles, 2*(radix-1)*span), span, span, len(z)/group)
+}
+
+// PartOfPass does only the first count butterflies of Forward or Inverse, in one group.
+func PartOfPass(z, twiddles []float64, radix, span, count int, inverse bool) {
+	if tuned == nil {
+		butterfliesPlain(z, twiddles, radix, span, count, inverse)
+		return
+	}
+	pass := tuned.butterflies[radix].forward
+	if inverse {
+		pass = tuned.butterflies[radix].inverse
+	}
+	pass(first(z, element*((radix-1)*span+count)), first(twiddles, 2*(radix-1)*count), span, count, 1)
 }
 
 func passPlain(z, twiddles []float64, radix, span int, inverse bool) {
 	for ; len(z) > 0; z = z[element*radix*span:] {
-		for j := range span {
-			var x [maxRadix]*complexRow
-			for k := range radix {
-				x[k] = (*complexRow)(z[element*(j+k*span):])
-			}
-			if !inverse {
-				dftPlain(x[:radix])
-			}
-			for k := 1; k < radix; k++ {
-				w := twiddles[2*(j*(radix-1)+k-1):]
-				if inverse {
-					x[k].scale(complex(w[0], -w[1]))
-				} else {
-					x[k].scale(complex(w[0], w[1]))
-				}
-			}
+		butterfliesPlain(z, twiddles, radix, span, span, inverse)
+	}
+}
+
+func butterfliesPlain(z, twiddles []float64, radix, span, count int, inverse bool) {
+	for j := range count {
+		var x [maxRadix]*complexRow
+		for k := range radix {
+			x[k] = (*complexRow)(z[element*(j+k*span):])
+		}
+		if !inverse {
+			dftPlain(x[:radix])
+		}
+		for k := 1; k < radix; k++ {
+			w := twiddles[2*(j*(radix-1)+k-1):]
 			if inverse {
-				inverseDFTPlain(x[:radix])
+				x[k].scale(complex(w[0], -w[1]))
+			} else {
+				x[k].scale(complex(w[0], w[1]))
 			}
+		}
+		if inverse {
+			inverseDFTPlain(x[:radix])
 		}
 	}
 }

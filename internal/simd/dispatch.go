@@ -7,7 +7,7 @@ const Lanes = 8
 const maxRadix = 8
 
 type (
-	passKernel    func(z, twiddles *float64, span, groups int)
+	passKernel    func(z, twiddles *float64, span, count, groups int)
 	productKernel func(z, factors *float64, count int)
 	scatterKernel func(dst, block, weights *float64, stride, rows int, beta float64)
 )
@@ -25,15 +25,17 @@ type kernels struct {
 	butterflies [maxRadix + 1]butterfly
 
 	twist, untwist              func(dst, src, factors *float64, rows int)
-	fold                        func(up, down, even, odd *float64, rows int)
-	unfold                      func(x, even, carry, up, down, symbol *float64, rows int)
+	fold, foldLine              func(up, down, even, odd *float64, rows int)
+	unfold, unfoldLine          func(x, even, carry, up, down, p, q, gain *float64, rows int)
 	untangle                    func(x, z *float64, pairs *int32, weights *float64, rows int)
-	multiply, multiplyConjugate productKernel
+	multiply                    productKernel
+	forwardAcross, filterAcross func(z, twiddles, spectrum, stages *float64, elements int)
 
 	copyRows                      func(dst, src *float64, dstStride, srcStride, rows int)
 	gatherLines                   func(block, src *float64, stride, rows int)
 	scatterRows, scatterAddRows   scatterKernel
 	scatterLines, scatterAddLines scatterKernel
+	prefetch                      func(src *float64, stride, rows int)
 	unzip                         func(z *float64, elements int)
 
 	dot             func(x, y *float64, n int) float64
@@ -43,6 +45,10 @@ type kernels struct {
 	addProduct      func(dst, x, y *float64, n int)
 	divideBySum     func(dst, x, p *float64, n int, p0 float64) float64
 	divideByModulus func(dst, x, p, qq *float64, n int, p0, qq0 float64) float64
+
+	minresStep  func(e, r, z, v0, v1, w0, w1 *float64, n int, c *float64) (rr, rv, vv float64)
+	dot4        func(x, a, b, c, d *float64, n int) (xa, xb, xc, xd float64)
+	accumulate4 func(dst, a, b, c, d *float64, n int, weights *float64)
 }
 
 // tuned is the widest instruction set that the processor has, or nil.

@@ -3,40 +3,46 @@
 package simd
 
 //go:noescape
-func forward2AVX2(z *float64, twiddles *float64, span int, groups int)
+func forward2AVX2(z *float64, twiddles *float64, span int, count int, groups int)
 
 //go:noescape
-func inverse2AVX2(z *float64, twiddles *float64, span int, groups int)
+func inverse2AVX2(z *float64, twiddles *float64, span int, count int, groups int)
 
 //go:noescape
 func filter2AVX2(z *float64, spectrum *float64, groups int)
 
 //go:noescape
-func forward3AVX2(z *float64, twiddles *float64, span int, groups int)
+func forward3AVX2(z *float64, twiddles *float64, span int, count int, groups int)
 
 //go:noescape
-func inverse3AVX2(z *float64, twiddles *float64, span int, groups int)
+func inverse3AVX2(z *float64, twiddles *float64, span int, count int, groups int)
 
 //go:noescape
 func filter3AVX2(z *float64, spectrum *float64, groups int)
 
 //go:noescape
-func forward4AVX2(z *float64, twiddles *float64, span int, groups int)
+func forward4AVX2(z *float64, twiddles *float64, span int, count int, groups int)
 
 //go:noescape
-func inverse4AVX2(z *float64, twiddles *float64, span int, groups int)
+func inverse4AVX2(z *float64, twiddles *float64, span int, count int, groups int)
 
 //go:noescape
 func filter4AVX2(z *float64, spectrum *float64, groups int)
 
 //go:noescape
-func forward5AVX2(z *float64, twiddles *float64, span int, groups int)
+func forward5AVX2(z *float64, twiddles *float64, span int, count int, groups int)
 
 //go:noescape
-func inverse5AVX2(z *float64, twiddles *float64, span int, groups int)
+func inverse5AVX2(z *float64, twiddles *float64, span int, count int, groups int)
 
 //go:noescape
 func filter5AVX2(z *float64, spectrum *float64, groups int)
+
+//go:noescape
+func forwardAcrossAVX2(z *float64, twiddles *float64, spectrum *float64, stages *float64, elements int)
+
+//go:noescape
+func filterAcrossAVX2(z *float64, twiddles *float64, spectrum *float64, stages *float64, elements int)
 
 //go:noescape
 func twistAVX2(z *float64, x *float64, factors *float64, rows int)
@@ -48,16 +54,19 @@ func untwistAVX2(x *float64, z *float64, factors *float64, rows int)
 func foldAVX2(up *float64, down *float64, even *float64, odd *float64, rows int)
 
 //go:noescape
-func unfoldAVX2(x *float64, even *float64, carry *float64, up *float64, down *float64, symbol *float64, rows int)
+func unfoldAVX2(x *float64, even *float64, carry *float64, up *float64, down *float64, p *float64, q *float64, gain *float64, rows int)
+
+//go:noescape
+func foldLineAVX2(up *float64, down *float64, even *float64, odd *float64, rows int)
+
+//go:noescape
+func unfoldLineAVX2(x *float64, even *float64, carry *float64, up *float64, down *float64, p *float64, q *float64, gain *float64, rows int)
 
 //go:noescape
 func untangleAVX2(x *float64, z *float64, pairs *int32, weights *float64, rows int)
 
 //go:noescape
 func multiplyAVX2(z *float64, factors *float64, elements int)
-
-//go:noescape
-func multiplyConjugateAVX2(z *float64, factors *float64, elements int)
 
 //go:noescape
 func copyRowsAVX2(dst *float64, src *float64, dstStride int, srcStride int, rows int)
@@ -93,49 +102,64 @@ func divideBySumAVX2(dst *float64, x *float64, p *float64, n int, p0 float64) fl
 func divideByModulusAVX2(dst *float64, x *float64, p *float64, qq *float64, n int, p0 float64, qq0 float64) float64
 
 //go:noescape
-func forward2AVX512(z *float64, twiddles *float64, span int, groups int)
+func minresStepAVX2(e *float64, r *float64, z *float64, v0 *float64, v1 *float64, w0 *float64, w1 *float64, n int, c *float64) (rr float64, rv float64, vv float64)
 
 //go:noescape
-func inverse2AVX512(z *float64, twiddles *float64, span int, groups int)
+func dot4AVX2(x *float64, a *float64, b *float64, c *float64, d *float64, n int) (xa float64, xb float64, xc float64, xd float64)
+
+//go:noescape
+func accumulate4AVX2(dst *float64, a *float64, b *float64, c *float64, d *float64, n int, weights *float64)
+
+//go:noescape
+func forward2AVX512(z *float64, twiddles *float64, span int, count int, groups int)
+
+//go:noescape
+func inverse2AVX512(z *float64, twiddles *float64, span int, count int, groups int)
 
 //go:noescape
 func filter2AVX512(z *float64, spectrum *float64, groups int)
 
 //go:noescape
-func forward3AVX512(z *float64, twiddles *float64, span int, groups int)
+func forward3AVX512(z *float64, twiddles *float64, span int, count int, groups int)
 
 //go:noescape
-func inverse3AVX512(z *float64, twiddles *float64, span int, groups int)
+func inverse3AVX512(z *float64, twiddles *float64, span int, count int, groups int)
 
 //go:noescape
 func filter3AVX512(z *float64, spectrum *float64, groups int)
 
 //go:noescape
-func forward4AVX512(z *float64, twiddles *float64, span int, groups int)
+func forward4AVX512(z *float64, twiddles *float64, span int, count int, groups int)
 
 //go:noescape
-func inverse4AVX512(z *float64, twiddles *float64, span int, groups int)
+func inverse4AVX512(z *float64, twiddles *float64, span int, count int, groups int)
 
 //go:noescape
 func filter4AVX512(z *float64, spectrum *float64, groups int)
 
 //go:noescape
-func forward5AVX512(z *float64, twiddles *float64, span int, groups int)
+func forward5AVX512(z *float64, twiddles *float64, span int, count int, groups int)
 
 //go:noescape
-func inverse5AVX512(z *float64, twiddles *float64, span int, groups int)
+func inverse5AVX512(z *float64, twiddles *float64, span int, count int, groups int)
 
 //go:noescape
 func filter5AVX512(z *float64, spectrum *float64, groups int)
 
 //go:noescape
-func forward8AVX512(z *float64, twiddles *float64, span int, groups int)
+func forward8AVX512(z *float64, twiddles *float64, span int, count int, groups int)
 
 //go:noescape
-func inverse8AVX512(z *float64, twiddles *float64, span int, groups int)
+func inverse8AVX512(z *float64, twiddles *float64, span int, count int, groups int)
 
 //go:noescape
 func filter8AVX512(z *float64, spectrum *float64, groups int)
+
+//go:noescape
+func forwardAcrossAVX512(z *float64, twiddles *float64, spectrum *float64, stages *float64, elements int)
+
+//go:noescape
+func filterAcrossAVX512(z *float64, twiddles *float64, spectrum *float64, stages *float64, elements int)
 
 //go:noescape
 func twistAVX512(z *float64, x *float64, factors *float64, rows int)
@@ -147,16 +171,19 @@ func untwistAVX512(x *float64, z *float64, factors *float64, rows int)
 func foldAVX512(up *float64, down *float64, even *float64, odd *float64, rows int)
 
 //go:noescape
-func unfoldAVX512(x *float64, even *float64, carry *float64, up *float64, down *float64, symbol *float64, rows int)
+func unfoldAVX512(x *float64, even *float64, carry *float64, up *float64, down *float64, p *float64, q *float64, gain *float64, rows int)
+
+//go:noescape
+func foldLineAVX512(up *float64, down *float64, even *float64, odd *float64, rows int)
+
+//go:noescape
+func unfoldLineAVX512(x *float64, even *float64, carry *float64, up *float64, down *float64, p *float64, q *float64, gain *float64, rows int)
 
 //go:noescape
 func untangleAVX512(x *float64, z *float64, pairs *int32, weights *float64, rows int)
 
 //go:noescape
 func multiplyAVX512(z *float64, factors *float64, elements int)
-
-//go:noescape
-func multiplyConjugateAVX512(z *float64, factors *float64, elements int)
 
 //go:noescape
 func copyRowsAVX512(dst *float64, src *float64, dstStride int, srcStride int, rows int)
@@ -192,6 +219,15 @@ func divideBySumAVX512(dst *float64, x *float64, p *float64, n int, p0 float64) 
 func divideByModulusAVX512(dst *float64, x *float64, p *float64, qq *float64, n int, p0 float64, qq0 float64) float64
 
 //go:noescape
+func minresStepAVX512(e *float64, r *float64, z *float64, v0 *float64, v1 *float64, w0 *float64, w1 *float64, n int, c *float64) (rr float64, rv float64, vv float64)
+
+//go:noescape
+func dot4AVX512(x *float64, a *float64, b *float64, c *float64, d *float64, n int) (xa float64, xb float64, xc float64, xd float64)
+
+//go:noescape
+func accumulate4AVX512(dst *float64, a *float64, b *float64, c *float64, d *float64, n int, weights *float64)
+
+//go:noescape
 func gatherLinesAVX2(block *float64, src *float64, stride int, rows int)
 
 //go:noescape
@@ -199,3 +235,6 @@ func scatterLinesAVX2(dst *float64, block *float64, weights *float64, stride int
 
 //go:noescape
 func scatterAddLinesAVX2(dst *float64, block *float64, weights *float64, stride int, rows int, beta float64)
+
+//go:noescape
+func prefetch(src *float64, stride int, rows int)

@@ -2,19 +2,19 @@
 
 #include "textflag.h"
 
-// func forward2AVX2(z *float64, twiddles *float64, span int, groups int)
+// func forward2AVX2(z *float64, twiddles *float64, span int, count int, groups int)
 // Requires: AVX, FMA3
-TEXT ·forward2AVX2(SB), NOSPLIT, $0-32
+TEXT ·forward2AVX2(SB), NOSPLIT, $0-40
 	MOVQ   z+0(FP), AX
 	MOVQ   span+16(FP), CX
 	SHLQ   $0x07, CX
 	LEAQ   (CX)(CX*2), DX
 	IMUL3Q $0x01, CX, DX
-	MOVQ   groups+24(FP), BX
+	MOVQ   groups+32(FP), BX
 
 loop1:
 	MOVQ twiddles+8(FP), SI
-	MOVQ span+16(FP), DI
+	MOVQ count+24(FP), DI
 
 loop2:
 	VMOVUPD      (AX), Y0
@@ -63,19 +63,19 @@ loop2:
 	VZEROUPPER
 	RET
 
-// func inverse2AVX2(z *float64, twiddles *float64, span int, groups int)
+// func inverse2AVX2(z *float64, twiddles *float64, span int, count int, groups int)
 // Requires: AVX, FMA3
-TEXT ·inverse2AVX2(SB), NOSPLIT, $0-32
+TEXT ·inverse2AVX2(SB), NOSPLIT, $0-40
 	MOVQ   z+0(FP), AX
 	MOVQ   span+16(FP), CX
 	SHLQ   $0x07, CX
 	LEAQ   (CX)(CX*2), DX
 	IMUL3Q $0x01, CX, DX
-	MOVQ   groups+24(FP), BX
+	MOVQ   groups+32(FP), BX
 
 loop3:
 	MOVQ twiddles+8(FP), SI
-	MOVQ span+16(FP), DI
+	MOVQ count+24(FP), DI
 
 loop4:
 	VMOVUPD      (AX), Y0
@@ -195,19 +195,19 @@ loop5:
 	VZEROUPPER
 	RET
 
-// func forward3AVX2(z *float64, twiddles *float64, span int, groups int)
+// func forward3AVX2(z *float64, twiddles *float64, span int, count int, groups int)
 // Requires: AVX, FMA3
-TEXT ·forward3AVX2(SB), NOSPLIT, $0-32
+TEXT ·forward3AVX2(SB), NOSPLIT, $0-40
 	MOVQ   z+0(FP), AX
 	MOVQ   span+16(FP), CX
 	SHLQ   $0x07, CX
 	LEAQ   (CX)(CX*2), DX
 	IMUL3Q $0x02, CX, DX
-	MOVQ   groups+24(FP), BX
+	MOVQ   groups+32(FP), BX
 
 loop6:
 	MOVQ twiddles+8(FP), SI
-	MOVQ span+16(FP), DI
+	MOVQ count+24(FP), DI
 
 loop7:
 	VMOVUPD      (AX), Y0
@@ -334,19 +334,19 @@ DATA constant2<>+48(SB)/8, $0x3febb67ae8584cac
 DATA constant2<>+56(SB)/8, $0x3febb67ae8584cac
 GLOBL constant2<>(SB), RODATA|NOPTR, $64
 
-// func inverse3AVX2(z *float64, twiddles *float64, span int, groups int)
+// func inverse3AVX2(z *float64, twiddles *float64, span int, count int, groups int)
 // Requires: AVX, FMA3
-TEXT ·inverse3AVX2(SB), NOSPLIT, $0-32
+TEXT ·inverse3AVX2(SB), NOSPLIT, $0-40
 	MOVQ   z+0(FP), AX
 	MOVQ   span+16(FP), CX
 	SHLQ   $0x07, CX
 	LEAQ   (CX)(CX*2), DX
 	IMUL3Q $0x02, CX, DX
-	MOVQ   groups+24(FP), BX
+	MOVQ   groups+32(FP), BX
 
 loop8:
 	MOVQ twiddles+8(FP), SI
-	MOVQ span+16(FP), DI
+	MOVQ count+24(FP), DI
 
 loop9:
 	VMOVUPD      (AX), Y0
@@ -590,19 +590,19 @@ loop10:
 	VZEROUPPER
 	RET
 
-// func forward4AVX2(z *float64, twiddles *float64, span int, groups int)
+// func forward4AVX2(z *float64, twiddles *float64, span int, count int, groups int)
 // Requires: AVX, FMA3
-TEXT ·forward4AVX2(SB), NOSPLIT, $0-32
+TEXT ·forward4AVX2(SB), NOSPLIT, $0-40
 	MOVQ   z+0(FP), AX
 	MOVQ   span+16(FP), CX
 	SHLQ   $0x07, CX
 	LEAQ   (CX)(CX*2), DX
 	IMUL3Q $0x03, CX, BX
-	MOVQ   groups+24(FP), SI
+	MOVQ   groups+32(FP), SI
 
 loop11:
 	MOVQ twiddles+8(FP), DI
-	MOVQ span+16(FP), R8
+	MOVQ count+24(FP), R8
 
 loop12:
 	VMOVUPD      (AX), Y0
@@ -715,19 +715,19 @@ loop12:
 	VZEROUPPER
 	RET
 
-// func inverse4AVX2(z *float64, twiddles *float64, span int, groups int)
+// func inverse4AVX2(z *float64, twiddles *float64, span int, count int, groups int)
 // Requires: AVX, FMA3
-TEXT ·inverse4AVX2(SB), NOSPLIT, $0-32
+TEXT ·inverse4AVX2(SB), NOSPLIT, $0-40
 	MOVQ   z+0(FP), AX
 	MOVQ   span+16(FP), CX
 	SHLQ   $0x07, CX
 	LEAQ   (CX)(CX*2), DX
 	IMUL3Q $0x03, CX, BX
-	MOVQ   groups+24(FP), SI
+	MOVQ   groups+32(FP), SI
 
 loop13:
 	MOVQ twiddles+8(FP), DI
-	MOVQ span+16(FP), R8
+	MOVQ count+24(FP), R8
 
 loop14:
 	VMOVUPD      (AX), Y0
@@ -999,19 +999,19 @@ loop15:
 	VZEROUPPER
 	RET
 
-// func forward5AVX2(z *float64, twiddles *float64, span int, groups int)
+// func forward5AVX2(z *float64, twiddles *float64, span int, count int, groups int)
 // Requires: AVX, FMA3
-TEXT ·forward5AVX2(SB), NOSPLIT, $0-32
+TEXT ·forward5AVX2(SB), NOSPLIT, $0-40
 	MOVQ   z+0(FP), AX
 	MOVQ   span+16(FP), DX
 	SHLQ   $0x07, DX
 	LEAQ   (DX)(DX*2), BX
 	IMUL3Q $0x04, DX, SI
-	MOVQ   groups+24(FP), DI
+	MOVQ   groups+32(FP), DI
 
 loop16:
 	MOVQ twiddles+8(FP), R8
-	MOVQ span+16(FP), R9
+	MOVQ count+24(FP), R9
 
 loop17:
 	LEAQ         (AX)(DX*4), CX
@@ -1247,19 +1247,19 @@ DATA constant7<>+48(SB)/8, $0xbfee6f0e134454ff
 DATA constant7<>+56(SB)/8, $0xbfee6f0e134454ff
 GLOBL constant7<>(SB), RODATA|NOPTR, $64
 
-// func inverse5AVX2(z *float64, twiddles *float64, span int, groups int)
+// func inverse5AVX2(z *float64, twiddles *float64, span int, count int, groups int)
 // Requires: AVX, FMA3
-TEXT ·inverse5AVX2(SB), NOSPLIT, $0-32
+TEXT ·inverse5AVX2(SB), NOSPLIT, $0-40
 	MOVQ   z+0(FP), AX
 	MOVQ   span+16(FP), DX
 	SHLQ   $0x07, DX
 	LEAQ   (DX)(DX*2), BX
 	IMUL3Q $0x04, DX, SI
-	MOVQ   groups+24(FP), DI
+	MOVQ   groups+32(FP), DI
 
 loop18:
 	MOVQ twiddles+8(FP), R8
-	MOVQ span+16(FP), R9
+	MOVQ count+24(FP), R9
 
 loop19:
 	LEAQ         (AX)(DX*4), CX
@@ -1728,6 +1728,250 @@ loop20:
 	VZEROUPPER
 	RET
 
+// func forwardAcrossAVX2(z *float64, twiddles *float64, spectrum *float64, stages *float64, elements int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·forwardAcrossAVX2(SB), NOSPLIT, $0-40
+	MOVQ z+0(FP), AX
+	MOVQ twiddles+8(FP), CX
+	MOVQ spectrum+16(FP), DX
+	MOVQ stages+24(FP), BX
+	MOVQ elements+32(FP), SI
+
+loop21:
+	VMOVUPD      (AX), Y0
+	VMOVUPD      64(AX), Y1
+	VMOVUPD      32(AX), Y2
+	VMOVUPD      96(AX), Y3
+	VMOVUPD      (CX), Y4
+	VMOVUPD      64(CX), Y5
+	VMULPD       Y4, Y0, Y6
+	VFNMADD231PD Y5, Y1, Y6
+	VMULPD       Y5, Y0, Y0
+	VFMADD231PD  Y4, Y1, Y0
+	VMOVUPD      32(CX), Y1
+	VMOVUPD      96(CX), Y4
+	VMULPD       Y1, Y2, Y5
+	VFNMADD231PD Y4, Y3, Y5
+	VMULPD       Y4, Y2, Y2
+	VFMADD231PD  Y1, Y3, Y2
+	VPERMILPD    $0x55, Y6, Y1
+	VFMADD231PD  (BX), Y6, Y1
+	VPERMILPD    $0x55, Y0, Y3
+	VFMADD231PD  (BX), Y0, Y3
+	VPERMILPD    $0x55, Y5, Y0
+	VFMADD231PD  32(BX), Y5, Y0
+	VPERMILPD    $0x55, Y2, Y4
+	VFMADD231PD  32(BX), Y2, Y4
+	VMOVUPD      64(BX), Y2
+	VMOVUPD      128(BX), Y5
+	VMULPD       Y2, Y1, Y6
+	VFNMADD231PD Y5, Y3, Y6
+	VMULPD       Y5, Y1, Y1
+	VFMADD231PD  Y2, Y3, Y1
+	VMOVUPD      96(BX), Y2
+	VMOVUPD      160(BX), Y3
+	VMULPD       Y2, Y0, Y5
+	VFNMADD231PD Y3, Y4, Y5
+	VMULPD       Y3, Y0, Y0
+	VFMADD231PD  Y2, Y4, Y0
+	VMOVAPD      Y5, Y2
+	VFMADD231PD  192(BX), Y6, Y2
+	VMOVAPD      Y0, Y3
+	VFMADD231PD  192(BX), Y1, Y3
+	VMOVAPD      Y6, Y4
+	VFMADD231PD  224(BX), Y5, Y4
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  224(BX), Y0, Y1
+	VMOVUPD      256(BX), Y0
+	VMOVUPD      320(BX), Y5
+	VMULPD       Y0, Y2, Y6
+	VFNMADD231PD Y5, Y3, Y6
+	VMULPD       Y5, Y2, Y2
+	VFMADD231PD  Y0, Y3, Y2
+	VMOVUPD      288(BX), Y0
+	VMOVUPD      352(BX), Y3
+	VMULPD       Y0, Y4, Y5
+	VFNMADD231PD Y3, Y1, Y5
+	VMULPD       Y3, Y4, Y3
+	VFMADD231PD  Y0, Y1, Y3
+	VPERMPD      $0x4e, Y6, Y0
+	VFMADD231PD  384(BX), Y6, Y0
+	VPERMPD      $0x4e, Y2, Y1
+	VFMADD231PD  384(BX), Y2, Y1
+	VPERMPD      $0x4e, Y5, Y2
+	VFMADD231PD  416(BX), Y5, Y2
+	VPERMPD      $0x4e, Y3, Y4
+	VFMADD231PD  416(BX), Y3, Y4
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 64(AX)
+	VMOVUPD      Y2, 32(AX)
+	VMOVUPD      Y4, 96(AX)
+	ADDQ         $+128, AX
+	ADDQ         $+128, CX
+	ADDQ         $+128, DX
+	DECQ         SI
+	JNZ          loop21
+	VZEROUPPER
+	RET
+
+// func filterAcrossAVX2(z *float64, twiddles *float64, spectrum *float64, stages *float64, elements int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·filterAcrossAVX2(SB), NOSPLIT, $0-40
+	MOVQ z+0(FP), AX
+	MOVQ twiddles+8(FP), CX
+	MOVQ spectrum+16(FP), DX
+	MOVQ stages+24(FP), BX
+	MOVQ elements+32(FP), SI
+
+loop22:
+	VMOVUPD      (AX), Y0
+	VMOVUPD      64(AX), Y1
+	VMOVUPD      32(AX), Y2
+	VMOVUPD      96(AX), Y3
+	VMOVUPD      (CX), Y4
+	VMOVUPD      64(CX), Y5
+	VMULPD       Y4, Y0, Y6
+	VFNMADD231PD Y5, Y1, Y6
+	VMULPD       Y5, Y0, Y0
+	VFMADD231PD  Y4, Y1, Y0
+	VMOVUPD      32(CX), Y1
+	VMOVUPD      96(CX), Y4
+	VMULPD       Y1, Y2, Y5
+	VFNMADD231PD Y4, Y3, Y5
+	VMULPD       Y4, Y2, Y2
+	VFMADD231PD  Y1, Y3, Y2
+	VPERMILPD    $0x55, Y6, Y1
+	VFMADD231PD  (BX), Y6, Y1
+	VPERMILPD    $0x55, Y0, Y3
+	VFMADD231PD  (BX), Y0, Y3
+	VPERMILPD    $0x55, Y5, Y0
+	VFMADD231PD  32(BX), Y5, Y0
+	VPERMILPD    $0x55, Y2, Y4
+	VFMADD231PD  32(BX), Y2, Y4
+	VMOVUPD      64(BX), Y2
+	VMOVUPD      128(BX), Y5
+	VMULPD       Y2, Y1, Y6
+	VFNMADD231PD Y5, Y3, Y6
+	VMULPD       Y5, Y1, Y1
+	VFMADD231PD  Y2, Y3, Y1
+	VMOVUPD      96(BX), Y2
+	VMOVUPD      160(BX), Y3
+	VMULPD       Y2, Y0, Y5
+	VFNMADD231PD Y3, Y4, Y5
+	VMULPD       Y3, Y0, Y0
+	VFMADD231PD  Y2, Y4, Y0
+	VMOVAPD      Y5, Y2
+	VFMADD231PD  192(BX), Y6, Y2
+	VMOVAPD      Y0, Y3
+	VFMADD231PD  192(BX), Y1, Y3
+	VMOVAPD      Y6, Y4
+	VFMADD231PD  224(BX), Y5, Y4
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  224(BX), Y0, Y1
+	VMOVUPD      256(BX), Y0
+	VMOVUPD      320(BX), Y5
+	VMULPD       Y0, Y2, Y6
+	VFNMADD231PD Y5, Y3, Y6
+	VMULPD       Y5, Y2, Y2
+	VFMADD231PD  Y0, Y3, Y2
+	VMOVUPD      288(BX), Y0
+	VMOVUPD      352(BX), Y3
+	VMULPD       Y0, Y4, Y5
+	VFNMADD231PD Y3, Y1, Y5
+	VMULPD       Y3, Y4, Y3
+	VFMADD231PD  Y0, Y1, Y3
+	VPERMPD      $0x4e, Y6, Y0
+	VFMADD231PD  384(BX), Y6, Y0
+	VPERMPD      $0x4e, Y2, Y1
+	VFMADD231PD  384(BX), Y2, Y1
+	VPERMPD      $0x4e, Y5, Y2
+	VFMADD231PD  416(BX), Y5, Y2
+	VPERMPD      $0x4e, Y3, Y4
+	VFMADD231PD  416(BX), Y3, Y4
+	VMOVUPD      (DX), Y3
+	VMOVUPD      64(DX), Y5
+	VMULPD       Y3, Y0, Y6
+	VFNMADD231PD Y5, Y1, Y6
+	VMULPD       Y5, Y0, Y0
+	VFMADD231PD  Y3, Y1, Y0
+	VMOVUPD      32(DX), Y1
+	VMOVUPD      96(DX), Y3
+	VMULPD       Y1, Y2, Y5
+	VFNMADD231PD Y3, Y4, Y5
+	VMULPD       Y3, Y2, Y2
+	VFMADD231PD  Y1, Y4, Y2
+	VPERMPD      $0x4e, Y6, Y1
+	VFMADD231PD  384(BX), Y6, Y1
+	VPERMPD      $0x4e, Y0, Y3
+	VFMADD231PD  384(BX), Y0, Y3
+	VPERMPD      $0x4e, Y5, Y0
+	VFMADD231PD  416(BX), Y5, Y0
+	VPERMPD      $0x4e, Y2, Y4
+	VFMADD231PD  416(BX), Y2, Y4
+	VMOVUPD      256(BX), Y2
+	VMOVUPD      320(BX), Y5
+	VMULPD       Y2, Y3, Y6
+	VFNMADD231PD Y5, Y1, Y6
+	VMULPD       Y5, Y3, Y3
+	VFMADD231PD  Y2, Y1, Y3
+	VMOVUPD      288(BX), Y1
+	VMOVUPD      352(BX), Y2
+	VMULPD       Y1, Y4, Y5
+	VFNMADD231PD Y2, Y0, Y5
+	VMULPD       Y2, Y4, Y2
+	VFMADD231PD  Y1, Y0, Y2
+	VMOVAPD      Y2, Y0
+	VFMADD231PD  192(BX), Y3, Y0
+	VMOVAPD      Y5, Y1
+	VFMADD231PD  192(BX), Y6, Y1
+	VMOVAPD      Y3, Y3
+	VFMADD231PD  224(BX), Y2, Y3
+	VMOVAPD      Y6, Y2
+	VFMADD231PD  224(BX), Y5, Y2
+	VMOVUPD      64(BX), Y4
+	VMOVUPD      128(BX), Y5
+	VMULPD       Y4, Y1, Y6
+	VFNMADD231PD Y5, Y0, Y6
+	VMULPD       Y5, Y1, Y1
+	VFMADD231PD  Y4, Y0, Y1
+	VMOVUPD      96(BX), Y0
+	VMOVUPD      160(BX), Y4
+	VMULPD       Y0, Y2, Y5
+	VFNMADD231PD Y4, Y3, Y5
+	VMULPD       Y4, Y2, Y2
+	VFMADD231PD  Y0, Y3, Y2
+	VPERMILPD    $0x55, Y1, Y0
+	VFMADD231PD  (BX), Y1, Y0
+	VPERMILPD    $0x55, Y6, Y1
+	VFMADD231PD  (BX), Y6, Y1
+	VPERMILPD    $0x55, Y2, Y3
+	VFMADD231PD  32(BX), Y2, Y3
+	VPERMILPD    $0x55, Y5, Y2
+	VFMADD231PD  32(BX), Y5, Y2
+	VMOVUPD      (CX), Y4
+	VMOVUPD      64(CX), Y5
+	VMULPD       Y4, Y1, Y6
+	VFNMADD231PD Y5, Y0, Y6
+	VMULPD       Y5, Y1, Y1
+	VFMADD231PD  Y4, Y0, Y1
+	VMOVUPD      32(CX), Y0
+	VMOVUPD      96(CX), Y4
+	VMULPD       Y0, Y2, Y5
+	VFNMADD231PD Y4, Y3, Y5
+	VMULPD       Y4, Y2, Y2
+	VFMADD231PD  Y0, Y3, Y2
+	VMOVUPD      Y1, (AX)
+	VMOVUPD      Y6, 64(AX)
+	VMOVUPD      Y2, 32(AX)
+	VMOVUPD      Y5, 96(AX)
+	ADDQ         $+128, AX
+	ADDQ         $+128, CX
+	ADDQ         $+128, DX
+	DECQ         SI
+	JNZ          loop22
+	VZEROUPPER
+	RET
+
 // func twistAVX2(z *float64, x *float64, factors *float64, rows int)
 // Requires: AVX
 TEXT ·twistAVX2(SB), NOSPLIT, $0-32
@@ -1736,7 +1980,7 @@ TEXT ·twistAVX2(SB), NOSPLIT, $0-32
 	MOVQ factors+16(FP), DX
 	MOVQ rows+24(FP), BX
 
-loop21:
+loop23:
 	VBROADCASTSD (DX), Y0
 	VBROADCASTSD 8(DX), Y1
 	VMOVUPD      (CX), Y2
@@ -1753,7 +1997,7 @@ loop21:
 	ADDQ         $+64, CX
 	ADDQ         $+16, DX
 	DECQ         BX
-	JNZ          loop21
+	JNZ          loop23
 	VZEROUPPER
 	RET
 
@@ -1765,7 +2009,7 @@ TEXT ·untwistAVX2(SB), NOSPLIT, $0-32
 	MOVQ factors+16(FP), DX
 	MOVQ rows+24(FP), BX
 
-loop22:
+loop24:
 	VBROADCASTSD (DX), Y0
 	VBROADCASTSD 8(DX), Y1
 	VMULPD       (AX), Y0, Y2
@@ -1778,7 +2022,7 @@ loop22:
 	ADDQ         $+64, CX
 	ADDQ         $+16, DX
 	DECQ         BX
-	JNZ          loop22
+	JNZ          loop24
 	VZEROUPPER
 	RET
 
@@ -1791,7 +2035,7 @@ TEXT ·foldAVX2(SB), NOSPLIT, $0-40
 	MOVQ odd+24(FP), BX
 	MOVQ rows+32(FP), SI
 
-loop23:
+loop25:
 	VMOVUPD (DX), Y0
 	VMOVUPD (BX), Y1
 	VADDPD  Y1, Y0, Y2
@@ -1809,61 +2053,164 @@ loop23:
 	ADDQ    $+64, BX
 	ADDQ    $-64, CX
 	DECQ    SI
-	JNZ     loop23
+	JNZ     loop25
 	VZEROUPPER
 	RET
 
-// func unfoldAVX2(x *float64, even *float64, carry *float64, up *float64, down *float64, symbol *float64, rows int)
+// func unfoldAVX2(x *float64, even *float64, carry *float64, up *float64, down *float64, p *float64, q *float64, gain *float64, rows int)
 // Requires: AVX, FMA3
-TEXT ·unfoldAVX2(SB), NOSPLIT, $0-56
+TEXT ·unfoldAVX2(SB), NOSPLIT, $0-72
 	MOVQ x+0(FP), AX
 	MOVQ even+8(FP), CX
 	MOVQ carry+16(FP), DX
 	MOVQ up+24(FP), BX
 	MOVQ down+32(FP), SI
-	MOVQ symbol+40(FP), DI
-	MOVQ rows+48(FP), R8
+	MOVQ p+40(FP), DI
+	MOVQ q+48(FP), R8
+	MOVQ gain+56(FP), R9
+	MOVQ rows+64(FP), R10
 
-loop24:
-	VBROADCASTSD (DI), Y0
-	VBROADCASTSD 8(DI), Y1
-	VBROADCASTSD 16(DI), Y2
-	VMOVUPD      (BX), Y3
-	VMOVUPD      (SI), Y4
-	VMOVUPD      (AX), Y5
-	VSUBPD       Y3, Y4, Y6
-	VADDPD       (DX), Y6, Y6
-	VMULPD       Y2, Y6, Y6
-	VMOVUPD      Y6, (AX)
-	VADDPD       Y4, Y3, Y3
-	VMULPD       Y0, Y5, Y4
-	VFNMADD231PD Y1, Y3, Y4
-	VMULPD       Y1, Y5, Y5
-	VFMADD231PD  Y0, Y3, Y5
-	VMOVUPD      Y4, (DX)
-	VMOVUPD      Y5, (CX)
-	VMOVUPD      32(BX), Y3
-	VMOVUPD      32(SI), Y4
-	VMOVUPD      32(AX), Y5
-	VSUBPD       Y3, Y4, Y6
-	VADDPD       32(DX), Y6, Y6
-	VMULPD       Y2, Y6, Y2
-	VMOVUPD      Y2, 32(AX)
-	VADDPD       Y4, Y3, Y2
-	VMULPD       Y0, Y5, Y3
-	VFNMADD231PD Y1, Y2, Y3
-	VMULPD       Y1, Y5, Y1
-	VFMADD231PD  Y0, Y2, Y1
-	VMOVUPD      Y3, 32(DX)
-	VMOVUPD      Y1, 32(CX)
+loop26:
+	VMOVUPD      (BX), Y0
+	VMOVUPD      (SI), Y1
+	VMOVUPD      (AX), Y2
+	VADDPD       Y1, Y0, Y3
+	VBROADCASTSD (DI), Y4
+	VBROADCASTSD (R8), Y5
+	VMULPD       Y4, Y2, Y6
+	VFNMADD231PD Y5, Y3, Y6
+	VMULPD       Y5, Y2, Y2
+	VFMADD231PD  Y4, Y3, Y2
+	VSUBPD       Y0, Y1, Y0
+	VADDPD       (DX), Y0, Y0
+	VBROADCASTSD (R9), Y1
+	VMULPD       Y1, Y0, Y0
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y6, (DX)
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      32(BX), Y0
+	VMOVUPD      32(SI), Y1
+	VMOVUPD      32(AX), Y2
+	VADDPD       Y1, Y0, Y3
+	VBROADCASTSD (DI), Y4
+	VBROADCASTSD (R8), Y5
+	VMULPD       Y4, Y2, Y6
+	VFNMADD231PD Y5, Y3, Y6
+	VMULPD       Y5, Y2, Y2
+	VFMADD231PD  Y4, Y3, Y2
+	VSUBPD       Y0, Y1, Y0
+	VADDPD       32(DX), Y0, Y0
+	VBROADCASTSD (R9), Y1
+	VMULPD       Y1, Y0, Y0
+	VMOVUPD      Y0, 32(AX)
+	VMOVUPD      Y6, 32(DX)
+	VMOVUPD      Y2, 32(CX)
 	ADDQ         $+64, AX
 	ADDQ         $+64, CX
 	ADDQ         $+64, DX
 	ADDQ         $+64, BX
 	ADDQ         $-64, SI
-	ADDQ         $+24, DI
-	DECQ         R8
-	JNZ          loop24
+	ADDQ         $+8, DI
+	ADDQ         $+8, R8
+	ADDQ         $+8, R9
+	DECQ         R10
+	JNZ          loop26
+	VZEROUPPER
+	RET
+
+// func foldLineAVX2(up *float64, down *float64, even *float64, odd *float64, rows int)
+// Requires: AVX, AVX2
+TEXT ·foldLineAVX2(SB), NOSPLIT, $0-40
+	MOVQ up+0(FP), AX
+	MOVQ down+8(FP), CX
+	MOVQ even+16(FP), DX
+	MOVQ odd+24(FP), BX
+	MOVQ rows+32(FP), SI
+
+loop27:
+	VMOVUPD (DX), Y0
+	VMOVUPD (BX), Y1
+	VADDPD  Y1, Y0, Y2
+	VMOVUPD Y2, (AX)
+	VSUBPD  Y1, Y0, Y0
+	VPERMPD $0x1b, Y0, Y0
+	VMOVUPD Y0, 32(CX)
+	VMOVUPD 32(DX), Y0
+	VMOVUPD 32(BX), Y1
+	VADDPD  Y1, Y0, Y2
+	VMOVUPD Y2, 32(AX)
+	VSUBPD  Y1, Y0, Y0
+	VPERMPD $0x1b, Y0, Y0
+	VMOVUPD Y0, (CX)
+	ADDQ    $+64, AX
+	ADDQ    $+64, DX
+	ADDQ    $+64, BX
+	ADDQ    $-64, CX
+	DECQ    SI
+	JNZ     loop27
+	VZEROUPPER
+	RET
+
+// func unfoldLineAVX2(x *float64, even *float64, carry *float64, up *float64, down *float64, p *float64, q *float64, gain *float64, rows int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·unfoldLineAVX2(SB), NOSPLIT, $0-72
+	MOVQ x+0(FP), AX
+	MOVQ even+8(FP), CX
+	MOVQ carry+16(FP), DX
+	MOVQ up+24(FP), BX
+	MOVQ down+32(FP), SI
+	MOVQ p+40(FP), DI
+	MOVQ q+48(FP), R8
+	MOVQ gain+56(FP), R9
+	MOVQ rows+64(FP), R10
+
+loop28:
+	VMOVUPD      (BX), Y0
+	VMOVUPD      32(SI), Y1
+	VPERMPD      $0x1b, Y1, Y1
+	VMOVUPD      (AX), Y2
+	VADDPD       Y1, Y0, Y3
+	VMOVUPD      (DI), Y4
+	VMOVUPD      (R8), Y5
+	VMULPD       Y4, Y2, Y6
+	VFNMADD231PD Y5, Y3, Y6
+	VMULPD       Y5, Y2, Y2
+	VFMADD231PD  Y4, Y3, Y2
+	VSUBPD       Y0, Y1, Y0
+	VADDPD       (DX), Y0, Y0
+	VMOVUPD      (R9), Y1
+	VMULPD       Y1, Y0, Y0
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y6, (DX)
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      32(BX), Y0
+	VMOVUPD      (SI), Y1
+	VPERMPD      $0x1b, Y1, Y1
+	VMOVUPD      32(AX), Y2
+	VADDPD       Y1, Y0, Y3
+	VMOVUPD      32(DI), Y4
+	VMOVUPD      32(R8), Y5
+	VMULPD       Y4, Y2, Y6
+	VFNMADD231PD Y5, Y3, Y6
+	VMULPD       Y5, Y2, Y2
+	VFMADD231PD  Y4, Y3, Y2
+	VSUBPD       Y0, Y1, Y0
+	VADDPD       32(DX), Y0, Y0
+	VMOVUPD      32(R9), Y1
+	VMULPD       Y1, Y0, Y0
+	VMOVUPD      Y0, 32(AX)
+	VMOVUPD      Y6, 32(DX)
+	VMOVUPD      Y2, 32(CX)
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	ADDQ         $+64, DX
+	ADDQ         $+64, BX
+	ADDQ         $-64, SI
+	ADDQ         $+64, DI
+	ADDQ         $+64, R8
+	ADDQ         $+64, R9
+	DECQ         R10
+	JNZ          loop28
 	VZEROUPPER
 	RET
 
@@ -1876,7 +2223,7 @@ TEXT ·untangleAVX2(SB), NOSPLIT, $0-40
 	MOVQ weights+24(FP), BX
 	MOVQ rows+32(FP), SI
 
-loop25:
+loop29:
 	MOVLQSX      (DX), DI
 	SHLQ         $0x07, DI
 	MOVLQSX      4(DX), R8
@@ -1900,7 +2247,7 @@ loop25:
 	ADDQ         $+8, DX
 	ADDQ         $+24, BX
 	DECQ         SI
-	JNZ          loop25
+	JNZ          loop29
 	VZEROUPPER
 	RET
 
@@ -1911,7 +2258,7 @@ TEXT ·multiplyAVX2(SB), NOSPLIT, $0-24
 	MOVQ factors+8(FP), CX
 	MOVQ elements+16(FP), DX
 
-loop26:
+loop30:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      64(AX), Y1
 	VMOVUPD      (CX), Y2
@@ -1935,42 +2282,7 @@ loop26:
 	ADDQ         $+128, AX
 	ADDQ         $+128, CX
 	DECQ         DX
-	JNZ          loop26
-	VZEROUPPER
-	RET
-
-// func multiplyConjugateAVX2(z *float64, factors *float64, elements int)
-// Requires: AVX, FMA3
-TEXT ·multiplyConjugateAVX2(SB), NOSPLIT, $0-24
-	MOVQ z+0(FP), AX
-	MOVQ factors+8(FP), CX
-	MOVQ elements+16(FP), DX
-
-loop27:
-	VMOVUPD      (AX), Y0
-	VMOVUPD      64(AX), Y1
-	VMOVUPD      (CX), Y2
-	VMOVUPD      64(CX), Y3
-	VMULPD       Y2, Y1, Y4
-	VFNMADD231PD Y3, Y0, Y4
-	VMULPD       Y3, Y1, Y1
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, (AX)
-	VMOVUPD      Y4, 64(AX)
-	VMOVUPD      32(AX), Y0
-	VMOVUPD      96(AX), Y1
-	VMOVUPD      32(CX), Y2
-	VMOVUPD      96(CX), Y3
-	VMULPD       Y2, Y1, Y4
-	VFNMADD231PD Y3, Y0, Y4
-	VMULPD       Y3, Y1, Y1
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, 32(AX)
-	VMOVUPD      Y4, 96(AX)
-	ADDQ         $+128, AX
-	ADDQ         $+128, CX
-	DECQ         DX
-	JNZ          loop27
+	JNZ          loop30
 	VZEROUPPER
 	RET
 
@@ -1985,7 +2297,7 @@ TEXT ·copyRowsAVX2(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ rows+32(FP), SI
 
-loop28:
+loop31:
 	VMOVUPD (CX), Y0
 	VMOVUPD Y0, (AX)
 	VMOVUPD 32(CX), Y0
@@ -1993,7 +2305,7 @@ loop28:
 	ADDQ    DX, AX
 	ADDQ    BX, CX
 	DECQ    SI
-	JNZ     loop28
+	JNZ     loop31
 	VZEROUPPER
 	RET
 
@@ -2011,7 +2323,7 @@ TEXT ·scatterRowsAVX2(SB), NOSPLIT, $0-48
 	VMOVUPD      32(DX), Y1
 	MOVQ         rows+32(FP), DX
 
-loop29:
+loop32:
 	VMULPD  (CX), Y0, Y2
 	VMOVUPD Y2, (AX)
 	VMULPD  32(CX), Y1, Y2
@@ -2019,7 +2331,7 @@ loop29:
 	ADDQ    BX, AX
 	ADDQ    $+64, CX
 	DECQ    DX
-	JNZ     loop29
+	JNZ     loop32
 	VZEROUPPER
 	RET
 
@@ -2037,7 +2349,7 @@ TEXT ·scatterAddRowsAVX2(SB), NOSPLIT, $0-48
 	VMOVUPD      32(DX), Y2
 	MOVQ         rows+32(FP), DX
 
-loop30:
+loop33:
 	VMULPD      (CX), Y1, Y3
 	VFMADD231PD (AX), Y0, Y3
 	VMOVUPD     Y3, (AX)
@@ -2047,7 +2359,7 @@ loop30:
 	ADDQ        BX, AX
 	ADDQ        $+64, CX
 	DECQ        DX
-	JNZ         loop30
+	JNZ         loop33
 	VZEROUPPER
 	RET
 
@@ -2057,7 +2369,7 @@ TEXT ·unzipAVX2(SB), NOSPLIT, $0-16
 	MOVQ z+0(FP), AX
 	MOVQ elements+8(FP), CX
 
-loop31:
+loop34:
 	VMOVUPD   (AX), Y0
 	VMOVUPD   64(AX), Y1
 	VUNPCKLPD Y1, Y0, Y2
@@ -2072,7 +2384,7 @@ loop31:
 	VMOVUPD   Y0, 96(AX)
 	ADDQ      $+128, AX
 	DECQ      CX
-	JNZ       loop31
+	JNZ       loop34
 	VZEROUPPER
 	RET
 
@@ -2088,7 +2400,7 @@ TEXT ·dotAVX2(SB), NOSPLIT, $0-32
 	MOVQ    n+16(FP), DX
 	SHRQ    $0x05, DX
 
-loop32:
+loop35:
 	VMOVUPD      (AX), Y4
 	VFMADD231PD  (CX), Y4, Y0
 	VMOVUPD      32(AX), Y4
@@ -2108,7 +2420,7 @@ loop32:
 	ADDQ         $+256, AX
 	ADDQ         $+256, CX
 	DECQ         DX
-	JNZ          loop32
+	JNZ          loop35
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y3, Y2, Y1
 	VADDPD       Y1, Y0, Y0
@@ -2146,7 +2458,7 @@ TEXT ·combineAVX2(SB), NOSPLIT, $0-56
 	MOVQ         n+24(FP), BX
 	SHRQ         $0x05, BX
 
-loop33:
+loop36:
 	VMULPD       (CX), Y0, Y6
 	VFMADD231PD  (DX), Y1, Y6
 	VMOVUPD      Y6, (AX)
@@ -2183,7 +2495,7 @@ loop33:
 	ADDQ         $+256, CX
 	ADDQ         $+256, DX
 	DECQ         BX
-	JNZ          loop33
+	JNZ          loop36
 	VADDPD       Y3, Y2, Y0
 	VADDPD       Y5, Y4, Y1
 	VADDPD       Y1, Y0, Y0
@@ -2210,7 +2522,7 @@ TEXT ·combine3AVX2(SB), NOSPLIT, $0-64
 	MOVQ         n+32(FP), SI
 	SHRQ         $0x05, SI
 
-loop34:
+loop37:
 	VMULPD      (CX), Y0, Y3
 	VFMADD231PD (DX), Y1, Y3
 	VFMADD231PD (BX), Y2, Y3
@@ -2248,7 +2560,7 @@ loop34:
 	ADDQ        $+256, DX
 	ADDQ        $+256, BX
 	DECQ        SI
-	JNZ         loop34
+	JNZ         loop37
 	VZEROUPPER
 	RET
 
@@ -2265,7 +2577,7 @@ TEXT ·productAVX2(SB), NOSPLIT, $0-40
 	MOVQ    n+24(FP), BX
 	SHRQ    $0x05, BX
 
-loop35:
+loop38:
 	VMOVUPD      (CX), Y4
 	VMULPD       (DX), Y4, Y5
 	VMOVUPD      Y5, (AX)
@@ -2302,7 +2614,7 @@ loop35:
 	ADDQ         $+256, CX
 	ADDQ         $+256, DX
 	DECQ         BX
-	JNZ          loop35
+	JNZ          loop38
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y3, Y2, Y1
 	VADDPD       Y1, Y0, Y0
@@ -2322,7 +2634,7 @@ TEXT ·addProductAVX2(SB), NOSPLIT, $0-32
 	MOVQ n+24(FP), BX
 	SHRQ $0x05, BX
 
-loop36:
+loop39:
 	VMOVUPD     (AX), Y0
 	VMOVUPD     (CX), Y1
 	VFMADD231PD (DX), Y1, Y0
@@ -2359,7 +2671,7 @@ loop36:
 	ADDQ        $+256, CX
 	ADDQ        $+256, DX
 	DECQ        BX
-	JNZ         loop36
+	JNZ         loop39
 	VZEROUPPER
 	RET
 
@@ -2378,7 +2690,7 @@ TEXT ·divideBySumAVX2(SB), NOSPLIT, $0-48
 	MOVQ         n+24(FP), BX
 	SHRQ         $0x05, BX
 
-loop37:
+loop40:
 	VADDPD       (DX), Y0, Y5
 	VMOVUPD      (CX), Y6
 	VDIVPD       Y5, Y6, Y5
@@ -2423,7 +2735,7 @@ loop37:
 	ADDQ         $+256, CX
 	ADDQ         $+256, DX
 	DECQ         BX
-	JNZ          loop37
+	JNZ          loop40
 	VADDPD       Y2, Y1, Y0
 	VADDPD       Y4, Y3, Y1
 	VADDPD       Y1, Y0, Y0
@@ -2452,7 +2764,7 @@ TEXT ·divideByModulusAVX2(SB), NOSPLIT, $0-64
 	MOVQ         n+32(FP), SI
 	SHRQ         $0x05, SI
 
-loop38:
+loop41:
 	VADDPD       (DX), Y0, Y6
 	VADDPD       (BX), Y1, Y7
 	VFMADD231PD  Y6, Y6, Y7
@@ -2522,7 +2834,7 @@ loop38:
 	ADDQ         $+256, DX
 	ADDQ         $+256, BX
 	DECQ         SI
-	JNZ          loop38
+	JNZ          loop41
 	VADDPD       Y3, Y2, Y0
 	VADDPD       Y5, Y4, Y1
 	VADDPD       Y1, Y0, Y0
@@ -2533,21 +2845,371 @@ loop38:
 	VZEROUPPER
 	RET
 
-// func forward2AVX512(z *float64, twiddles *float64, span int, groups int)
+// func minresStepAVX2(e *float64, r *float64, z *float64, v0 *float64, v1 *float64, w0 *float64, w1 *float64, n int, c *float64) (rr float64, rv float64, vv float64)
+// Requires: AVX, FMA3, SSE2
+TEXT ·minresStepAVX2(SB), NOSPLIT, $0-96
+	MOVQ         c+64(FP), AX
+	VBROADCASTSD (AX), Y0
+	VBROADCASTSD 8(AX), Y1
+	VBROADCASTSD 16(AX), Y2
+	VBROADCASTSD 24(AX), Y3
+	VBROADCASTSD 32(AX), Y4
+	VBROADCASTSD 40(AX), Y5
+	VBROADCASTSD 48(AX), Y6
+	VMOVUPD      constant8<>+0(SB), Y7
+	VMOVUPD      constant8<>+0(SB), Y8
+	VMOVUPD      constant8<>+0(SB), Y9
+	MOVQ         e+0(FP), AX
+	MOVQ         r+8(FP), CX
+	MOVQ         z+16(FP), DX
+	MOVQ         v0+24(FP), BX
+	MOVQ         v1+32(FP), SI
+	MOVQ         w0+40(FP), DI
+	MOVQ         w1+48(FP), R8
+	MOVQ         n+56(FP), R9
+	SHRQ         $0x05, R9
+
+loop42:
+	VMOVUPD      (R8), Y10
+	VMULPD       (DX), Y3, Y11
+	VFMADD231PD  (DI), Y4, Y11
+	VFMADD231PD  Y10, Y5, Y11
+	VMOVUPD      (AX), Y12
+	VFMADD231PD  Y10, Y0, Y12
+	VMOVUPD      (SI), Y10
+	VMULPD       (CX), Y1, Y13
+	VFMADD231PD  Y10, Y2, Y13
+	VMOVUPD      (BX), Y14
+	VFMADD231PD  Y10, Y6, Y14
+	VMOVUPD      Y11, (DI)
+	VMOVUPD      Y12, (AX)
+	VMOVUPD      Y13, (CX)
+	VMOVUPD      Y14, (BX)
+	VFMADD231PD  Y13, Y13, Y7
+	VFMADD231PD  Y14, Y13, Y8
+	VFMADD231PD  Y14, Y14, Y9
+	VMOVUPD      32(R8), Y10
+	VMULPD       32(DX), Y3, Y11
+	VFMADD231PD  32(DI), Y4, Y11
+	VFMADD231PD  Y10, Y5, Y11
+	VMOVUPD      32(AX), Y12
+	VFMADD231PD  Y10, Y0, Y12
+	VMOVUPD      32(SI), Y10
+	VMULPD       32(CX), Y1, Y13
+	VFMADD231PD  Y10, Y2, Y13
+	VMOVUPD      32(BX), Y14
+	VFMADD231PD  Y10, Y6, Y14
+	VMOVUPD      Y11, 32(DI)
+	VMOVUPD      Y12, 32(AX)
+	VMOVUPD      Y13, 32(CX)
+	VMOVUPD      Y14, 32(BX)
+	VFMADD231PD  Y13, Y13, Y7
+	VFMADD231PD  Y14, Y13, Y8
+	VFMADD231PD  Y14, Y14, Y9
+	VMOVUPD      64(R8), Y10
+	VMULPD       64(DX), Y3, Y11
+	VFMADD231PD  64(DI), Y4, Y11
+	VFMADD231PD  Y10, Y5, Y11
+	VMOVUPD      64(AX), Y12
+	VFMADD231PD  Y10, Y0, Y12
+	VMOVUPD      64(SI), Y10
+	VMULPD       64(CX), Y1, Y13
+	VFMADD231PD  Y10, Y2, Y13
+	VMOVUPD      64(BX), Y14
+	VFMADD231PD  Y10, Y6, Y14
+	VMOVUPD      Y11, 64(DI)
+	VMOVUPD      Y12, 64(AX)
+	VMOVUPD      Y13, 64(CX)
+	VMOVUPD      Y14, 64(BX)
+	VFMADD231PD  Y13, Y13, Y7
+	VFMADD231PD  Y14, Y13, Y8
+	VFMADD231PD  Y14, Y14, Y9
+	VMOVUPD      96(R8), Y10
+	VMULPD       96(DX), Y3, Y11
+	VFMADD231PD  96(DI), Y4, Y11
+	VFMADD231PD  Y10, Y5, Y11
+	VMOVUPD      96(AX), Y12
+	VFMADD231PD  Y10, Y0, Y12
+	VMOVUPD      96(SI), Y10
+	VMULPD       96(CX), Y1, Y13
+	VFMADD231PD  Y10, Y2, Y13
+	VMOVUPD      96(BX), Y14
+	VFMADD231PD  Y10, Y6, Y14
+	VMOVUPD      Y11, 96(DI)
+	VMOVUPD      Y12, 96(AX)
+	VMOVUPD      Y13, 96(CX)
+	VMOVUPD      Y14, 96(BX)
+	VFMADD231PD  Y13, Y13, Y7
+	VFMADD231PD  Y14, Y13, Y8
+	VFMADD231PD  Y14, Y14, Y9
+	VMOVUPD      128(R8), Y10
+	VMULPD       128(DX), Y3, Y11
+	VFMADD231PD  128(DI), Y4, Y11
+	VFMADD231PD  Y10, Y5, Y11
+	VMOVUPD      128(AX), Y12
+	VFMADD231PD  Y10, Y0, Y12
+	VMOVUPD      128(SI), Y10
+	VMULPD       128(CX), Y1, Y13
+	VFMADD231PD  Y10, Y2, Y13
+	VMOVUPD      128(BX), Y14
+	VFMADD231PD  Y10, Y6, Y14
+	VMOVUPD      Y11, 128(DI)
+	VMOVUPD      Y12, 128(AX)
+	VMOVUPD      Y13, 128(CX)
+	VMOVUPD      Y14, 128(BX)
+	VFMADD231PD  Y13, Y13, Y7
+	VFMADD231PD  Y14, Y13, Y8
+	VFMADD231PD  Y14, Y14, Y9
+	VMOVUPD      160(R8), Y10
+	VMULPD       160(DX), Y3, Y11
+	VFMADD231PD  160(DI), Y4, Y11
+	VFMADD231PD  Y10, Y5, Y11
+	VMOVUPD      160(AX), Y12
+	VFMADD231PD  Y10, Y0, Y12
+	VMOVUPD      160(SI), Y10
+	VMULPD       160(CX), Y1, Y13
+	VFMADD231PD  Y10, Y2, Y13
+	VMOVUPD      160(BX), Y14
+	VFMADD231PD  Y10, Y6, Y14
+	VMOVUPD      Y11, 160(DI)
+	VMOVUPD      Y12, 160(AX)
+	VMOVUPD      Y13, 160(CX)
+	VMOVUPD      Y14, 160(BX)
+	VFMADD231PD  Y13, Y13, Y7
+	VFMADD231PD  Y14, Y13, Y8
+	VFMADD231PD  Y14, Y14, Y9
+	VMOVUPD      192(R8), Y10
+	VMULPD       192(DX), Y3, Y11
+	VFMADD231PD  192(DI), Y4, Y11
+	VFMADD231PD  Y10, Y5, Y11
+	VMOVUPD      192(AX), Y12
+	VFMADD231PD  Y10, Y0, Y12
+	VMOVUPD      192(SI), Y10
+	VMULPD       192(CX), Y1, Y13
+	VFMADD231PD  Y10, Y2, Y13
+	VMOVUPD      192(BX), Y14
+	VFMADD231PD  Y10, Y6, Y14
+	VMOVUPD      Y11, 192(DI)
+	VMOVUPD      Y12, 192(AX)
+	VMOVUPD      Y13, 192(CX)
+	VMOVUPD      Y14, 192(BX)
+	VFMADD231PD  Y13, Y13, Y7
+	VFMADD231PD  Y14, Y13, Y8
+	VFMADD231PD  Y14, Y14, Y9
+	VMOVUPD      224(R8), Y10
+	VMULPD       224(DX), Y3, Y11
+	VFMADD231PD  224(DI), Y4, Y11
+	VFMADD231PD  Y10, Y5, Y11
+	VMOVUPD      224(AX), Y12
+	VFMADD231PD  Y10, Y0, Y12
+	VMOVUPD      224(SI), Y10
+	VMULPD       224(CX), Y1, Y13
+	VFMADD231PD  Y10, Y2, Y13
+	VMOVUPD      224(BX), Y14
+	VFMADD231PD  Y10, Y6, Y14
+	VMOVUPD      Y11, 224(DI)
+	VMOVUPD      Y12, 224(AX)
+	VMOVUPD      Y13, 224(CX)
+	VMOVUPD      Y14, 224(BX)
+	VFMADD231PD  Y13, Y13, Y7
+	VFMADD231PD  Y14, Y13, Y8
+	VFMADD231PD  Y14, Y14, Y9
+	ADDQ         $+256, AX
+	ADDQ         $+256, CX
+	ADDQ         $+256, DX
+	ADDQ         $+256, BX
+	ADDQ         $+256, SI
+	ADDQ         $+256, DI
+	ADDQ         $+256, R8
+	DECQ         R9
+	JNZ          loop42
+	VEXTRACTF128 $0x01, Y7, X0
+	VADDPD       X0, X7, X7
+	VHADDPD      X7, X7, X7
+	MOVSD        X7, rr+72(FP)
+	VEXTRACTF128 $0x01, Y8, X0
+	VADDPD       X0, X8, X8
+	VHADDPD      X8, X8, X8
+	MOVSD        X8, rv+80(FP)
+	VEXTRACTF128 $0x01, Y9, X0
+	VADDPD       X0, X9, X9
+	VHADDPD      X9, X9, X9
+	MOVSD        X9, vv+88(FP)
+	VZEROUPPER
+	RET
+
+// func dot4AVX2(x *float64, a *float64, b *float64, c *float64, d *float64, n int) (xa float64, xb float64, xc float64, xd float64)
+// Requires: AVX, FMA3, SSE2
+TEXT ·dot4AVX2(SB), NOSPLIT, $0-80
+	VMOVUPD constant8<>+0(SB), Y0
+	VMOVUPD constant8<>+0(SB), Y1
+	VMOVUPD constant8<>+0(SB), Y2
+	VMOVUPD constant8<>+0(SB), Y3
+	MOVQ    x+0(FP), AX
+	MOVQ    a+8(FP), CX
+	MOVQ    b+16(FP), DX
+	MOVQ    c+24(FP), BX
+	MOVQ    d+32(FP), SI
+	MOVQ    n+40(FP), DI
+	SHRQ    $0x05, DI
+
+loop43:
+	VMOVUPD      (AX), Y4
+	VFMADD231PD  (CX), Y4, Y0
+	VFMADD231PD  (DX), Y4, Y1
+	VFMADD231PD  (BX), Y4, Y2
+	VFMADD231PD  (SI), Y4, Y3
+	VMOVUPD      32(AX), Y4
+	VFMADD231PD  32(CX), Y4, Y0
+	VFMADD231PD  32(DX), Y4, Y1
+	VFMADD231PD  32(BX), Y4, Y2
+	VFMADD231PD  32(SI), Y4, Y3
+	VMOVUPD      64(AX), Y4
+	VFMADD231PD  64(CX), Y4, Y0
+	VFMADD231PD  64(DX), Y4, Y1
+	VFMADD231PD  64(BX), Y4, Y2
+	VFMADD231PD  64(SI), Y4, Y3
+	VMOVUPD      96(AX), Y4
+	VFMADD231PD  96(CX), Y4, Y0
+	VFMADD231PD  96(DX), Y4, Y1
+	VFMADD231PD  96(BX), Y4, Y2
+	VFMADD231PD  96(SI), Y4, Y3
+	VMOVUPD      128(AX), Y4
+	VFMADD231PD  128(CX), Y4, Y0
+	VFMADD231PD  128(DX), Y4, Y1
+	VFMADD231PD  128(BX), Y4, Y2
+	VFMADD231PD  128(SI), Y4, Y3
+	VMOVUPD      160(AX), Y4
+	VFMADD231PD  160(CX), Y4, Y0
+	VFMADD231PD  160(DX), Y4, Y1
+	VFMADD231PD  160(BX), Y4, Y2
+	VFMADD231PD  160(SI), Y4, Y3
+	VMOVUPD      192(AX), Y4
+	VFMADD231PD  192(CX), Y4, Y0
+	VFMADD231PD  192(DX), Y4, Y1
+	VFMADD231PD  192(BX), Y4, Y2
+	VFMADD231PD  192(SI), Y4, Y3
+	VMOVUPD      224(AX), Y4
+	VFMADD231PD  224(CX), Y4, Y0
+	VFMADD231PD  224(DX), Y4, Y1
+	VFMADD231PD  224(BX), Y4, Y2
+	VFMADD231PD  224(SI), Y4, Y3
+	ADDQ         $+256, AX
+	ADDQ         $+256, CX
+	ADDQ         $+256, DX
+	ADDQ         $+256, BX
+	ADDQ         $+256, SI
+	DECQ         DI
+	JNZ          loop43
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X4, X0, X0
+	VHADDPD      X0, X0, X0
+	MOVSD        X0, xa+48(FP)
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	MOVSD        X1, xb+56(FP)
+	VEXTRACTF128 $0x01, Y2, X0
+	VADDPD       X0, X2, X2
+	VHADDPD      X2, X2, X2
+	MOVSD        X2, xc+64(FP)
+	VEXTRACTF128 $0x01, Y3, X0
+	VADDPD       X0, X3, X3
+	VHADDPD      X3, X3, X3
+	MOVSD        X3, xd+72(FP)
+	VZEROUPPER
+	RET
+
+// func accumulate4AVX2(dst *float64, a *float64, b *float64, c *float64, d *float64, n int, weights *float64)
+// Requires: AVX, FMA3
+TEXT ·accumulate4AVX2(SB), NOSPLIT, $0-56
+	MOVQ         weights+48(FP), AX
+	VBROADCASTSD (AX), Y0
+	VBROADCASTSD 8(AX), Y1
+	VBROADCASTSD 16(AX), Y2
+	VBROADCASTSD 24(AX), Y3
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         c+24(FP), BX
+	MOVQ         d+32(FP), SI
+	MOVQ         n+40(FP), DI
+	SHRQ         $0x05, DI
+
+loop44:
+	VMOVUPD     (AX), Y4
+	VFMADD231PD (CX), Y0, Y4
+	VFMADD231PD (DX), Y1, Y4
+	VFMADD231PD (BX), Y2, Y4
+	VFMADD231PD (SI), Y3, Y4
+	VMOVUPD     Y4, (AX)
+	VMOVUPD     32(AX), Y4
+	VFMADD231PD 32(CX), Y0, Y4
+	VFMADD231PD 32(DX), Y1, Y4
+	VFMADD231PD 32(BX), Y2, Y4
+	VFMADD231PD 32(SI), Y3, Y4
+	VMOVUPD     Y4, 32(AX)
+	VMOVUPD     64(AX), Y4
+	VFMADD231PD 64(CX), Y0, Y4
+	VFMADD231PD 64(DX), Y1, Y4
+	VFMADD231PD 64(BX), Y2, Y4
+	VFMADD231PD 64(SI), Y3, Y4
+	VMOVUPD     Y4, 64(AX)
+	VMOVUPD     96(AX), Y4
+	VFMADD231PD 96(CX), Y0, Y4
+	VFMADD231PD 96(DX), Y1, Y4
+	VFMADD231PD 96(BX), Y2, Y4
+	VFMADD231PD 96(SI), Y3, Y4
+	VMOVUPD     Y4, 96(AX)
+	VMOVUPD     128(AX), Y4
+	VFMADD231PD 128(CX), Y0, Y4
+	VFMADD231PD 128(DX), Y1, Y4
+	VFMADD231PD 128(BX), Y2, Y4
+	VFMADD231PD 128(SI), Y3, Y4
+	VMOVUPD     Y4, 128(AX)
+	VMOVUPD     160(AX), Y4
+	VFMADD231PD 160(CX), Y0, Y4
+	VFMADD231PD 160(DX), Y1, Y4
+	VFMADD231PD 160(BX), Y2, Y4
+	VFMADD231PD 160(SI), Y3, Y4
+	VMOVUPD     Y4, 160(AX)
+	VMOVUPD     192(AX), Y4
+	VFMADD231PD 192(CX), Y0, Y4
+	VFMADD231PD 192(DX), Y1, Y4
+	VFMADD231PD 192(BX), Y2, Y4
+	VFMADD231PD 192(SI), Y3, Y4
+	VMOVUPD     Y4, 192(AX)
+	VMOVUPD     224(AX), Y4
+	VFMADD231PD 224(CX), Y0, Y4
+	VFMADD231PD 224(DX), Y1, Y4
+	VFMADD231PD 224(BX), Y2, Y4
+	VFMADD231PD 224(SI), Y3, Y4
+	VMOVUPD     Y4, 224(AX)
+	ADDQ        $+256, AX
+	ADDQ        $+256, CX
+	ADDQ        $+256, DX
+	ADDQ        $+256, BX
+	ADDQ        $+256, SI
+	DECQ        DI
+	JNZ         loop44
+	VZEROUPPER
+	RET
+
+// func forward2AVX512(z *float64, twiddles *float64, span int, count int, groups int)
 // Requires: AVX, AVX512F
-TEXT ·forward2AVX512(SB), NOSPLIT, $0-32
+TEXT ·forward2AVX512(SB), NOSPLIT, $0-40
 	MOVQ   z+0(FP), AX
 	MOVQ   span+16(FP), CX
 	SHLQ   $0x07, CX
 	LEAQ   (CX)(CX*2), DX
 	IMUL3Q $0x01, CX, DX
-	MOVQ   groups+24(FP), BX
+	MOVQ   groups+32(FP), BX
 
-loop39:
+loop45:
 	MOVQ twiddles+8(FP), SI
-	MOVQ span+16(FP), DI
+	MOVQ count+24(FP), DI
 
-loop40:
+loop46:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (AX)(CX*1), Z2
@@ -2569,28 +3231,28 @@ loop40:
 	ADDQ         $+128, AX
 	ADDQ         $+16, SI
 	DECQ         DI
-	JNZ          loop40
+	JNZ          loop46
 	ADDQ         DX, AX
 	DECQ         BX
-	JNZ          loop39
+	JNZ          loop45
 	VZEROUPPER
 	RET
 
-// func inverse2AVX512(z *float64, twiddles *float64, span int, groups int)
+// func inverse2AVX512(z *float64, twiddles *float64, span int, count int, groups int)
 // Requires: AVX, AVX512F
-TEXT ·inverse2AVX512(SB), NOSPLIT, $0-32
+TEXT ·inverse2AVX512(SB), NOSPLIT, $0-40
 	MOVQ   z+0(FP), AX
 	MOVQ   span+16(FP), CX
 	SHLQ   $0x07, CX
 	LEAQ   (CX)(CX*2), DX
 	IMUL3Q $0x01, CX, DX
-	MOVQ   groups+24(FP), BX
+	MOVQ   groups+32(FP), BX
 
-loop41:
+loop47:
 	MOVQ twiddles+8(FP), SI
-	MOVQ span+16(FP), DI
+	MOVQ count+24(FP), DI
 
-loop42:
+loop48:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (AX)(CX*1), Z2
@@ -2612,10 +3274,10 @@ loop42:
 	ADDQ         $+128, AX
 	ADDQ         $+16, SI
 	DECQ         DI
-	JNZ          loop42
+	JNZ          loop48
 	ADDQ         DX, AX
 	DECQ         BX
-	JNZ          loop41
+	JNZ          loop47
 	VZEROUPPER
 	RET
 
@@ -2626,7 +3288,7 @@ TEXT ·filter2AVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop43:
+loop49:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -2658,25 +3320,25 @@ loop43:
 	ADDQ         $+256, AX
 	ADDQ         $+32, CX
 	DECQ         DX
-	JNZ          loop43
+	JNZ          loop49
 	VZEROUPPER
 	RET
 
-// func forward3AVX512(z *float64, twiddles *float64, span int, groups int)
+// func forward3AVX512(z *float64, twiddles *float64, span int, count int, groups int)
 // Requires: AVX, AVX512F
-TEXT ·forward3AVX512(SB), NOSPLIT, $0-32
+TEXT ·forward3AVX512(SB), NOSPLIT, $0-40
 	MOVQ   z+0(FP), AX
 	MOVQ   span+16(FP), CX
 	SHLQ   $0x07, CX
 	LEAQ   (CX)(CX*2), DX
 	IMUL3Q $0x02, CX, DX
-	MOVQ   groups+24(FP), BX
+	MOVQ   groups+32(FP), BX
 
-loop44:
+loop50:
 	MOVQ twiddles+8(FP), SI
-	MOVQ span+16(FP), DI
+	MOVQ count+24(FP), DI
 
-loop45:
+loop51:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (AX)(CX*1), Z2
@@ -2722,28 +3384,28 @@ loop45:
 	ADDQ         $+128, AX
 	ADDQ         $+32, SI
 	DECQ         DI
-	JNZ          loop45
+	JNZ          loop51
 	ADDQ         DX, AX
 	DECQ         BX
-	JNZ          loop44
+	JNZ          loop50
 	VZEROUPPER
 	RET
 
-// func inverse3AVX512(z *float64, twiddles *float64, span int, groups int)
+// func inverse3AVX512(z *float64, twiddles *float64, span int, count int, groups int)
 // Requires: AVX, AVX512F
-TEXT ·inverse3AVX512(SB), NOSPLIT, $0-32
+TEXT ·inverse3AVX512(SB), NOSPLIT, $0-40
 	MOVQ   z+0(FP), AX
 	MOVQ   span+16(FP), CX
 	SHLQ   $0x07, CX
 	LEAQ   (CX)(CX*2), DX
 	IMUL3Q $0x02, CX, DX
-	MOVQ   groups+24(FP), BX
+	MOVQ   groups+32(FP), BX
 
-loop46:
+loop52:
 	MOVQ twiddles+8(FP), SI
-	MOVQ span+16(FP), DI
+	MOVQ count+24(FP), DI
 
-loop47:
+loop53:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (AX)(CX*1), Z2
@@ -2789,10 +3451,10 @@ loop47:
 	ADDQ         $+128, AX
 	ADDQ         $+32, SI
 	DECQ         DI
-	JNZ          loop47
+	JNZ          loop53
 	ADDQ         DX, AX
 	DECQ         BX
-	JNZ          loop46
+	JNZ          loop52
 	VZEROUPPER
 	RET
 
@@ -2803,7 +3465,7 @@ TEXT ·filter3AVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop48:
+loop54:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -2873,25 +3535,25 @@ loop48:
 	ADDQ         $+384, AX
 	ADDQ         $+48, CX
 	DECQ         DX
-	JNZ          loop48
+	JNZ          loop54
 	VZEROUPPER
 	RET
 
-// func forward4AVX512(z *float64, twiddles *float64, span int, groups int)
+// func forward4AVX512(z *float64, twiddles *float64, span int, count int, groups int)
 // Requires: AVX, AVX512F
-TEXT ·forward4AVX512(SB), NOSPLIT, $0-32
+TEXT ·forward4AVX512(SB), NOSPLIT, $0-40
 	MOVQ   z+0(FP), AX
 	MOVQ   span+16(FP), CX
 	SHLQ   $0x07, CX
 	LEAQ   (CX)(CX*2), DX
 	IMUL3Q $0x03, CX, BX
-	MOVQ   groups+24(FP), SI
+	MOVQ   groups+32(FP), SI
 
-loop49:
+loop55:
 	MOVQ twiddles+8(FP), DI
-	MOVQ span+16(FP), R8
+	MOVQ count+24(FP), R8
 
-loop50:
+loop56:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (AX)(CX*1), Z2
@@ -2945,28 +3607,28 @@ loop50:
 	ADDQ         $+128, AX
 	ADDQ         $+48, DI
 	DECQ         R8
-	JNZ          loop50
+	JNZ          loop56
 	ADDQ         BX, AX
 	DECQ         SI
-	JNZ          loop49
+	JNZ          loop55
 	VZEROUPPER
 	RET
 
-// func inverse4AVX512(z *float64, twiddles *float64, span int, groups int)
+// func inverse4AVX512(z *float64, twiddles *float64, span int, count int, groups int)
 // Requires: AVX, AVX512F
-TEXT ·inverse4AVX512(SB), NOSPLIT, $0-32
+TEXT ·inverse4AVX512(SB), NOSPLIT, $0-40
 	MOVQ   z+0(FP), AX
 	MOVQ   span+16(FP), CX
 	SHLQ   $0x07, CX
 	LEAQ   (CX)(CX*2), DX
 	IMUL3Q $0x03, CX, BX
-	MOVQ   groups+24(FP), SI
+	MOVQ   groups+32(FP), SI
 
-loop51:
+loop57:
 	MOVQ twiddles+8(FP), DI
-	MOVQ span+16(FP), R8
+	MOVQ count+24(FP), R8
 
-loop52:
+loop58:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (AX)(CX*1), Z2
@@ -3020,10 +3682,10 @@ loop52:
 	ADDQ         $+128, AX
 	ADDQ         $+48, DI
 	DECQ         R8
-	JNZ          loop52
+	JNZ          loop58
 	ADDQ         BX, AX
 	DECQ         SI
-	JNZ          loop51
+	JNZ          loop57
 	VZEROUPPER
 	RET
 
@@ -3034,7 +3696,7 @@ TEXT ·filter4AVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop53:
+loop59:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -3110,25 +3772,25 @@ loop53:
 	ADDQ         $+512, AX
 	ADDQ         $+64, CX
 	DECQ         DX
-	JNZ          loop53
+	JNZ          loop59
 	VZEROUPPER
 	RET
 
-// func forward5AVX512(z *float64, twiddles *float64, span int, groups int)
+// func forward5AVX512(z *float64, twiddles *float64, span int, count int, groups int)
 // Requires: AVX, AVX512F
-TEXT ·forward5AVX512(SB), NOSPLIT, $0-32
+TEXT ·forward5AVX512(SB), NOSPLIT, $0-40
 	MOVQ   z+0(FP), AX
 	MOVQ   span+16(FP), DX
 	SHLQ   $0x07, DX
 	LEAQ   (DX)(DX*2), BX
 	IMUL3Q $0x04, DX, SI
-	MOVQ   groups+24(FP), DI
+	MOVQ   groups+32(FP), DI
 
-loop54:
+loop60:
 	MOVQ twiddles+8(FP), R8
-	MOVQ span+16(FP), R9
+	MOVQ count+24(FP), R9
 
-loop55:
+loop61:
 	LEAQ         (AX)(DX*4), CX
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
@@ -3219,28 +3881,28 @@ loop55:
 	ADDQ         $+128, AX
 	ADDQ         $+64, R8
 	DECQ         R9
-	JNZ          loop55
+	JNZ          loop61
 	ADDQ         SI, AX
 	DECQ         DI
-	JNZ          loop54
+	JNZ          loop60
 	VZEROUPPER
 	RET
 
-// func inverse5AVX512(z *float64, twiddles *float64, span int, groups int)
+// func inverse5AVX512(z *float64, twiddles *float64, span int, count int, groups int)
 // Requires: AVX, AVX512F
-TEXT ·inverse5AVX512(SB), NOSPLIT, $0-32
+TEXT ·inverse5AVX512(SB), NOSPLIT, $0-40
 	MOVQ   z+0(FP), AX
 	MOVQ   span+16(FP), DX
 	SHLQ   $0x07, DX
 	LEAQ   (DX)(DX*2), BX
 	IMUL3Q $0x04, DX, SI
-	MOVQ   groups+24(FP), DI
+	MOVQ   groups+32(FP), DI
 
-loop56:
+loop62:
 	MOVQ twiddles+8(FP), R8
-	MOVQ span+16(FP), R9
+	MOVQ count+24(FP), R9
 
-loop57:
+loop63:
 	LEAQ         (AX)(DX*4), CX
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
@@ -3331,10 +3993,10 @@ loop57:
 	ADDQ         $+128, AX
 	ADDQ         $+64, R8
 	DECQ         R9
-	JNZ          loop57
+	JNZ          loop63
 	ADDQ         SI, AX
 	DECQ         DI
-	JNZ          loop56
+	JNZ          loop62
 	VZEROUPPER
 	RET
 
@@ -3345,7 +4007,7 @@ TEXT ·filter5AVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop58:
+loop64:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -3483,25 +4145,25 @@ loop58:
 	ADDQ         $+640, AX
 	ADDQ         $+80, CX
 	DECQ         DX
-	JNZ          loop58
+	JNZ          loop64
 	VZEROUPPER
 	RET
 
-// func forward8AVX512(z *float64, twiddles *float64, span int, groups int)
+// func forward8AVX512(z *float64, twiddles *float64, span int, count int, groups int)
 // Requires: AVX, AVX512F
-TEXT ·forward8AVX512(SB), NOSPLIT, $0-32
+TEXT ·forward8AVX512(SB), NOSPLIT, $0-40
 	MOVQ   z+0(FP), AX
 	MOVQ   span+16(FP), DX
 	SHLQ   $0x07, DX
 	LEAQ   (DX)(DX*2), BX
 	IMUL3Q $0x07, DX, SI
-	MOVQ   groups+24(FP), DI
+	MOVQ   groups+32(FP), DI
 
-loop59:
+loop65:
 	MOVQ twiddles+8(FP), R8
-	MOVQ span+16(FP), R9
+	MOVQ count+24(FP), R9
 
-loop60:
+loop66:
 	LEAQ         (AX)(DX*4), CX
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
@@ -3636,10 +4298,10 @@ loop60:
 	ADDQ         $+128, AX
 	ADDQ         $+112, R8
 	DECQ         R9
-	JNZ          loop60
+	JNZ          loop66
 	ADDQ         SI, AX
 	DECQ         DI
-	JNZ          loop59
+	JNZ          loop65
 	VZEROUPPER
 	RET
 
@@ -3653,21 +4315,21 @@ DATA constant9<>+48(SB)/8, $0x3fe6a09e667f3bcd
 DATA constant9<>+56(SB)/8, $0x3fe6a09e667f3bcd
 GLOBL constant9<>(SB), RODATA|NOPTR, $64
 
-// func inverse8AVX512(z *float64, twiddles *float64, span int, groups int)
+// func inverse8AVX512(z *float64, twiddles *float64, span int, count int, groups int)
 // Requires: AVX, AVX512F
-TEXT ·inverse8AVX512(SB), NOSPLIT, $0-32
+TEXT ·inverse8AVX512(SB), NOSPLIT, $0-40
 	MOVQ   z+0(FP), AX
 	MOVQ   span+16(FP), DX
 	SHLQ   $0x07, DX
 	LEAQ   (DX)(DX*2), BX
 	IMUL3Q $0x07, DX, SI
-	MOVQ   groups+24(FP), DI
+	MOVQ   groups+32(FP), DI
 
-loop61:
+loop67:
 	MOVQ twiddles+8(FP), R8
-	MOVQ span+16(FP), R9
+	MOVQ count+24(FP), R9
 
-loop62:
+loop68:
 	LEAQ         (AX)(DX*4), CX
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
@@ -3802,10 +4464,10 @@ loop62:
 	ADDQ         $+128, AX
 	ADDQ         $+112, R8
 	DECQ         R9
-	JNZ          loop62
+	JNZ          loop68
 	ADDQ         SI, AX
 	DECQ         DI
-	JNZ          loop61
+	JNZ          loop67
 	VZEROUPPER
 	RET
 
@@ -3816,7 +4478,7 @@ TEXT ·filter8AVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop63:
+loop69:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -4012,7 +4674,147 @@ loop63:
 	ADDQ         $+1024, AX
 	ADDQ         $+128, CX
 	DECQ         DX
-	JNZ          loop63
+	JNZ          loop69
+	VZEROUPPER
+	RET
+
+// func forwardAcrossAVX512(z *float64, twiddles *float64, spectrum *float64, stages *float64, elements int)
+// Requires: AVX, AVX512F
+TEXT ·forwardAcrossAVX512(SB), NOSPLIT, $0-40
+	MOVQ z+0(FP), AX
+	MOVQ twiddles+8(FP), CX
+	MOVQ spectrum+16(FP), DX
+	MOVQ stages+24(FP), BX
+	MOVQ elements+32(FP), SI
+
+loop70:
+	VMOVUPD      (AX), Z0
+	VMOVUPD      64(AX), Z1
+	VMOVUPD      (CX), Z2
+	VMOVUPD      64(CX), Z3
+	VMULPD       Z2, Z0, Z4
+	VFNMADD231PD Z3, Z1, Z4
+	VMULPD       Z3, Z0, Z0
+	VFMADD231PD  Z2, Z1, Z0
+	VPERMILPD    $0x55, Z4, Z1
+	VFMADD231PD  (BX), Z4, Z1
+	VPERMILPD    $0x55, Z0, Z2
+	VFMADD231PD  (BX), Z0, Z2
+	VMOVUPD      64(BX), Z0
+	VMOVUPD      128(BX), Z3
+	VMULPD       Z0, Z1, Z4
+	VFNMADD231PD Z3, Z2, Z4
+	VMULPD       Z3, Z1, Z1
+	VFMADD231PD  Z0, Z2, Z1
+	VSHUFF64X2   $0x4e, Z4, Z4, Z0
+	VFMADD231PD  192(BX), Z4, Z0
+	VSHUFF64X2   $0x4e, Z1, Z1, Z2
+	VFMADD231PD  192(BX), Z1, Z2
+	VMOVUPD      256(BX), Z1
+	VMOVUPD      320(BX), Z3
+	VMULPD       Z1, Z0, Z4
+	VFNMADD231PD Z3, Z2, Z4
+	VMULPD       Z3, Z0, Z0
+	VFMADD231PD  Z1, Z2, Z0
+	VPERMPD      $0x4e, Z4, Z1
+	VFMADD231PD  384(BX), Z4, Z1
+	VPERMPD      $0x4e, Z0, Z2
+	VFMADD231PD  384(BX), Z0, Z2
+	VMOVUPD      Z1, (AX)
+	VMOVUPD      Z2, 64(AX)
+	ADDQ         $+128, AX
+	ADDQ         $+128, CX
+	ADDQ         $+128, DX
+	DECQ         SI
+	JNZ          loop70
+	VZEROUPPER
+	RET
+
+// func filterAcrossAVX512(z *float64, twiddles *float64, spectrum *float64, stages *float64, elements int)
+// Requires: AVX, AVX512F
+TEXT ·filterAcrossAVX512(SB), NOSPLIT, $0-40
+	MOVQ z+0(FP), AX
+	MOVQ twiddles+8(FP), CX
+	MOVQ spectrum+16(FP), DX
+	MOVQ stages+24(FP), BX
+	MOVQ elements+32(FP), SI
+
+loop71:
+	VMOVUPD      (AX), Z0
+	VMOVUPD      64(AX), Z1
+	VMOVUPD      (CX), Z2
+	VMOVUPD      64(CX), Z3
+	VMULPD       Z2, Z0, Z4
+	VFNMADD231PD Z3, Z1, Z4
+	VMULPD       Z3, Z0, Z0
+	VFMADD231PD  Z2, Z1, Z0
+	VPERMILPD    $0x55, Z4, Z1
+	VFMADD231PD  (BX), Z4, Z1
+	VPERMILPD    $0x55, Z0, Z2
+	VFMADD231PD  (BX), Z0, Z2
+	VMOVUPD      64(BX), Z0
+	VMOVUPD      128(BX), Z3
+	VMULPD       Z0, Z1, Z4
+	VFNMADD231PD Z3, Z2, Z4
+	VMULPD       Z3, Z1, Z1
+	VFMADD231PD  Z0, Z2, Z1
+	VSHUFF64X2   $0x4e, Z4, Z4, Z0
+	VFMADD231PD  192(BX), Z4, Z0
+	VSHUFF64X2   $0x4e, Z1, Z1, Z2
+	VFMADD231PD  192(BX), Z1, Z2
+	VMOVUPD      256(BX), Z1
+	VMOVUPD      320(BX), Z3
+	VMULPD       Z1, Z0, Z4
+	VFNMADD231PD Z3, Z2, Z4
+	VMULPD       Z3, Z0, Z0
+	VFMADD231PD  Z1, Z2, Z0
+	VPERMPD      $0x4e, Z4, Z1
+	VFMADD231PD  384(BX), Z4, Z1
+	VPERMPD      $0x4e, Z0, Z2
+	VFMADD231PD  384(BX), Z0, Z2
+	VMOVUPD      (DX), Z0
+	VMOVUPD      64(DX), Z3
+	VMULPD       Z0, Z1, Z4
+	VFNMADD231PD Z3, Z2, Z4
+	VMULPD       Z3, Z1, Z1
+	VFMADD231PD  Z0, Z2, Z1
+	VPERMPD      $0x4e, Z4, Z0
+	VFMADD231PD  384(BX), Z4, Z0
+	VPERMPD      $0x4e, Z1, Z2
+	VFMADD231PD  384(BX), Z1, Z2
+	VMOVUPD      256(BX), Z1
+	VMOVUPD      320(BX), Z3
+	VMULPD       Z1, Z2, Z4
+	VFNMADD231PD Z3, Z0, Z4
+	VMULPD       Z3, Z2, Z2
+	VFMADD231PD  Z1, Z0, Z2
+	VSHUFF64X2   $0x4e, Z2, Z2, Z0
+	VFMADD231PD  192(BX), Z2, Z0
+	VSHUFF64X2   $0x4e, Z4, Z4, Z1
+	VFMADD231PD  192(BX), Z4, Z1
+	VMOVUPD      64(BX), Z2
+	VMOVUPD      128(BX), Z3
+	VMULPD       Z2, Z1, Z4
+	VFNMADD231PD Z3, Z0, Z4
+	VMULPD       Z3, Z1, Z1
+	VFMADD231PD  Z2, Z0, Z1
+	VPERMILPD    $0x55, Z1, Z0
+	VFMADD231PD  (BX), Z1, Z0
+	VPERMILPD    $0x55, Z4, Z1
+	VFMADD231PD  (BX), Z4, Z1
+	VMOVUPD      (CX), Z2
+	VMOVUPD      64(CX), Z3
+	VMULPD       Z2, Z1, Z4
+	VFNMADD231PD Z3, Z0, Z4
+	VMULPD       Z3, Z1, Z1
+	VFMADD231PD  Z2, Z0, Z1
+	VMOVUPD      Z1, (AX)
+	VMOVUPD      Z4, 64(AX)
+	ADDQ         $+128, AX
+	ADDQ         $+128, CX
+	ADDQ         $+128, DX
+	DECQ         SI
+	JNZ          loop71
 	VZEROUPPER
 	RET
 
@@ -4024,7 +4826,7 @@ TEXT ·twistAVX512(SB), NOSPLIT, $0-32
 	MOVQ factors+16(FP), DX
 	MOVQ rows+24(FP), BX
 
-loop64:
+loop72:
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD 8(DX), Z1
 	VMOVUPD      (CX), Z2
@@ -4036,7 +4838,7 @@ loop64:
 	ADDQ         $+64, CX
 	ADDQ         $+16, DX
 	DECQ         BX
-	JNZ          loop64
+	JNZ          loop72
 	VZEROUPPER
 	RET
 
@@ -4048,7 +4850,7 @@ TEXT ·untwistAVX512(SB), NOSPLIT, $0-32
 	MOVQ factors+16(FP), DX
 	MOVQ rows+24(FP), BX
 
-loop65:
+loop73:
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD 8(DX), Z1
 	VMULPD       (AX), Z0, Z0
@@ -4058,7 +4860,7 @@ loop65:
 	ADDQ         $+64, CX
 	ADDQ         $+16, DX
 	DECQ         BX
-	JNZ          loop65
+	JNZ          loop73
 	VZEROUPPER
 	RET
 
@@ -4071,7 +4873,7 @@ TEXT ·foldAVX512(SB), NOSPLIT, $0-40
 	MOVQ odd+24(FP), BX
 	MOVQ rows+32(FP), SI
 
-loop66:
+loop74:
 	VMOVUPD (DX), Z0
 	VMOVUPD (BX), Z1
 	VADDPD  Z1, Z0, Z2
@@ -4083,47 +4885,124 @@ loop66:
 	ADDQ    $+64, BX
 	ADDQ    $-64, CX
 	DECQ    SI
-	JNZ     loop66
+	JNZ     loop74
 	VZEROUPPER
 	RET
 
-// func unfoldAVX512(x *float64, even *float64, carry *float64, up *float64, down *float64, symbol *float64, rows int)
+// func unfoldAVX512(x *float64, even *float64, carry *float64, up *float64, down *float64, p *float64, q *float64, gain *float64, rows int)
 // Requires: AVX, AVX512F
-TEXT ·unfoldAVX512(SB), NOSPLIT, $0-56
+TEXT ·unfoldAVX512(SB), NOSPLIT, $0-72
 	MOVQ x+0(FP), AX
 	MOVQ even+8(FP), CX
 	MOVQ carry+16(FP), DX
 	MOVQ up+24(FP), BX
 	MOVQ down+32(FP), SI
-	MOVQ symbol+40(FP), DI
-	MOVQ rows+48(FP), R8
+	MOVQ p+40(FP), DI
+	MOVQ q+48(FP), R8
+	MOVQ gain+56(FP), R9
+	MOVQ rows+64(FP), R10
 
-loop67:
-	VBROADCASTSD (DI), Z0
-	VBROADCASTSD 8(DI), Z1
-	VBROADCASTSD 16(DI), Z2
-	VMOVUPD      (BX), Z3
-	VMOVUPD      (SI), Z4
-	VMOVUPD      (AX), Z5
-	VSUBPD       Z3, Z4, Z6
-	VADDPD       (DX), Z6, Z6
-	VMULPD       Z2, Z6, Z2
-	VMOVUPD      Z2, (AX)
-	VADDPD       Z4, Z3, Z2
-	VMULPD       Z0, Z5, Z3
-	VFNMADD231PD Z1, Z2, Z3
-	VMULPD       Z1, Z5, Z1
-	VFMADD231PD  Z0, Z2, Z1
-	VMOVUPD      Z3, (DX)
-	VMOVUPD      Z1, (CX)
+loop75:
+	VMOVUPD      (BX), Z0
+	VMOVUPD      (SI), Z1
+	VMOVUPD      (AX), Z2
+	VADDPD       Z1, Z0, Z3
+	VBROADCASTSD (DI), Z4
+	VBROADCASTSD (R8), Z5
+	VMULPD       Z4, Z2, Z6
+	VFNMADD231PD Z5, Z3, Z6
+	VMULPD       Z5, Z2, Z2
+	VFMADD231PD  Z4, Z3, Z2
+	VSUBPD       Z0, Z1, Z0
+	VADDPD       (DX), Z0, Z0
+	VBROADCASTSD (R9), Z1
+	VMULPD       Z1, Z0, Z0
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z6, (DX)
+	VMOVUPD      Z2, (CX)
 	ADDQ         $+64, AX
 	ADDQ         $+64, CX
 	ADDQ         $+64, DX
 	ADDQ         $+64, BX
 	ADDQ         $-64, SI
-	ADDQ         $+24, DI
-	DECQ         R8
-	JNZ          loop67
+	ADDQ         $+8, DI
+	ADDQ         $+8, R8
+	ADDQ         $+8, R9
+	DECQ         R10
+	JNZ          loop75
+	VZEROUPPER
+	RET
+
+// func foldLineAVX512(up *float64, down *float64, even *float64, odd *float64, rows int)
+// Requires: AVX, AVX512F
+TEXT ·foldLineAVX512(SB), NOSPLIT, $0-40
+	MOVQ up+0(FP), AX
+	MOVQ down+8(FP), CX
+	MOVQ even+16(FP), DX
+	MOVQ odd+24(FP), BX
+	MOVQ rows+32(FP), SI
+
+loop76:
+	VMOVUPD    (DX), Z0
+	VMOVUPD    (BX), Z1
+	VADDPD     Z1, Z0, Z2
+	VMOVUPD    Z2, (AX)
+	VSUBPD     Z1, Z0, Z0
+	VPERMPD    $0x1b, Z0, Z0
+	VSHUFF64X2 $0x4e, Z0, Z0, Z0
+	VMOVUPD    Z0, (CX)
+	ADDQ       $+64, AX
+	ADDQ       $+64, DX
+	ADDQ       $+64, BX
+	ADDQ       $-64, CX
+	DECQ       SI
+	JNZ        loop76
+	VZEROUPPER
+	RET
+
+// func unfoldLineAVX512(x *float64, even *float64, carry *float64, up *float64, down *float64, p *float64, q *float64, gain *float64, rows int)
+// Requires: AVX, AVX512F
+TEXT ·unfoldLineAVX512(SB), NOSPLIT, $0-72
+	MOVQ x+0(FP), AX
+	MOVQ even+8(FP), CX
+	MOVQ carry+16(FP), DX
+	MOVQ up+24(FP), BX
+	MOVQ down+32(FP), SI
+	MOVQ p+40(FP), DI
+	MOVQ q+48(FP), R8
+	MOVQ gain+56(FP), R9
+	MOVQ rows+64(FP), R10
+
+loop77:
+	VMOVUPD      (BX), Z0
+	VMOVUPD      (SI), Z1
+	VPERMPD      $0x1b, Z1, Z1
+	VSHUFF64X2   $0x4e, Z1, Z1, Z1
+	VMOVUPD      (AX), Z2
+	VADDPD       Z1, Z0, Z3
+	VMOVUPD      (DI), Z4
+	VMOVUPD      (R8), Z5
+	VMULPD       Z4, Z2, Z6
+	VFNMADD231PD Z5, Z3, Z6
+	VMULPD       Z5, Z2, Z2
+	VFMADD231PD  Z4, Z3, Z2
+	VSUBPD       Z0, Z1, Z0
+	VADDPD       (DX), Z0, Z0
+	VMOVUPD      (R9), Z1
+	VMULPD       Z1, Z0, Z0
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z6, (DX)
+	VMOVUPD      Z2, (CX)
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	ADDQ         $+64, DX
+	ADDQ         $+64, BX
+	ADDQ         $-64, SI
+	ADDQ         $+64, DI
+	ADDQ         $+64, R8
+	ADDQ         $+64, R9
+	DECQ         R10
+	JNZ          loop77
 	VZEROUPPER
 	RET
 
@@ -4136,7 +5015,7 @@ TEXT ·untangleAVX512(SB), NOSPLIT, $0-40
 	MOVQ weights+24(FP), BX
 	MOVQ rows+32(FP), SI
 
-loop68:
+loop78:
 	MOVLQSX      (DX), DI
 	SHLQ         $0x07, DI
 	MOVLQSX      4(DX), R8
@@ -4154,7 +5033,7 @@ loop68:
 	ADDQ         $+8, DX
 	ADDQ         $+24, BX
 	DECQ         SI
-	JNZ          loop68
+	JNZ          loop78
 	VZEROUPPER
 	RET
 
@@ -4165,7 +5044,7 @@ TEXT ·multiplyAVX512(SB), NOSPLIT, $0-24
 	MOVQ factors+8(FP), CX
 	MOVQ elements+16(FP), DX
 
-loop69:
+loop79:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (CX), Z2
@@ -4179,32 +5058,7 @@ loop69:
 	ADDQ         $+128, AX
 	ADDQ         $+128, CX
 	DECQ         DX
-	JNZ          loop69
-	VZEROUPPER
-	RET
-
-// func multiplyConjugateAVX512(z *float64, factors *float64, elements int)
-// Requires: AVX, AVX512F
-TEXT ·multiplyConjugateAVX512(SB), NOSPLIT, $0-24
-	MOVQ z+0(FP), AX
-	MOVQ factors+8(FP), CX
-	MOVQ elements+16(FP), DX
-
-loop70:
-	VMOVUPD      (AX), Z0
-	VMOVUPD      64(AX), Z1
-	VMOVUPD      (CX), Z2
-	VMOVUPD      64(CX), Z3
-	VMULPD       Z2, Z1, Z4
-	VFNMADD231PD Z3, Z0, Z4
-	VMULPD       Z3, Z1, Z1
-	VFMADD231PD  Z2, Z0, Z1
-	VMOVUPD      Z1, (AX)
-	VMOVUPD      Z4, 64(AX)
-	ADDQ         $+128, AX
-	ADDQ         $+128, CX
-	DECQ         DX
-	JNZ          loop70
+	JNZ          loop79
 	VZEROUPPER
 	RET
 
@@ -4219,13 +5073,13 @@ TEXT ·copyRowsAVX512(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ rows+32(FP), SI
 
-loop71:
+loop80:
 	VMOVUPD (CX), Z0
 	VMOVUPD Z0, (AX)
 	ADDQ    DX, AX
 	ADDQ    BX, CX
 	DECQ    SI
-	JNZ     loop71
+	JNZ     loop80
 	VZEROUPPER
 	RET
 
@@ -4242,13 +5096,13 @@ TEXT ·scatterRowsAVX512(SB), NOSPLIT, $0-48
 	VMOVUPD      (DX), Z0
 	MOVQ         rows+32(FP), DX
 
-loop72:
+loop81:
 	VMULPD  (CX), Z0, Z1
 	VMOVUPD Z1, (AX)
 	ADDQ    BX, AX
 	ADDQ    $+64, CX
 	DECQ    DX
-	JNZ     loop72
+	JNZ     loop81
 	VZEROUPPER
 	RET
 
@@ -4265,14 +5119,14 @@ TEXT ·scatterAddRowsAVX512(SB), NOSPLIT, $0-48
 	VMOVUPD      (DX), Z1
 	MOVQ         rows+32(FP), DX
 
-loop73:
+loop82:
 	VMULPD      (CX), Z1, Z2
 	VFMADD231PD (AX), Z0, Z2
 	VMOVUPD     Z2, (AX)
 	ADDQ        BX, AX
 	ADDQ        $+64, CX
 	DECQ        DX
-	JNZ         loop73
+	JNZ         loop82
 	VZEROUPPER
 	RET
 
@@ -4282,7 +5136,7 @@ TEXT ·unzipAVX512(SB), NOSPLIT, $0-16
 	MOVQ z+0(FP), AX
 	MOVQ elements+8(FP), CX
 
-loop74:
+loop83:
 	VMOVUPD   (AX), Z0
 	VMOVUPD   64(AX), Z1
 	VUNPCKLPD Z1, Z0, Z2
@@ -4291,7 +5145,7 @@ loop74:
 	VMOVUPD   Z0, 64(AX)
 	ADDQ      $+128, AX
 	DECQ      CX
-	JNZ       loop74
+	JNZ       loop83
 	VZEROUPPER
 	RET
 
@@ -4307,7 +5161,7 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-32
 	MOVQ    n+16(FP), DX
 	SHRQ    $0x05, DX
 
-loop75:
+loop84:
 	VMOVUPD       (AX), Z4
 	VFMADD231PD   (CX), Z4, Z0
 	VMOVUPD       64(AX), Z4
@@ -4319,7 +5173,7 @@ loop75:
 	ADDQ          $+256, AX
 	ADDQ          $+256, CX
 	DECQ          DX
-	JNZ           loop75
+	JNZ           loop84
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z1
 	VADDPD        Z1, Z0, Z0
@@ -4349,7 +5203,7 @@ TEXT ·combineAVX512(SB), NOSPLIT, $0-56
 	MOVQ         n+24(FP), BX
 	SHRQ         $0x05, BX
 
-loop76:
+loop85:
 	VMULPD        (CX), Z0, Z6
 	VFMADD231PD   (DX), Z1, Z6
 	VMOVUPD       Z6, (AX)
@@ -4370,7 +5224,7 @@ loop76:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop76
+	JNZ           loop85
 	VADDPD        Z3, Z2, Z0
 	VADDPD        Z5, Z4, Z1
 	VADDPD        Z1, Z0, Z0
@@ -4399,7 +5253,7 @@ TEXT ·combine3AVX512(SB), NOSPLIT, $0-64
 	MOVQ         n+32(FP), SI
 	SHRQ         $0x05, SI
 
-loop77:
+loop86:
 	VMULPD      (CX), Z0, Z3
 	VFMADD231PD (DX), Z1, Z3
 	VFMADD231PD (BX), Z2, Z3
@@ -4421,7 +5275,7 @@ loop77:
 	ADDQ        $+256, DX
 	ADDQ        $+256, BX
 	DECQ        SI
-	JNZ         loop77
+	JNZ         loop86
 	VZEROUPPER
 	RET
 
@@ -4438,7 +5292,7 @@ TEXT ·productAVX512(SB), NOSPLIT, $0-40
 	MOVQ    n+24(FP), BX
 	SHRQ    $0x05, BX
 
-loop78:
+loop87:
 	VMOVUPD       (CX), Z4
 	VMULPD        (DX), Z4, Z5
 	VMOVUPD       Z5, (AX)
@@ -4459,7 +5313,7 @@ loop78:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop78
+	JNZ           loop87
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z1
 	VADDPD        Z1, Z0, Z0
@@ -4481,7 +5335,7 @@ TEXT ·addProductAVX512(SB), NOSPLIT, $0-32
 	MOVQ n+24(FP), BX
 	SHRQ $0x05, BX
 
-loop79:
+loop88:
 	VMOVUPD     (AX), Z0
 	VMOVUPD     (CX), Z1
 	VFMADD231PD (DX), Z1, Z0
@@ -4502,7 +5356,7 @@ loop79:
 	ADDQ        $+256, CX
 	ADDQ        $+256, DX
 	DECQ        BX
-	JNZ         loop79
+	JNZ         loop88
 	VZEROUPPER
 	RET
 
@@ -4521,7 +5375,7 @@ TEXT ·divideBySumAVX512(SB), NOSPLIT, $0-48
 	MOVQ         n+24(FP), BX
 	SHRQ         $0x05, BX
 
-loop80:
+loop89:
 	VADDPD        (DX), Z0, Z5
 	VMOVUPD       (CX), Z6
 	VDIVPD        Z5, Z6, Z5
@@ -4546,7 +5400,7 @@ loop80:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop80
+	JNZ           loop89
 	VADDPD        Z2, Z1, Z0
 	VADDPD        Z4, Z3, Z1
 	VADDPD        Z1, Z0, Z0
@@ -4577,7 +5431,7 @@ TEXT ·divideByModulusAVX512(SB), NOSPLIT, $0-64
 	MOVQ         n+32(FP), SI
 	SHRQ         $0x05, SI
 
-loop81:
+loop90:
 	VADDPD        (DX), Z0, Z6
 	VADDPD        (BX), Z1, Z7
 	VFMADD231PD   Z6, Z6, Z7
@@ -4615,7 +5469,7 @@ loop81:
 	ADDQ          $+256, DX
 	ADDQ          $+256, BX
 	DECQ          SI
-	JNZ           loop81
+	JNZ           loop90
 	VADDPD        Z3, Z2, Z0
 	VADDPD        Z5, Z4, Z1
 	VADDPD        Z1, Z0, Z0
@@ -4625,6 +5479,254 @@ loop81:
 	VADDPD        X1, X0, X0
 	VHADDPD       X0, X0, X0
 	MOVSD         X0, ret+56(FP)
+	VZEROUPPER
+	RET
+
+// func minresStepAVX512(e *float64, r *float64, z *float64, v0 *float64, v1 *float64, w0 *float64, w1 *float64, n int, c *float64) (rr float64, rv float64, vv float64)
+// Requires: AVX, AVX512F, SSE2
+TEXT ·minresStepAVX512(SB), NOSPLIT, $0-96
+	MOVQ         c+64(FP), AX
+	VBROADCASTSD (AX), Z0
+	VBROADCASTSD 8(AX), Z1
+	VBROADCASTSD 16(AX), Z2
+	VBROADCASTSD 24(AX), Z3
+	VBROADCASTSD 32(AX), Z4
+	VBROADCASTSD 40(AX), Z5
+	VBROADCASTSD 48(AX), Z6
+	VMOVUPD      constant8<>+0(SB), Z7
+	VMOVUPD      constant8<>+0(SB), Z8
+	VMOVUPD      constant8<>+0(SB), Z9
+	MOVQ         e+0(FP), AX
+	MOVQ         r+8(FP), CX
+	MOVQ         z+16(FP), DX
+	MOVQ         v0+24(FP), BX
+	MOVQ         v1+32(FP), SI
+	MOVQ         w0+40(FP), DI
+	MOVQ         w1+48(FP), R8
+	MOVQ         n+56(FP), R9
+	SHRQ         $0x05, R9
+
+loop91:
+	VMOVUPD       (R8), Z10
+	VMULPD        (DX), Z3, Z11
+	VFMADD231PD   (DI), Z4, Z11
+	VFMADD231PD   Z10, Z5, Z11
+	VMOVUPD       (AX), Z12
+	VFMADD231PD   Z10, Z0, Z12
+	VMOVUPD       (SI), Z10
+	VMULPD        (CX), Z1, Z13
+	VFMADD231PD   Z10, Z2, Z13
+	VMOVUPD       (BX), Z14
+	VFMADD231PD   Z10, Z6, Z14
+	VMOVUPD       Z11, (DI)
+	VMOVUPD       Z12, (AX)
+	VMOVUPD       Z13, (CX)
+	VMOVUPD       Z14, (BX)
+	VFMADD231PD   Z13, Z13, Z7
+	VFMADD231PD   Z14, Z13, Z8
+	VFMADD231PD   Z14, Z14, Z9
+	VMOVUPD       64(R8), Z10
+	VMULPD        64(DX), Z3, Z11
+	VFMADD231PD   64(DI), Z4, Z11
+	VFMADD231PD   Z10, Z5, Z11
+	VMOVUPD       64(AX), Z12
+	VFMADD231PD   Z10, Z0, Z12
+	VMOVUPD       64(SI), Z10
+	VMULPD        64(CX), Z1, Z13
+	VFMADD231PD   Z10, Z2, Z13
+	VMOVUPD       64(BX), Z14
+	VFMADD231PD   Z10, Z6, Z14
+	VMOVUPD       Z11, 64(DI)
+	VMOVUPD       Z12, 64(AX)
+	VMOVUPD       Z13, 64(CX)
+	VMOVUPD       Z14, 64(BX)
+	VFMADD231PD   Z13, Z13, Z7
+	VFMADD231PD   Z14, Z13, Z8
+	VFMADD231PD   Z14, Z14, Z9
+	VMOVUPD       128(R8), Z10
+	VMULPD        128(DX), Z3, Z11
+	VFMADD231PD   128(DI), Z4, Z11
+	VFMADD231PD   Z10, Z5, Z11
+	VMOVUPD       128(AX), Z12
+	VFMADD231PD   Z10, Z0, Z12
+	VMOVUPD       128(SI), Z10
+	VMULPD        128(CX), Z1, Z13
+	VFMADD231PD   Z10, Z2, Z13
+	VMOVUPD       128(BX), Z14
+	VFMADD231PD   Z10, Z6, Z14
+	VMOVUPD       Z11, 128(DI)
+	VMOVUPD       Z12, 128(AX)
+	VMOVUPD       Z13, 128(CX)
+	VMOVUPD       Z14, 128(BX)
+	VFMADD231PD   Z13, Z13, Z7
+	VFMADD231PD   Z14, Z13, Z8
+	VFMADD231PD   Z14, Z14, Z9
+	VMOVUPD       192(R8), Z10
+	VMULPD        192(DX), Z3, Z11
+	VFMADD231PD   192(DI), Z4, Z11
+	VFMADD231PD   Z10, Z5, Z11
+	VMOVUPD       192(AX), Z12
+	VFMADD231PD   Z10, Z0, Z12
+	VMOVUPD       192(SI), Z10
+	VMULPD        192(CX), Z1, Z13
+	VFMADD231PD   Z10, Z2, Z13
+	VMOVUPD       192(BX), Z14
+	VFMADD231PD   Z10, Z6, Z14
+	VMOVUPD       Z11, 192(DI)
+	VMOVUPD       Z12, 192(AX)
+	VMOVUPD       Z13, 192(CX)
+	VMOVUPD       Z14, 192(BX)
+	VFMADD231PD   Z13, Z13, Z7
+	VFMADD231PD   Z14, Z13, Z8
+	VFMADD231PD   Z14, Z14, Z9
+	ADDQ          $+256, AX
+	ADDQ          $+256, CX
+	ADDQ          $+256, DX
+	ADDQ          $+256, BX
+	ADDQ          $+256, SI
+	ADDQ          $+256, DI
+	ADDQ          $+256, R8
+	DECQ          R9
+	JNZ           loop91
+	VEXTRACTF64X4 $0x01, Z7, Y0
+	VADDPD        Y0, Y7, Y7
+	VEXTRACTF128  $0x01, Y7, X0
+	VADDPD        X0, X7, X7
+	VHADDPD       X7, X7, X7
+	MOVSD         X7, rr+72(FP)
+	VEXTRACTF64X4 $0x01, Z8, Y0
+	VADDPD        Y0, Y8, Y8
+	VEXTRACTF128  $0x01, Y8, X0
+	VADDPD        X0, X8, X8
+	VHADDPD       X8, X8, X8
+	MOVSD         X8, rv+80(FP)
+	VEXTRACTF64X4 $0x01, Z9, Y0
+	VADDPD        Y0, Y9, Y9
+	VEXTRACTF128  $0x01, Y9, X0
+	VADDPD        X0, X9, X9
+	VHADDPD       X9, X9, X9
+	MOVSD         X9, vv+88(FP)
+	VZEROUPPER
+	RET
+
+// func dot4AVX512(x *float64, a *float64, b *float64, c *float64, d *float64, n int) (xa float64, xb float64, xc float64, xd float64)
+// Requires: AVX, AVX512F, SSE2
+TEXT ·dot4AVX512(SB), NOSPLIT, $0-80
+	VMOVUPD constant8<>+0(SB), Z0
+	VMOVUPD constant8<>+0(SB), Z1
+	VMOVUPD constant8<>+0(SB), Z2
+	VMOVUPD constant8<>+0(SB), Z3
+	MOVQ    x+0(FP), AX
+	MOVQ    a+8(FP), CX
+	MOVQ    b+16(FP), DX
+	MOVQ    c+24(FP), BX
+	MOVQ    d+32(FP), SI
+	MOVQ    n+40(FP), DI
+	SHRQ    $0x05, DI
+
+loop92:
+	VMOVUPD       (AX), Z4
+	VFMADD231PD   (CX), Z4, Z0
+	VFMADD231PD   (DX), Z4, Z1
+	VFMADD231PD   (BX), Z4, Z2
+	VFMADD231PD   (SI), Z4, Z3
+	VMOVUPD       64(AX), Z4
+	VFMADD231PD   64(CX), Z4, Z0
+	VFMADD231PD   64(DX), Z4, Z1
+	VFMADD231PD   64(BX), Z4, Z2
+	VFMADD231PD   64(SI), Z4, Z3
+	VMOVUPD       128(AX), Z4
+	VFMADD231PD   128(CX), Z4, Z0
+	VFMADD231PD   128(DX), Z4, Z1
+	VFMADD231PD   128(BX), Z4, Z2
+	VFMADD231PD   128(SI), Z4, Z3
+	VMOVUPD       192(AX), Z4
+	VFMADD231PD   192(CX), Z4, Z0
+	VFMADD231PD   192(DX), Z4, Z1
+	VFMADD231PD   192(BX), Z4, Z2
+	VFMADD231PD   192(SI), Z4, Z3
+	ADDQ          $+256, AX
+	ADDQ          $+256, CX
+	ADDQ          $+256, DX
+	ADDQ          $+256, BX
+	ADDQ          $+256, SI
+	DECQ          DI
+	JNZ           loop92
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X4
+	VADDPD        X4, X0, X0
+	VHADDPD       X0, X0, X0
+	MOVSD         X0, xa+48(FP)
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y0, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X0
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	MOVSD         X1, xb+56(FP)
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y0, Y2, Y2
+	VEXTRACTF128  $0x01, Y2, X0
+	VADDPD        X0, X2, X2
+	VHADDPD       X2, X2, X2
+	MOVSD         X2, xc+64(FP)
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y0, Y3, Y3
+	VEXTRACTF128  $0x01, Y3, X0
+	VADDPD        X0, X3, X3
+	VHADDPD       X3, X3, X3
+	MOVSD         X3, xd+72(FP)
+	VZEROUPPER
+	RET
+
+// func accumulate4AVX512(dst *float64, a *float64, b *float64, c *float64, d *float64, n int, weights *float64)
+// Requires: AVX, AVX512F
+TEXT ·accumulate4AVX512(SB), NOSPLIT, $0-56
+	MOVQ         weights+48(FP), AX
+	VBROADCASTSD (AX), Z0
+	VBROADCASTSD 8(AX), Z1
+	VBROADCASTSD 16(AX), Z2
+	VBROADCASTSD 24(AX), Z3
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         c+24(FP), BX
+	MOVQ         d+32(FP), SI
+	MOVQ         n+40(FP), DI
+	SHRQ         $0x05, DI
+
+loop93:
+	VMOVUPD     (AX), Z4
+	VFMADD231PD (CX), Z0, Z4
+	VFMADD231PD (DX), Z1, Z4
+	VFMADD231PD (BX), Z2, Z4
+	VFMADD231PD (SI), Z3, Z4
+	VMOVUPD     Z4, (AX)
+	VMOVUPD     64(AX), Z4
+	VFMADD231PD 64(CX), Z0, Z4
+	VFMADD231PD 64(DX), Z1, Z4
+	VFMADD231PD 64(BX), Z2, Z4
+	VFMADD231PD 64(SI), Z3, Z4
+	VMOVUPD     Z4, 64(AX)
+	VMOVUPD     128(AX), Z4
+	VFMADD231PD 128(CX), Z0, Z4
+	VFMADD231PD 128(DX), Z1, Z4
+	VFMADD231PD 128(BX), Z2, Z4
+	VFMADD231PD 128(SI), Z3, Z4
+	VMOVUPD     Z4, 128(AX)
+	VMOVUPD     192(AX), Z4
+	VFMADD231PD 192(CX), Z0, Z4
+	VFMADD231PD 192(DX), Z1, Z4
+	VFMADD231PD 192(BX), Z2, Z4
+	VFMADD231PD 192(SI), Z3, Z4
+	VMOVUPD     Z4, 192(AX)
+	ADDQ        $+256, AX
+	ADDQ        $+256, CX
+	ADDQ        $+256, DX
+	ADDQ        $+256, BX
+	ADDQ        $+256, SI
+	DECQ        DI
+	JNZ         loop93
 	VZEROUPPER
 	RET
 
@@ -4640,7 +5742,7 @@ TEXT ·gatherLinesAVX2(SB), NOSPLIT, $0-32
 	LEAQ (CX)(BX*4), DX
 	SHRQ $0x02, DI
 
-loop82:
+loop94:
 	VMOVUPD     (CX), X0
 	VINSERTF128 $0x01, (CX)(BX*2), Y0, Y0
 	VMOVUPD     (CX)(BX*1), X1
@@ -4677,7 +5779,7 @@ loop82:
 	ADDQ        $+32, DX
 	ADDQ        $+256, AX
 	DECQ        DI
-	JNZ         loop82
+	JNZ         loop94
 	VZEROUPPER
 	RET
 
@@ -4696,7 +5798,7 @@ TEXT ·scatterLinesAVX2(SB), NOSPLIT, $0-48
 	LEAQ         (DX)(SI*4), BX
 	SHRQ         $0x02, R8
 
-loop83:
+loop95:
 	VMOVUPD      (AX), X1
 	VINSERTF128  $0x01, 128(AX), Y1, Y1
 	VMOVUPD      64(AX), X2
@@ -4749,7 +5851,7 @@ loop83:
 	ADDQ         $+32, BX
 	ADDQ         $+256, AX
 	DECQ         R8
-	JNZ          loop83
+	JNZ          loop95
 	VZEROUPPER
 	RET
 
@@ -4768,7 +5870,7 @@ TEXT ·scatterAddLinesAVX2(SB), NOSPLIT, $0-48
 	LEAQ         (DX)(SI*4), BX
 	SHRQ         $0x02, R8
 
-loop84:
+loop96:
 	VMOVUPD      (AX), X1
 	VINSERTF128  $0x01, 128(AX), Y1, Y1
 	VMOVUPD      64(AX), X2
@@ -4829,6 +5931,21 @@ loop84:
 	ADDQ         $+32, BX
 	ADDQ         $+256, AX
 	DECQ         R8
-	JNZ          loop84
+	JNZ          loop96
 	VZEROUPPER
+	RET
+
+// func prefetch(src *float64, stride int, rows int)
+// Requires: MMX+
+TEXT ·prefetch(SB), NOSPLIT, $0-24
+	MOVQ src+0(FP), AX
+	MOVQ stride+8(FP), CX
+	SHLQ $0x03, CX
+	MOVQ rows+16(FP), DX
+
+loop97:
+	PREFETCHT1 (AX)
+	ADDQ       CX, AX
+	DECQ       DX
+	JNZ        loop97
 	RET

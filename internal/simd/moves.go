@@ -18,6 +18,14 @@ func copyRowsPlain(dst, src []float64, dstStride, srcStride, rows, lanes int) {
 	}
 }
 
+// Prefetch asks for the cache lines of rows values that are stride apart, without waiting for them.
+// It has no effect on any result, and so no plain twin.
+func Prefetch(src []float64, stride, rows int) {
+	if tuned != nil && len(src) > 0 {
+		tuned.prefetch(&src[0], stride, rows)
+	}
+}
+
 // GatherLane copies a line whose values are stride apart to lane 0 of a block of the given lanes.
 func GatherLane(block, src []float64, stride, rows, lanes int) {
 	if lanes == 1 && stride == 1 {

@@ -37,11 +37,25 @@ func untwistPlain(x, z, factors []float64, lanes int) {
 // Fold writes the two halves of a sequence from its even and odd parts: up is even + odd, and down
 // is even - odd with its rows in reverse order. All four have the length of odd.
 func Fold(up, down, even, odd []float64, lanes int) {
-	if n := len(odd); lanes == Lanes && tuned != nil {
-		tuned.fold(first(up, n), first(down[n-Lanes:], Lanes), first(even, n), &odd[0], n/Lanes)
-		return
+	done := tunedRows(odd)
+	if done > 0 {
+		fold := tuned.fold
+		if lanes == 1 {
+			fold = tuned.foldLine
+		}
+		fold(first(up, done), first(down[len(odd)-Lanes:], Lanes), first(even, done), &odd[0], done/Lanes)
 	}
-	foldPlain(up, down, even, odd, lanes)
+	if done < len(odd) {
+		foldPlain(up[done:], down, even[done:], odd[done:], lanes)
+	}
+}
+
+// tunedRows returns how many values of v the assembly can take, in whole rows of Lanes.
+func tunedRows(v []float64) int {
+	if tuned == nil {
+		return 0
+	}
+	return len(v) &^ (Lanes - 1)
 }
 
 func foldPlain(up, down, even, odd []float64, lanes int) {
@@ -54,26 +68,32 @@ func foldPlain(up, down, even, odd []float64, lanes int) {
 }
 
 // Unfold splits the halves up and down, laid out as by Fold, into parts, and takes one step of the
-// sine-basis Toeplitz product. With (p, q, gain) three values of symbol for each row and
-// c = up + down, it sets, all at once,
+// sine-basis Toeplitz product. With one value of p, q and gain for each row and c = up + down, it
+// sets, all at once,
 //
 //	x = gain·(down - up + carry),  carry = p·x - q·c,  even = p·c + q·x.
-func Unfold(x, even, carry, up, down, symbol []float64, lanes int) {
-	if n := len(x); lanes == Lanes && tuned != nil {
-		tuned.unfold(&x[0], first(even, n), first(carry, n), first(up, n), first(down[n-Lanes:], Lanes),
-			first(symbol, 3*n/Lanes), n/Lanes)
-		return
+func Unfold(x, even, carry, up, down, p, q, gain []float64, lanes int) {
+	done := tunedRows(x)
+	rows := done / lanes
+	if done > 0 {
+		unfold := tuned.unfold
+		if lanes == 1 {
+			unfold = tuned.unfoldLine
+		}
+		unfold(&x[0], first(even, done), first(carry, done), first(up, done), first(down[len(x)-Lanes:], Lanes),
+			first(p, rows), first(q, rows), first(gain, rows), done/Lanes)
 	}
-	unfoldPlain(x, even, carry, up, down, symbol, lanes)
+	if done < len(x) {
+		unfoldPlain(x[done:], even[done:], carry[done:], up[done:], down, p[rows:], q[rows:], gain[rows:], lanes)
+	}
 }
 
-func unfoldPlain(x, even, carry, up, down, symbol []float64, lanes int) {
-	for row := 0; row < len(x); row, symbol = row+lanes, symbol[3:] {
-		p, q, gain := symbol[0], symbol[1], symbol[2]
-		mirror := len(x) - lanes - 2*row
-		for i := row; i < row+lanes; i++ {
+func unfoldPlain(x, even, carry, up, down, p, q, gain []float64, lanes int) {
+	for row := range len(x) / lanes {
+		mirror := len(x) - lanes - 2*row*lanes
+		for i := row * lanes; i < (row+1)*lanes; i++ {
 			a, b, sine := up[i], down[i+mirror], x[i]
-			x[i], carry[i], even[i] = gain*(b-a+carry[i]), p*sine-q*(a+b), p*(a+b)+q*sine
+			x[i], carry[i], even[i] = gain[row]*(b-a+carry[i]), p[row]*sine-q[row]*(a+b), p[row]*(a+b)+q[row]*sine
 		}
 	}
 }
@@ -99,28 +119,19 @@ func untanglePlain(x, z []float64, pairs []int32, weights []float64, lanes int) 
 }
 
 // Multiply multiplies the complex block z by the complex block factors, lane by lane.
-func Multiply(z, factors []float64, lanes int) {
-	if lanes == Lanes && tuned != nil {
+func Multiply(z, factors []float64) {
+	if tuned != nil {
 		tuned.multiply(first(z, element), first(factors, len(z)), len(z)/element)
 		return
 	}
-	multiplyPlain(z, factors, lanes, 1)
+	multiplyPlain(z, factors, 1)
 }
 
-// MultiplyConjugate is Multiply by the conjugate of factors, on Lanes lanes.
-func MultiplyConjugate(z, factors []float64) {
-	if tuned != nil {
-		tuned.multiplyConjugate(first(z, element), first(factors, len(z)), len(z)/element)
-		return
-	}
-	multiplyPlain(z, factors, Lanes, -1)
-}
-
-func multiplyPlain(z, factors []float64, lanes int, imaginarySign float64) {
-	for row := 0; row < len(z); row += 2 * lanes {
-		for i := row; i < row+lanes; i++ {
-			v := complex(z[i], z[i+lanes]) * complex(factors[i], imaginarySign*factors[i+lanes])
-			z[i], z[i+lanes] = real(v), imag(v)
+func multiplyPlain(z, factors []float64, imaginarySign float64) {
+	for row := 0; row < len(z); row += element {
+		for i := row; i < row+Lanes; i++ {
+			v := complex(z[i], z[i+Lanes]) * complex(factors[i], imaginarySign*factors[i+Lanes])
+			z[i], z[i+Lanes] = real(v), imag(v)
 		}
 	}
 }

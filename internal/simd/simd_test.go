@@ -33,15 +33,18 @@ func (a *arena) take(n int) []float64 {
 
 func (a *arena) keep(result float64) { a.take(1)[0] = result }
 
+func (a *arena) basis(count, n int) (vectors [][]float64) {
+	for range count {
+		vectors = append(vectors, a.take(n))
+	}
+	return vectors
+}
+
 func kernelCalls(n int) map[string]func(a *arena) {
 	block := n * Lanes
 	calls := map[string]func(a *arena){
 		"Twist":   func(a *arena) { Twist(a.take(2*block), a.take(block), a.take(2*n), Lanes) },
 		"Untwist": func(a *arena) { Untwist(a.take(block), a.take(2*block), a.take(2*n), Lanes) },
-		"Fold":    func(a *arena) { Fold(a.take(block), a.take(block), a.take(block), a.take(block), Lanes) },
-		"Unfold": func(a *arena) {
-			Unfold(a.take(block), a.take(block), a.take(block), a.take(block), a.take(block), a.take(3*n), Lanes)
-		},
 		"Untangle": func(a *arena) {
 			pairs := make([]int32, 2*n)
 			for i := range pairs {
@@ -49,18 +52,33 @@ func kernelCalls(n int) map[string]func(a *arena) {
 			}
 			Untangle(a.take(block), a.take(2*block), pairs, a.take(3*n), Lanes)
 		},
-		"Multiply":          func(a *arena) { Multiply(a.take(2*block), a.take(2*block), Lanes) },
-		"MultiplyConjugate": func(a *arena) { MultiplyConjugate(a.take(2*block), a.take(2*block)) },
-		"CopyRows":          func(a *arena) { CopyRows(a.take(9*n), a.take(11*n), 9, 11, n, Lanes) },
-		"GatherLines":       func(a *arena) { GatherLines(a.take(block), a.take(block+7), n+1) },
-		"Unzip":             func(a *arena) { Unzip(a.take(2 * block)) },
-		"Dot":               func(a *arena) { a.keep(Dot(a.take(n), a.take(n))) },
-		"Combine":           func(a *arena) { a.keep(Combine(a.take(n), 2, a.take(n), -3, a.take(n))) },
-		"Combine3":          func(a *arena) { Combine3(a.take(n), 2, a.take(n), -3, a.take(n), 5, a.take(n)) },
-		"Product":           func(a *arena) { a.keep(Product(a.take(n), a.take(n), a.take(n))) },
-		"AddProduct":        func(a *arena) { AddProduct(a.take(n), a.take(n), a.take(n)) },
-		"DivideBySum":       func(a *arena) { a.keep(DivideBySum(a.take(n), a.take(n), a.take(n), 2)) },
-		"DivideByModulus":   func(a *arena) { a.keep(DivideByModulus(a.take(n), a.take(n), a.take(n), a.take(n), 2, 3)) },
+		"Multiply":        func(a *arena) { Multiply(a.take(2*block), a.take(2*block)) },
+		"ForwardAcross":   func(a *arena) { ForwardAcross(a.take(2*block), a.take(2*block)) },
+		"FilterAcross":    func(a *arena) { FilterAcross(a.take(2*block), a.take(2*block), a.take(2*block)) },
+		"CopyRows":        func(a *arena) { CopyRows(a.take(9*n), a.take(11*n), 9, 11, n, Lanes) },
+		"GatherLines":     func(a *arena) { GatherLines(a.take(block), a.take(block+7), n+1) },
+		"Unzip":           func(a *arena) { Unzip(a.take(2 * block)) },
+		"Dot":             func(a *arena) { a.keep(Dot(a.take(n), a.take(n))) },
+		"Combine":         func(a *arena) { a.keep(Combine(a.take(n), 2, a.take(n), -3, a.take(n))) },
+		"Combine3":        func(a *arena) { Combine3(a.take(n), 2, a.take(n), -3, a.take(n), 5, a.take(n)) },
+		"Product":         func(a *arena) { a.keep(Product(a.take(n), a.take(n), a.take(n))) },
+		"AddProduct":      func(a *arena) { AddProduct(a.take(n), a.take(n), a.take(n)) },
+		"DivideBySum":     func(a *arena) { a.keep(DivideBySum(a.take(n), a.take(n), a.take(n), 2)) },
+		"DivideByModulus": func(a *arena) { a.keep(DivideByModulus(a.take(n), a.take(n), a.take(n), a.take(n), 2, 3)) },
+		"MINRESStep": func(a *arena) {
+			rr, rv, vv := MINRESStep(a.take(n), a.take(n), a.take(n), a.take(n), a.take(n), a.take(n), a.take(n),
+				&MINRESFactors{2, 3, 5, 7, 11, 13, 17})
+			copy(a.take(3), []float64{rr, rv, vv})
+		},
+		"AddDots":    func(a *arena) { AddDots(a.take(9), a.take(n), a.basis(9, n+3), 3) },
+		"Accumulate": func(a *arena) { Accumulate(a.take(n), a.take(9), a.basis(9, n+3), 3) },
+	}
+	for _, lanes := range []int{1, Lanes} {
+		v := n * lanes
+		calls[fmt.Sprint("Fold", lanes)] = func(a *arena) { Fold(a.take(v), a.take(v), a.take(v), a.take(v), lanes) }
+		calls[fmt.Sprint("Unfold", lanes)] = func(a *arena) {
+			Unfold(a.take(v), a.take(v), a.take(v), a.take(v), a.take(v), a.take(n), a.take(n), a.take(n), lanes)
+		}
 	}
 	for _, beta := range []float64{0, -2} {
 		calls[fmt.Sprint("ScatterRows", beta)] = func(a *arena) {
@@ -74,6 +92,7 @@ func kernelCalls(n int) map[string]func(a *arena) {
 		z, twiddles := 2*element*radix*n, 2*(radix-1)*n
 		calls[fmt.Sprint("Forward", radix)] = func(a *arena) { Forward(a.take(z), a.take(twiddles), radix, n) }
 		calls[fmt.Sprint("Inverse", radix)] = func(a *arena) { Inverse(a.take(z), a.take(twiddles), radix, n) }
+		calls[fmt.Sprint("PartOfPass", radix)] = func(a *arena) { PartOfPass(a.take(z), a.take(twiddles), radix, n, (n+1)/2, n%2 == 0) }
 		calls[fmt.Sprint("Filter", radix)] = func(a *arena) { Filter(a.take(z), a.take(z/Lanes), radix) }
 	}
 	return calls
@@ -85,7 +104,7 @@ func TestAssemblyMatchesPlainTwins(t *testing.T) {
 	}
 	defer func(widest *kernels) { tuned = widest }(tuned)
 	for _, set := range supported() {
-		for _, n := range []int{1, 2, 3, 4, 7, 31, 32, 33, 70} {
+		for _, n := range []int{1, 2, 3, 4, 7, 31, 32, 33, 64, 70} {
 			tuned = set
 			for name, call := range kernelCalls(n) {
 				got, want := newArena(), newArena()

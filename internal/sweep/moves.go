@@ -29,6 +29,12 @@ func (s *Sweep) locate(block int) (line, count int, how arrangement) {
 // offset returns the index of a line's first point in an array whose lines have n points.
 func (s *Sweep) offset(line, n int) int { return line/s.Inner*n*s.Inner + line%s.Inner }
 
+// prefetchNext asks for the next block's part of some rows. The processor cannot guess it, since each
+// row is on another page. A row need not start on a cache line, so this asks for where it ends.
+func (s *Sweep) prefetchNext(v []float64, rows int) {
+	simd.Prefetch(v[min(len(v), s.Lanes+simd.Lanes-1):], s.Inner, rows)
+}
+
 func (s *Sweep) load(kernel Kernel, block, lo, end int) {
 	rows, _ := kernel.Rows()
 	lanes, tileRows := s.Lanes, TileValues/s.Lanes
@@ -43,7 +49,9 @@ func (s *Sweep) load(kernel Kernel, block, lo, end int) {
 		switch how {
 		case sideBySide:
 			for l := 0; l < lanes; l += simd.Lanes {
-				simd.CopyRows(tile[l:], s.src[start+lo*s.Inner+l:], lanes, s.Inner, hi-lo, simd.Lanes)
+				src := s.src[start+lo*s.Inner+l:]
+				simd.CopyRows(tile[l:], src, lanes, s.Inner, hi-lo, simd.Lanes)
+				s.prefetchNext(src, hi-lo)
 			}
 		case endToEnd:
 			simd.GatherLines(tile, s.src[start+lo:], s.In)
@@ -83,7 +91,9 @@ func (s *Sweep) store(kernel Kernel, own *scratch, block, first, end int) {
 				simd.CopyRows(s.dst[start+lo*s.Inner+l:], tile[l:], s.Inner, lanes, hi-lo, simd.Lanes)
 			}
 		case how == sideBySide:
-			simd.ScatterRows(s.dst[start+lo*s.Inner:], tile, s.Inner, own.weights[:], beta)
+			dst := s.dst[start+lo*s.Inner:]
+			simd.ScatterRows(dst, tile, s.Inner, own.weights[:], beta)
+			s.prefetchNext(dst, hi-lo)
 		case how == endToEnd:
 			simd.ScatterLines(s.dst[start+lo:], tile, s.Out, own.weights[:], beta)
 		default:

@@ -58,14 +58,13 @@ type directDST struct {
 	plan     fft.Plan
 	pairs    []int32 // where the FFT leaves frequencies k and m-k
 	weights  []float64
-	zeros    []float64
 }
 
 func (s *SineTransform) planDirect(p *axisPass, m int) error {
 	if err := p.planFFT(m); err != nil {
 		return err
 	}
-	d := &directDST{m: m, lanes: p.layout.Lanes, plan: p.plan, pairs: make([]int32, 2*(m-1)), zeros: memory.Floats(sweep.TileValues)}
+	d := &directDST{m: m, lanes: p.layout.Lanes, plan: p.plan, pairs: make([]int32, 2*(m-1))}
 	plain, flipped := make([]float64, 3*(m-1)), make([]float64, 3*(m-1))
 	scale := math.Sqrt(2/float64(m)) / 4
 	p.grid.Pool.Split(m-1, func(_, lo, hi int) {
@@ -101,7 +100,7 @@ type directKernel struct {
 func (k *directKernel) Rows() (in, out []float64) { return k.x, k.x }
 
 func (k *directKernel) Load(lo, hi int) {
-	simd.Fold(k.z[(lo+1)*k.lanes:], k.z[(2*k.m-hi)*k.lanes:], k.zeros, k.x[lo*k.lanes:hi*k.lanes], k.lanes)
+	simd.Fold(k.z[(lo+1)*k.lanes:], k.z[(2*k.m-hi)*k.lanes:], zeros, k.x[lo*k.lanes:hi*k.lanes], k.lanes)
 }
 
 func (k *directKernel) Transform(int) {

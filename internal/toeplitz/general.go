@@ -22,7 +22,7 @@ type generalProduct struct {
 func newGeneralProduct(g *grid.Grid, a *Matrix) (Product, error) {
 	shape := slices.DeleteFunc(slices.Clone(a.shape), func(n int) bool { return n == 1 })
 	last := len(shape) - 1
-	lengths, plans := make([]int, len(shape)), make([]fft.Plan, len(shape))
+	lengths, plans := make([]int, len(shape)), make([]*fft.LanePlan, len(shape))
 	for axis, n := range shape {
 		lengths[axis] = fft.AcrossLines.Padded(2*n - 1)
 	}
@@ -67,7 +67,7 @@ func newGeneralProduct(g *grid.Grid, a *Matrix) (Product, error) {
 	}
 	p.forward[0] = fft.NewSweep(g.Pool, sweep.Along(current, 0), padded[0], func(z []float64, index int) {
 		plans[0].Forward(z)
-		simd.Multiply(z, spectrum[index*len(z):], simd.Lanes)
+		simd.Multiply(z, spectrum[index*len(z):])
 		plans[0].Inverse(z)
 	})
 	return p, nil
@@ -75,7 +75,7 @@ func newGeneralProduct(g *grid.Grid, a *Matrix) (Product, error) {
 
 // generalSpectrum transforms the coefficients with the plans of the product, and returns the blocks
 // that its sweep along the first axis will meet, in order.
-func generalSpectrum(g *grid.Grid, a *Matrix, padded []int, lastLength int, before []complex128, plans []fft.Plan) []float64 {
+func generalSpectrum(g *grid.Grid, a *Matrix, padded []int, lastLength int, before []complex128, plans []*fft.LanePlan) []float64 {
 	last := len(padded) - 1
 	count, _ := memory.Points(padded) // checked by the caller
 	kernel, squeezed := make([]complex128, count), make([]int, 0, len(padded))

@@ -3,6 +3,7 @@ package toeplitz
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/tausolve/tausolve/internal/fft"
 	"github.com/tausolve/tausolve/internal/memory"
@@ -23,15 +24,15 @@ type sineLevel struct {
 	m, length, lanes int
 	plan             fft.Plan
 	hilbert          []float64
-	symbol           []float64 // p, q and the gain of the output, for each frequency
-	pFirst, pLast    float64   // p at the angles 0 and π
+	p, q             []float64 // at the angles πk/m, for k from 0 to m
+	gains            []float64 // of the output, for a tile that starts on an even or an odd row
 }
 
 // planSineProduct makes p the product with a term in the sine basis. If flipped, it also applies
 // this axis's part of the flip, which there changes the sign of every second coefficient.
 func (p *axisPass) planSineProduct(term Term, flipped bool) error {
 	m := p.layout.In + 1
-	l := &sineLevel{m: m, length: m, lanes: p.layout.Lanes, symbol: make([]float64, 0, 3*m)}
+	l := &sineLevel{m: m, length: m, lanes: p.layout.Lanes, p: make([]float64, m+1), q: make([]float64, m+1)}
 	if p.engine.Length(m) != m {
 		l.length = p.engine.Padded(2*m - 1)
 	}
@@ -39,10 +40,13 @@ func (p *axisPass) planSineProduct(term Term, flipped bool) error {
 		return err
 	}
 	kernel := make([]complex128, l.length)
-	for r := 1 - m; r < m; r++ {
-		w := fft.Turn(2*r+1, 4*m)
-		kernel[(r+l.length)%l.length] = complex(-real(w)/imag(w)/float64(2*m), 0)
-	}
+	p.grid.Pool.Split(m, func(_, lo, hi int) {
+		for r := lo; r < hi; r++ {
+			w := fft.Turn(2*r+1, 4*m)
+			kernel[r] = complex(-real(w)/imag(w)/float64(2*m), 0)
+		}
+	})
+	copy(kernel[l.length-m+1:], kernel[1:m]) // its period is m
 	l.plan, l.hilbert = p.plan, p.plan.Spectrum(kernel)
 
 	// The two halves of a convolution share its rounding errors, so they must be of like size.
@@ -51,17 +55,15 @@ func (p *axisPass) planSineProduct(term Term, flipped bool) error {
 		largest = max(largest, cmplx.Abs(f))
 	}
 	size := math.Ldexp(1, max(exponentOf(largest), -1000))
-	gain := size / 2
-	for _, f := range term.Symbol[1:m] {
-		l.symbol = append(l.symbol, real(f)/size, imag(f)/size, gain)
-		if flipped {
-			gain = -gain
-		}
+	for k, f := range term.Symbol {
+		l.p[k], l.q[k] = real(f)/size, imag(f)/size
 	}
-	l.pFirst, l.pLast = real(term.Symbol[0])/size, real(term.Symbol[m])/size
+	pair := []float64{size / 2, size / 2}
 	if flipped {
+		pair[1] = -pair[1]
 		p.alternate()
 	}
+	l.gains = slices.Repeat(pair, sweep.TileValues/2+1)
 	p.planSweep(l.newKernel)
 	return nil
 }
@@ -72,24 +74,28 @@ type sineKernel struct {
 	x, z        []float64
 	even, carry []float64 // p·c + q·x and p·x - q·c for the block before
 	ends        []float64 // the rows of even at the angles 0 and π
+	fresh       bool      // there was no block before
 }
 
 func (l *sineLevel) newKernel() sweep.Kernel {
 	rows := func(n int) []float64 { return memory.Floats(n * l.lanes) }
-	return &sineKernel{l, rows(l.m - 1), rows(2 * l.length), rows(l.m - 1), rows(l.m - 1), rows(2)}
+	return &sineKernel{l, rows(l.m - 1), rows(2 * l.length), rows(l.m - 1), rows(l.m - 1), rows(2), true}
 }
 
 func (k *sineKernel) Rows() (in, out []float64) { return k.x, k.x }
 
 // Reset leaves carry, which reaches only the output that precedes the first block.
 func (k *sineKernel) Reset() {
-	clear(k.even)
+	k.fresh = true
 	clear(k.ends)
 }
 
 func (k *sineKernel) Load(lo, hi int) {
-	m, lanes := k.m, k.lanes
-	simd.Fold(k.z[(m+lo+1)*lanes:], k.z[(m-hi)*lanes:], k.even[lo*lanes:], k.x[lo*lanes:hi*lanes], lanes)
+	m, lanes, even := k.m, k.lanes, k.even[lo*k.lanes:]
+	if k.fresh {
+		even = zeros
+	}
+	simd.Fold(k.z[(m+lo+1)*lanes:], k.z[(m-hi)*lanes:], even, k.x[lo*lanes:hi*lanes], lanes)
 	clearShare(k.z[2*m*lanes:], lo, hi, m-1)
 }
 
@@ -98,13 +104,17 @@ func (k *sineKernel) Transform(int) {
 	copy(k.z[m*lanes:], k.ends[:lanes])
 	copy(k.z, k.ends[lanes:])
 	k.plan.Convolve(k.z, k.hilbert)
+	k.fresh = false
 	for l := range lanes {
-		k.ends[l], k.ends[lanes+l] = 2*k.pFirst*k.z[(m-1)*lanes+l], 2*k.pLast*k.z[(2*m-1)*lanes+l]
+		k.ends[l], k.ends[lanes+l] = 2*k.p[0]*k.z[(m-1)*lanes+l], 2*k.p[m]*k.z[(2*m-1)*lanes+l]
 	}
 }
 
 func (k *sineKernel) Store(lo, hi int) {
 	m, lanes := k.m, k.lanes
 	simd.Unfold(k.x[lo*lanes:hi*lanes], k.even[lo*lanes:], k.carry[lo*lanes:],
-		k.z[(m+lo)*lanes:], k.z[(m-hi-1)*lanes:], k.symbol[3*lo:], lanes)
+		k.z[(m+lo)*lanes:], k.z[(m-hi-1)*lanes:], k.p[lo+1:], k.q[lo+1:], k.gains[lo&1:], lanes)
 }
+
+// zeros is a tile that is only ever read.
+var zeros = memory.Floats(sweep.TileValues)

@@ -96,10 +96,10 @@ func (a *Matrix) Sample(size func(n int) int, weight func(k, n int) float64) (s 
 	return s, err
 }
 
-// wrap returns the index of offset, which is above -shape, in a periodic array.
+// wrap returns the index of offset in a periodic array.
 func wrap(offset, shape []int) (at int) {
 	for axis, n := range shape {
-		at = at*n + (offset[axis]+n)%n
+		at = at*n + (offset[axis]%n+n)%n
 	}
 	return at
 }

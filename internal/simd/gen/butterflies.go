@@ -154,8 +154,9 @@ func gather(n int, element func(k int) value) []value {
 }
 
 // pass emits the loops of one FFT pass round butterfly, to which at gives the address of input k.
+// count is the number of butterflies in a group, and less than span only if there is one group.
 func (s isa) pass(name string, radix int, butterfly func(at func(int) operand.Mem, twiddles operand.Mem)) {
-	s.function(fmt.Sprint(name, radix), "(z, twiddles *float64, span, groups int)", func() {
+	s.function(fmt.Sprint(name, radix), "(z, twiddles *float64, span, count, groups int)", func() {
 		low, high := pointer("z"), operand.Mem{Base: build.GP64()}
 		step, threeSteps := integer("span"), build.GP64()
 		build.SHLQ(operand.U8(7), step) // elementBytes
@@ -164,7 +165,7 @@ func (s isa) pass(name string, radix int, butterfly func(at func(int) operand.Me
 		build.IMUL3Q(operand.U8(radix-1), step, skip)
 		repeat(integer("groups"), func() {
 			twiddles := pointer("twiddles")
-			repeat(integer("span"), func() {
+			repeat(integer("count"), func() {
 				if radix > 4 {
 					build.LEAQ(low.Idx(step, 4), high.Base)
 				}

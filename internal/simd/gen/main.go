@@ -31,11 +31,13 @@ func main() {
 	avx512 := isa{"AVX512", 64, []int{2, 3, 4, 5, 8}, build.ZMM}
 	for _, s := range []isa{avx2, avx512} {
 		s.butterflies()
+		s.acrossKernels()
 		s.rowKernels()
 		s.moves()
 		s.vectorKernels()
 	}
 	avx2.transposes()
+	prefetch()
 	build.Generate()
 }
 

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"github.com/mmcloughlin/avo/attr"
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -49,6 +50,18 @@ func (s isa) scatterRows(name string, accumulate bool) {
 			advance(rowBytes, block)
 		})
 	})
+}
+
+// prefetch emits a request for one cache line in each row, to be brought as far as the second level.
+func prefetch() {
+	build.TEXT("prefetch", attr.NOSPLIT, "func(src *float64, stride, rows int)")
+	build.Pragma("noescape")
+	src, step := pointer("src"), stride("stride")
+	repeat(integer("rows"), func() {
+		build.PREFETCHT1(src)
+		build.ADDQ(step, src.Base)
+	})
+	build.RET()
 }
 
 // transposes emits the moves between a block and eight contiguous lines, four rows at a time.

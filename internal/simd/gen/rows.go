@@ -3,11 +3,13 @@ package main
 import (
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
 )
 
 func (s isa) rowKernels() {
 	s.twists()
-	s.folds()
+	s.folds("", false)
+	s.folds("Line", true)
 	s.untangle()
 	s.products()
 }
@@ -40,34 +42,54 @@ func (s isa) twists() {
 	})
 }
 
-func (s isa) folds() {
-	s.function("fold", "(up, down, even, odd *float64, rows int)", func() {
+// folds emits the kernels for a block, or for one line. They take a line a row's worth at a time,
+// so its mirrored half has to be reversed within each row too.
+func (s isa) folds(name string, line bool) {
+	mirror := func(down operand.Mem, offset int) operand.Mem {
+		if line {
+			offset = rowBytes - s.bytes - offset
+		}
+		return down.Offset(offset)
+	}
+	reverse := func(v reg.VecVirtual) reg.VecVirtual {
+		if line {
+			v = s.emit(build.VPERMPD, operand.U8(0x1b), v)
+		}
+		if line && s.bytes == rowBytes {
+			v = s.emit(build.VSHUFF64X2, operand.U8(0x4e), v, v)
+		}
+		return v
+	}
+	s.function("fold"+name, "(up, down, even, odd *float64, rows int)", func() {
 		up, down, even, odd := pointer("up"), pointer("down"), pointer("even"), pointer("odd")
 		repeat(integer("rows"), func() {
 			s.parts(func(o int) {
 				w, x := s.load(even.Offset(o)), s.load(odd.Offset(o))
 				store(up.Offset(o), s.add(w, x))
-				store(down.Offset(o), s.sub(w, x))
+				store(mirror(down, o), reverse(s.sub(w, x)))
 			})
 			advance(rowBytes, up, even, odd)
 			advance(-rowBytes, down)
 		})
 	})
-	s.function("unfold", "(x, even, carry, up, down, symbol *float64, rows int)", func() {
-		x, even, carry := pointer("x"), pointer("even"), pointer("carry")
-		up, down, symbol := pointer("up"), pointer("down"), pointer("symbol")
+	s.function("unfold"+name, "(x, even, carry, up, down, p, q, gain *float64, rows int)", func() {
+		x, even, carry, up, down := pointer("x"), pointer("even"), pointer("carry"), pointer("up"), pointer("down")
+		p, q, gain := pointer("p"), pointer("q"), pointer("gain")
+		factor, step := func(m operand.Mem, _ int) reg.VecVirtual { return s.broadcast(m) }, 8
+		if line {
+			factor, step = func(m operand.Mem, o int) reg.VecVirtual { return s.load(m.Offset(o)) }, rowBytes
+		}
 		repeat(integer("rows"), func() {
-			f, gain := s.broadcastValue(symbol), s.broadcast(symbol.Offset(16))
 			s.parts(func(o int) {
-				a, b, sine := s.load(up.Offset(o)), s.load(down.Offset(o)), s.load(x.Offset(o))
-				store(x.Offset(o), s.mul(s.add(s.sub(b, a), carry.Offset(o)), gain))
-				product := s.times(value{sine, s.add(a, b)}, f)
+				a, b, sine := s.load(up.Offset(o)), reverse(s.load(mirror(down, o))), s.load(x.Offset(o))
+				product := s.times(value{sine, s.add(a, b)}, value{factor(p, o), factor(q, o)})
+				store(x.Offset(o), s.mul(s.add(s.sub(b, a), carry.Offset(o)), factor(gain, o)))
 				store(carry.Offset(o), product.re)
 				store(even.Offset(o), product.im)
 			})
 			advance(rowBytes, x, even, carry, up)
 			advance(-rowBytes, down)
-			advance(24, symbol)
+			advance(step, p, q, gain)
 		})
 	})
 }
@@ -97,17 +119,13 @@ func (s isa) untangle() {
 }
 
 func (s isa) products() {
-	elementwise := func(name string, product func(z, w value) value) {
-		s.function(name, "(z, factors *float64, elements int)", func() {
-			z, factors := pointer("z"), pointer("factors")
-			repeat(integer("elements"), func() {
-				s.parts(func(o int) {
-					storeValue(z.Offset(o), product(s.loadValue(z.Offset(o)), s.loadValue(factors.Offset(o))))
-				})
-				advance(elementBytes, z, factors)
+	s.function("multiply", "(z, factors *float64, elements int)", func() {
+		z, factors := pointer("z"), pointer("factors")
+		repeat(integer("elements"), func() {
+			s.parts(func(o int) {
+				storeValue(z.Offset(o), s.times(s.loadValue(z.Offset(o)), s.loadValue(factors.Offset(o))))
 			})
+			advance(elementBytes, z, factors)
 		})
-	}
-	elementwise("multiply", s.times)
-	elementwise("multiplyConjugate", func(z, w value) value { return s.times(z.swapped(), w).swapped() })
+	})
 }

@@ -44,6 +44,8 @@ func (s isa) vectorKernels() {
 		})
 	})
 	s.quotients()
+	s.minresStep()
+	s.basisKernels()
 }
 
 func (s isa) quotients() {
@@ -90,13 +92,21 @@ func (s isa) over(names []string, body func(part int, v []operand.Mem)) {
 
 // sumOver is over for a kernel that returns the total of what body adds to sum.
 func (s isa) sumOver(names []string, body func(sum reg.VecVirtual, v []operand.Mem)) {
-	var sums [4]reg.VecVirtual
-	for i := range sums {
-		sums[i] = s.load(constant(0))
-	}
+	sums := s.zeros(4)
 	s.over(names, func(part int, v []operand.Mem) { body(sums[part%len(sums)], v) })
+	s.returnTotal(0, s.add(s.add(sums[0], sums[1]), s.add(sums[2], sums[3])))
+}
 
-	total, upper := s.add(s.add(sums[0], sums[1]), s.add(sums[2], sums[3])), s.register()
+func (s isa) zeros(count int) (registers []reg.VecVirtual) {
+	for range count {
+		registers = append(registers, s.load(constant(0)))
+	}
+	return registers
+}
+
+// returnTotal makes the sum of total's lanes the kernel's result of the given index.
+func (s isa) returnTotal(index int, total reg.VecVirtual) {
+	upper := s.register()
 	if s.bytes == 64 {
 		build.VEXTRACTF64X4(operand.U8(1), total, upper.AsY())
 		build.VADDPD(upper.AsY(), total.AsY(), total.AsY())
@@ -104,5 +114,5 @@ func (s isa) sumOver(names []string, body func(sum reg.VecVirtual, v []operand.M
 	build.VEXTRACTF128(operand.U8(1), total.AsY(), upper.AsX())
 	build.VADDPD(upper.AsX(), total.AsX(), total.AsX())
 	build.VHADDPD(total.AsX(), total.AsX(), total.AsX())
-	build.Store(total.AsX(), build.ReturnIndex(0))
+	build.Store(total.AsX(), build.ReturnIndex(index))
 }

@@ -1,0 +1,70 @@
+package bench
+
+import (
+	"context"
+	"fmt"
+	"testing"
+
+	"github.com/tausolve/tausolve"
+	"github.com/tausolve/tausolve/fde"
+	"github.com/tausolve/tausolve/internal/grid"
+	"github.com/tausolve/tausolve/internal/toeplitz"
+	"github.com/tausolve/tausolve/krylov"
+	"github.com/tausolve/tausolve/precond"
+)
+
+// BenchmarkIteration times a solve of Example 1 and its parts, in nanoseconds for each unknown.
+func BenchmarkIteration(b *testing.B) {
+	for _, n := range []int{255, 511, 1023, 2047, 4095} {
+		b.Run(fmt.Sprint(n), func(b *testing.B) { timeParts(b, n) })
+	}
+}
+
+func timeParts(b *testing.B, n int) {
+	problem := Example1(n, [2]float64{1.5, 1.5})
+	a, g := must(problem.Matrix()), must(grid.New(problem.Shape(), 0, nil))
+	defer g.Close()
+	// As many vectors as a solve has, used in turn, so that no part finds more in cache than it would there.
+	var vectors [8][]float64
+	for i := range vectors {
+		vectors[i] = g.Vector()
+		g.Noise(vectors[i], 1)
+	}
+	part := func(name string, run func(x, y []float64)) {
+		b.Run(name, func(b *testing.B) {
+			for i := 0; b.Loop(); i += 2 {
+				run(vectors[i%len(vectors)], vectors[i%len(vectors)+1])
+			}
+			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*n*n), "ns/unknown")
+		})
+	}
+	product, sine := must(toeplitz.NewSineProduct(g, (*toeplitz.Matrix)(a), true)), must(toeplitz.NewSineTransform(g))
+	defer product.Close()
+	defer sine.Close()
+	part("update", func(x, y []float64) { g.Combine(x, 0.5, x, 0.5, y) }) // two reads and a write: the memory's own speed
+	part("product", func(x, y []float64) { must(product.MulAdd(x, y, 1, 0.5, true)) })
+	part("sine-transform", func(x, _ []float64) { sine.Apply(x, x, false) })
+
+	x, rhs := vectors[0], vectors[1]
+	must(0, problem.Source.(fde.GridFunc)(rhs, 0))
+	for _, iterations := range []int{1, 11} {
+		solver := must(tausolve.NewSolver(a, tausolve.Options{Method: krylov.MINRES, Preconditioner: precond.Tau,
+			Settings: krylov.Settings{Tolerance: 1e-15, MaxIterations: iterations}}))
+		solve := func(_, _ []float64) {
+			g.Scale(x, 1e-9, rhs)
+			if result, _ := solver.Solve(context.Background(), x, rhs); result.Iterations != iterations {
+				b.Fatalf("%d iterations, want %d", result.Iterations, iterations)
+			}
+		}
+		solve(nil, nil)
+		part(fmt.Sprint("solve-of-", iterations), solve)
+		solver.Close()
+	}
+}
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
