@@ -31,12 +31,12 @@ func costs(a *toeplitz.Matrix, s toeplitz.Survey) map[Choice]float64 {
 	// MINRES only for the part that the flip cannot undo.
 	gmres := symmetric * (0.42 + 0.75*s.Skew)
 	// A circulant matches the phase too, but on several levels misses more as the conditioning worsens.
-	circulant, each := 8.0, 1.3
+	circulant, each := min(3+math.Log(max(s.Condition, 1)), 8), 1.3
 	if s.Levels > 1 {
-		circulant = (4 + 4.2*math.Pow(s.Condition, 0.25)) * (0.2 + 0.4*float64(s.Levels))
-	}
-	if s.Levels > 1 && a.IsKronSum() {
-		each = 1.9
+		circulant, each = (4+4.2*math.Pow(s.Condition, 0.25))*(0.2+0.4*float64(s.Levels)), 0.7
+		if a.IsKronSum() {
+			each = 1.9 // a general product, where Tau would need none
+		}
 	}
 	penalty := 1.0
 	if a.Points() >= largeGrid {
