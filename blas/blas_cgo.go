@@ -20,7 +20,7 @@ import "C"
 import "gonum.org/v1/netlib/blas/netlib"
 
 // Backend is "openblas", or "purego" in a build without C.
-const Backend = "openblas"
+const Backend string = "openblas"
 
 // OpenBLAS starts a thread for each core as it loads, and they spin against ours before they sleep.
 func init() { C.stop_idle_threads() }

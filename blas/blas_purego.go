@@ -5,7 +5,7 @@ package blas
 import "github.com/tausolve/tausolve/internal/simd"
 
 // Backend is "openblas", or "purego" in a build without C.
-const Backend = "purego"
+const Backend string = "purego"
 
 func dot(x, y []float64) float64 { return simd.Dot(x, y) }
 
