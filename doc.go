@@ -18,4 +18,7 @@
 // promising, and moves on from its best iterate if one stalls or proves indefinite. A system of up to
 // 2048 unknowns may end in dense LU. If every pair is slow, the best of them gets the iterations that
 // are left. [Result] names what was used. A choice made in [Options] is never swapped.
+//
+// The Tau of an automatic choice is [precond.TauAbs], which is never indefinite. For the paper's own
+// pair, ask for [krylov.MINRES] and [precond.Tau].
 package tausolve

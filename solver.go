@@ -3,6 +3,7 @@ package tausolve
 import (
 	"context"
 
+	"github.com/tausolve/tausolve/internal/guard"
 	"github.com/tausolve/tausolve/internal/iterate"
 	"github.com/tausolve/tausolve/internal/planner"
 	"github.com/tausolve/tausolve/internal/toeplitz"
@@ -42,7 +43,7 @@ type Result struct {
 // One goroutine at a time may use it; a second that tries gets an error. To solve in parallel, give
 // each goroutine its own Solver. They may all share the matrix.
 type Solver struct {
-	guard  iterate.Guard
+	guard  guard.Guard
 	solver *planner.Solver
 }
 

@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/tausolve/tausolve/blas"
@@ -60,6 +61,9 @@ type product struct{ ofX, ofY func(float64) float64 }
 func separable(n int, side float64, at func(t float64) []product) fde.GridFunc {
 	axis := fde.Axis{High: side, Points: n}
 	return func(dst []float64, t float64) error {
+		if n < 0 || float64(len(dst)) != float64(n)*float64(n) {
+			return fmt.Errorf("dst has %d values, want the whole %d×%d grid", len(dst), n, n)
+		}
 		clear(dst)
 		row := make([]float64, n)
 		for _, p := range at(t) {

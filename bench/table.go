@@ -54,6 +54,9 @@ type Cell struct {
 
 // Run solves the cells of table 1 or 2, and hands each to report as it finishes.
 func Run(ctx context.Context, table int, options Options, report func(Cell) error) error {
+	if ctx == nil || report == nil {
+		return errors.New("the context or the report function is nil")
+	}
 	if err := options.complete(table); err != nil {
 		return err
 	}

@@ -72,6 +72,8 @@ func (p *Problem) steady() bool { return p.Steps == 0 }
 
 func (p *Problem) check() error {
 	switch {
+	case p == nil:
+		return errors.New("the problem is nil")
 	case p.Scheme != FirstOrder && p.Scheme != SecondOrder:
 		return fmt.Errorf("unknown scheme %d, want FirstOrder or SecondOrder", p.Scheme)
 	case len(p.Axes) == 0 || len(p.Axes) > toeplitz.MaxLevels:

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tausolve/tausolve"
 	"github.com/tausolve/tausolve/internal/grid"
+	"github.com/tausolve/tausolve/internal/guard"
 	"github.com/tausolve/tausolve/internal/iterate"
 	"github.com/tausolve/tausolve/internal/planner"
 	"github.com/tausolve/tausolve/krylov"
@@ -17,7 +18,7 @@ import (
 // A Solver takes a [Problem] from its initial values to its end time. A steady problem is one step.
 // One goroutine at a time may use it.
 type Solver struct {
-	guard   iterate.Guard
+	guard   guard.Guard
 	problem Problem
 	grid    *grid.Grid
 	sampler *sampler
@@ -121,7 +122,7 @@ func (p *Problem) stepAccuracy(options tausolve.Options) float64 {
 	if p.Scheme == SecondOrder {
 		resolution *= resolution
 	}
-	settings, _ := iterate.WithDefaults(options.Settings) // checked with the grid
+	settings, _ := iterate.WithDefaults(options.Settings) // checked by checkWith
 	if settings.Tolerance == 0 {
 		return resolution / 30
 	}
@@ -144,15 +145,16 @@ func (p *Problem) sourceTime(number int) float64 {
 	return p.time(float64(number))
 }
 
-// Step takes the next step, without allocating. After an error the solver is still at the last
-// finished step, and Step may be called again; a steady problem keeps its best iterate.
+// Step takes the next step, and allocates no more than [tausolve.Solver.Solve]. After an error the
+// solver is still at the last finished step, and Step may be called again; a steady problem keeps its
+// best iterate.
 func (s *Solver) Step(ctx context.Context) (Step, error) {
-	p, h := &s.problem, s.history
 	step := Step{Result: tausolve.Result{Result: iterate.Refused}}
-	if err := s.guard.Enter(); err != nil {
+	if err := s.enter(); err != nil {
 		return step, err
 	}
 	defer s.guard.Leave()
+	p, h := &s.problem, s.history
 	if s.Finished() {
 		return step, errors.New("the last step has been taken")
 	}
@@ -176,6 +178,13 @@ func (s *Solver) Step(ctx context.Context) (Step, error) {
 	}
 	s.done++
 	return step, nil
+}
+
+func (s *Solver) enter() error {
+	if s == nil {
+		return krylov.ErrClosed
+	}
+	return s.guard.Enter()
 }
 
 func (p *Problem) inStep(number int, err error) error {
@@ -223,6 +232,10 @@ func (s *Solver) prepare(ctx context.Context, t float64) (aim float64, err error
 // Run takes all the steps that are left, calling each after every one unless it is nil.
 // An error from each ends the run, and is returned as it is.
 func (s *Solver) Run(ctx context.Context, each func(Step) error) error {
+	if err := s.enter(); err != nil {
+		return err
+	}
+	s.guard.Leave() // Step enters for itself, which leaves the callback free to use the solver.
 	for !s.Finished() {
 		step, err := s.Step(ctx)
 		if err == nil && each != nil {
@@ -236,15 +249,20 @@ func (s *Solver) Run(ctx context.Context, each func(Step) error) error {
 }
 
 // Finished reports whether the last step has been taken.
-func (s *Solver) Finished() bool { return s.done == max(s.problem.Steps, 1) }
+func (s *Solver) Finished() bool { return s != nil && s.done == max(s.problem.Steps, 1) }
 
 // Solution returns u at the interior points after the last finished step, row-major.
 // The slice is the solver's own: do not change it, and copy it to keep it past the next step.
-func (s *Solver) Solution() []float64 { return s.history.solution() }
+func (s *Solver) Solution() []float64 {
+	if s == nil || s.history == nil {
+		return nil
+	}
+	return s.history.solution()
+}
 
 // Restore puts the solver after the given number of steps, with the solution u, to resume a run.
 func (s *Solver) Restore(steps int, u []float64) error {
-	if err := s.guard.Enter(); err != nil {
+	if err := s.enter(); err != nil {
 		return err
 	}
 	defer s.guard.Leave()
@@ -265,4 +283,9 @@ func (s *Solver) Restore(steps int, u []float64) error {
 
 // Close stops the workers and frees the plans. It may be called again, and returns nil.
 // The last Solution stays valid.
-func (s *Solver) Close() error { return s.guard.Close() }
+func (s *Solver) Close() error {
+	if s == nil {
+		return nil
+	}
+	return s.guard.Close()
+}

@@ -2,7 +2,8 @@
 //
 // A plan is made once for a shape and then applied to any slices of that shape. Arrays are
 // row-major: the last axis varies fastest. Every length costs O(n log n), primes included, though
-// lengths whose prime factors are small are several times as fast.
+// lengths whose prime factors are small are several times as fast. A plan that would not fit in
+// memory is refused with an error that wraps krylov.ErrMemory.
 //
 // # Definitions
 //

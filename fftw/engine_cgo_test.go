@@ -19,7 +19,7 @@ func TestAlignedTransformNeedsNoBuffer(t *testing.T) {
 	defer p.Close()
 	z := view[complex128](memory.Floats(32))
 	must(t, errors.Join(p.Forward(z, z), p.Backward(z, z)))
-	if p.plan.engine.buffer != nil {
+	if p.engine.buffer != nil {
 		t.Error("the plan holds a buffer")
 	}
 }

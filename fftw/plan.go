@@ -7,6 +7,7 @@ import (
 	"sync"
 	"unsafe"
 
+	"github.com/tausolve/tausolve/internal/guard"
 	"github.com/tausolve/tausolve/internal/memory"
 )
 
@@ -23,8 +24,11 @@ const (
 	Patient
 )
 
-// ErrClosed is wrapped by the error from using a plan that was closed or never made.
-var ErrClosed = errors.New("the plan is closed")
+// ErrClosed is wrapped by the error from using a plan that is closed, nil or never made.
+// It is the same value as krylov.ErrClosed.
+var ErrClosed = guard.ErrClosed
+
+var errClosedPlan = fmt.Errorf("fftw: %w", ErrClosed)
 
 type direction int
 
@@ -42,22 +46,26 @@ type plan struct {
 	cleanup runtime.Cleanup
 }
 
-func (p *plan) open(k kind, shape []int, effort Effort) (err error) {
+func newPlan(k kind, shape []int, effort Effort) (_ *plan, err error) {
 	if effort < Estimate || effort > Patient {
-		return fmt.Errorf("fftw: unknown effort %d, want Estimate, Measure or Patient", effort)
+		return nil, fmt.Errorf("fftw: unknown effort %d, want Estimate, Measure or Patient", effort)
 	}
+	p := new(plan)
 	if p.problem, err = newProblem(k, shape); err != nil {
-		return fmt.Errorf("fftw: %w", err)
+		return nil, fmt.Errorf("fftw: %w", err)
 	}
 	if p.engine, err = newEngine(p.problem, effort); err != nil {
-		return fmt.Errorf("fftw: %w", err)
+		return nil, fmt.Errorf("fftw: %w", err)
 	}
 	// Freeing may wait minutes for the planner, which must not hold up the runtime's other cleanups.
 	p.cleanup = runtime.AddCleanup(p, func(e *engine) { go e.free() }, p.engine)
-	return nil
+	return p, nil
 }
 
 func (p *plan) close() error {
+	if p == nil {
+		return nil
+	}
 	p.inUse.Lock()
 	defer p.inUse.Unlock()
 	if p.engine != nil {
@@ -70,10 +78,13 @@ func (p *plan) close() error {
 
 // execute checks the arguments of one transform and runs it.
 func execute[D, S float64 | complex128](p *plan, dir direction, dst []D, src []S) error {
+	if p == nil {
+		return errClosedPlan
+	}
 	p.inUse.RLock()
 	defer p.inUse.RUnlock() // also keeps p reachable, and so its cleanup from running
 	if p.engine == nil {
-		return fmt.Errorf("fftw: %w", ErrClosed)
+		return errClosedPlan
 	}
 	wantDst, wantSrc := p.problem.spectrum, p.problem.points
 	if dir == backward {

@@ -17,7 +17,6 @@ import (
 	"unsafe"
 
 	"github.com/tausolve/tausolve/internal/fftwlock"
-
 	"github.com/tausolve/tausolve/internal/memory"
 )
 

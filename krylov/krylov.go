@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/tausolve/tausolve/internal/grid"
+	"github.com/tausolve/tausolve/internal/guard"
 	"github.com/tausolve/tausolve/internal/memory"
 )
 
@@ -18,8 +19,11 @@ type Operator interface {
 // Func is a plain function that serves as an [Operator].
 type Func func(dst, x []float64)
 
-// Apply calls f.
+// Apply calls f, and fails only if f is nil.
 func (f Func) Apply(dst, x []float64) error {
+	if f == nil {
+		return errors.New("the function is nil")
+	}
 	f(dst, x)
 	return nil
 }
@@ -98,6 +102,7 @@ var (
 	ErrNotFinite = errors.New("a value is not finite")
 	// ErrMemory means that the problem does not fit in the memory available.
 	ErrMemory = memory.ErrInsufficient
-	// ErrClosed means that the solver or operator has been closed, or did not come from its constructor.
-	ErrClosed = errors.New("used after Close")
+	// ErrClosed means that a solver, operator or plan has been closed, is nil, or did not come from its
+	// constructor.
+	ErrClosed = guard.ErrClosed
 )

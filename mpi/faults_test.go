@@ -129,6 +129,38 @@ func checkSpoiledProblems(t *testing.T, world *mpi.World) {
 		_, err := fde.NewSolver(p, options)
 		expect(t, err, c.says, nil)
 	}
+}
+
+func checkSpoiledMatrices(t *testing.T, world *mpi.World) {
+	good, other := newProblem(faultShape...), newProblem(faultShape...)
+	other.Axes[1].DPlus = fde.Constant(123)
+	a, identity := must(good.Matrix()), krylov.Func(func(dst, x []float64) { copy(dst, x) })
+	for _, c := range []struct {
+		a       *multilevel.Matrix
+		options tausolve.Options
+		says    string
+	}{
+		{a, tausolve.Options{Method: "cg"}, `unknown method "cg"`},
+		{a, tausolve.Options{Restart: -1}, "restart length is -1"},
+		{a, tausolve.Options{Threads: -1}, "threads is -1"},
+		{a, tausolve.Options{Method: krylov.GMRES}, "same options"},
+		{a, tausolve.Options{Preconditioner: precond.Strang}, "same options"},
+		{a, tausolve.Options{CustomPreconditioner: identity}, "same options"},
+		{nil, tausolve.Options{}, "matrix is nil"},
+		{new(multilevel.Matrix), tausolve.Options{}, "nil or empty"},
+		{must(other.Matrix()), tausolve.Options{}, "same problem"},
+		{must(multilevel.NewToeplitz([]float64{2, 1}, nil)), tausolve.Options{}, "same problem"},
+	} {
+		for _, culprit := range []int{0, world.Size() - 1} {
+			matrix, options := a, tausolve.Options{CustomPreconditioner: krylov.Func(nil)} // which means none
+			if world.Rank() == culprit {
+				matrix, options = c.a, c.options
+			}
+			options.Cluster = world.Cluster()
+			_, err := tausolve.NewSolver(matrix, options)
+			expect(t, err, c.says, nil)
+		}
+	}
 	p := newProblem(5, 4+world.Rank())
 	_, err := tausolve.NewSolver(must(p.Matrix()), tausolve.Options{Cluster: world.Cluster()})
 	expect(t, err, "process 1 has a matrix of shape [5 5]", nil)
@@ -151,6 +183,15 @@ func checkRefusals(t *testing.T, world *mpi.World) {
 	varying.Axes[0].DPlus = varying.Initial
 	_, err := fde.NewSolver(varying, tausolve.Options{Cluster: world.Cluster()})
 	expect(t, err, "constant coefficients", nil)
+}
+
+func TestAnUnmadeWorldIsOneProcess(t *testing.T) {
+	for _, world := range []*mpi.World{nil, {}} {
+		lo, hi := world.Slab(7)
+		if world.Rank() != 0 || world.Size() != 1 || lo != 0 || hi != 7 || world.Cluster() != (krylov.Cluster{}) || world.Close() != nil {
+			t.Errorf("%v is not one process", world)
+		}
+	}
 }
 
 // checkClosing closes the world before two of its solvers, which must then fail rather than crash.

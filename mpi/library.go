@@ -23,6 +23,7 @@ static ptrdiff_t exchange_values(ptrdiff_t size, ptrdiff_t block) {
 }
 
 // With one row a process, a local transpose changes nothing, and the flags tell FFTW to leave it out.
+// FFTW_ESTIMATE leaves the arrays untouched. A transpose has no execute call of its own: it is a plain plan.
 static fftw_plan plan_exchange(ptrdiff_t size, ptrdiff_t block, double *in, double *out) {
 	return fftw_mpi_plan_many_transpose(size, size, block, 1, 1, in, out, MPI_COMM_WORLD,
 		FFTW_ESTIMATE | FFTW_DESTROY_INPUT | FFTW_MPI_TRANSPOSED_IN | FFTW_MPI_TRANSPOSED_OUT);

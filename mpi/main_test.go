@@ -79,6 +79,7 @@ func runChecks(t *testing.T, size string) {
 	run("one process spoils a step", checkSpoiledSteps)
 	if world.Size() > 1 {
 		run("one process spoils the problem", checkSpoiledProblems)
+		run("one process spoils the matrix or the options", checkSpoiledMatrices)
 		run("refusals", checkRefusals)
 	}
 	run("closing", checkClosing)

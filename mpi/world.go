@@ -13,6 +13,7 @@ import (
 )
 
 // A World is all the processes of the job. One goroutine at a time may use it and its solvers.
+// A nil or zero World is this process alone, without MPI.
 type World struct {
 	ranks *ranks
 	once  sync.Once
@@ -21,6 +22,7 @@ type World struct {
 var started atomic.Bool
 
 // Init starts MPI, which a process can do only once. Without mpirun the world is one process.
+// Call it before any use of package fftw, as FFTW asks.
 func Init() (*World, error) {
 	if started.Swap(true) {
 		return nil, errors.New("MPI can be started only once in a process")
@@ -43,14 +45,26 @@ func Init() (*World, error) {
 	return &World{ranks: r}, nil
 }
 
+func (w *World) alone() bool { return w == nil || w.ranks == nil }
+
 // Rank returns this process's number, from 0.
-func (w *World) Rank() int { return w.ranks.rank }
+func (w *World) Rank() int {
+	if w.alone() {
+		return 0
+	}
+	return w.ranks.rank
+}
 
 // Size returns the number of processes.
-func (w *World) Size() int { return w.ranks.size }
+func (w *World) Size() int {
+	if w.alone() {
+		return 1
+	}
+	return w.ranks.size
+}
 
 // Slab returns the range of an axis 0 of n points that this process holds.
-func (w *World) Slab(n int) (lo, hi int) { return grid.Share(w.ranks, n) }
+func (w *World) Slab(n int) (lo, hi int) { return grid.Share(grid.Handle(w.Cluster()).Ranks(), n) }
 
 // Cluster returns the value for a solver's options. A world of one process gives the zero Cluster,
 // to which none of the limits of MPI runs apply.
@@ -64,6 +78,9 @@ func (w *World) Cluster() krylov.Cluster {
 // Close ends MPI. It is collective, may be called again, and returns nil.
 // A solver that is still open then fails with krylov.ErrClosed.
 func (w *World) Close() error {
+	if w.alone() {
+		return nil
+	}
 	w.once.Do(func() {
 		w.ranks.onThread(finish)
 		w.ranks.closed = true

@@ -3,5 +3,5 @@ package fftwlock
 
 import "sync"
 
-// Planner must be held for every call of FFTW but those that execute a plan.
+// Planner must be held to make or destroy a plan, and to read or write wisdom.
 var Planner sync.Mutex

@@ -290,11 +290,11 @@ func (d *Driver) Finish(err error) (krylov.Result, error) {
 	return result, err
 }
 
-// Solve is a whole solve by one method, on vectors that passed Check.
-func (d *Driver) Solve(ctx context.Context, system *System, basis Basis, method Method, x, b []float64) (krylov.Result, error) {
-	unsolved, err := d.Start(ctx, system, x, b, 0)
+// Solve is a whole solve by one method, on vectors that passed Check. aim is as for Start.
+func (d *Driver) Solve(ctx context.Context, system *System, method Method, x, b []float64, aim float64) (krylov.Result, error) {
+	unsolved, err := d.Start(ctx, system, x, b, aim)
 	if unsolved {
-		err = d.Improve(basis, method, x, false)
+		err = d.Improve(nil, method, x, false)
 	}
 	return d.Finish(err)
 }

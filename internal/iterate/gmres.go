@@ -35,8 +35,8 @@ type GMRES struct {
 	projectTask, accumulateTask grid.Task
 }
 
-// DefaultRestart is the number of iterations in a cycle unless the caller chooses.
-const DefaultRestart = 30
+// defaultRestart is the number of iterations in a cycle unless the caller chooses.
+const defaultRestart = 30
 
 // maxRestart bounds the triangular factor, which is the square of it in size.
 const maxRestart = 2000
@@ -47,7 +47,7 @@ func Restart(restart, unknowns int) (int, error) {
 		return 0, fmt.Errorf("the restart length is %d, want 1 to %d, or 0 for the default", restart, maxRestart)
 	}
 	if restart == 0 {
-		restart = DefaultRestart
+		restart = defaultRestart
 	}
 	return min(restart, unknowns), nil
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/tausolve/tausolve/internal/grid"
+	"github.com/tausolve/tausolve/internal/guard"
 	"github.com/tausolve/tausolve/internal/memory"
 	"github.com/tausolve/tausolve/krylov"
 )
@@ -12,7 +13,7 @@ import (
 // Planned hands an internal operator to callers: it owns the grid, checks the arguments, and undoes
 // the scaling.
 type Planned struct {
-	Guard
+	guard.Guard
 	grid  *grid.Grid
 	op    krylov.Operator
 	scale float64

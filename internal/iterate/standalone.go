@@ -6,12 +6,13 @@ import (
 	"fmt"
 
 	"github.com/tausolve/tausolve/internal/grid"
+	"github.com/tausolve/tausolve/internal/guard"
 	"github.com/tausolve/tausolve/krylov"
 )
 
 // A Standalone solver runs one method on a caller's own operators.
 type Standalone struct {
-	Guard
+	guard.Guard
 	grid        *grid.Grid
 	driver      *Driver
 	matrix      *Foreign
@@ -48,7 +49,7 @@ func newStandalone(n, threads int, settings krylov.Settings, a, left, right kryl
 		return nil, err
 	}
 	s := &Standalone{grid: g}
-	if err = g.Require(float64(vectors + DriverVectors + 2*ForeignVectors)); err == nil {
+	if err = g.Require(float64(vectors + DriverVectors + 2*foreignVectors)); err == nil {
 		s.driver, err = NewDriver(g, settings)
 	}
 	if err == nil {
@@ -86,5 +87,5 @@ func (s *Standalone) Solve(ctx context.Context, x, b []float64) (krylov.Result, 
 			return Refused, err
 		}
 	}
-	return s.driver.Solve(ctx, &s.system, nil, s.method, x, b)
+	return s.driver.Solve(ctx, &s.system, s.method, x, b, 0)
 }

@@ -59,12 +59,18 @@ type Foreign struct {
 	excess   int // the power of two that is left in the output
 }
 
-// ForeignVectors is the most vectors that a Foreign holds.
-const ForeignVectors = 2
+// foreignVectors is the most vectors that a Foreign holds.
+const foreignVectors = 2
 
-// NewForeign wraps op, which errors call by name. It returns nil for a nil op.
+// Absent reports whether op is nil, as an interface or as a function.
+func Absent(op krylov.Operator) bool {
+	f, isFunc := op.(krylov.Func)
+	return op == nil || isFunc && f == nil
+}
+
+// NewForeign wraps op, which errors call by name. It returns nil for an absent op.
 func NewForeign(g *grid.Grid, name string, op krylov.Operator) *Foreign {
-	if f, isFunc := op.(krylov.Func); op == nil || isFunc && f == nil {
+	if Absent(op) {
 		return nil
 	}
 	return &Foreign{op: op, name: name, grid: g, input: g.Vector(), output: g.Vector()}

@@ -39,7 +39,7 @@ func (o Options) Admit(err error, describe func() string) error {
 		return err
 	}
 	return errors.Join(grid.Same(ranks, "problem", describe()),
-		grid.Same(ranks, "options", fmt.Sprint([]any{o.Method, o.Preconditioner, o.CustomPreconditioner != nil,
+		grid.Same(ranks, "options", fmt.Sprint([]any{o.Method, o.Preconditioner, o.hasCustom(),
 			o.Side, o.Restart, o.Tolerance, o.AbsoluteTolerance, o.MaxIterations})))
 }
 
@@ -64,6 +64,8 @@ func NewGrid(shape []int, options Options, extra int) (*grid.Grid, error) {
 // touchedVectors is how many of a Driver's vectors a solve can be expected to write.
 const touchedVectors = iterate.DriverVectors - 1
 
+func (o Options) hasCustom() bool { return !iterate.Absent(o.CustomPreconditioner) }
+
 // Check returns an error unless the options make sense.
 func (o Options) Check() error {
 	if _, err := iterate.WithDefaults(o.Settings); err != nil {
@@ -78,9 +80,9 @@ func (o Options) Check() error {
 		return fmt.Errorf("unknown side %d, want Right, Left or Split", o.Side)
 	case o.Method == krylov.MINRES && (o.Side != krylov.Right || o.Restart != 0):
 		return errors.New("a side or a restart length is for GMRES, and MINRES was asked for")
-	case o.CustomPreconditioner != nil && kind != "":
+	case o.hasCustom() && kind != "":
 		return fmt.Errorf("both a custom preconditioner and %s were given", kind)
-	case o.CustomPreconditioner != nil && o.Side == krylov.Split:
+	case o.hasCustom() && o.Side == krylov.Split:
 		return errors.New("a custom preconditioner has no square root to put on both sides; package gmres takes one for each")
 	}
 	_, err := iterate.Restart(o.Restart, 1)

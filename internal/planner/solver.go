@@ -120,7 +120,7 @@ func (s *Solver) switchTo(choice Choice) error {
 
 func (s *Solver) plan(a *Attempt) error {
 	g, side := s.grid, s.options.Side
-	restart, _ := iterate.Restart(s.options.Restart, g.Points()) // checked by NewGrid
+	restart, _ := iterate.Restart(s.options.Restart, g.Points()) // checked by Options.Admit
 	use := precondition.Use{Definite: a.Method == krylov.MINRES, Root: a.Method == krylov.GMRES && side == krylov.Split}
 	a.Matrix, a.Inverse = s.problem.System().Matrix, s.custom.Operator()
 	err := s.problem.Plan(a, use)

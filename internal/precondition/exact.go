@@ -44,11 +44,8 @@ func newExact(g *grid.Grid, a *toeplitz.Matrix, name string) (_ Inverse, err err
 
 func (e *exact) Apply(dst, x []float64) error {
 	e.grid.Clear(dst)
-	unsolved, err := e.driver.Start(context.Background(), &e.product.System, dst, x, 1e-14*e.grid.Magnitude(x))
-	if unsolved {
-		err = e.driver.Improve(nil, e.method, dst, false)
-	}
-	if result, err := e.driver.Finish(err); errors.Is(err, krylov.ErrNotConverged) {
+	result, err := e.driver.Solve(context.Background(), &e.product.System, e.method, dst, x, 1e-14*e.grid.Magnitude(x))
+	if errors.Is(err, krylov.ErrNotConverged) {
 		return fmt.Errorf("%w, or nearly: a solve with %s got no further than a residual of %.2g", krylov.ErrSingular, e.name, result.Residual)
 	}
 	return err

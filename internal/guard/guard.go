@@ -1,14 +1,16 @@
-package iterate
+// Package guard gives the solvers and operators of the public packages one life cycle.
+package guard
 
 import (
 	"errors"
 	"sync/atomic"
-
-	"github.com/tausolve/tausolve/krylov"
 )
 
-// A Guard gives every planned object the same life: one call at a time, an error rather than a
-// wrong answer if two overlap, and a Close that is safe at any moment. Its zero value is closed.
+// ErrClosed is the one error for use after Close, which packages krylov and fftw export.
+var ErrClosed = errors.New("used after Close")
+
+// A Guard allows one call at a time, gives an error rather than a wrong answer if two overlap, and
+// has a Close that is safe at any moment. Its zero value is closed.
 type Guard struct {
 	state   atomic.Int32
 	release func()
@@ -35,7 +37,7 @@ func (g *Guard) Enter() error {
 		return nil
 	}
 	if state := g.state.Load(); state == closed || state == closing {
-		return krylov.ErrClosed
+		return ErrClosed
 	}
 	return errBusy
 }
