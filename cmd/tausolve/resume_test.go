@@ -85,6 +85,24 @@ func TestUnconvergedStepCanBeResumed(t *testing.T) {
 	checkClose(t, readArray(t, "u.npy"), readArray(t, "v.npy"), 1e-7)
 }
 
+func TestForgettingToResumeLosesNothing(t *testing.T) {
+	inDirectory(t, "p.toml", problem("end_time = 1\nsteps = 8\nsource = \"(t > 0.25)*x\"", 31, 31))
+	command(t, "run p.toml --out u.npy --every 6").succeeds()
+	ahead := readFile(t, "u.checkpoint")
+	for range 2 {
+		command(t, "run p.toml --out u.npy --max-iter 2").fails(1, "step 3 of 8", "--resume u.checkpoint.previous from step 6")
+		if readFile(t, "u.checkpoint.previous") != ahead {
+			t.Fatal("the checkpoint of step 6 was not kept")
+		}
+	}
+	command(t, "run p.toml --out v.npy --resume u.checkpoint --resume u.checkpoint.previous").succeeds()
+	checkClose(t, readArray(t, "v.npy"), readArray(t, "u.npy"), 1e-7)
+	command(t, "run p.toml --out u.npy --resume u.checkpoint").succeeds()
+	if exists("u.checkpoint.previous") {
+		t.Error("it was still kept after the run had caught up")
+	}
+}
+
 // The file is never to be written again. If this fails, users' checkpoints no longer open.
 func TestVersion1CheckpointStillResumes(t *testing.T) {
 	inDirectory(t, "p.toml", readFile(t, "testdata/version1.toml"), "u0.txt", readFile(t, "testdata/u0.txt"),

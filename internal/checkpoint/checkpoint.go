@@ -73,6 +73,24 @@ func Read(path string, layout slab.Layout, id Identity) (step int, u []float64, 
 	return step, u, nil
 }
 
+// Step returns the step saved at path, or 0 if that is not a checkpoint of the problem. It reads
+// only the header, and is not collective.
+func Step(path string, id Identity) int {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return 0 // opening a pipe would wait for a writer
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return 0
+	}
+	defer file.Close()
+	h, err := readHeader(file)
+	if err != nil || h.Fingerprint != id.Fingerprint {
+		return 0
+	}
+	return int(h.Step)
+}
+
 func decode(content *io.SectionReader, layout slab.Layout, id Identity) (step int, u []float64, err error) {
 	h, err := readHeader(content)
 	if err == nil {

@@ -222,7 +222,12 @@ func (r *runner) saveForLater() (advice string, err error) {
 	if r.saver.path == "" {
 		return "nothing was saved, for want of a writable directory; name a file with --checkpoint", nil
 	}
-	return "to go on, repeat the command with --resume " + quoteForShell(r.saver.path), r.saver.save(r.summary.Step, r.solver.Solution())
+	err = r.saver.save(r.summary.Step, r.solver.Solution())
+	advice = "to go on, repeat the command with --resume " + quoteForShell(r.saver.path)
+	if step := r.saver.asideStep(); step > r.summary.Step {
+		advice += fmt.Sprintf(", or with --resume %s from step %d of an earlier run", quoteForShell(r.saver.asidePath()), step)
+	}
+	return advice, err
 }
 
 // giveUp ends a run whose step did not converge. The solution is not the one at the end time, so

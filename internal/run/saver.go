@@ -1,6 +1,7 @@
 package run
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -12,7 +13,10 @@ import (
 	"github.com/tausolve/tausolve/internal/slab"
 )
 
-const checkpointExtension = ".checkpoint"
+const (
+	checkpointExtension = ".checkpoint"
+	asideExtension      = ".previous"
+)
 
 // workPerSave is the least ratio of computing to saving, which keeps a slow disk from taking over a run.
 const workPerSave = 20
@@ -68,14 +72,56 @@ func (s *saver) isDue() bool {
 
 func (s *saver) save(step int, u []float64) error {
 	start := time.Now()
-	err := checkpoint.Write(s.path, s.layout, s.id, step, u)
-	s.saved = s.saved || err == nil
+	if err := s.layout.Lead(func() error { return s.setAside(step) }); err != nil {
+		return err
+	}
+	if err := checkpoint.Write(s.path, s.layout, s.id, step, u); err != nil {
+		return err
+	}
+	s.saved = true
+	s.dropAside(step)
 	s.schedule(time.Since(start))
-	return err
+	return nil
 }
 
-// tidy removes a checkpoint that a finished run wrote only as a precaution.
+func (s *saver) asidePath() string { return followed(s.path) + asideExtension }
+
+// followed returns the file behind a symbolic link, which may lead to a larger disk and so must stay.
+func followed(path string) string {
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		return target
+	}
+	return path
+}
+
+// asideStep returns the step of the checkpoint that was set aside, or 0 if there is none.
+func (s *saver) asideStep() int { return checkpoint.Step(s.asidePath(), s.id) }
+
+// setAside keeps a checkpoint that is beyond step. Otherwise forgetting --resume would replace
+// hours of work with the first few steps.
+func (s *saver) setAside(step int) error {
+	if checkpoint.Step(s.path, s.id) <= max(step, s.asideStep()) {
+		return nil
+	}
+	if err := os.Rename(followed(s.path), s.asidePath()); err != nil {
+		return fmt.Errorf("%w %s: %w", atomicfile.ErrWrite, s.asidePath(), err)
+	}
+	return nil
+}
+
+// dropAside removes the checkpoint that was set aside, once the run has caught up with it.
+func (s *saver) dropAside(step int) {
+	if !s.layout.Leads() {
+		return
+	}
+	if aside := s.asideStep(); aside > 0 && aside <= step {
+		_ = os.Remove(s.asidePath()) // a leftover does no harm
+	}
+}
+
+// tidy removes the checkpoints that a finished run kept only as a precaution.
 func (s *saver) tidy() {
+	s.dropAside(s.id.Steps)
 	if s.saved && !s.wanted && s.layout.Leads() {
 		_ = os.Remove(s.path) // the results are safe, and a leftover does no harm
 	}
