@@ -6,6 +6,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"strings"
 	"syscall"
 	"testing"
 )
@@ -70,4 +71,20 @@ func TestRedirectedStandardOutputIsNotReplaced(t *testing.T) {
 	os.Stdout = redirected
 	must(t, Write(path, text(", new")))
 	wantAlone(t, path, "old, new")
+}
+
+func TestMessagesBlameTheDirectory(t *testing.T) {
+	path := oldFile(t)
+	dir := filepath.Dir(path)
+	if err := Check(dir + "/absent/a"); err == nil || !strings.Contains(err.Error(), "no directory") {
+		t.Errorf("got %v", err)
+	}
+	if os.Geteuid() == 0 {
+		return // root may write any directory
+	}
+	must(t, os.Chmod(dir, 0o500))
+	defer func() { must(t, os.Chmod(dir, 0o700)) }()
+	if err := Check(path); !errors.Is(err, os.ErrPermission) || !strings.Contains(err.Error(), "in directory") {
+		t.Errorf("got %v", err)
+	}
 }

@@ -49,7 +49,10 @@ func stage(path string) (*Staged, error) {
 	dir, _ := filepath.Split(target)
 	file, err := os.OpenFile(dir+".tausolve-"+rand.Text()[:12]+".tmp", os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("directory %s: %w", filepath.Clean(dir), fs.ErrNotExist)
+		return nil, fmt.Errorf("there is no directory %q", filepath.Clean(dir))
+	}
+	if errors.Is(err, fs.ErrPermission) { // the file itself may well be writable
+		return nil, fmt.Errorf("%w to create files in directory %q", fs.ErrPermission, filepath.Clean(dir))
 	}
 	if err != nil {
 		return nil, err
