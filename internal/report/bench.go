@@ -100,9 +100,10 @@ func (t *Table) row(c bench.Cell) string {
 	if c.Off() {
 		verdict = "OFF"
 	}
-	reference := []string{expected, figure("%.1e", c.Residual)}
+	residual := fmt.Sprintf("%.1e", c.Residual) // zero is a result here, not the lack of one
+	reference := []string{expected, residual}
 	if t.Number == 2 {
-		reference = []string{figure("%.1e", c.Residual), figure("%.2e", c.MaxError), figure("%.1e", c.Paper.MaxError)}
+		reference = []string{residual, figure("%.2e", c.MaxError), figure("%.1e", c.Paper.MaxError)}
 	}
 	return t.line(fmt.Sprintf("%g, %g", c.Alpha[0], c.Alpha[1]), strconv.Itoa(c.N), method, iterations,
 		referenceCount(c.Paper.Iterations), reference, figure("%.3f", c.Seconds), figure("%.2f", c.Paper.Seconds), verdict)

@@ -52,3 +52,11 @@ func TestTableCountsCellsOffTheirReference(t *testing.T) {
 		}
 	}
 }
+
+func TestTableShowsAZeroResidual(t *testing.T) {
+	var out strings.Builder
+	table := Table{Out: &out, Number: 1}
+	if err := table.Add(bench.Cell{Result: result(1, 0), Converged: true}); err != nil || !strings.Contains(out.String(), "0.0e+00") {
+		t.Errorf("got %v and\n%s", err, &out)
+	}
+}
