@@ -68,6 +68,9 @@ func (f *solverFlags) options(a *app, cmd *cobra.Command) (o tausolve.Options, e
 	if f.method != automatic {
 		o.Method = krylov.Method(f.method)
 	}
+	if o.Method == krylov.MINRES && cmd.Flags().Changed("restart") {
+		return o, errors.New("--restart is for GMRES, and cannot go with --method minres")
+	}
 	if f.precond != automatic {
 		o.Preconditioner = precond.Kind(f.precond)
 	}
@@ -101,15 +104,21 @@ func (s checkedString) String() string { return *s.value }
 func (checkedString) Type() string     { return "string" }
 
 func (s checkedString) Set(value string) error {
+	err := s.check(value) // which may look at the value that this one replaces
 	*s.value = value
-	return s.check(value)
+	return err
 }
 
 // fileFlag refuses an empty name, which is usually an unset shell variable and would mean no file.
+// It also refuses a second name, which would silently displace the first, except for --resume:
+// an interrupted run advises repeating the command with it.
 func fileFlag(cmd *cobra.Command, value *string, name, usage string) {
 	cmd.Flags().Var(checkedString{value, func(path string) error {
-		if path == "" {
+		switch {
+		case path == "":
 			return errors.New("the file name is empty")
+		case *value != "" && *value != path && name != "resume":
+			return errors.New("it takes one file, and was given twice")
 		}
 		return nil
 	}}, name, usage)

@@ -98,7 +98,29 @@ Exit status: 0 success; 1 not converged, or a bench cell off its reference; 2 ba
 		return fmt.Errorf("%w; see \"%s --help\"", err, cmd.CommandPath())
 	})
 	root.AddCommand(a.runCommand(), a.solveCommand(), a.benchCommand(), a.spectrumCommand(), a.versionCommand())
+	checkBuiltInCommands(root)
 	return root
+}
+
+// checkBuiltInCommands makes an unknown shell or help topic an error. Left alone, cobra prints help
+// and succeeds, and that text would be saved as the completion script.
+func checkBuiltInCommands(root *cobra.Command) {
+	root.InitDefaultCompletionCmd()
+	root.InitDefaultHelpCmd()
+	for _, cmd := range root.Commands() {
+		switch cmd.Name() {
+		case "completion":
+			cmd.Args = cobra.ArbitraryArgs
+			cmd.RunE = func(*cobra.Command, []string) error {
+				return errors.New("completion takes one of bash, zsh, fish, powershell")
+			}
+		case "help":
+			cmd.Args = func(_ *cobra.Command, args []string) error {
+				_, _, err := root.Find(args)
+				return err
+			}
+		}
+	}
 }
 
 // refuseMPI stops a subcommand that cannot share its work.

@@ -26,8 +26,13 @@ func TestBadCommandLines(t *testing.T) {
 		"run p.toml --out=":                    "empty",
 		"run p.toml --method cg":               "minres, gmres",
 		"run p.toml --precond ilu":             "tau-abs",
-		"run p --method minres --restart 5":    "GMRES",
+		"run p --method minres --restart 5":    "--restart is for GMRES",
+		"completion":                           "zsh",
+		"completion tcsh":                      "zsh",
+		"help rnu":                             "run",
 		"run p.toml --checkpoint-interval -1s": "--checkpoint-interval",
+		"run p.toml --out u.npy --out u.vti":   "twice",
+		"solve --rhs a --rhs b":                "twice",
 		"solve b.txt":                          "only flags",
 		"bench table3":                         "table1 or table2",
 		"bench table1 --n 0":                   "--n",
@@ -46,9 +51,11 @@ func TestHelpVersionAndCompletions(t *testing.T) {
 	for _, name := range []string{"", "run", "solve", "bench", "spectrum"} {
 		command(t, name+" --help").succeeds().prints("Examples:")
 	}
+	command(t, "help").succeeds().prints("spectrum")
+	command(t, "help run").succeeds().prints("--resume")
 	command(t, "version").succeeds().prints("backend: "+fftw.Backend, "simd:", "mpi:")
 	command(t, "completion bash").succeeds().prints("tausolve")
-	command(t, "__complete run --precond t").prints("tau-abs")
+	command(t, "__complete run --out u.npy --precond t").prints("tau-abs")
 }
 
 func TestManualNamesEveryFlag(t *testing.T) {

@@ -36,7 +36,7 @@ Ctrl-C or SIGTERM saves the last finished step in a checkpoint, from which --res
 		Example: `  tausolve run examples/example1.toml --out u.npy --plot u.png
   tausolve run examples/plume-3d.toml --out plume.vti --every 4
   tausolve run examples/plume-3d.toml --out plume.vti --resume plume.checkpoint
-  mpirun -np 4 tausolve run examples/plume-3d.toml --out plume.npy`,
+  mpirun -np 4 tausolve-mpi run examples/plume-3d.toml --out plume.npy`,
 		Args:              oneArgument("the problem file"),
 		ValidArgsFunction: cobra.FixedCompletions([]string{"toml"}, cobra.ShellCompDirectiveFilterFileExt),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
