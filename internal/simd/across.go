@@ -3,10 +3,10 @@ package simd
 // The kernels in this file transform across the lanes of each element. With them a block serves as
 // one long line, dealt out among the lanes by Unzip.
 
-// UnzippedPoint[l] is the point, of a run of Lanes, that Unzip leaves in lane l.
+// UnzippedPoint gives, for each lane, the point of a run of Lanes that Unzip leaves there.
 var UnzippedPoint = [Lanes]int{0, 4, 1, 5, 2, 6, 3, 7}
 
-// AcrossFrequency[l] is the frequency that ForwardAcross leaves in lane l: UnzippedPoint[l] with its
+// AcrossFrequency gives, for each lane, the frequency that ForwardAcross leaves there: its point with its
 // bits reversed.
 var AcrossFrequency = [Lanes]int{0, 1, 4, 5, 2, 3, 6, 7}
 
