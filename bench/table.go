@@ -158,8 +158,8 @@ func newFirstStep(table, n int, alpha [2]float64) (*firstStep, error) {
 	defer product.Close()
 	s.guess, s.solution = 0, memory.Floats(n*n)
 	err = errors.Join(exact(s.solution, 0), source(s.b, 0.5/rate), product.Apply(s.x, s.solution))
-	blas.Axpy(s.b, 2*rate, s.solution) // (νI - B/2)u is 2νu - Au
-	blas.Axpy(s.b, -1, s.x)
+	blas.Combine(s.x, 2*rate, s.solution, -1, s.x) // (νI - B/2)u is 2νu - Au
+	blas.Axpy(s.b, 1, s.x)
 	return s, errors.Join(err, exact(s.solution, 1/rate))
 }
 

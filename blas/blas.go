@@ -55,3 +55,11 @@ func Norm(x []float64) float64 {
 	}
 	return largest * math.Sqrt(squares)
 }
+
+// Combine sets dst = a·x + b·y and returns dst·dst, in one pass where BLAS needs four.
+// dst may be x or y. It panics if the lengths differ.
+func Combine(dst []float64, a float64, x []float64, b float64, y []float64) float64 {
+	mustMatch(dst, x)
+	mustMatch(dst, y)
+	return simd.Combine(dst, a, x, b, y)
+}

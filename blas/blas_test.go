@@ -1,6 +1,7 @@
 package blas_test
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -23,8 +24,9 @@ func TestAgainstPlainLoops(t *testing.T) {
 		if got := blas.Dot(x, y); got != dot {
 			t.Errorf("n = %d: Dot is %v, want %v", n, got, dot)
 		}
-		if got := blas.Norm(sum); got != math.Sqrt(squares) {
-			t.Errorf("n = %d: Norm is %v, want %v", n, got, math.Sqrt(squares))
+		combined := make([]float64, n)
+		if got := blas.Combine(combined, 3, x, 1, y); got != squares || !slices.Equal(combined, sum) {
+			t.Errorf("n = %d: Combine is wrong", n)
 		}
 		if blas.Axpy(y, 3, x); !slices.Equal(y, sum) {
 			t.Errorf("n = %d: Axpy is wrong", n)
@@ -48,4 +50,26 @@ func TestNaNIsNotHidden(t *testing.T) {
 	if blas.Axpy(dst, 0, x); !math.IsNaN(dst[0]) || !math.IsNaN(blas.Norm(x)) {
 		t.Errorf("Axpy gave %v and Norm %v, want NaN", dst[0], blas.Norm(x))
 	}
+}
+
+func ExampleCombine() {
+	r, v := []float64{4, 6}, []float64{1, 2}
+	squares := blas.Combine(r, 1, r, -1, v)
+	fmt.Println(r, math.Sqrt(squares))
+	// Output: [3 4] 5
+}
+
+func BenchmarkCombine(b *testing.B) {
+	x, y := make([]float64, 1<<22), make([]float64, 1<<22)
+	b.Run("fused", func(b *testing.B) {
+		for b.Loop() {
+			blas.Combine(y, 1, y, 2, x)
+		}
+	})
+	b.Run("separate", func(b *testing.B) {
+		for b.Loop() {
+			blas.Axpy(y, 2, x)
+			blas.Dot(y, y)
+		}
+	})
 }

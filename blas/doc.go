@@ -1,11 +1,11 @@
-// Package blas provides the few BLAS vector operations that tausolve uses.
-//
-// GMRES calls them on its small Hessenberg system. Passes over whole vectors use fused kernels
-// instead, which read memory once where BLAS would read it several times.
+// Package blas provides vector kernels that do not compete with the caller for threads.
 //
 // By default [Dot], [Axpy] and [Norm] call OpenBLAS through gonum's netlib, and pkg-config finds the
 // library, so no CGO_LDFLAGS are needed. With the build tag purego, or with cgo disabled, they are Go
-// and Go assembly.
+// and Go assembly. [Combine] is a fused kernel that BLAS lacks.
+//
+// The solvers call it for their small dense problems. On whole vectors they use fused kernels like
+// Combine, which need fewer passes over memory than any sequence of BLAS calls.
 //
 // Every function runs on the calling goroutine alone, allocates nothing, and may be called from many
 // goroutines at once. OpenBLAS is handed pieces too short to wake its threads, so its process-wide

@@ -145,6 +145,24 @@ func TestCoefficientsThatVanish(t *testing.T) {
 	}
 }
 
+// No preconditioner follows a coefficient that is zero at random, and restarted GMRES stalls.
+func TestASmallProblemWithRoughCoefficientsGoesToDenseLU(t *testing.T) {
+	rough := func(x []float64, t float64) float64 { return max(0, 0.5+math.Sin(1e4*x[0]*x[0]+t)) }
+	for _, domain := range []fde.Field{nil, fde.SpaceFunc(func(x []float64) float64 { return max(0, 0.9-x[0]) })} {
+		p := fde.Problem{Scheme: fde.FirstOrder, EndTime: 300, Steps: 3, Source: fde.Constant(1), Domain: domain,
+			Axes: []fde.Axis{{High: 1, Points: 200, Alpha: 2, DMinus: fde.Func(rough)}}}
+		solver := newSolver(t, p, tausolve.Options{})
+		for range p.Steps {
+			if step := mustStep(t, solver); step.Method != krylov.DenseLU {
+				t.Errorf("step %d ended with %s", step.Number, step.Method)
+			}
+		}
+		if !dense.Close(solver.Solution(), denseRun(p), 1e-7) {
+			t.Error("the answer differs from a dense run")
+		}
+	}
+}
+
 func TestEveryPreconditionerAndSide(t *testing.T) {
 	choices := []tausolve.Options{
 		{Side: krylov.Left}, {Side: krylov.Split}, {Restart: 5},

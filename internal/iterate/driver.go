@@ -284,7 +284,7 @@ func (d *Driver) Finish(err error) (krylov.Result, error) {
 	}
 	d.system, d.b, run.ctx = nil, nil, nil
 	if errors.Is(err, krylov.ErrNotConverged) {
-		err = fmt.Errorf("%w: the best relative residual is %.4g after %d iterations, and the tolerance is %.4g",
+		err = fmt.Errorf("%w: the best relative residual is %.4g at iteration %d, and the tolerance is %.4g",
 			err, result.Residual, result.Iterations, run.required/run.normB)
 	}
 	return result, err

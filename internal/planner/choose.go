@@ -68,7 +68,7 @@ func (p *toeplitzProblem) Choices(fixed Choice) ([]Choice, error) {
 		// It would be slower still on whatever makes MINRES fail.
 		ranked = slices.DeleteFunc(ranked, func(c Choice) bool { return c == gmresTau })
 	}
-	if p.matrix.Points() <= largestDense && !distributed {
+	if p.matrix.Points() <= LargestDense && !distributed {
 		ranked = slices.Insert(ranked, 1, Choice{krylov.DenseLU, precond.None})
 	}
 	// Strang's circulant can be singular where Chan's is not, and every preconditioner where A is not.

@@ -2,6 +2,7 @@ package planner
 
 import (
 	"errors"
+	"math"
 
 	"github.com/tausolve/tausolve/internal/grid"
 	"github.com/tausolve/tausolve/internal/iterate"
@@ -36,7 +37,7 @@ func (p *toeplitzProblem) Plan(a *Attempt, use precondition.Use) (err error) {
 	flip, name := a.Method == krylov.MINRES, string(a.Kind)
 	switch {
 	case a.Method == krylov.DenseLU:
-		a.method, err = newDenseLU(p.matrix)
+		_, err = a.SolveDirectly(p.grid.Len(), p.entries)
 		return err
 	case p.matrix.IsKronSum() && precondition.InSineBasis(name), p.grid.Ranks != nil:
 		return p.planInSineBasis(a, use)
@@ -53,6 +54,12 @@ func (p *toeplitzProblem) Plan(a *Attempt, use precondition.Use) (err error) {
 		a.Basis, a.Matrix = flipped, flipped
 	}
 	return nil
+}
+
+func (p *toeplitzProblem) entries(dst []float64) {
+	for i := range dst {
+		dst[i] = math.Ldexp(p.matrix.At(i/p.grid.Len(), i%p.grid.Len()), -p.matrix.Exponent())
+	}
 }
 
 // planInSineBasis iterates on S·A·S. The iterates are the same, but Tau is a diagonal there and the

@@ -2,6 +2,7 @@ package variable
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/tausolve/tausolve/internal/grid"
 	"github.com/tausolve/tausolve/internal/planner"
@@ -16,6 +17,7 @@ func (p *Problem) Choices(fixed planner.Choice) ([]planner.Choice, error) {
 		return nil, errors.New("MINRES cannot solve a problem with variable coefficients or a domain, " +
 			"because reversing its rows does not make it symmetric; use GMRES")
 	}
+	direct := fixed == planner.Choice{} && p.grid.Len() <= planner.LargestDense
 	fixed.Method = krylov.GMRES
 	kinds := []precond.Kind{precond.TauLocal, precond.Strang, precond.TauAbs}
 	if p.axes == nil {
@@ -25,6 +27,9 @@ func (p *Problem) Choices(fixed planner.Choice) ([]planner.Choice, error) {
 	for _, kind := range kinds {
 		ranked = append(ranked, planner.Choice{Method: krylov.GMRES, Kind: kind})
 	}
+	if direct {
+		return slices.Insert(ranked, 1, planner.Choice{Method: krylov.DenseLU, Kind: precond.None}), nil
+	}
 	return planner.Narrow(ranked, fixed), nil
 }
 
@@ -33,6 +38,10 @@ func (p *Problem) Choices(fixed planner.Choice) ([]planner.Choice, error) {
 func (p *Problem) Plan(a *planner.Attempt, use precondition.Use) (err error) {
 	var inverse precondition.Inverse
 	switch {
+	case a.Method == krylov.DenseLU:
+		p.outdateLU, err = a.SolveDirectly(p.grid.Len(), p.entries)
+		a.OnClose(func() { p.outdateLU = nil })
+		return err
 	case a.Kind == precond.None:
 		return nil
 	case a.Kind == precond.TauLocal && p.axes != nil && use.Root:
@@ -53,6 +62,22 @@ func (p *Problem) Plan(a *planner.Attempt, use precondition.Use) (err error) {
 		a.Inverse = restricted{a.Inverse, p.grid, p.mask}
 	}
 	return nil
+}
+
+// entries finds the matrix a column at a time. A point outside the domain gets those of the identity.
+func (p *Problem) entries(dst []float64) {
+	unit, column := p.grid.Vector(), p.grid.Vector()
+	for j := range unit {
+		if unit[j] = 1; p.mask == nil || p.mask[j] != 0 {
+			_, _ = p.MulAdd(column, unit, 1, 0, false) // a Toeplitz product cannot fail
+		} else {
+			copy(column, unit)
+		}
+		for i, entry := range column {
+			dst[i*len(unit)+j] = entry
+		}
+		unit[j] = 0
+	}
 }
 
 // restricted is a preconditioner of the box, cut down to the domain.

@@ -25,16 +25,17 @@ func (a Axis) diagonal() float64 { return a.Level[len(a.Level)/2] }
 
 // A Problem is a planner.Problem. Its vectors must be zero outside the domain, and then stay so.
 type Problem struct {
-	grid   *grid.Grid
-	shift  float64
-	axes   []Axis    // nil if the coefficients are constant
-	mask   []float64 // 1 inside the domain and 0 outside, or nil
-	inside float64   // the number of points in the domain
-	terms  []term
-	mean   *toeplitz.Matrix // with the coefficients' first means
-	means  []float64        // of Plus and Minus on each axis, now
-	system iterate.System
-	local  *localTau // while one is planned
+	grid      *grid.Grid
+	shift     float64
+	axes      []Axis    // nil if the coefficients are constant
+	mask      []float64 // 1 inside the domain and 0 outside, or nil
+	inside    float64   // the number of points in the domain
+	terms     []term
+	mean      *toeplitz.Matrix // with the coefficients' first means
+	means     []float64        // of Plus and Minus on each axis, now
+	system    iterate.System
+	local     *localTau // while one is planned
+	outdateLU func()    // while a dense solve is planned
 
 	// Arguments of the pass in progress.
 	dst, product, weights []float64
@@ -138,6 +139,9 @@ func (p *Problem) Update() error {
 	}
 	if p.system.Exponent = math.Ilogb(diagonal); p.local != nil {
 		p.local.update()
+	}
+	if p.outdateLU != nil {
+		p.outdateLU()
 	}
 	return nil
 }
