@@ -10,6 +10,7 @@ import (
 
 	"github.com/tausolve/tausolve"
 	"github.com/tausolve/tausolve/fftw"
+	"github.com/tausolve/tausolve/krylov"
 )
 
 // A Number is a float64 that is null in JSON unless it is finite.
@@ -69,7 +70,9 @@ func (r Record) String() string {
 		line.WriteString("not ")
 	}
 	fmt.Fprintf(&line, "converged in %s", Count(r.Iterations, "iteration"))
-	if r.Method != "" {
+	if r.Method == Name(krylov.DenseLU) {
+		line.WriteString(", ending with dense LU")
+	} else if r.Method != "" {
 		fmt.Fprintf(&line, " of %s-%s", r.Method, r.Precond)
 	}
 	fmt.Fprintf(&line, ", residual %.2e", r.Residual)
