@@ -109,6 +109,9 @@ func view[To, From float64 | complex128](x []From) []To {
 		from From
 	)
 	length := uintptr(len(x)) * unsafe.Sizeof(from) / unsafe.Sizeof(to)
+	if length == 0 {
+		return nil // one float64 is too small for even a pointer to a complex128
+	}
 	return unsafe.Slice((*To)(unsafe.Pointer(unsafe.SliceData(x))), length)
 }
 
