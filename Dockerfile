@@ -13,12 +13,13 @@ RUN make deps
 COPY go.mod go.sum ./
 RUN go mod download
 COPY . .
-ARG VERSION=container
 
 FROM source AS build
+ARG VERSION=container
 RUN make build VERSION="${VERSION}" && bin/tausolve version | grep -q fftw
 
 FROM source AS build-mpi
+ARG VERSION=container
 RUN make deps-mpi mpi VERSION="${VERSION}"
 
 FROM ${RUNTIME_IMAGE} AS base
