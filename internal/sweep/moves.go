@@ -13,6 +13,9 @@ const (
 
 // locate returns a block's first line, how many it has, and their arrangement.
 func (s *Sweep) locate(block int) (line, count int, how arrangement) {
+	if block == noBlock {
+		return 0, 0, scattered
+	}
 	line = block * s.Lanes
 	count = min(s.Lanes, s.Lines()-line)
 	switch {
@@ -38,10 +41,7 @@ func (s *Sweep) prefetchNext(v []float64, rows int) {
 func (s *Sweep) load(kernel Kernel, block, lo, end int) {
 	rows, _ := kernel.Rows()
 	lanes, tileRows := s.Lanes, TileValues/s.Lanes
-	line, count, how := 0, 0, scattered
-	if block != noBlock {
-		line, count, how = s.locate(block)
-	}
+	line, count, how := s.locate(block)
 	start := s.offset(line, s.In)
 	for ; lo < end; lo += tileRows {
 		hi := min(lo+tileRows, end)
@@ -70,10 +70,7 @@ func (s *Sweep) load(kernel Kernel, block, lo, end int) {
 func (s *Sweep) store(kernel Kernel, own *scratch, block, first, end int) {
 	_, rows := kernel.Rows()
 	lanes, tileRows := s.Lanes, TileValues/s.Lanes
-	line, count, how := 0, 0, scattered
-	if block != noBlock {
-		line, count, how = s.locate(block)
-	}
+	line, count, how := s.locate(block)
 	for l := range min(count, simd.Lanes) {
 		own.weights[l] = s.blend.Alpha
 		if s.blend.Signs != nil {
