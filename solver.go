@@ -7,8 +7,8 @@ import (
 
 	"github.com/tausolve/tausolve/internal/kernel/guard"
 	"github.com/tausolve/tausolve/internal/kernel/scalar"
+	"github.com/tausolve/tausolve/internal/solve/iterative"
 	"github.com/tausolve/tausolve/internal/solve/planner"
-	"github.com/tausolve/tausolve/internal/solve/refine"
 	"github.com/tausolve/tausolve/internal/solve/structured"
 	"github.com/tausolve/tausolve/krylov"
 	"github.com/tausolve/tausolve/multilevel"
@@ -106,7 +106,7 @@ func newSolver(matrix *structured.Matrix, options Options) (*Solver, error) {
 // the context can cancel it.
 func (s *Solver) Solve(ctx context.Context, x, b []float64) (Result, error) {
 	if err := s.enterReal(); err != nil {
-		return Result{Result: refine.Refused}, err
+		return Result{Result: iterative.Refused}, err
 	}
 	defer s.guard.Leave()
 	return s.solver.Solve(ctx, x, b, 0)
@@ -116,7 +116,7 @@ func (s *Solver) Solve(ctx context.Context, x, b []float64) (Result, error) {
 // more vectors that the first call allocates.
 func (s *Solver) SolveComplex(ctx context.Context, x, b []complex128) (Result, error) {
 	if err := s.enter(); err != nil {
-		return Result{Result: refine.Refused}, err
+		return Result{Result: iterative.Refused}, err
 	}
 	defer s.guard.Leave()
 	return s.solver.SolveComplex(ctx, scalar.Floats(x), scalar.Floats(b))

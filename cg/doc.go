@@ -5,7 +5,7 @@
 //
 // β makes p conjugate to the direction before it by construction, so the preconditioner may itself be an
 // iteration. The solve stops on ‖r‖₂, and confirms it with one more product. One product with each
-// operator at the start finds its scale. The recurrence is in internal/solve/refine/cg.go.
+// operator at the start finds its scale. The recurrence is in internal/solve/iterative/cg.go.
 //
 // For a covariance on a grid use the root package, which chooses the preconditioner too.
 package cg

@@ -6,7 +6,7 @@ import (
 	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/kernel/memory"
 	"github.com/tausolve/tausolve/internal/kernel/simd"
-	"github.com/tausolve/tausolve/internal/solve/refine"
+	"github.com/tausolve/tausolve/internal/solve/iterative"
 )
 
 // mostSolutions is where reading another two vectors costs as much as it saves in iterations.
@@ -34,7 +34,7 @@ type projection struct {
 	weights     []float64
 	sums        []float64
 
-	estimate                 refine.Estimate
+	estimate                 iterative.Estimate
 	residualTask, followTask grid.Task
 }
 
@@ -82,7 +82,7 @@ func (p *projection) product(m *matrix) ([]float64, error) {
 
 // guess sets history.next for b, which has the given sketch and norm. If a solve will need iterations to
 // reach a residual of goal, and the products give the guess's residual well enough for them, it returns that.
-func (p *projection) guess(b []float64, target sketch, size, goal float64) refine.Estimate {
+func (p *projection) guess(b []float64, target sketch, size, goal float64) iterative.Estimate {
 	best := p.fitter.fit(target, size, p.columns[:p.history.known])
 	p.history.combine(best.weights)
 	if !(best.residual > goal && best.doubt < goal/4) {

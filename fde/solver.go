@@ -9,8 +9,8 @@ import (
 	"github.com/tausolve/tausolve"
 	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/kernel/guard"
+	"github.com/tausolve/tausolve/internal/solve/iterative"
 	"github.com/tausolve/tausolve/internal/solve/planner"
-	"github.com/tausolve/tausolve/internal/solve/refine"
 	"github.com/tausolve/tausolve/krylov"
 )
 
@@ -148,7 +148,7 @@ func (s *Solver) plan(options tausolve.Options) (err error) {
 	if p.Reaction != nil {
 		s.newton = newNewton(s)
 	}
-	s.settings, _ = refine.WithDefaults(options.Settings) // checked by checkWith
+	s.settings, _ = iterative.WithDefaults(options.Settings) // checked by checkWith
 	s.accuracy = p.stepAccuracy(s.settings)
 	if !p.steady() {
 		s.history.deepen(min(highestDegree, p.Steps) + 1)

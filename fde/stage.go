@@ -7,7 +7,7 @@ import (
 	"github.com/tausolve/tausolve/blas"
 	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/kernel/simd"
-	"github.com/tausolve/tausolve/internal/solve/refine"
+	"github.com/tausolve/tausolve/internal/solve/iterative"
 	"github.com/tausolve/tausolve/krylov"
 )
 
@@ -17,9 +17,9 @@ import (
 type stage struct {
 	time        float64
 	weight, mix float64
-	aim         float64         // the residual to aim for, or 0
-	vanishes    bool            // x is too small to be told from zero
-	estimate    refine.Estimate // of the guess's residual, or nil
+	aim         float64            // the residual to aim for, or 0
+	vanishes    bool               // x is too small to be told from zero
+	estimate    iterative.Estimate // of the guess's residual, or nil
 }
 
 var errOverflow = fmt.Errorf("%w: the right-hand side overflows", krylov.ErrNotFinite)
@@ -91,7 +91,7 @@ func (s *stager) build(forcing []float64, number int) (st stage, err error) {
 }
 
 // project makes the guess, unless values are so near the ends of float64's range that large weights are unsafe.
-func (s *stager) project(noise, aim float64) refine.Estimate {
+func (s *stager) project(noise, aim float64) iterative.Estimate {
 	finishSketch(s.sketch, s.sums[stageSums:])
 	size := blas.Norm(s.sketch)
 	s.projection.columns[0].noise = noise

@@ -6,14 +6,14 @@ import (
 	"fmt"
 
 	"github.com/tausolve/tausolve"
-	"github.com/tausolve/tausolve/internal/solve/refine"
+	"github.com/tausolve/tausolve/internal/solve/iterative"
 )
 
 // Step takes the next step, and allocates no more than [tausolve.Solver.Solve]. After an error the
 // solver is still at the last finished step, and Step may be called again; a steady problem keeps its
 // best iterate.
 func (s *Solver) Step(ctx context.Context) (Step, error) {
-	step := Step{Result: tausolve.Result{Result: refine.Refused}}
+	step := Step{Result: tausolve.Result{Result: iterative.Refused}}
 	if err := s.enter(); err != nil {
 		return step, err
 	}
@@ -122,7 +122,7 @@ func (s *Solver) solve(ctx context.Context, step *Step, x []float64, st stage) e
 	if s.newton != nil {
 		return s.newton.solve(ctx, step, x, st)
 	}
-	s.solver.Offer(refine.Hints{Estimate: st.estimate})
+	s.solver.Offer(iterative.Hints{Estimate: st.estimate})
 	return s.solveLinear(ctx, step, x, s.b, st.aim)
 }
 
@@ -146,7 +146,7 @@ func (s *Solver) solveLinear(ctx context.Context, step *Step, x, b []float64, ai
 func (s *Solver) solveRoughly(ctx context.Context, step *Step, x, b []float64, enough float64) error {
 	s.residuals = append(s.residuals[:0], step.History...) // the solver will reuse their memory
 	step.History = s.residuals
-	s.solver.Offer(refine.Hints{Enough: enough})
+	s.solver.Offer(iterative.Hints{Enough: enough})
 	result, err := s.solver.Solve(ctx, x, b, 0)
 	if err != nil {
 		step.Converged, step.Residual = false, result.Residual

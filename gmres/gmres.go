@@ -3,7 +3,7 @@ package gmres
 import (
 	"context"
 
-	"github.com/tausolve/tausolve/internal/solve/refine"
+	"github.com/tausolve/tausolve/internal/solve/iterative"
 	"github.com/tausolve/tausolve/krylov"
 )
 
@@ -21,11 +21,11 @@ type Options struct {
 
 // A Solver is the workspace for any number of solves with one operator: at most Restart+10 vectors,
 // which take memory only as iterations reach them. One goroutine at a time may use it.
-type Solver struct{ solver *refine.Standalone }
+type Solver struct{ solver *iterative.Standalone }
 
 // NewSolver prepares to solve systems with the operator a on n unknowns.
 func NewSolver(a krylov.Operator, n int, options Options) (*Solver, error) {
-	solver, err := refine.NewStandaloneGMRES(n, options.Threads, options.Restart, options.Settings,
+	solver, err := iterative.NewStandaloneGMRES(n, options.Threads, options.Restart, options.Settings,
 		a, options.Left, options.Right)
 	if err != nil {
 		return nil, err
@@ -36,7 +36,7 @@ func NewSolver(a krylov.Operator, n int, options Options) (*Solver, error) {
 // Solve replaces the guess x with the solution of Ax = b, on the terms of package [krylov].
 func (s *Solver) Solve(ctx context.Context, x, b []float64) (krylov.Result, error) {
 	if s == nil || s.solver == nil {
-		return refine.Refused, krylov.ErrClosed
+		return iterative.Refused, krylov.ErrClosed
 	}
 	return s.solver.Solve(ctx, x, b)
 }

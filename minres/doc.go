@@ -11,7 +11,7 @@
 //	γ_(j+1) v_(j+1) = A z_j - δ_j v_j - γ_j v_(j-1),  δ_j = z_jᵀ A z_j.
 //
 // Givens rotations factor the tridiagonal matrix of δ and γ as it grows, so x needs only the last two
-// search directions. The code is in internal/solve/refine/minres.go, in these symbols.
+// search directions. The code is in internal/solve/iterative/minres.go, in these symbols.
 //
 // Li and Hon's method is this iteration on YAx = Yb, where Y reverses the rows and so makes a multilevel
 // Toeplitz A symmetric, with the P of precond.Tau. For that use the root package, which runs it several

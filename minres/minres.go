@@ -3,7 +3,7 @@ package minres
 import (
 	"context"
 
-	"github.com/tausolve/tausolve/internal/solve/refine"
+	"github.com/tausolve/tausolve/internal/solve/iterative"
 	"github.com/tausolve/tausolve/krylov"
 )
 
@@ -18,11 +18,11 @@ type Options struct {
 
 // A Solver is the workspace for any number of solves with one operator: 13 vectors, of which a
 // solve usually touches 11, or 9 with no preconditioner. One goroutine at a time may use it.
-type Solver struct{ solver *refine.Standalone }
+type Solver struct{ solver *iterative.Standalone }
 
 // NewSolver prepares to solve systems with the symmetric operator a on n unknowns.
 func NewSolver(a krylov.Operator, n int, options Options) (*Solver, error) {
-	solver, err := refine.NewStandaloneMINRES(n, options.Threads, options.Settings, a, options.Preconditioner)
+	solver, err := iterative.NewStandaloneMINRES(n, options.Threads, options.Settings, a, options.Preconditioner)
 	if err != nil {
 		return nil, err
 	}
@@ -33,7 +33,7 @@ func NewSolver(a krylov.Operator, n int, options Options) (*Solver, error) {
 // If a is not symmetric after all, the solve may fail but cannot succeed falsely.
 func (s *Solver) Solve(ctx context.Context, x, b []float64) (krylov.Result, error) {
 	if s == nil || s.solver == nil {
-		return refine.Refused, krylov.ErrClosed
+		return iterative.Refused, krylov.ErrClosed
 	}
 	return s.solver.Solve(ctx, x, b)
 }

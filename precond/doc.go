@@ -9,7 +9,7 @@
 //
 // Li and Hon's P is τ of the symmetric part A_R = (A + Aᵀ)/2, level by level. For their diffusion matrices
 // they prove that the eigenvalues of P⁻¹YA have moduli in (1/2, 3(1+ε)/2) on every grid, where Y reverses
-// the rows and ε measures the asymmetry. Λ is computed in internal/solve/approximate/tau.go, and
+// the rows and ε measures the asymmetry. Λ is computed in internal/solve/preconditioner/tau.go, and
 // docs/method.md has ε and the bound on the iterations.
 //
 // # Use

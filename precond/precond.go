@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/tausolve/tausolve/internal/kernel/grid"
-	"github.com/tausolve/tausolve/internal/solve/approximate"
 	"github.com/tausolve/tausolve/internal/solve/operator"
+	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/internal/solve/structured"
 	"github.com/tausolve/tausolve/krylov"
 	"github.com/tausolve/tausolve/multilevel"
@@ -84,15 +84,15 @@ func New(kind Kind, a *multilevel.Matrix, options Options) (*Preconditioner, err
 	}
 	planned, err := operator.NewPlanned(core.Shape(), options.Threads, false, scale,
 		func(g *grid.Grid) (krylov.Operator, func(), error) {
-			use := approximate.Use{Definite: options.Definite, Root: options.Root}
-			inverse, err := approximate.New(g, core, string(kind), use)
+			use := preconditioner.Use{Definite: options.Definite, Root: options.Root}
+			inverse, err := preconditioner.New(g, core, string(kind), use)
 			if err != nil {
 				return nil, nil, err
 			}
 			if core.Kept() == nil {
 				return inverse, inverse.Close, nil
 			}
-			restricted, err := approximate.Restrict(g, inverse, core.Kept(), use)
+			restricted, err := preconditioner.Restrict(g, inverse, core.Kept(), use)
 			if err != nil {
 				inverse.Close()
 				return nil, nil, err

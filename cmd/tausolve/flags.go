@@ -14,8 +14,8 @@ import (
 	"github.com/tausolve/tausolve/internal/app/outputs"
 	"github.com/tausolve/tausolve/internal/files/arrayfile"
 	"github.com/tausolve/tausolve/internal/kernel/workers"
-	"github.com/tausolve/tausolve/internal/solve/approximate"
 	"github.com/tausolve/tausolve/internal/solve/planner"
+	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/krylov"
 	"github.com/tausolve/tausolve/precond"
 )
@@ -26,7 +26,7 @@ var (
 	methodNames = []string{
 		automatic, string(krylov.MINRES), string(krylov.GMRES), string(krylov.CG), string(krylov.Direct),
 	}
-	preconditionerNames = append([]string{automatic}, approximate.Names...)
+	preconditionerNames = append([]string{automatic}, preconditioner.Names...)
 )
 
 // computeFlags are those of every subcommand that computes.
@@ -75,12 +75,12 @@ func methodFlag(cmd *cobra.Command, value *string) {
 	*value = automatic
 	list := strings.Join(methodNames, ", ")
 	cmd.Flags().Var(checkedString{value: value, check: func(choice string) error {
-		method, preconditioner, joined := strings.Cut(choice, "-")
+		method, kind, joined := strings.Cut(choice, "-")
 		switch {
 		case !slices.Contains(methodNames, method):
 			return fmt.Errorf("want one of %s, or a pair such as minres-tau", list)
-		case joined && !slices.Contains(preconditionerNames, preconditioner):
-			return approximate.Unknown(preconditioner)
+		case joined && !slices.Contains(preconditionerNames, kind):
+			return preconditioner.Unknown(kind)
 		}
 		return nil
 	}}, "method", "`NAME` of the method: "+list+"; or a pair such as minres-tau")
@@ -111,10 +111,10 @@ func (f *solverFlags) options(a *app, cmd *cobra.Command) (o tausolve.Options, e
 	o.MaxIterations = f.maxIterations
 	o.Restart = f.restart
 	o.Kernels = chosenKernels(f.kernels)
-	method, preconditioner, joined := strings.Cut(f.method, "-")
+	method, kind, joined := strings.Cut(f.method, "-")
 	if !joined {
-		preconditioner = f.precond
-	} else if f.precond != automatic && f.precond != preconditioner {
+		kind = f.precond
+	} else if f.precond != automatic && f.precond != kind {
 		return o, fmt.Errorf("--method %s names a preconditioner, and so cannot go with --precond %s", f.method, f.precond)
 	}
 	if method != automatic {
@@ -123,8 +123,8 @@ func (f *solverFlags) options(a *app, cmd *cobra.Command) (o tausolve.Options, e
 	if o.Method != "" && o.Method != krylov.GMRES && cmd.Flags().Changed("restart") {
 		return o, fmt.Errorf("--restart is for GMRES, and cannot go with --method %s", o.Method)
 	}
-	if preconditioner != automatic {
-		o.Preconditioner = precond.Kind(preconditioner)
+	if kind != automatic {
+		o.Preconditioner = precond.Kind(kind)
 	}
 	o.Threads, err = f.threadLimit(a)
 	return o, cmp.Or(err, requirePositive(cmd, "max-iter", "restart"), planner.Check(o))

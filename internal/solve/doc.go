@@ -1,13 +1,13 @@
 // Package solve is the wing of matrices, preconditioners, methods and the choice among them. It
 // knows no file.
 //
-//	operator     the interfaces on which matrices and methods meet
-//	structured   multilevel Toeplitz matrices, their symbols and their fast products
-//	approximate  their approximate inverses: Tau and the other preconditioners
-//	refine       the recurrences, and the Driver that holds them to the true residual
-//	direct       the inverse and the determinant of a matrix of one level
-//	planner      the choice of a method, and the change of course when one fails
-//	variable     the diffusion matrix when it is not Toeplitz
+//	operator        the interfaces on which matrices and methods meet
+//	structured      multilevel Toeplitz matrices, their symbols and their fast products
+//	preconditioner  Tau and the other preconditioners
+//	iterative       the Krylov methods, and the Driver that holds them to the true residual
+//	direct          the inverse and the determinant of a matrix of one level
+//	planner         the choice of a method, and the fallback when one fails
+//	variable        the diffusion matrix when it is not Toeplitz
 //
 // It may import the kernel wing and the public packages blas, fftw, krylov and precond. Matrices
 // import no method: package structured knows package operator and nothing else of this wing.

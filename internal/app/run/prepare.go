@@ -12,8 +12,8 @@ import (
 	"github.com/tausolve/tausolve/internal/files/problemfile"
 	"github.com/tausolve/tausolve/internal/kernel/memory"
 	"github.com/tausolve/tausolve/internal/kernel/workers"
+	"github.com/tausolve/tausolve/internal/solve/iterative"
 	"github.com/tausolve/tausolve/internal/solve/planner"
-	"github.com/tausolve/tausolve/internal/solve/refine"
 	"github.com/tausolve/tausolve/krylov"
 )
 
@@ -104,7 +104,7 @@ func (r *runner) vectors() float64 {
 		steadyStepper, transientStepper = 3, 7
 		defaultRestart                  = 30
 	)
-	p, count, variable := r.file, refine.DriverVectors-1+steadyStepper, r.file.Nonlinear
+	p, count, variable := r.file, iterative.DriverVectors-1+steadyStepper, r.file.Nonlinear
 	if !p.Steady() {
 		count += min(transientStepper-steadyStepper, p.Steps)
 	}
@@ -127,7 +127,7 @@ func (r *runner) vectors() float64 {
 	if variable || r.Options.Method == krylov.GMRES {
 		return float64(count) + float64(min(cmp.Or(r.Options.Restart, defaultRestart), r.layout.Points()))
 	}
-	return float64(count + refine.MINRESVectors)
+	return float64(count + iterative.MINRESVectors)
 }
 
 // inputs lists the files that the problem is read from.

@@ -5,5 +5,5 @@
 // singular. Elimination with pivoting always finds them, in O(n²) (pivoted.go). Factors tries the ways
 // in order of cost, and judges each by the residuals that its inverse leaves.
 //
-// Nothing here is trusted: the inverse serves refine.Driver, which holds it to the true residual.
+// Nothing here is trusted: the inverse serves iterative.Driver, which holds it to the true residual.
 package direct

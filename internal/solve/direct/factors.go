@@ -11,8 +11,8 @@ import (
 	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/kernel/scalar"
 	"github.com/tausolve/tausolve/internal/kernel/simd"
-	"github.com/tausolve/tausolve/internal/solve/approximate"
 	"github.com/tausolve/tausolve/internal/solve/operator"
+	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/internal/solve/structured"
 	"github.com/tausolve/tausolve/krylov"
 )
@@ -67,7 +67,7 @@ type factors[T scalar.Number] struct {
 	schur        *schur[T] // until it has run
 	generators   generators[T]
 	own          *inverse[T]
-	nearby       approximate.Inverse // if the grade is Regularised
+	nearby       preconditioner.Inverse // if the grade is Regularised
 	nearbyDefect float64
 	shiftedRings []blockfft.Ring[complex128] // on which nearby may work
 
@@ -136,7 +136,7 @@ func (f *factors[T]) Close() {
 	}
 }
 
-func (f *factors[T]) keepNearby(inverse approximate.Inverse) {
+func (f *factors[T]) keepNearby(inverse preconditioner.Inverse) {
 	if f.nearby != nil {
 		f.nearby.Close()
 	}

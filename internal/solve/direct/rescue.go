@@ -6,9 +6,9 @@ import (
 
 	"github.com/tausolve/tausolve/internal/kernel/memory"
 	"github.com/tausolve/tausolve/internal/kernel/scalar"
-	"github.com/tausolve/tausolve/internal/solve/approximate"
+	"github.com/tausolve/tausolve/internal/solve/iterative"
 	"github.com/tausolve/tausolve/internal/solve/operator"
-	"github.com/tausolve/tausolve/internal/solve/refine"
+	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/internal/solve/structured"
 	"github.com/tausolve/tausolve/krylov"
 )
@@ -44,14 +44,14 @@ func (f *factors[T]) polish(ctx context.Context, inverse krylov.Operator, defect
 
 func (f *factors[T]) solveForGenerators(ctx context.Context, inverse krylov.Operator) error {
 	g, n := f.grid, len(f.w)
-	if err := g.Require(refine.DriverVectors + polishingIterations); err != nil {
+	if err := g.Require(iterative.DriverVectors + polishingIterations); err != nil {
 		return err
 	}
-	driver, err := refine.NewDriver(g, krylov.Settings{ToRounding: true, MaxIterations: polishingIterations})
+	driver, err := iterative.NewDriver(g, krylov.Settings{ToRounding: true, MaxIterations: polishingIterations})
 	if err != nil {
 		return err
 	}
-	gmres := refine.NewGMRES(g, f.line, nil, inverse, min(polishingIterations, n))
+	gmres := iterative.NewGMRES(g, f.line, nil, inverse, min(polishingIterations, n))
 	system := &operator.System{Matrix: f.line, Norm: f.norm}
 	u, v := f.generators.u[:n], f.generators.v[:n]
 	clear(f.w)
@@ -102,7 +102,7 @@ func (f *factors[T]) rescue(ctx context.Context) error {
 			return err
 		}
 	}
-	circulant, err := approximate.New(f.grid, f.matrix, approximate.Strang, approximate.Use{})
+	circulant, err := preconditioner.New(f.grid, f.matrix, preconditioner.Strang, preconditioner.Use{})
 	if err == nil { // a singular circulant says nothing about T
 		return f.tryNearby(ctx, circulant)
 	}
@@ -110,7 +110,7 @@ func (f *factors[T]) rescue(ctx context.Context) error {
 }
 
 // tryNearby grades T by the inverse of a nearby matrix, if that is possible, and then owns the inverse.
-func (f *factors[T]) tryNearby(ctx context.Context, inverse approximate.Inverse) error {
+func (f *factors[T]) tryNearby(ctx context.Context, inverse preconditioner.Inverse) error {
 	defect := f.probe(inverse).defect
 	if !(defect < 2) {
 		inverse.Close()

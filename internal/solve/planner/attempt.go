@@ -5,9 +5,9 @@ import (
 
 	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/kernel/workers"
-	"github.com/tausolve/tausolve/internal/solve/approximate"
+	"github.com/tausolve/tausolve/internal/solve/iterative"
 	"github.com/tausolve/tausolve/internal/solve/operator"
-	"github.com/tausolve/tausolve/internal/solve/refine"
+	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/krylov"
 	"github.com/tausolve/tausolve/precond"
 )
@@ -19,7 +19,7 @@ type Choice struct {
 	effort effort
 	role   role
 	cost   float64 // of an iteration, for comparing a rival with an opener
-	reach  float64 // unless 0, the iterations are in float32, and this is as for refine.NewMixed
+	reach  float64 // unless 0, the iterations are in float32, and this is as for iterative.NewMixed
 }
 
 // A role says when an attempt gives way to the next for being slow.
@@ -48,7 +48,7 @@ type Problem interface {
 	// Choices returns the ways to try, best first, given what the caller has fixed.
 	Choices(fixed Choice) ([]Choice, error)
 	// Plan fills in an attempt's basis, matrix and inverse, or for a direct solve its method.
-	Plan(a *Attempt, use approximate.Use) error
+	Plan(a *Attempt, use preconditioner.Use) error
 	Close()
 }
 
@@ -61,7 +61,7 @@ type Attempt struct {
 
 	pool   *workers.Pool
 	panels *grid.Panels // on which the three above work, if in float32
-	method refine.Method
+	method iterative.Method
 	// foresees has GMRES foresee its last step, as it always does in float32.
 	foresees bool
 	// prepare, unless nil, does the part of the planning that a context must be able to cancel.
@@ -82,7 +82,7 @@ func (a *Attempt) close() {
 
 // plan has the problem fill in an attempt, and then gives it its recurrence.
 func (s *Solver) plan(a *Attempt) (err error) {
-	use := approximate.Use{
+	use := preconditioner.Use{
 		Definite: a.Method == krylov.MINRES || a.Method == krylov.CG,
 		Root:     a.Method == krylov.GMRES && s.options.Side == krylov.Split,
 	}
@@ -93,13 +93,13 @@ func (s *Solver) plan(a *Attempt) (err error) {
 	}
 	switch a.Method {
 	case krylov.MINRES:
-		if err = s.grid.Require(refine.MINRESVectors); err == nil {
-			a.method = refine.NewMINRES(s.grid, a.Matrix, a.Inverse)
+		if err = s.grid.Require(iterative.MINRESVectors); err == nil {
+			a.method = iterative.NewMINRES(s.grid, a.Matrix, a.Inverse)
 		}
 		return err
 	case krylov.CG:
-		if err = s.grid.Require(refine.CGVectors); err == nil {
-			a.method = refine.NewCG(s.grid, a.Matrix, a.Inverse)
+		if err = s.grid.Require(iterative.CGVectors); err == nil {
+			a.method = iterative.NewCG(s.grid, a.Matrix, a.Inverse)
 		}
 		return err
 	}
@@ -117,7 +117,7 @@ func (s *Solver) planGMRES(a *Attempt) error {
 	case krylov.Left:
 		right = nil
 	}
-	restart, _ := refine.Restart(s.options.Restart, s.grid.Points()) // checked by Admit
+	restart, _ := iterative.Restart(s.options.Restart, s.grid.Points()) // checked by Admit
 	if a.effort == extended && a.Method == krylov.GMRES && s.options.Restart == 0 {
 		longer := min(longRestart, s.grid.Points())
 		for longer > 2*restart && s.grid.Require(float64(longer)) != nil {
@@ -132,13 +132,13 @@ func (s *Solver) planGMRES(a *Attempt) error {
 	if err := g.Require(float64(restart)); err != nil {
 		return err
 	}
-	gmres := refine.NewGMRES(g, a.Matrix, left, right, restart)
+	gmres := iterative.NewGMRES(g, a.Matrix, left, right, restart)
 	if a.foresees {
 		gmres.Foresee()
 	}
 	if a.method = gmres; a.panels != nil {
 		gmres.Foresee()
-		a.Basis, a.method = nil, refine.NewMixed(a.panels, a.Basis, gmres, a.reach)
+		a.Basis, a.method = nil, iterative.NewMixed(a.panels, a.Basis, gmres, a.reach)
 	}
 	return nil
 }

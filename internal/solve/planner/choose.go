@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tausolve/tausolve/internal/solve/approximate"
+	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/internal/solve/structured"
 	"github.com/tausolve/tausolve/krylov"
 	"github.com/tausolve/tausolve/precond"
@@ -129,7 +129,9 @@ func (p *toeplitzProblem) refuse(fixed Choice, hermitian bool) error {
 }
 
 // local reports whether a choice's preconditioner works only within one process.
-func local(c Choice) bool { return c.Kind != precond.None && !approximate.InSineBasis(string(c.Kind)) }
+func local(c Choice) bool {
+	return c.Kind != precond.None && !preconditioner.InSineBasis(string(c.Kind))
+}
 
 // rankBySymbol ranks the pairs that need no definite matrix.
 func (p *toeplitzProblem) rankBySymbol(fixed Choice, hermitian bool) ([]Choice, error) {

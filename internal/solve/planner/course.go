@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tausolve/tausolve/internal/solve/refine"
+	"github.com/tausolve/tausolve/internal/solve/iterative"
 	"github.com/tausolve/tausolve/krylov"
 	"github.com/tausolve/tausolve/precond"
 )
@@ -43,16 +43,16 @@ func (s *Solver) improve(ctx context.Context, x []float64) (used Choice, err err
 	if slow == (Choice{}) || s.line.singular() || s.switchTo(slow) != nil {
 		return used, err
 	}
-	return slow, s.driver.Improve(s.attempt.Basis, s.attempt.method, x, refine.Terms{})
+	return slow, s.driver.Improve(s.attempt.Basis, s.attempt.method, x, iterative.Terms{})
 }
 
 // openerPatience is about what planning and running the eigenbasis costs, in the opener's iterations.
 const openerPatience = 60
 
 // terms returns those of the attempt. A slow one may be waiting to be resumed.
-func (s *Solver) terms(slowWaits bool) refine.Terms {
+func (s *Solver) terms(slowWaits bool) iterative.Terms {
 	a, singular := &s.attempt, s.line.singular()
-	terms := refine.Terms{Afresh: singular && a.Method != krylov.Direct}
+	terms := iterative.Terms{Afresh: singular && a.Method != krylov.Direct}
 	switch {
 	case a.role == opener && s.choices[s.next].Kind == precond.Eigenbasis:
 		terms.Patience = openerPatience

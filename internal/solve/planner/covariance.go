@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tausolve/tausolve/internal/kernel/sweep"
-	"github.com/tausolve/tausolve/internal/solve/approximate"
+	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/krylov"
 	"github.com/tausolve/tausolve/precond"
 )
@@ -61,7 +61,7 @@ func eigenbasisIn(choices []Choice) precond.Kind {
 func (p *toeplitzProblem) likeliest() (first, second Choice, err error) {
 	none, shape := Choice{Kind: precond.None, cost: plainCost}, p.grid.Shape
 	switch {
-	case p.matrix.IsComplex() && approximate.ReachesFar(p.matrix.Box()):
+	case p.matrix.IsComplex() && preconditioner.ReachesFar(p.matrix.Box()):
 		return Choice{Kind: precond.Embedding, cost: transformCost}, none, nil
 	case p.matrix.IsComplex():
 		return Choice{Kind: precond.Chan, cost: transformCost}, none, nil
@@ -77,7 +77,7 @@ func (p *toeplitzProblem) likeliest() (first, second Choice, err error) {
 	}
 	eigenbasis := Choice{Kind: precond.Eigenbasis, cost: plainCost}
 	for axis, n := range shape {
-		if approximate.AffordsEigenvectors(shape, axis) {
+		if preconditioner.AffordsEigenvectors(shape, axis) {
 			eigenbasis.cost += eigenvectorCost * float64(n)
 		}
 	}

@@ -6,7 +6,7 @@ import (
 	"github.com/tausolve/tausolve/internal/kernel/memory"
 	"github.com/tausolve/tausolve/internal/kernel/simd"
 	"github.com/tausolve/tausolve/internal/kernel/workers"
-	"github.com/tausolve/tausolve/internal/solve/refine"
+	"github.com/tausolve/tausolve/internal/solve/iterative"
 	"github.com/tausolve/tausolve/krylov"
 )
 
@@ -48,7 +48,7 @@ func (a *Attempt) SolveDirectly(n int, fill func(entries []float64)) (outdate fu
 			lu.update(i)
 		}
 	}
-	a.method = &refine.Plain{Inverse: lu}
+	a.method = &iterative.Plain{Inverse: lu}
 	return func() { lu.factored = false }, lu.factor()
 }
 

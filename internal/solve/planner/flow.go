@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/tausolve/tausolve/internal/kernel/grid"
-	"github.com/tausolve/tausolve/internal/solve/approximate"
-	"github.com/tausolve/tausolve/internal/solve/refine"
+	"github.com/tausolve/tausolve/internal/solve/iterative"
+	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/internal/solve/structured"
 	"github.com/tausolve/tausolve/krylov"
 	"github.com/tausolve/tausolve/precond"
@@ -54,14 +54,14 @@ func (p *flowProblem) Choices(fixed Choice) ([]Choice, error) {
 	return append(first, slices.DeleteFunc(choices, func(c Choice) bool { return c == gmresPadded })...), nil
 }
 
-func (p *flowProblem) Plan(a *Attempt, use approximate.Use) error {
+func (p *flowProblem) Plan(a *Attempt, use preconditioner.Use) error {
 	switch {
 	case a.Kind == precond.Embedding && a.reach != 0:
 		return p.planSingle(a)
 	case a.Choice != gmresPadded || use.Root:
 		return p.Problem.Plan(a, use)
 	}
-	inverse, err := approximate.NewPadded(p.grid, p.box)
+	inverse, err := preconditioner.NewPadded(p.grid, p.box)
 	if err == nil {
 		a.OnClose(inverse.Close)
 		a.Inverse, a.foresees = inverse, true
@@ -71,7 +71,7 @@ func (p *flowProblem) Plan(a *Attempt, use approximate.Use) error {
 
 func (p *flowProblem) planSingle(a *Attempt) error {
 	a.panels = p.grid.Narrowed()
-	if err := a.panels.Require(refine.MixedVectors); err != nil {
+	if err := a.panels.Require(iterative.MixedVectors); err != nil {
 		return err
 	}
 	product, err := structured.NewProduct(a.panels.Grid, p.box)
@@ -80,7 +80,7 @@ func (p *flowProblem) planSingle(a *Attempt) error {
 	}
 	a.OnClose(product.Close)
 	a.Basis, a.Matrix = ownBasis{}, product
-	a.Inverse, err = approximate.NewSinglePadded(a.panels, p.box)
+	a.Inverse, err = preconditioner.NewSinglePadded(a.panels, p.box)
 	return err
 }
 

@@ -9,9 +9,9 @@ import (
 
 	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/kernel/scalar"
-	"github.com/tausolve/tausolve/internal/solve/approximate"
 	"github.com/tausolve/tausolve/internal/solve/direct"
-	"github.com/tausolve/tausolve/internal/solve/refine"
+	"github.com/tausolve/tausolve/internal/solve/iterative"
+	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/internal/solve/structured"
 	"github.com/tausolve/tausolve/krylov"
 	"github.com/tausolve/tausolve/precond"
@@ -97,7 +97,7 @@ func (p *lineProblem) Choices(fixed Choice) ([]Choice, error) {
 	return slices.Concat(iterations[:1], factorings, iterations[1:]), nil
 }
 
-func (p *lineProblem) Plan(a *Attempt, use approximate.Use) (err error) {
+func (p *lineProblem) Plan(a *Attempt, use preconditioner.Use) (err error) {
 	product := &p.short
 	if a.Method == krylov.Direct || p.matrix.Points() < structured.ThreadedLine {
 		err = p.planLine(a.Method == krylov.Direct)
@@ -113,7 +113,7 @@ func (p *lineProblem) Plan(a *Attempt, use approximate.Use) (err error) {
 	a.Inverse = p.factors
 	switch a.effort {
 	case usual:
-		plain := &refine.Plain{Inverse: p.factors}
+		plain := &iterative.Plain{Inverse: p.factors}
 		if p.dominance != 0 && !p.grid.Complex {
 			plain.Diagonal, plain.Rest = p.matrix.Dominance()
 			plain.Diagonal = math.Copysign(plain.Diagonal, p.matrix.At(0, 0))
@@ -145,7 +145,7 @@ func (p *lineProblem) pivot(ctx context.Context) (suited bool, err error) {
 }
 
 // aim has a solve go on to six sure digits, where the condition number is known.
-func (p *lineProblem) aim(driver *refine.Driver) {
+func (p *lineProblem) aim(driver *iterative.Driver) {
 	if condition, sure := p.condition(); sure && condition > 0 {
 		driver.Aim(max(1e-6/condition, 0x1p-50))
 	}
@@ -171,7 +171,7 @@ func (p *lineProblem) singular() bool {
 }
 
 // hasNoSolution reports whether a solve has succeeded only by growing x along the null space.
-func (p *lineProblem) hasNoSolution(driver *refine.Driver) bool {
+func (p *lineProblem) hasNoSolution(driver *iterative.Driver) bool {
 	return p.singular() && p.factors.Condition() >= 0x1p50 && driver.ExcusedByRounding()
 }
 

@@ -11,8 +11,8 @@ import (
 	"github.com/tausolve/tausolve/internal/kernel/memory"
 	"github.com/tausolve/tausolve/internal/kernel/workers"
 	"github.com/tausolve/tausolve/internal/solve/direct"
+	"github.com/tausolve/tausolve/internal/solve/iterative"
 	"github.com/tausolve/tausolve/internal/solve/operator"
-	"github.com/tausolve/tausolve/internal/solve/refine"
 	"github.com/tausolve/tausolve/krylov"
 )
 
@@ -21,7 +21,7 @@ import (
 // between them; an iteration keeps them all busy on one.
 func (s *Solver) SolveMany(ctx context.Context, x, b []float64, isComplex bool, results []Result) error {
 	for k := range results {
-		results[k] = Result{Result: refine.Refused}
+		results[k] = Result{Result: iterative.Refused}
 	}
 	points, parts := s.grid.Len()/s.grid.Parts(), 1
 	if isComplex {
@@ -83,13 +83,13 @@ type team struct {
 }
 
 type member struct {
-	driver *refine.Driver
+	driver *iterative.Driver
 	system operator.System
-	method refine.Plain
+	method iterative.Plain
 }
 
 // memberVectors is the most vectors that a member holds.
-const memberVectors = refine.DriverVectors + 14
+const memberVectors = iterative.DriverVectors + 14
 
 // shareOut solves what it can with a team. Whatever it leaves unconverged is the caller's to try again.
 func (s *Solver) shareOut(ctx context.Context, x, b []float64, results []Result) {
@@ -128,7 +128,7 @@ func (s *Solver) newTeam(size int) *team {
 		g, _ := grid.New(s.grid.Shape, 1, nil)
 		g.Complex = s.grid.Complex
 		m := &t.members[i]
-		m.driver, _ = refine.NewDriver(g, settings)
+		m.driver, _ = iterative.NewDriver(g, settings)
 		m.system = s.line.system
 		m.system.Matrix, m.method.Inverse = s.line.factors.Fork()
 	}
@@ -143,7 +143,7 @@ func (t *team) work(worker int) {
 		unsolved, err := m.driver.Start(t.ctx, &m.system, x, t.b[k*n:][:n], 0)
 		if unsolved {
 			s.line.aim(m.driver)
-			err = m.driver.Improve(nil, &m.method, x, refine.Terms{})
+			err = m.driver.Improve(nil, &m.method, x, iterative.Terms{})
 		}
 		result, err := m.driver.Finish(err)
 		t.results[k] = s.describe(m.driver, result, factorings[0], err)

@@ -8,8 +8,8 @@ import (
 
 	"github.com/tausolve/tausolve/fftw"
 	"github.com/tausolve/tausolve/internal/kernel/grid"
-	"github.com/tausolve/tausolve/internal/solve/approximate"
-	"github.com/tausolve/tausolve/internal/solve/refine"
+	"github.com/tausolve/tausolve/internal/solve/iterative"
+	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/krylov"
 	"github.com/tausolve/tausolve/precond"
 )
@@ -69,25 +69,25 @@ func NewGrid(shape []int, options Options, extra int) (*grid.Grid, error) {
 		return nil, err
 	}
 	g.FFTW = g.FFTW || options.Kernels == FFTW
-	if err := g.Require(float64(refine.DriverVectors + refine.MINRESVectors + extra)); err != nil {
+	if err := g.Require(float64(iterative.DriverVectors + iterative.MINRESVectors + extra)); err != nil {
 		g.Close()
 		return nil, fmt.Errorf("a grid of shape %v: %w", shape, err)
 	}
 	return g, nil
 }
 
-func (o Options) hasCustom() bool { return !refine.Absent(o.CustomPreconditioner) }
+func (o Options) hasCustom() bool { return !iterative.Absent(o.CustomPreconditioner) }
 
 // Check returns an error unless the options make sense.
 func Check(o Options) error {
-	if _, err := refine.WithDefaults(o.Settings); err != nil {
+	if _, err := iterative.WithDefaults(o.Settings); err != nil {
 		return err
 	}
 	switch kind := string(o.Preconditioner); {
 	case o.Method != "" && !slices.Contains(Methods, o.Method):
 		return fmt.Errorf("unknown method %q, want minres, gmres, cg or direct", o.Method)
-	case kind != "" && !slices.Contains(approximate.Names, kind):
-		return approximate.Unknown(kind)
+	case kind != "" && !slices.Contains(preconditioner.Names, kind):
+		return preconditioner.Unknown(kind)
 	case o.Kernels != "" && o.Kernels != FFTW:
 		return fmt.Errorf("unknown kernels %q, want fftw, or none for the fastest", o.Kernels)
 	case o.Kernels == FFTW && fftw.Backend != "fftw":
@@ -96,13 +96,13 @@ func Check(o Options) error {
 		return fmt.Errorf("unknown side %d, want Right, Left or Split", o.Side)
 	case o.Method != "" && o.Method != krylov.GMRES && (o.Side != krylov.Right || o.Restart != 0):
 		return fmt.Errorf("a side or a restart length is for GMRES, and %s was asked for", strings.ToUpper(string(o.Method)))
-	case o.Method == krylov.Direct && (o.hasCustom() || kind != "" && kind != approximate.None):
+	case o.Method == krylov.Direct && (o.hasCustom() || kind != "" && kind != preconditioner.None):
 		return errors.New("a direct solve takes no preconditioner")
 	case o.hasCustom() && kind != "":
 		return fmt.Errorf("both a custom preconditioner and %s were given", kind)
 	case o.hasCustom() && o.Side == krylov.Split:
 		return errors.New("a custom preconditioner has no square root to put on both sides; package gmres takes one for each")
 	}
-	_, err := refine.Restart(o.Restart, 1)
+	_, err := iterative.Restart(o.Restart, 1)
 	return err
 }

@@ -8,7 +8,7 @@ import (
 	"math"
 
 	"github.com/tausolve/tausolve/internal/kernel/memory"
-	"github.com/tausolve/tausolve/internal/solve/refine"
+	"github.com/tausolve/tausolve/internal/solve/iterative"
 	"github.com/tausolve/tausolve/krylov"
 )
 
@@ -26,7 +26,7 @@ func (s *Solver) SolveComplex(ctx context.Context, x, b []float64) (Result, erro
 		return s.Solve(ctx, x, b, 0)
 	}
 	if err := s.split(x, b); err != nil {
-		return s.describe(nil, refine.Refused, s.Choice(), err), err
+		return s.describe(nil, iterative.Refused, s.Choice(), err), err
 	}
 	p, settings := s.parts, s.driver.Settings()
 	var whole Result

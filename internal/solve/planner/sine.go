@@ -6,8 +6,8 @@ import (
 
 	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/kernel/simd"
-	"github.com/tausolve/tausolve/internal/solve/approximate"
-	"github.com/tausolve/tausolve/internal/solve/refine"
+	"github.com/tausolve/tausolve/internal/solve/iterative"
+	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/internal/solve/structured"
 	"github.com/tausolve/tausolve/krylov"
 	"github.com/tausolve/tausolve/precond"
@@ -15,11 +15,11 @@ import (
 
 // planInSineBasis iterates on S·A·S. The iterates are the same, but Tau is a diagonal there and the
 // flip a change of signs, so an iteration is one sweep along each axis and one pass.
-func (p *toeplitzProblem) planInSineBasis(a *Attempt, use approximate.Use) error {
+func (p *toeplitzProblem) planInSineBasis(a *Attempt, use preconditioner.Use) error {
 	if a.Kind == precond.None {
 		return p.planSweeps(a, p.grid)
 	}
-	diagonal, err := approximate.NewDiagonal(p.grid, p.matrix, string(a.Kind), use)
+	diagonal, err := preconditioner.NewDiagonal(p.grid, p.matrix, string(a.Kind), use)
 	if err != nil {
 		return err
 	}
@@ -28,10 +28,10 @@ func (p *toeplitzProblem) planInSineBasis(a *Attempt, use approximate.Use) error
 		return p.planSweeps(a, p.grid)
 	}
 	a.panels = p.grid.Narrowed()
-	if err := a.panels.Require(refine.MixedVectors + 1); err != nil {
+	if err := a.panels.Require(iterative.MixedVectors + 1); err != nil {
 		return err
 	}
-	a.Inverse = approximate.NarrowDiagonal(a.panels, diagonal)
+	a.Inverse = preconditioner.NarrowDiagonal(a.panels, diagonal)
 	return p.planSweeps(a, a.panels.Grid)
 }
 

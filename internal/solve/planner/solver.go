@@ -9,7 +9,7 @@ import (
 
 	"github.com/tausolve/tausolve/internal/kernel/blockfft"
 	"github.com/tausolve/tausolve/internal/kernel/grid"
-	"github.com/tausolve/tausolve/internal/solve/refine"
+	"github.com/tausolve/tausolve/internal/solve/iterative"
 	"github.com/tausolve/tausolve/krylov"
 	"github.com/tausolve/tausolve/precond"
 )
@@ -32,8 +32,8 @@ type Solver struct {
 	problem    Problem
 	line       *lineProblem // the problem, if it has one level
 	options    Options
-	custom     *refine.Foreign
-	driver     *refine.Driver
+	custom     *iterative.Foreign
+	driver     *iterative.Driver
 	choices    []Choice
 	next       int // the choice after that of attempt
 	attempt    Attempt
@@ -54,13 +54,13 @@ func New(g *grid.Grid, problem Problem, options Options) (_ *Solver, err error) 
 		s.masked = g.Vector()
 	}
 	fixed := Choice{Method: options.Method, Kind: options.Preconditioner}
-	if s.custom = refine.NewForeign(g, "preconditioner", options.CustomPreconditioner); s.custom != nil {
+	if s.custom = iterative.NewForeign(g, "preconditioner", options.CustomPreconditioner); s.custom != nil {
 		fixed.Kind = precond.Custom
 	}
 	if options.Side != krylov.Right {
 		fixed.Method = krylov.GMRES
 	}
-	if s.driver, err = refine.NewDriver(g, options.Settings); err == nil {
+	if s.driver, err = iterative.NewDriver(g, options.Settings); err == nil {
 		s.choices, err = problem.Choices(fixed)
 	}
 	if err == nil {
@@ -114,7 +114,7 @@ func (s *Solver) Choice() Choice {
 	return s.attempt.Choice
 }
 
-// Solve improves x until it solves the system. aim is as for refine.Driver.Start.
+// Solve improves x until it solves the system. aim is as for iterative.Driver.Start.
 func (s *Solver) Solve(ctx context.Context, x, b []float64, aim float64) (Result, error) {
 	err := s.driver.Check(ctx, x, b)
 	if err == nil && s.attempt.method == nil {
@@ -129,7 +129,7 @@ func (s *Solver) Solve(ctx context.Context, x, b []float64, aim float64) (Result
 	}
 	used := s.Choice()
 	if err != nil {
-		return s.describe(nil, refine.Refused, used, err), err
+		return s.describe(nil, iterative.Refused, used, err), err
 	}
 	unsolved, err := s.driver.Start(ctx, s.problem.System(), x, b, aim)
 	if unsolved {
@@ -153,11 +153,11 @@ func (s *Solver) Solve(ctx context.Context, x, b []float64, aim float64) (Result
 	return s.describe(s.driver, result, used, err), err
 }
 
-// Residual is refine.Driver.Residual, for a solve that succeeded.
+// Residual is iterative.Driver.Residual, for a solve that succeeded.
 func (s *Solver) Residual() (r []float64, scale float64) { return s.driver.Residual() }
 
-// Offer is refine.Driver.Offer.
-func (s *Solver) Offer(hints refine.Hints) { s.driver.Offer(hints) }
+// Offer is iterative.Driver.Offer.
+func (s *Solver) Offer(hints iterative.Hints) { s.driver.Offer(hints) }
 
 // confine returns b with zeros at the points that are left out. It puts zeros there in x too, unless
 // either has to be refused.
@@ -189,7 +189,7 @@ func (s *Solver) explain(err error) error {
 const fewestDigits = 1e-2
 
 // describe completes the result of a solve by driver, which is nil if the solve was refused.
-func (s *Solver) describe(driver *refine.Driver, result krylov.Result, used Choice, err error) Result {
+func (s *Solver) describe(driver *iterative.Driver, result krylov.Result, used Choice, err error) Result {
 	r := Result{
 		Result:         result,
 		Method:         used.Method,

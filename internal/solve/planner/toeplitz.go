@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"github.com/tausolve/tausolve/internal/kernel/grid"
-	"github.com/tausolve/tausolve/internal/solve/approximate"
 	"github.com/tausolve/tausolve/internal/solve/operator"
+	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/internal/solve/structured"
 	"github.com/tausolve/tausolve/krylov"
 	"github.com/tausolve/tausolve/precond"
@@ -49,7 +49,7 @@ func (p *toeplitzProblem) Close() {
 
 func (p *toeplitzProblem) System() *operator.System { return &p.system }
 
-func (p *toeplitzProblem) Plan(a *Attempt, use approximate.Use) (err error) {
+func (p *toeplitzProblem) Plan(a *Attempt, use preconditioner.Use) (err error) {
 	switch {
 	case a.Method == krylov.DenseLU:
 		_, err = a.SolveDirectly(p.grid.Len(), p.entries)
@@ -57,7 +57,7 @@ func (p *toeplitzProblem) Plan(a *Attempt, use approximate.Use) (err error) {
 	case p.inSineBasis(a.Choice):
 		return p.planInSineBasis(a, use)
 	case a.Kind != precond.None && a.Kind != precond.Custom:
-		inverse, err := approximate.New(p.grid, p.matrix, string(a.Kind), use)
+		inverse, err := preconditioner.New(p.grid, p.matrix, string(a.Kind), use)
 		if err != nil {
 			return err
 		}
@@ -70,9 +70,9 @@ func (p *toeplitzProblem) Plan(a *Attempt, use approximate.Use) (err error) {
 		a.Basis, a.Matrix = flipped, flipped
 	case kept == nil || a.Inverse == nil:
 	case a.Kind == precond.Custom: // which may be made for the mask
-		a.Inverse, err = approximate.Restrict(p.grid, a.Inverse, kept, approximate.Use{})
+		a.Inverse, err = preconditioner.Restrict(p.grid, a.Inverse, kept, preconditioner.Use{})
 	default:
-		a.Inverse, err = approximate.Restrict(p.grid, a.Inverse, kept, use)
+		a.Inverse, err = preconditioner.Restrict(p.grid, a.Inverse, kept, use)
 	}
 	return err
 }
@@ -91,7 +91,7 @@ func meantForSymmetric(kind precond.Kind) bool {
 }
 
 func (p *toeplitzProblem) inSineBasis(c Choice) bool {
-	return p.plain() && p.matrix.IsKronSum() && approximate.InSineBasis(string(c.Kind)) || p.grid.Ranks != nil
+	return p.plain() && p.matrix.IsKronSum() && preconditioner.InSineBasis(string(c.Kind)) || p.grid.Ranks != nil
 }
 
 // entries writes the matrix as it acts on the values of a vector, with a row of the identity for each

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/tausolve/tausolve/internal/kernel/grid"
-	"github.com/tausolve/tausolve/internal/solve/approximate"
 	"github.com/tausolve/tausolve/internal/solve/planner"
+	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/krylov"
 	"github.com/tausolve/tausolve/precond"
 )
@@ -42,8 +42,8 @@ func (p *Problem) Choices(fixed planner.Choice) ([]planner.Choice, error) {
 
 // Plan implements planner.Problem. Every preconditioner but TauLocal is that of the box with the
 // coefficients' means at the first step.
-func (p *Problem) Plan(a *planner.Attempt, use approximate.Use) (err error) {
-	var inverse approximate.Inverse
+func (p *Problem) Plan(a *planner.Attempt, use preconditioner.Use) (err error) {
+	var inverse preconditioner.Inverse
 	switch {
 	case a.Method == krylov.DenseLU:
 		p.outdateLU, err = a.SolveDirectly(p.grid.Len(), p.entries)
@@ -58,7 +58,7 @@ func (p *Problem) Plan(a *planner.Attempt, use approximate.Use) (err error) {
 	case a.Kind == precond.TauLocal && p.rowsDiffer():
 		inverse, err = newScaledTau(p)
 	case a.Kind != precond.Custom:
-		inverse, err = approximate.New(p.grid, p.Mean, string(a.Kind), use)
+		inverse, err = preconditioner.New(p.grid, p.Mean, string(a.Kind), use)
 	}
 	if err != nil {
 		return err

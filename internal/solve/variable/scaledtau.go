@@ -6,7 +6,7 @@ import (
 
 	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/kernel/simd"
-	"github.com/tausolve/tausolve/internal/solve/approximate"
+	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/internal/solve/structured"
 )
 
@@ -40,7 +40,7 @@ func newScaledTau(p *Problem) (*scaledTau, error) {
 	if err := g.Require(3); err != nil {
 		return nil, err
 	}
-	inverse, err := approximate.NewDiagonal(g, p.Mean, approximate.TauAbs, approximate.Use{})
+	inverse, err := preconditioner.NewDiagonal(g, p.Mean, preconditioner.TauAbs, preconditioner.Use{})
 	if err != nil {
 		return nil, err
 	}

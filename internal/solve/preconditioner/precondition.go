@@ -1,5 +1,5 @@
-// Package approximate builds the inverse preconditioners of a scaled Toeplitz matrix.
-package approximate
+// Package preconditioner builds the inverse preconditioners of a scaled Toeplitz matrix.
+package preconditioner
 
 import (
 	"fmt"

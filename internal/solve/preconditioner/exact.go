@@ -1,4 +1,4 @@
-package approximate
+package preconditioner
 
 import (
 	"context"
@@ -6,7 +6,7 @@ import (
 	"fmt"
 
 	"github.com/tausolve/tausolve/internal/kernel/grid"
-	"github.com/tausolve/tausolve/internal/solve/refine"
+	"github.com/tausolve/tausolve/internal/solve/iterative"
 	"github.com/tausolve/tausolve/internal/solve/structured"
 	"github.com/tausolve/tausolve/krylov"
 )
@@ -17,16 +17,16 @@ type exact struct {
 	grid    *grid.Grid
 	product *product
 	inner   Inverse
-	driver  *refine.Driver
-	method  refine.Method
+	driver  *iterative.Driver
+	method  iterative.Method
 }
 
 func newExact(g *grid.Grid, a *structured.Matrix, name string) (_ Inverse, err error) {
-	if err := g.Require(refine.DriverVectors); err != nil {
+	if err := g.Require(iterative.DriverVectors); err != nil {
 		return nil, err
 	}
 	e := &exact{name: name, grid: g}
-	if e.driver, err = refine.NewDriver(g, krylov.Settings{Tolerance: 1e-6, MaxIterations: 2000}); err != nil {
+	if e.driver, err = iterative.NewDriver(g, krylov.Settings{Tolerance: 1e-6, MaxIterations: 2000}); err != nil {
 		return nil, err
 	}
 	if e.inner, err = newTau(g, a, TauAbs, Use{Definite: true}); errors.Is(err, krylov.ErrSingular) {
@@ -38,11 +38,11 @@ func newExact(g *grid.Grid, a *structured.Matrix, name string) (_ Inverse, err e
 		e.inner.Close()
 		return nil, err
 	}
-	if err := g.Require(refine.MINRESVectors); err != nil {
+	if err := g.Require(iterative.MINRESVectors); err != nil {
 		e.Close()
 		return nil, err
 	}
-	e.method = refine.NewMINRES(g, e.product.Matrix, e.inner)
+	e.method = iterative.NewMINRES(g, e.product.Matrix, e.inner)
 	return e, nil
 }
 

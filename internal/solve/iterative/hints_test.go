@@ -1,4 +1,4 @@
-package refine_test
+package iterative_test
 
 import (
 	"math"
@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tausolve/tausolve/internal/kernel/grid"
+	"github.com/tausolve/tausolve/internal/solve/iterative"
 	operators "github.com/tausolve/tausolve/internal/solve/operator"
-	"github.com/tausolve/tausolve/internal/solve/refine"
 	"github.com/tausolve/tausolve/internal/testkit"
 	"github.com/tausolve/tausolve/krylov"
 )
@@ -32,13 +32,13 @@ func TestAFalseEstimateCostsOnlyTime(t *testing.T) {
 	g := testkit.Must(grid.New([]int{n}, 1, nil))
 	defer g.Close()
 	a, b := scaling(floats.Span(make([]float64, n), 1, 2)), slices.Repeat([]float64{1}, n)
-	driver := testkit.Must(refine.NewDriver(g, krylov.Settings{}))
-	system, method := &operators.System{Matrix: a}, refine.NewGMRES(g, a, nil, nil, n)
+	driver := testkit.Must(iterative.NewDriver(g, krylov.Settings{}))
+	system, method := &operators.System{Matrix: a}, iterative.NewGMRES(g, a, nil, nil, n)
 	for _, claimed := range []float64{0, 1e-12, 1e-7, -0.1, 1e30, math.NaN()} {
 		for _, off := range []float64{0, 0.25} {
 			x := floats.DivTo(make([]float64, n), b, a)
 			x[3] += off
-			driver.Offer(refine.Hints{Estimate: func(dst []float64, scale float64) float64 {
+			driver.Offer(iterative.Hints{Estimate: func(dst []float64, scale float64) float64 {
 				return floats.Norm(floats.ScaleTo(dst, claimed*scale, b), 2)
 			}})
 			result, err := driver.Solve(t.Context(), system, method, x, b, 0)

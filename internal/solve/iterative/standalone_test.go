@@ -1,4 +1,4 @@
-package refine_test
+package iterative_test
 
 import (
 	"context"

@@ -1,4 +1,4 @@
-package approximate
+package preconditioner
 
 import (
 	"math"

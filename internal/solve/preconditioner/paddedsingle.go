@@ -1,4 +1,4 @@
-package approximate
+package preconditioner
 
 import (
 	"github.com/tausolve/tausolve/internal/kernel/blockfft"

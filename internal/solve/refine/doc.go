@@ -1,3 +1,0 @@
-// Package refine is the one implementation of each iteration, and the Driver that makes their answers
-// trustworthy. It knows operators and vectors, and nothing of Toeplitz matrices.
-package refine
