@@ -77,17 +77,15 @@ func shielded(body func() error) (err error) {
 // The solvers only ever poll Err, so it needs no channel and no goroutine to close one.
 type flagContext struct {
 	context.Context
-	flag atomic.Pointer[int32]
+	flag *int32
 }
 
 func watch(flag *C.int32_t) *flagContext {
-	ctx := &flagContext{Context: context.Background()}
-	ctx.flag.Store((*int32)(flag))
-	return ctx
+	return &flagContext{Context: context.Background(), flag: (*int32)(flag)}
 }
 
 func (c *flagContext) Err() error {
-	if flag := c.flag.Load(); flag != nil && atomic.LoadInt32(flag) != 0 {
+	if c.flag != nil && atomic.LoadInt32(c.flag) != 0 {
 		return context.Canceled
 	}
 	return nil

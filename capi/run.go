@@ -14,7 +14,6 @@ import (
 
 	"github.com/tausolve/tausolve/internal/app/launcher"
 	"github.com/tausolve/tausolve/internal/app/run"
-	"github.com/tausolve/tausolve/internal/solve/planner"
 )
 
 //export goRunOpen
@@ -37,8 +36,7 @@ func goRunOpen(
 				config.Text = append([]byte{}, C.GoString(text)...)
 			}
 			var err error
-			config.Set, err = readParameters(count, settings)
-			if err = cmp.Or(err, planner.Check(config.Options)); err != nil {
+			if config.Set, err = readParameters(count, settings); err != nil {
 				return nil, err
 			}
 			return newStepper(config)
@@ -66,7 +64,7 @@ func goRunAdvance(handle C.uintptr_t, steps C.int64_t, state *C.tausolve_state, 
 			return fmt.Errorf("steps is %d, want at least 0", steps)
 		}
 		return borrow(watch(cancel), uintptr(handle), func(s *stepper) error {
-			err := s.advance(int64(steps), (*int32)(cancel))
+			err := s.advance(watch(cancel), int64(steps))
 			if state != nil {
 				*state = describe(s)
 			}
@@ -76,23 +74,27 @@ func goRunAdvance(handle C.uintptr_t, steps C.int64_t, state *C.tausolve_state, 
 }
 
 func describe(s *stepper) C.tausolve_state {
+	file, summary := s.File(), s.Summary()
 	state := C.tausolve_state{
-		step:       C.int64_t(s.step),
-		steps:      C.int64_t(s.steps()),
-		iterations: C.int64_t(s.iterations),
-		time:       C.double(s.times[len(s.times)-1]),
-		residual:   C.double(s.residual),
+		step:       C.int64_t(summary.Step),
+		steps:      C.int64_t(max(1, file.Steps)),
+		iterations: C.int64_t(summary.Iterations),
+		time:       C.double(summary.Time),
+		residual:   C.double(summary.Residual),
 		max_error:  C.double(math.NaN()),
-		axes:       C.int32_t(len(s.problem.Axes)),
-		probes:     C.int32_t(len(s.problem.Probes)),
+		axes:       C.int32_t(len(file.Axes)),
+		probes:     C.int32_t(len(file.Probes)),
 		warnings:   C.int32_t(len(s.warnings)),
 		finished:   truth(s.finished()),
 	}
-	for i, axis := range s.problem.Axes {
+	if s.finished() {
+		state.step = state.steps // a steady problem counts as one
+	}
+	for i, axis := range file.Axes {
 		state.shape[i] = C.int64_t(axis.Points)
 	}
-	if s.finished() && s.summary.MaxError != nil {
-		state.max_error = C.double(*s.summary.MaxError)
+	if s.finished() && summary.MaxError != nil {
+		state.max_error = C.double(*summary.MaxError)
 	}
 	return state
 }
@@ -100,21 +102,22 @@ func describe(s *stepper) C.tausolve_state {
 //export goRunArray
 func goRunArray(handle C.uintptr_t, which C.tausolve_array, index C.int32_t, out unsafe.Pointer, n *C.int64_t) C.int {
 	return deliver(handle, out, n, func(s *stepper) ([]float64, error) {
-		switch i, probes := int(index), len(s.problem.Probes); {
-		case which == C.TAUSOLVE_SOLUTION && s.u == nil:
+		summary := s.Summary()
+		switch i, probes := int(index), len(s.File().Probes); {
+		case which == C.TAUSOLVE_SOLUTION && !s.hasSolution():
 			return nil, errors.New("the run has no solution, having taken no step or been stopped")
 		case which == C.TAUSOLVE_SOLUTION:
-			return s.u, nil
+			return summary.Solution, nil
 		case which == C.TAUSOLVE_TIMES:
-			return s.times, nil
+			return s.Times(), nil
 		case (which == C.TAUSOLVE_AXIS || which == C.TAUSOLVE_PROBE) && !s.finished():
 			return nil, errors.New("axes and probes can be read only once the run has finished")
-		case which == C.TAUSOLVE_AXIS && 0 <= i && i < len(s.summary.Axes):
-			return s.summary.Axes[i], nil
+		case which == C.TAUSOLVE_AXIS && 0 <= i && i < len(summary.Axes):
+			return summary.Axes[i], nil
 		case which == C.TAUSOLVE_PROBE && 0 <= i && i < probes:
-			series := make([]float64, len(s.summary.Probes.Values)/probes)
+			series := make([]float64, len(summary.Probes.Values)/probes)
 			for row := range series {
-				series[row] = s.summary.Probes.Values[row*probes+i]
+				series[row] = summary.Probes.Values[row*probes+i]
 			}
 			return series, nil
 		}
@@ -126,8 +129,8 @@ func goRunArray(handle C.uintptr_t, which C.tausolve_array, index C.int32_t, out
 func goRunText(handle C.uintptr_t, which C.tausolve_text, index C.int32_t, out unsafe.Pointer, n *C.int64_t) C.int {
 	return deliver(handle, out, n, func(s *stepper) ([]byte, error) {
 		switch i := int(index); {
-		case which == C.TAUSOLVE_PROBE_NAME && 0 <= i && i < len(s.problem.Probes):
-			return []byte(s.problem.Probes[i].Name + "\x00"), nil
+		case which == C.TAUSOLVE_PROBE_NAME && 0 <= i && i < len(s.File().Probes):
+			return []byte(s.File().Probes[i].Name + "\x00"), nil
 		case which == C.TAUSOLVE_WARNING && 0 <= i && i < len(s.warnings):
 			return []byte(s.warnings[i] + "\x00"), nil
 		}

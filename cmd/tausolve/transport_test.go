@@ -131,6 +131,16 @@ func TestRefinePrintsErrorsAndOrders(t *testing.T) {
 	command(t, "run exact.toml --refine 2").succeeds().prints("max error", "order", "\n31 ")
 }
 
+// The source is infinite at a point that only the third grid has.
+func TestRefineKeepsTheFinestRunThatSucceeded(t *testing.T) {
+	inDirectory(t, "p.toml", problem("end_time = 1\nsteps = 4\nsource = 'abs(x - 1/32)^-0.1'", 7)+"[[probe]]\nat = [0.5]")
+	command(t, "run p.toml --refine 3 --out u.npy --probes p.csv").fails(2, "run 3 of 3", "the run before", "[15]")
+	_, values := readProbes(t, "p.csv")
+	if u := readArray(t, "u.npy", 15); len(values) != 2*9 || values[17] != u[7] {
+		t.Errorf("got the probes %v for %v", values, u)
+	}
+}
+
 func TestABlowUpKeepsTheLastGoodStep(t *testing.T) {
 	inDirectory(t, "p.toml", problem("end_time = 1\nsteps = 100\ninitial = 30\nreaction = 'u^2'", 31)+"[[probe]]\nat = [0.5]")
 	o := command(t, "run p.toml --out u.npy --probes p.csv --json").fails(1, "p.toml:4: reaction", "blows up", "x = [", "t = ", "u_002.npy")

@@ -37,7 +37,7 @@ func (c *Config) load() (file *problemfile.Problem, err error) {
 }
 
 // prepare refuses all that can be refused without evaluating anything.
-func (r *runner) prepare() (err error) {
+func (r *Runner) prepare() (err error) {
 	team := r.Job.Team
 	if err = team.Agree(cmp.Or(r.checkOptions(), r.checkDistributable())); err != nil {
 		return err
@@ -56,7 +56,7 @@ func (r *runner) prepare() (err error) {
 	return team.Lead(r.checkOutputs)
 }
 
-func (r *runner) checkOptions() error {
+func (r *Runner) checkOptions() error {
 	switch {
 	case r.file.Steady() && (r.Every > 0 || r.Resume != "" || r.Checkpoint != ""):
 		return fmt.Errorf("%s is a steady problem, and --every, --resume and --checkpoint need time steps", r.Problem)
@@ -70,7 +70,7 @@ func (r *runner) checkOptions() error {
 }
 
 // checkDistributable names the first thing asked for that an MPI run cannot do.
-func (r *runner) checkDistributable() error {
+func (r *Runner) checkDistributable() error {
 	switch {
 	case !r.Job.Distributed():
 		return nil
@@ -99,7 +99,7 @@ func (r *runner) checkDistributable() error {
 
 // vectors estimates how many the run will hold. The solvers check their own needs exactly, but
 // only after the fields have been evaluated, which may itself be too much.
-func (r *runner) vectors() float64 {
+func (r *Runner) vectors() float64 {
 	const (
 		steadyStepper, transientStepper = 3, 7
 		defaultRestart                  = 30
@@ -131,7 +131,7 @@ func (r *runner) vectors() float64 {
 }
 
 // inputs lists the files that the problem is read from.
-func (r *runner) inputs() []outputs.File {
+func (r *Runner) inputs() []outputs.File {
 	inputs := []outputs.File{{Role: "the problem file", Path: r.Problem}}
 	for _, v := range r.file.Fields() {
 		if v.Kind == problemfile.File {
@@ -142,7 +142,7 @@ func (r *runner) inputs() []outputs.File {
 }
 
 // checkOutputs finds a path that cannot be written, or must not be, before the solve.
-func (r *runner) checkOutputs() error {
+func (r *Runner) checkOutputs() error {
 	others := append(r.snapshotsToCheck(),
 		outputs.File{Role: "--probes", Path: r.Probes}, outputs.File{Role: "the plot of the probes", Path: r.probePlotPath()})
 	results := append(r.Files(), others...)

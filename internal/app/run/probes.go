@@ -31,9 +31,16 @@ func (p Probes) Names() (names []string) {
 
 // Times returns the time of each row.
 func (p Probes) Times() []float64 {
-	times := make([]float64, len(p.Values)/max(1, len(p.file.Probes)))
+	return timesUpTo(p.file, len(p.Values)/max(1, len(p.file.Probes))-1)
+}
+
+// Times returns 0 and the end of each step so far.
+func (r *Runner) Times() []float64 { return timesUpTo(r.file, r.summary.Step) }
+
+func timesUpTo(file *problemfile.Problem, last int) []float64 {
+	times := make([]float64, last+1)
 	for step := range times {
-		times[step] = timeAfter(p.file, step)
+		times[step] = timeAfter(file, step)
 	}
 	return times
 }
@@ -66,7 +73,7 @@ func (p Probes) writeCSV(w io.Writer) error {
 }
 
 // recordProbes adds a row for the present solution. It is collective.
-func (r *runner) recordProbes() error {
+func (r *Runner) recordProbes() error {
 	for _, probe := range r.file.Probes {
 		u, err := r.solver.At(probe.At)
 		if err != nil {
@@ -78,7 +85,7 @@ func (r *runner) recordProbes() error {
 }
 
 // probePlotPath returns where the probes are drawn, or nothing if they are not.
-func (r *runner) probePlotPath() string {
+func (r *Runner) probePlotPath() string {
 	if r.Plot == "" || len(r.file.Probes) == 0 || r.file.Steady() {
 		return ""
 	}
@@ -86,7 +93,7 @@ func (r *runner) probePlotPath() string {
 }
 
 // writeProbes writes and draws the rows so far. It is collective.
-func (r *runner) writeProbes() error {
+func (r *Runner) writeProbes() error {
 	probes := r.summary.Probes
 	if r.Probes != "" {
 		if err := r.layout.Lead(func() error { return atomicfile.Write(r.Probes, probes.writeCSV) }); err != nil {

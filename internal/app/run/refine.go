@@ -59,7 +59,7 @@ func (l *Level) String() string {
 }
 
 // Refine solves the problem on so many grids, halving the spacing and the time step each time, and calls
-// each after every run. The outputs are those of the finest.
+// each after every run. The outputs are those of the finest run that succeeds.
 func Refine(ctx context.Context, config Config, grids int, each func(*Level) error) error {
 	if config.Every > 0 || config.Resume != "" || config.Checkpoint != "" {
 		return errors.New("--refine cannot go with --every, --resume or --checkpoint, which belong to one grid")
@@ -74,21 +74,30 @@ func Refine(ctx context.Context, config Config, grids int, each func(*Level) err
 		return err
 	}
 	// A fault that only the finest run would meet must not cost all the others.
-	if err := (&runner{Config: config, file: files[grids-1]}).prepare(); err != nil {
+	if err := (&Runner{Config: config, file: files[grids-1]}).prepare(); err != nil {
 		return err
 	}
 	var coarser *report.Number
 	var previous []float64
+	var last *Runner
 	for i, file := range files {
-		r, finest := &runner{Config: config, file: file}, i == grids-1
+		own, finest := config, i == grids-1
 		if !finest {
-			r.Paths, r.Probes = outputs.Paths{}, ""
+			own.Paths, own.Probes = outputs.Paths{}, ""
 		}
-		summary, err := r.run(ctx)
+		r, err := open(own, file)
+		if err == nil {
+			err = r.complete(ctx)
+		}
 		if err != nil {
-			return fmt.Errorf("run %d of %d: %w", i+1, grids, err)
+			err = fmt.Errorf("run %d of %d: %w", i+1, grids, err)
+			if last == nil || finest && file.Steady() && r != nil && r.concluded { // which wrote its best iterate
+				return err
+			}
+			return last.writeInstead(config, err)
 		}
-		level := &Level{Summary: *summary, first: i == 0}
+		last = r
+		level := &Level{Summary: r.summary, first: i == 0}
 		for _, axis := range file.Axes {
 			level.spacing = max(level.spacing, gridAxis(axis).Spacing())
 		}
@@ -107,6 +116,19 @@ func Refine(ctx context.Context, config Config, grids int, each func(*Level) err
 		}
 	}
 	return nil
+}
+
+// writeInstead gives the outputs of config this run's results, since a finer run has failed.
+func (r *Runner) writeInstead(config Config, failure error) error {
+	r.Out, r.Plot, r.Probes = config.Out, config.Plot, config.Probes
+	if r.Out == "" && r.Plot == "" && r.Probes == "" {
+		return failure
+	}
+	if err := r.writeResults(); err != nil {
+		r.warn(err)
+		return failure
+	}
+	return fmt.Errorf("%w; the results written are those of the run before, on a grid of shape %v", failure, r.layout.Shape)
 }
 
 // refinements returns the problem on each grid. Every point of one is a point of the next.
@@ -136,7 +158,7 @@ func refinements(file *problemfile.Problem, grids int) ([]*problemfile.Problem, 
 }
 
 // wholeSolution gathers u in every process, since the slabs of two grids do not line up.
-func (r *runner) wholeSolution() []float64 {
+func (r *Runner) wholeSolution() []float64 {
 	if !r.layout.Distributed() {
 		return r.summary.Solution
 	}
@@ -147,7 +169,7 @@ func (r *runner) wholeSolution() []float64 {
 }
 
 // differenceFrom compares u with the whole solution on the grid before. It is collective.
-func (r *runner) differenceFrom(coarse []float64) float64 {
+func (r *Runner) differenceFrom(coarse []float64) float64 {
 	shape, largest := r.layout.Shape, 0.0
 	index := grid.Index(shape, r.layout.Offset())
 	for _, u := range r.summary.Solution {

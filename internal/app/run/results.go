@@ -17,16 +17,16 @@ import (
 func stem(path string) string { return strings.TrimSuffix(path, filepath.Ext(path)) }
 
 // name returns what the problem is called in titles.
-func (r *runner) name() string { return stem(filepath.Base(r.Problem)) }
+func (r *Runner) name() string { return stem(filepath.Base(r.Problem)) }
 
 // snapshotPath pads the step so that the names sort, and so that ParaView opens them as a series.
-func (r *runner) snapshotPath(step int) string {
+func (r *Runner) snapshotPath(step int) string {
 	return fmt.Sprintf("%s_%0*d%s", stem(r.Out), len(strconv.Itoa(r.file.Steps)), step, filepath.Ext(r.Out))
 }
 
 // snapshotsToCheck returns the first snapshot and all that would replace a file. The others can be
 // written if the first can, and there may be too many to try.
-func (r *runner) snapshotsToCheck() (files []outputs.File) {
+func (r *Runner) snapshotsToCheck() (files []outputs.File) {
 	if r.Every == 0 || r.Every > r.file.Steps {
 		return nil
 	}
@@ -56,8 +56,8 @@ func checkWritable(files []outputs.File) error {
 	return nil
 }
 
-func (r *runner) writeSolution(path string) error {
-	u, shape := r.solver.Solution(), r.layout.Shape
+func (r *Runner) writeSolution(path string) error {
+	u, shape := r.summary.Solution, r.layout.Shape
 	if r.layout.Distributed() {
 		return r.layout.Write(path, arrayfile.NpyHeader(shape), u)
 	}
@@ -69,7 +69,7 @@ func (r *runner) writeSolution(path string) error {
 	return arrayfile.Write(path, arrayfile.Array{Shape: shape, Data: u}, geometry)
 }
 
-func (r *runner) writeResults() error {
+func (r *Runner) writeResults() error {
 	if r.Out != "" {
 		if err := r.writeSolution(r.Out); err != nil {
 			return err
@@ -95,7 +95,7 @@ func (r *runner) writeResults() error {
 		Shape:    r.layout.Shape,
 		Coords:   r.fields.coordinates,
 		Box:      box,
-		Values:   r.solver.Solution(),
+		Values:   r.summary.Solution,
 		Mask:     r.fields.mask,
 	})
 	if err != nil {

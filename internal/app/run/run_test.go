@@ -1,7 +1,6 @@
 package run
 
 import (
-	"errors"
 	"math"
 	"os"
 	"path/filepath"
@@ -10,7 +9,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tausolve/tausolve/fde"
 	"github.com/tausolve/tausolve/internal/app/launcher"
 	"github.com/tausolve/tausolve/internal/testkit"
 )
@@ -27,28 +25,39 @@ func rampConfig() Config {
 	return Config{Problem: "ramp", Text: []byte(ramp), Job: launcher.Alone(), CheckpointInterval: time.Nanosecond}
 }
 
+// stepThrough takes every step of a run, and calls after with each one's summary.
+func stepThrough(t *testing.T, config Config, after func(*Summary)) (*Summary, error) {
+	t.Helper()
+	r := testkit.Must(Open(config))
+	defer r.Close()
+	for !r.Concluded() {
+		if err := r.Step(t.Context()); err != nil {
+			return nil, err
+		}
+		after(r.Summary())
+	}
+	return r.Summary(), nil
+}
+
 func TestAProblemRunsFromTextAndWritesNothing(t *testing.T) {
 	t.Chdir(t.TempDir())
-	config, pause := rampConfig(), errors.New("pause")
+	config := rampConfig()
 	config.NoCheckpoints, config.Set = true, map[string]string{"rate": "3"}
 	steps := 0
-	config.Each = func(step fde.Step, u []float64) error {
-		if steps++; step.Number != steps || math.Abs(u[0]-3*step.Time) > 1e-9 {
-			t.Errorf("u is %v after %+v", u, step)
+	s, err := stepThrough(t, config, func(s *Summary) {
+		if steps++; s.Step != steps || math.Abs(s.Solution[0]-3*s.Time) > 1e-9 {
+			t.Errorf("after %d steps: %+v", steps, *s)
 		}
-		return nil
-	}
-	s, err := Run(t.Context(), config)
+	})
 	testkit.Check(t, err)
 	times := s.Probes.Times()
 	if steps != 8 || len(times) != 9 || times[8] != 2 || math.Abs(s.Solution[2]-6) > 1e-9 || s.Probes.Values[8] != s.Solution[1] ||
 		!slices.Equal(s.Axes[0], []float64{0.25, 0.5, 0.75}) {
 		t.Errorf("got %+v after %d steps", *s, steps)
 	}
-	config.Each = func(fde.Step, []float64) error { return pause }
-	if _, err := Run(t.Context(), config); !errors.Is(err, pause) {
-		t.Errorf("got %v, want a pause", err)
-	}
+	paused := testkit.Must(Open(config))
+	testkit.Check(t, paused.Step(t.Context()))
+	paused.Close()
 	if left, _ := os.ReadDir("."); len(left) != 0 {
 		t.Errorf("wrote %v", left)
 	}
@@ -60,16 +69,14 @@ func TestARunOutlivesItsCheckpointFolder(t *testing.T) {
 		config.Checkpoint, config.Out, config.Every = filepath.Join(folder, "c"), filepath.Join(t.TempDir(), "u.npy"), 1
 		var warnings []string
 		config.Warn = func(warning error) { warnings = append(warnings, warning.Error()) }
-		config.Each = func(step fde.Step, _ []float64) error {
+		_, err := stepThrough(t, config, func(s *Summary) {
 			switch {
-			case step.Number == 2:
-				return os.RemoveAll(folder)
-			case step.Number == 6 && returns:
-				return os.Mkdir(folder, 0o777)
+			case s.Step == 1:
+				testkit.Check(t, os.RemoveAll(folder))
+			case s.Step == 5 && returns:
+				testkit.Check(t, os.Mkdir(folder, 0o777))
 			}
-			return nil
-		}
-		_, err := Run(t.Context(), config)
+		})
 		testkit.Check(t, err)
 		testkit.Must(os.Stat(config.Out))
 		if _, err := os.Stat(config.Checkpoint); (err == nil) != returns || len(warnings) != 1 || !strings.Contains(warnings[0], folder) {
@@ -82,8 +89,8 @@ func TestARunThatCannotWriteItsResultIsSaved(t *testing.T) {
 	config, folder := rampConfig(), t.TempDir()
 	config.Out, config.Checkpoint = filepath.Join(folder, "u.npy"), filepath.Join(t.TempDir(), "c")
 	config.CheckpointInterval = 0
-	config.Each = func(fde.Step, []float64) error { return os.RemoveAll(folder) }
-	if _, err := Run(t.Context(), config); err == nil || !strings.Contains(err.Error(), "--resume") {
+	remove := func(*Summary) { testkit.Check(t, os.RemoveAll(folder)) }
+	if _, err := stepThrough(t, config, remove); err == nil || !strings.Contains(err.Error(), "--resume") {
 		t.Fatalf("got %v, want advice to resume", err)
 	}
 	config.Out, config.Resume = filepath.Join(t.TempDir(), "u.npy"), config.Checkpoint
@@ -108,7 +115,7 @@ func TestEveryProcessorSelectsTheSamePoints(t *testing.T) {
 	} {
 		const axis = "\n[[axis]]\nrange = [-1, 1]\npoints = 199\nalpha = 2\nd_plus = 1"
 		config := Config{Text: []byte("source = '" + condition + "'" + axis + axis), Job: launcher.Alone()}
-		r := &runner{Config: config, file: testkit.Must(config.load())}
+		r := &Runner{Config: config, file: testkit.Must(config.load())}
 		testkit.Check(t, r.prepare())
 		f := newFields(r.file, r.layout, 1)
 		if got := r.layout.Digest(testkit.Must(f.values(r.file.Source, general, 0))); got != want {

@@ -14,12 +14,12 @@ import (
 	"github.com/tausolve/tausolve/krylov"
 )
 
-func (r *runner) state() checkpoint.State {
+func (r *Runner) state() checkpoint.State {
 	return checkpoint.State{Step: r.summary.Step, Solution: r.solver.Solution(), Probes: r.summary.Probes.Values}
 }
 
 // saveForLater saves the last finished step, and says how to go on from it.
-func (r *runner) saveForLater() (advice string, err error) {
+func (r *Runner) saveForLater() (advice string, err error) {
 	if r.saver.path == "" && r.NoCheckpoints {
 		return "nothing was saved", nil
 	}
@@ -36,7 +36,7 @@ func (r *runner) saveForLater() (advice string, err error) {
 }
 
 // abandon keeps the finished steps of a run that something other than the solver has stopped.
-func (r *runner) abandon(failure error) error {
+func (r *Runner) abandon(failure error) error {
 	if r.summary.Step == 0 {
 		return failure
 	}
@@ -48,7 +48,7 @@ func (r *runner) abandon(failure error) error {
 }
 
 // rescue saves a run that could go on once its failure is repaired, if its checkpoint can be written.
-func (r *runner) rescue(failure error) error {
+func (r *Runner) rescue(failure error) error {
 	if r.saver.path == "" {
 		return failure
 	}
@@ -61,7 +61,7 @@ func (r *runner) rescue(failure error) error {
 
 // giveUp ends a run whose step did not converge. The solution is not the one at the end time, so
 // it goes to a checkpoint and not to the output.
-func (r *runner) giveUp(failure error) error {
+func (r *Runner) giveUp(failure error) error {
 	if r.fields.exact != nil {
 		r.summary.MaxError = new(report.Number(math.NaN()))
 	}
@@ -83,7 +83,7 @@ func (r *runner) giveUp(failure error) error {
 }
 
 // keepLastGoodStep writes a snapshot beside the checkpoint, since resuming would only fail again.
-func (r *runner) keepLastGoodStep(failure error) error {
+func (r *Runner) keepLastGoodStep(failure error) error {
 	var kept []string
 	var faults error
 	keep := func(path string, err error) {

@@ -1,0 +1,160 @@
+package run
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/tausolve/tausolve/fde"
+	"github.com/tausolve/tausolve/internal/app/outputs"
+	"github.com/tausolve/tausolve/internal/app/report"
+	"github.com/tausolve/tausolve/krylov"
+)
+
+// Step takes the next step, with its probes, snapshot and checkpoint. The last one writes the results.
+// An error ends the run, having saved what can be saved. Cancelling ctx saves the last finished step.
+func (r *Runner) Step(ctx context.Context) (err error) {
+	if !r.solver.Finished() { // a checkpoint may be of the last step
+		err = r.advance(ctx)
+	}
+	if err == nil && !r.solver.Finished() {
+		return nil
+	}
+	r.solveBar.Finish()
+	r.stepBar.Finish()
+	r.warnOfResolution() // coefficients may change with time
+	if r.file.Steady() {
+		return r.concludeSteady(err)
+	}
+	return r.concludeTransient(err)
+}
+
+func (r *Runner) advance(ctx context.Context) error {
+	if err := r.solve(ctx); err != nil || r.file.Steady() {
+		return err
+	}
+	step := r.summary.Step
+	snapshot := r.Every > 0 && step%r.Every == 0
+	// The snapshot goes first, so that a run resumed from the checkpoint leaves no gap in the series.
+	if snapshot {
+		if err := r.writeSolution(r.snapshotPath(step)); err != nil {
+			return err
+		}
+	}
+	if snapshot || !r.solver.Finished() && r.saver.isDue() {
+		if err := r.saver.trySave(r.state()); err != nil {
+			r.warn(fmt.Errorf("%w; the run goes on, and will try again at each checkpoint", err))
+		}
+	}
+	r.stepBar.Update(step)
+	return nil
+}
+
+// solve has the solver take a step, and counts it whether or not it succeeds.
+func (r *Runner) solve(ctx context.Context) error {
+	// A step that needs no iterations would never look at the context.
+	if err := r.layout.Agree(ctx.Err()); err != nil {
+		return err
+	}
+	start := time.Now()
+	step, err := r.solver.Step(ctx)
+	r.summary.Add(step.Result, err == nil, time.Since(start).Seconds())
+	r.summary.Solution = r.solver.Solution()
+	r.history.Offer(step.Result, func() string {
+		if r.file.Steady() {
+			return r.name()
+		}
+		return fmt.Sprintf("%s, step %d", r.name(), step.Number)
+	})
+	if errors.Is(err, fde.ErrReaction) {
+		return r.file.Reaction.Wrap(err)
+	}
+	if err != nil {
+		return r.fields.explain(err)
+	}
+	r.solveBar.Finish() // before any warning is printed
+	for _, warning := range r.doubts.New(step.Result) {
+		r.warn(errors.New(warning))
+	}
+	if !r.file.Steady() {
+		r.summary.finish(step)
+	}
+	return r.recordProbes()
+}
+
+func (r *Runner) concludeSteady(failure error) error {
+	switch {
+	case errors.Is(failure, context.Canceled):
+		return outputs.Interrupted("")
+	case failure != nil && !errors.Is(failure, krylov.ErrNotConverged):
+		return failure
+	case failure != nil: // the best iterate goes to every output
+		if err := r.recordProbes(); err != nil {
+			return err
+		}
+	}
+	r.concluded = true
+	r.measureError()
+	if err := r.writeResults(); err != nil {
+		return err
+	}
+	return r.NoteBestIterate(failure)
+}
+
+func (r *Runner) concludeTransient(failure error) error {
+	switch {
+	case errors.Is(failure, context.Canceled):
+		advice, err := r.saveForLater()
+		if err != nil {
+			return fmt.Errorf("interrupted after step %d, which is lost: %w", r.summary.Step, err)
+		}
+		r.warn(r.writeProbes())
+		return outputs.Interrupted(fmt.Sprintf(" after step %d of %d; %s", r.summary.Step, r.file.Steps, advice))
+	case errors.Is(failure, krylov.ErrNotConverged):
+		r.concluded = true
+		return r.giveUp(failure)
+	case failure != nil:
+		return r.abandon(failure)
+	}
+	r.concluded = true
+	r.measureError()
+	if err := r.writeResults(); err != nil {
+		return r.rescue(err)
+	}
+	r.saver.tidy()
+	return nil
+}
+
+// warnOfResolution gives the solver's new warnings, each at the key that it is about.
+func (r *Runner) warnOfResolution() {
+	for _, w := range r.solver.Warnings() {
+		if slices.Contains(r.warned, w) {
+			continue
+		}
+		r.warned = append(r.warned, w)
+		place := r.file.Reaction
+		switch w.Term {
+		case "velocity":
+			place = r.file.Axes[w.Axis].Velocity
+		case "tempering":
+			place = r.file.Axes[w.Axis].Tempering
+		}
+		r.warn(place.Wrap(errors.New(w.Text)))
+	}
+}
+
+func (r *Runner) measureError() {
+	if r.fields.exact == nil {
+		return
+	}
+	largest := 0.0
+	for i, u := range r.solver.Solution() {
+		if r.fields.mask == nil || r.fields.mask[i] {
+			largest = max(largest, math.Abs(u-r.fields.exact[i]))
+		}
+	}
+	r.summary.MaxError = new(report.Number(r.layout.Max(largest)))
+}
