@@ -109,7 +109,8 @@ func (s *Solver) Solve(ctx context.Context, x, b []float64) (Result, error) {
 		return Result{Result: iterative.Refused}, err
 	}
 	defer s.guard.Leave()
-	return s.solver.Solve(ctx, x, b, 0)
+	outcome, err := s.solver.Do(ctx, planner.Request{X: x, B: b})
+	return outcome.Result, err
 }
 
 // SolveComplex is Solve for complex vectors. A real matrix solves for their two parts in turn, with four

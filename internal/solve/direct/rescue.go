@@ -60,7 +60,7 @@ func (f *factors[T]) solveForGenerators(ctx context.Context, inverse krylov.Oper
 	copy(f.z[1:], f.line.Coefficients)
 	for _, pair := range [][2][]T{{u, f.w}, {v, f.z}} {
 		// The next probe judges the outcome.
-		_, _ = driver.Solve(ctx, system, gmres, scalar.Floats(pair[0]), scalar.Floats(pair[1]), 0)
+		_, _ = driver.Solve(ctx, system, gmres, iterative.Request{X: scalar.Floats(pair[0]), B: scalar.Floats(pair[1])})
 	}
 	return ctx.Err()
 }

@@ -7,7 +7,6 @@ import (
 	"math"
 
 	"github.com/tausolve/tausolve/internal/kernel/grid"
-	"github.com/tausolve/tausolve/internal/kernel/memory"
 	"github.com/tausolve/tausolve/internal/solve/operator"
 	"github.com/tausolve/tausolve/krylov"
 )
@@ -36,7 +35,7 @@ type Driver struct {
 	spare   []float64 // an iterate worse than the best; rarely touched, so it rarely takes memory
 	run     Run
 	system  *operator.System
-	b       []float64
+	x, b    []float64
 	bPower  int     // b̂ = b·2^bPower
 	xPower  int     // x̂ = x·2^xPower
 	best    float64 // the residual norm of the best iterate
@@ -44,24 +43,7 @@ type Driver struct {
 	normA   float64 // an estimate of ‖Â‖₂, or 0
 	history []float64
 	fresh   bool // r is still the residual of the best iterate
-
-	hints Hints // for the next solve
 }
-
-// Hints are what a caller may know about one solve. The zero value gives none.
-type Hints struct {
-	// Estimate, unless nil, saves the product of the guess. The outcome still rests on true residuals alone.
-	Estimate Estimate
-	// Enough is a value of ‖b - Ax‖₂ that will do even if it is above the tolerance.
-	Enough float64
-}
-
-// An Estimate sets dst to scale times the residual of the guess, to well within what the solve must reach,
-// and returns the norm of dst.
-type Estimate func(dst []float64, scale float64) (norm float64)
-
-// Offer gives the hints for the next solve.
-func (d *Driver) Offer(hints Hints) { d.hints = hints }
 
 // DriverVectors is the number of vectors that a Driver holds. A plain solve touches two.
 const DriverVectors = 4
@@ -85,40 +67,6 @@ func NewDriver(g *grid.Grid, settings krylov.Settings) (*Driver, error) {
 	return d, nil
 }
 
-// WithDefaults checks settings and fills in the zeros.
-func WithDefaults(s krylov.Settings) (krylov.Settings, error) {
-	switch {
-	case !(s.Tolerance >= 0 && s.Tolerance < 1):
-		return s, fmt.Errorf("the tolerance is %v, want a number between 0 and 1", s.Tolerance)
-	case !(s.AbsoluteTolerance >= 0) || math.IsInf(s.AbsoluteTolerance, 0):
-		return s, fmt.Errorf("the absolute tolerance is %v, want a finite number of at least 0", s.AbsoluteTolerance)
-	case s.MaxIterations < 0:
-		return s, fmt.Errorf("the iteration limit is %d, want at least 1, or 0 for the default", s.MaxIterations)
-	}
-	if s.Tolerance == 0 && s.AbsoluteTolerance == 0 && !s.ToRounding {
-		s.Tolerance = krylov.DefaultTolerance
-	}
-	if s.MaxIterations == 0 {
-		s.MaxIterations = krylov.DefaultMaxIterations
-	}
-	return s, nil
-}
-
-// Refused is the result of a solve whose arguments were refused.
-var Refused = krylov.Result{Residual: math.NaN()}
-
-// Check returns an error unless x and b can be the vectors of a solve.
-func (d *Driver) Check(ctx context.Context, x, b []float64) error {
-	err := errors.Join(d.grid.CheckLength("x", x), d.grid.CheckLength("b", b))
-	if err == nil && memory.Overlap(x, b) {
-		err = errors.New("x and b overlap")
-	}
-	if ctx == nil {
-		err = errors.New("the context is nil")
-	}
-	return d.grid.Agree(err)
-}
-
 const (
 	// wildGuess is the ratio of residual to right-hand side from which a guess is worse than none.
 	wildGuess = 1e8
@@ -127,15 +75,11 @@ const (
 	directPower = 400
 )
 
-// Start begins a solve on vectors that passed Check. If aim is positive, the solve tries to bring
-// ‖b - Ax‖₂ down to it as well, but succeeds if it meets the tolerance.
-// Start reports whether there is anything left to do.
-func (d *Driver) Start(
-	ctx context.Context, system *operator.System, x, b []float64, aim float64,
-) (unsolved bool, err error) {
-	g, run, hints := d.grid, &d.run, d.hints
+// Start begins a request that passed Check, and reports whether there is anything left to do.
+func (d *Driver) Start(ctx context.Context, system *operator.System, q Request) (unsolved bool, err error) {
+	g, run, x, b := d.grid, &d.run, q.X, q.B
 	run.begin(ctx, d.history)
-	d.hints, run.estimated = Hints{}, false
+	d.x, run.estimated = x, false
 	d.best, d.size, d.normA, d.fresh = math.NaN(), 0, 0, false
 	sizeOfB, sizeOfX := g.Magnitude(b), g.Magnitude(x)
 	switch {
@@ -156,19 +100,19 @@ func (d *Driver) Start(
 	if run.normB = math.Ldexp(sizeOfB, d.bPower); sizeOfX == 0 || !isNorm(sizeOfB) {
 		run.normB = math.Sqrt(g.Scale(d.r, math.Ldexp(1, d.bPower), b))
 	}
-	enough := max(run.settings.AbsoluteTolerance, hints.Enough)
-	run.tolerance = max(run.settings.Tolerance*run.normB, math.Ldexp(enough, d.bPower))
-	run.required, run.desired = run.tolerance, run.tolerance
+	absolute := max(run.settings.AbsoluteTolerance, q.SufficientResidual)
+	run.tolerance = max(run.settings.Tolerance*run.normB, math.Ldexp(absolute, d.bPower))
+	run.successBound, run.solveTarget = run.tolerance, run.tolerance
 	if run.settings.ToRounding {
-		run.desired, hints.Estimate = 0x1p-53*run.normB, nil
+		run.solveTarget, q.GuessResidual = 0x1p-53*run.normB, nil
 	}
-	if aim > 0 {
-		run.desired = min(run.desired, math.Ldexp(aim, d.bPower))
+	if q.TargetResidual > 0 {
+		run.solveTarget = min(run.solveTarget, math.Ldexp(q.TargetResidual, d.bPower))
 	}
 	norm := run.normB
-	if sizeOfX != 0 && hints.Estimate != nil {
-		norm = hints.Estimate(d.r, math.Ldexp(1, d.bPower))
-		run.estimated = norm > run.desired && norm < run.normB
+	if sizeOfX != 0 && q.GuessResidual != nil {
+		norm = q.GuessResidual(d.r, math.Ldexp(1, d.bPower))
+		run.estimated = norm > run.solveTarget && norm < run.normB
 	}
 	if sizeOfX != 0 && !run.estimated {
 		if norm, err = d.residual(x); err != nil {
@@ -190,29 +134,11 @@ func (d *Driver) Start(
 		d.followRounding()
 	}
 	run.report(norm)
-	return norm > run.desired, nil
+	return norm > run.solveTarget, nil
 }
 
 // isNorm reports whether a magnitude is surely a norm, because its square is well within range.
 func isNorm(magnitude float64) bool { return magnitude > 0x1p-400 && magnitude < 0x1p400 }
-
-// Residual returns b - Ax for the x that the last solve left, as a vector times scale, or nil if a later
-// iterate has overwritten it. The vector is the Driver's own, and valid until the next solve.
-func (d *Driver) Residual() (r []float64, scale float64) {
-	if !d.fresh {
-		return nil, 0
-	}
-	return d.r, math.Ldexp(1, -d.bPower)
-}
-
-// Settings returns the settings, with their defaults filled in.
-func (d *Driver) Settings() krylov.Settings { return d.run.settings }
-
-// NormOfB returns ‖b‖₂ for the last solve.
-func (d *Driver) NormOfB() float64 { return math.Ldexp(d.run.normB, -d.bPower) }
-
-// Aim makes the solve in progress try for a relative residual too, as Start's aim does.
-func (d *Driver) Aim(residual float64) { d.run.desired = min(d.run.desired, residual*d.run.normB) }
 
 // subtractProduct sets d.r to beta·d.r - Âx̂.
 func (d *Driver) subtractProduct(x []float64, beta float64) error {
@@ -237,20 +163,28 @@ func (d *Driver) residual(x []float64) (norm float64, err error) {
 	return norm, nil
 }
 
-// Finish ends the solve that Start began, whose outcome was err.
-func (d *Driver) Finish(err error) (krylov.Result, error) {
+// Finish ends the solve that Start began, whose last attempt returned err.
+func (d *Driver) Finish(err error) (Outcome, error) {
 	run := &d.run
-	result := krylov.Result{Iterations: run.iterations, Residual: d.best / run.normB}
+	o := Outcome{
+		Result:            krylov.Result{Iterations: run.iterations, Residual: d.best / run.normB},
+		Final:             Final{NormOfB: math.Ldexp(run.normB, -d.bPower)},
+		BackwardError:     d.best / max(d.normA*d.scaledSize(), run.normB),
+		ExcusedByRounding: d.ExcusedByRounding(),
+	}
+	if d.fresh {
+		o.ResidualVector, o.ResidualScale = d.r, math.Ldexp(1, -d.bPower)
+	}
 	if len(run.history) > 0 {
-		d.history, result.History = run.history, run.history
-		result.History[len(result.History)-1] = result.Residual
+		d.history, o.History = run.history, run.history
+		o.History[len(o.History)-1] = o.Residual
 	}
 	if errors.Is(err, krylov.ErrNotConverged) {
 		err = fmt.Errorf("%w: the best relative residual is %.4g at iteration %d, and the tolerance is %.4g; %s",
-			err, result.Residual, result.Iterations, run.required/run.normB, d.advice(err))
+			err, o.Residual, o.Iterations, run.successBound/run.normB, d.advice(err))
 	}
-	d.system, d.b, run.ctx = nil, nil, nil
-	return result, err
+	d.system, d.x, d.b, run.ctx = nil, nil, nil, nil
+	return o, err
 }
 
 // advice says what to try after a failure to converge.
@@ -258,7 +192,7 @@ func (d *Driver) advice(err error) string {
 	run := &d.run
 	// The first iterations gain much even on a singular matrix, so only the second half counts.
 	rate := math.Log(run.halfway/min(run.least, run.halfway)) / float64(max(run.iterations-run.iterations/2, 1))
-	needed := float64(run.iterations) + math.Log(d.best/run.required)/rate
+	needed := float64(run.iterations) + math.Log(d.best/run.successBound)/rate
 	switch {
 	case errors.Is(err, krylov.ErrIndefiniteMatrix):
 		return "use MINRES, or leave the method automatic"
@@ -278,13 +212,12 @@ func (d *Driver) advice(err error) string {
 	return "the matrix may be singular or too ill-conditioned, so try another preconditioner or add to its diagonal"
 }
 
-// Solve is a whole solve by one method, on vectors that passed Check. aim is as for Start.
-func (d *Driver) Solve(
-	ctx context.Context, system *operator.System, method Method, x, b []float64, aim float64,
-) (krylov.Result, error) {
-	unsolved, err := d.Start(ctx, system, x, b, aim)
+// Solve is a whole solve by one method, of a request that passed Check.
+func (d *Driver) Solve(ctx context.Context, system *operator.System, method Method, q Request) (krylov.Result, error) {
+	unsolved, err := d.Start(ctx, system, q)
 	if unsolved {
-		err = d.Improve(nil, method, x, Terms{})
+		err = d.Improve(nil, method, Terms{})
 	}
-	return d.Finish(err)
+	outcome, err := d.Finish(err)
+	return outcome.Result, err
 }

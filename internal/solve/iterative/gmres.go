@@ -39,7 +39,7 @@ type GMRES struct {
 	weights    []float64
 	sums       []float64
 
-	forecast *forecast // nil unless cycles may end with a step that needs no product
+	extrapolation *extrapolation // nil unless cycles may end with a step that needs no product
 
 	projectTask, accumulateTask, solutionTask grid.Task
 }
@@ -116,15 +116,15 @@ func (m *GMRES) Cycle(run *Run, e, r []float64, norm float64) (ending Ending, er
 		}
 		scale = max(scale, blas.Norm(scalar.Floats(h)))
 		exhausted := m.lengths[steps+1] <= roundoff*scale
-		m.forecast.note(h)
+		m.extrapolation.note(h)
 		if m.rotate(h) <= roundoff*scale {
 			run.Step(ending.Estimate) // A is singular on the Krylov space, and no step can do better.
 			break
 		}
 		steps++
 		ending.Estimate = norm * cmplx.Abs(m.rhs[steps]) / m.lengths[0]
-		if gain := m.foreseenGain(steps); gain < 1 && !exhausted && run.suffices(gain*ending.Estimate) {
-			m.takeForeseenStep(steps)
+		if gain := m.extrapolatedGain(steps); gain < 1 && !exhausted && run.suffices(gain*ending.Estimate) {
+			m.takeExtrapolatedStep(steps)
 			steps++
 			ending.Estimate *= gain
 		}

@@ -11,20 +11,20 @@ import (
 	"github.com/tausolve/tausolve/krylov"
 )
 
-// An outcome is what the true residual says about the iterate that a cycle made.
-type outcome int
+// A quality is what the true residual says about the iterate that a cycle made.
+type quality int
 
 const (
-	better     outcome = iota // than any before
-	worse                     // which a left-preconditioned cycle can be, and still make progress
-	swamped                   // so large that its residual is only rounding
-	overflowed                // or NaN
+	better       quality = iota // than any before
+	worse                       // which a left-preconditioned cycle can be, and still make progress
+	onlyRounding                // so large that its residual is only rounding
+	overflowed                  // or NaN
 )
 
 // A trial is one cycle, and the verdict on its iterate in d.e, whose residual is in d.r.
 type trial struct {
 	Ending
-	outcome    outcome
+	quality    quality
 	norm, size float64
 	progressed bool  // enough to deserve another cycle
 	failure    error // the method's own
@@ -41,11 +41,16 @@ type Terms struct {
 	LeastRate float64
 	// Afresh starts from zero. On a singular matrix the best iterate may be too large to improve.
 	Afresh bool
+	// Condition is the matrix's condition number, if it is known. The attempt then tries for six sure digits.
+	Condition float64
 }
 
-// Improve runs cycles of method from x, the best iterate so far, and leaves the new best in x.
-func (d *Driver) Improve(basis operator.Basis, method Method, x []float64, terms Terms) (err error) {
-	run, current, norm := &d.run, x, d.best
+// Improve runs cycles of method from the best iterate so far, and leaves the new best in the request's X.
+func (d *Driver) Improve(basis operator.Basis, method Method, terms Terms) (err error) {
+	run, x, current, norm := &d.run, d.x, d.x, d.best
+	if terms.Condition > 0 {
+		run.solveTarget = min(run.solveTarget, max(1e-6/terms.Condition, 0x1p-50)*run.normB)
+	}
 	if d.fresh = false; terms.Afresh {
 		d.grid.Clear(d.spare)
 		current = d.spare
@@ -64,17 +69,17 @@ func (d *Driver) Improve(basis operator.Basis, method Method, x []float64, terms
 		if err != nil {
 			return err
 		}
-		if run.estimated && t.outcome != better {
+		if run.estimated && t.quality != better {
 			// The estimate may have been at fault, so begin again from the truth.
 			d.best, err = d.residual(x)
 			run.estimated, current, norm = false, x, d.best
-			if d.fresh = d.best <= run.desired; d.fresh || err != nil {
+			if d.fresh = d.best <= run.solveTarget; d.fresh || err != nil {
 				return err
 			}
 			continue
 		}
-		d.fresh, run.estimated = t.outcome == better, false
-		switch t.outcome {
+		d.fresh, run.estimated = t.quality == better, false
+		switch t.quality {
 		case better:
 			d.keep(x, t)
 			current = x
@@ -83,7 +88,7 @@ func (d *Driver) Improve(basis operator.Basis, method Method, x []float64, terms
 			current = d.spare
 		case overflowed:
 			return d.settle(cmp.Or(t.failure, errOverflow))
-		case swamped:
+		case onlyRounding:
 			if t.failure != nil || run.cautious {
 				return d.settle(cmp.Or(t.failure, run.stop, krylov.ErrStagnation))
 			}
@@ -110,14 +115,14 @@ func (d *Driver) try(basis operator.Basis, method Method, current []float64, nor
 	if t.norm, err = d.residual(d.e); err != nil {
 		return t, err
 	}
-	meaningless, err := d.swamped(t.norm, t.size)
+	meaningless, err := d.dominatedByRounding(t.norm, t.size)
 	switch {
 	case !grid.Finite(t.norm):
-		t.outcome = overflowed
+		t.quality = overflowed
 	case meaningless:
-		t.outcome = swamped
+		t.quality = onlyRounding
 	case t.norm >= d.best:
-		t.outcome = worse
+		t.quality = worse
 	}
 	honestRestart := t.Restart && t.Estimate < 0.9999*norm && t.Estimate > 0.1*t.norm
 	t.progressed = t.norm <= 0.7*d.best || honestRestart
@@ -137,17 +142,17 @@ func (d *Driver) keep(x []float64, t trial) {
 func (d *Driver) verdict(t trial, stalls int) (over bool, err error) {
 	run := &d.run
 	switch {
-	case d.best <= run.desired:
+	case d.best <= run.solveTarget:
 		return true, nil
 	case t.failure != nil:
 		return true, d.settle(t.failure)
 	case run.stop != nil:
 		return true, d.settle(run.stop)
-	case stalls == 2, stalls == 1 && d.best <= run.required:
+	case stalls == 2, stalls == 1 && d.best <= run.successBound:
 		return true, d.settle(krylov.ErrStagnation)
 	case !t.Restart && !run.settings.ToRounding:
 		// The recurrence ran ahead of the truth. Leave a margin, lest that repeat without end.
-		run.target = run.desired / 2
+		run.cycleTarget = run.solveTarget / 2
 	}
 	return false, nil
 }
@@ -182,9 +187,9 @@ func (d *Driver) cycle(
 	return ending, g.Largest(d.e), err
 }
 
-// settle forgives a failure to converge if only the aim was missed.
+// settle forgives a failure to converge if only the target was missed.
 func (d *Driver) settle(err error) error {
-	if d.best <= d.run.required && errors.Is(err, krylov.ErrNotConverged) {
+	if d.best <= d.run.successBound && errors.Is(err, krylov.ErrNotConverged) {
 		return nil
 	}
 	return err

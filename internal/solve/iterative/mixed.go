@@ -10,27 +10,28 @@ import (
 // Mixed runs the cycles of a method in float32, which has twice the lanes and half the traffic.
 // A cycle gains only a few digits, and the Driver's float64 residuals make them add up.
 type Mixed struct {
-	panels *grid.Panels
-	basis  operator.Basis
-	method Method
-	reach  float64
-	e, r   []float64
+	panels     *grid.Panels
+	basis      operator.Basis
+	method     Method
+	attainable float64
+	e, r       []float64
 }
 
 // MixedVectors is the number of float32 vectors that a Mixed holds beside its method's.
 const MixedVectors = 2
 
-// NewMixed takes a basis and a method that were planned on the panels. reach, which is below 1, is the
+// NewMixed takes a basis and a method that were planned on the panels. attainable, which is below 1, is the
 // factor by which rounding lets one cycle reduce a residual.
-func NewMixed(panels *grid.Panels, basis operator.Basis, method Method, reach float64) *Mixed {
-	return &Mixed{panels: panels, basis: basis, method: method, reach: reach, e: panels.Vector(), r: panels.Vector()}
+func NewMixed(panels *grid.Panels, basis operator.Basis, method Method, attainable float64) *Mixed {
+	e, r := panels.Vector(), panels.Vector()
+	return &Mixed{panels: panels, basis: basis, method: method, attainable: attainable, e: e, r: r}
 }
 
 // Cycle implements Method.
 func (m *Mixed) Cycle(run *Run, e, r []float64, norm float64) (Ending, error) {
 	// Cycles of equal length have the shortest recurrences.
-	needed := max(math.Ldexp(run.target, run.power)/norm, 0x1p-52)
-	if cycles := math.Ceil(math.Log(needed) / math.Log(m.reach)); cycles > 1 {
+	needed := max(math.Ldexp(run.cycleTarget, run.power)/norm, 0x1p-52)
+	if cycles := math.Ceil(math.Log(needed) / math.Log(m.attainable)); cycles > 1 {
 		run.floor = math.Ldexp(norm, -run.power) * math.Pow(needed, 1/cycles)
 	}
 	power := -math.Ilogb(norm)
@@ -40,7 +41,7 @@ func (m *Mixed) Cycle(run *Run, e, r []float64, norm float64) (Ending, error) {
 	ending, err := m.method.Cycle(run, m.e, m.r, math.Ldexp(norm, power))
 	m.basis.Leave(m.e)
 	m.panels.Widen(e, math.Ldexp(1, -power), m.e)
-	ending.Restart = ending.Restart || math.Ldexp(ending.Estimate, -run.power) > run.target
+	ending.Restart = ending.Restart || math.Ldexp(ending.Estimate, -run.power) > run.cycleTarget
 	ending.Estimate = math.Ldexp(ending.Estimate, -power)
 	run.power -= power
 	return ending, err

@@ -7,10 +7,10 @@ import (
 	"github.com/tausolve/tausolve/krylov"
 )
 
-// swamped reports whether d.e, an iterate of the given magnitude whose residual in d.r has the given
+// dominatedByRounding reports whether d.e, an iterate of the given magnitude whose residual in d.r has the given
 // norm, has grown so much that rounding could account for its difference from the best. That happens
 // along the null space of a singular matrix, and the residual computed then means nothing.
-func (d *Driver) swamped(norm, size float64) (bool, error) {
+func (d *Driver) dominatedByRounding(norm, size float64) (bool, error) {
 	// The margin covers a norm of the matrix far above its entries, and spares a sound solve the products below.
 	const margin = 30
 	g, scratch := d.grid, d.run.scratch
@@ -52,16 +52,11 @@ func (d *Driver) AtRoundingFloor() bool {
 	return d.best <= roundingError*max(d.normA, 1)*d.scaledSize() && d.best < 0.1*d.run.normB
 }
 
-// ExcusedByRounding reports whether a solve to rounding has left a residual that the default tolerance and its own
-// would refuse. Only a very large x can do that, and so only a nearly singular matrix.
+// ExcusedByRounding is Outcome.ExcusedByRounding.
 func (d *Driver) ExcusedByRounding() bool {
 	run := &d.run
 	return run.settings.ToRounding && d.best > max(run.tolerance, krylov.DefaultTolerance*run.normB, d.underflowError())
 }
-
-// BackwardError returns ‖b - Ax‖₂/(‖A‖₂‖x‖₂) for the best iterate, or the relative residual if that is
-// smaller or ‖A‖₂ is unknown. Times the condition number, it bounds the relative error in x.
-func (d *Driver) BackwardError() float64 { return d.best / max(d.normA*d.scaledSize(), d.run.normB) }
 
 // measureMatrix estimates ‖Â‖₂ from below by the power method, unless the system has told it.
 func (d *Driver) measureMatrix() error {
@@ -87,6 +82,6 @@ func (d *Driver) measureMatrix() error {
 // should stop: well below that, but not all the digits below that a recurrence would claim.
 func (d *Driver) followRounding() {
 	run, scale := &d.run, d.normA*d.scaledSize()+d.run.normB
-	run.required = max(run.tolerance, min(roundingError*scale+d.underflowError(), run.normB/100))
-	run.target = min(0x1p-56*scale, d.best/8)
+	run.successBound = max(run.tolerance, min(roundingError*scale+d.underflowError(), run.normB/100))
+	run.cycleTarget = min(0x1p-56*scale, d.best/8)
 }

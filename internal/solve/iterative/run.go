@@ -16,19 +16,19 @@ type Run struct {
 	ctx      context.Context
 	scratch  []float64 // free for a Method within a cycle, and for the Driver between cycles
 
-	normB      float64
-	halfway    float64 // the least residual at half of the iteration limit
-	tolerance  float64
-	required   float64 // for success: the tolerance, or to rounding what that allows
-	desired    float64 // at most required
-	target     float64 // at most desired: where a cycle stops
-	floor      float64 // below which rounding makes this cycle's recurrence meaningless
-	power      int     // the cycle's norms are 2^power times the run's
-	iterations int
-	history    []float64
-	used       bool  // a cycle has overwritten the initial residual
-	restarted  bool  // the last cycle ran out of room
-	stop       error // why no further cycle may run
+	normB        float64
+	halfway      float64 // the least residual at half of the iteration limit
+	tolerance    float64 // the largest residual that the settings and the request accept
+	successBound float64 // on the residual: the tolerance, or in a solve to rounding what that allows
+	solveTarget  float64 // the residual that the solve tries for, at most successBound
+	cycleTarget  float64 // the residual at which a cycle stops, at most solveTarget
+	floor        float64 // below which rounding makes this cycle's recurrence meaningless
+	power        int     // the cycle's norms are 2^power times the run's
+	iterations   int
+	history      []float64
+	used         bool  // a cycle has overwritten the initial residual
+	restarted    bool  // the last cycle ran out of room
+	stop         error // why no further cycle may run
 
 	estimated        bool // the only residual so far came from an Estimate
 	cautious         bool // the matrix seems singular, so a cycle should stop before its iterate grows
@@ -50,7 +50,7 @@ func (r *Run) begin(ctx context.Context, history []float64) {
 }
 
 func (r *Run) attempt(norm float64, terms Terms) {
-	r.used, r.target, r.stop = true, r.desired, nil
+	r.used, r.cycleTarget, r.stop = true, r.solveTarget, nil
 	r.cautious, r.keptLeastSquares = false, false
 	r.terms = terms
 	r.checkAt = r.iterations + judgedOver
@@ -86,7 +86,7 @@ func (r *Run) interrupted() error {
 
 // suffices reports whether a residual of the given norm would end the cycle.
 func (r *Run) suffices(norm float64) bool {
-	return math.Ldexp(norm, -r.power) <= max(r.target, r.floor)
+	return math.Ldexp(norm, -r.power) <= max(r.cycleTarget, r.floor)
 }
 
 // Step counts an iteration that left a residual of the given norm, and reports whether to go on.
@@ -95,7 +95,7 @@ func (r *Run) Step(norm float64) bool {
 	r.iterations++
 	r.least = min(r.least, norm)
 	r.report(norm)
-	if norm <= max(r.target, r.floor) {
+	if norm <= max(r.cycleTarget, r.floor) {
 		return false
 	}
 	if r.stop = r.interrupted(); r.stop == nil && r.iterations >= r.checkAt && r.tooSlow() {
@@ -110,5 +110,5 @@ func (r *Run) tooSlow() bool {
 	r.checkAt, r.checkpoint = r.iterations+judgedOver, r.least
 	left := min(r.settings.MaxIterations-r.iterations, krylov.DefaultMaxIterations)
 	patience := min(float64(left)/2, float64(r.terms.Patience))
-	return r.rate < r.terms.LeastRate || patience > 0 && r.rate*patience < math.Log(r.least/max(r.target, r.floor))
+	return r.rate < r.terms.LeastRate || patience > 0 && r.rate*patience < math.Log(r.least/max(r.cycleTarget, r.floor))
 }

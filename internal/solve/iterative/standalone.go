@@ -16,8 +16,8 @@ type Standalone struct {
 	guard.Guard
 	grid        *grid.Grid
 	driver      *Driver
-	matrix      *Foreign
-	left, right *Foreign
+	matrix      *CallerOperator
+	left, right *CallerOperator
 	system      operator.System
 	method      Method
 }
@@ -59,11 +59,11 @@ func newStandalone(n, threads int, settings krylov.Settings, a, left, right kryl
 		return nil, err
 	}
 	s := &Standalone{grid: g}
-	if err = g.Require(float64(vectors + DriverVectors + 2*foreignVectors)); err == nil {
+	if err = g.Require(float64(vectors + DriverVectors + 2*callerVectors)); err == nil {
 		s.driver, err = NewDriver(g, settings)
 	}
 	if err == nil {
-		if s.matrix = NewForeign(g, "matrix", a); s.matrix == nil {
+		if s.matrix = NewCallerOperator(g, "matrix", a); s.matrix == nil {
 			err = errors.New("the matrix is nil")
 		}
 	}
@@ -71,8 +71,8 @@ func newStandalone(n, threads int, settings krylov.Settings, a, left, right kryl
 		g.Close()
 		return nil, err
 	}
-	s.left = NewForeign(g, "preconditioner", left)
-	s.right = NewForeign(g, "preconditioner", right)
+	s.left = NewCallerOperator(g, "preconditioner", left)
+	s.right = NewCallerOperator(g, "preconditioner", right)
 	s.system.Matrix, s.method = s.matrix, newMethod(s)
 	s.Open(g.Close)
 	return s, nil
@@ -85,7 +85,8 @@ func (s *Standalone) Solve(ctx context.Context, x, b []float64) (krylov.Result, 
 		return Refused, err
 	}
 	defer s.Leave()
-	if err = s.driver.Check(ctx, x, b); err != nil {
+	request := Request{X: x, B: b}
+	if err = s.driver.Check(ctx, request); err != nil {
 		return Refused, err
 	}
 	// A caller's operators may change between solves, so their scales are found afresh.
@@ -93,10 +94,10 @@ func (s *Standalone) Solve(ctx context.Context, x, b []float64) (krylov.Result, 
 		return Refused, err
 	}
 	s.system.Excess = s.matrix.excess
-	for _, inverse := range [...]*Foreign{s.left, s.right} {
+	for _, inverse := range [...]*CallerOperator{s.left, s.right} {
 		if _, err = inverse.Calibrate(); err != nil {
 			return Refused, err
 		}
 	}
-	return s.driver.Solve(ctx, &s.system, s.method, x, b, 0)
+	return s.driver.Solve(ctx, &s.system, s.method, request)
 }

@@ -14,12 +14,12 @@ import (
 
 // A Choice is one way to solve.
 type Choice struct {
-	Method krylov.Method
-	Kind   precond.Kind
-	effort effort
-	role   role
-	cost   float64 // of an iteration, for comparing a rival with an opener
-	reach  float64 // unless 0, the iterations are in float32, and this is as for iterative.NewMixed
+	Method     krylov.Method
+	Kind       precond.Kind
+	effort     effort
+	role       role
+	cost       float64 // of an iteration, for comparing a rival with an opener
+	attainable float64 // unless 0, the iterations are in float32, and this is as for iterative.NewMixed
 }
 
 // A role says when an attempt gives way to the next for being slow.
@@ -62,8 +62,8 @@ type Attempt struct {
 	pool   *workers.Pool
 	panels *grid.Panels // on which the three above work, if in float32
 	method iterative.Method
-	// foresees has GMRES foresee its last step, as it always does in float32.
-	foresees bool
+	// extrapolates has GMRES foresee its last step, as it always does in float32.
+	extrapolates bool
 	// prepare, unless nil, does the part of the planning that a context must be able to cancel.
 	// It reports whether the attempt is then worth making.
 	prepare func(ctx context.Context) (suited bool, err error)
@@ -133,12 +133,12 @@ func (s *Solver) planGMRES(a *Attempt) error {
 		return err
 	}
 	gmres := iterative.NewGMRES(g, a.Matrix, left, right, restart)
-	if a.foresees {
-		gmres.Foresee()
+	if a.extrapolates {
+		gmres.Extrapolate()
 	}
 	if a.method = gmres; a.panels != nil {
-		gmres.Foresee()
-		a.Basis, a.method = nil, iterative.NewMixed(a.panels, a.Basis, gmres, a.reach)
+		gmres.Extrapolate()
+		a.Basis, a.method = nil, iterative.NewMixed(a.panels, a.Basis, gmres, a.attainable)
 	}
 	return nil
 }

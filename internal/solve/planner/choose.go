@@ -148,7 +148,7 @@ func (p *toeplitzProblem) rankBySymbol(fixed Choice, hermitian bool) ([]Choice, 
 	cost := costs(p.matrix, survey)
 	ranked := []Choice{minresTau, gmresStrang, gmresTau}
 	if reach := p.singleReach(survey); reach != 0 && fixed.Method == "" {
-		single := Choice{Method: krylov.GMRES, Kind: precond.TauAbs, reach: reach}
+		single := Choice{Method: krylov.GMRES, Kind: precond.TauAbs, attainable: reach}
 		ranked, cost[single] = append(ranked, single), singleCost*cost[gmresTau]
 	}
 	slices.SortStableFunc(ranked, func(a, b Choice) int { return cmp.Compare(cost[a], cost[b]) })

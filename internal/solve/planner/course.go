@@ -14,7 +14,7 @@ import (
 // improve tries the choices in turn while they fail or are slow, and returns the last that it ran.
 // If none is fast, the iterations that are left go to the best of the slow ones. That is MINRES if
 // possible, whose slow start on an indefinite matrix says little, while a slow GMRES stays slow.
-func (s *Solver) improve(ctx context.Context, x []float64) (used Choice, err error) {
+func (s *Solver) improve(ctx context.Context) (used Choice, err error) {
 	var slow Choice
 	used, err = s.attempt.Choice, krylov.ErrStagnation
 	for more := true; more; more = s.next < len(s.choices) && s.advance() == nil {
@@ -24,7 +24,7 @@ func (s *Solver) improve(ctx context.Context, x []float64) (used Choice, err err
 			continue
 		}
 		used = s.attempt.Choice
-		err = s.driver.Improve(s.attempt.Basis, s.attempt.method, x, s.terms(slow != Choice{}))
+		err = s.driver.Improve(s.attempt.Basis, s.attempt.method, s.terms(slow != Choice{}))
 		if !anotherMayHelp(err) || s.driver.AtRoundingFloor() && !s.line.singular() {
 			return used, err
 		}
@@ -43,7 +43,7 @@ func (s *Solver) improve(ctx context.Context, x []float64) (used Choice, err err
 	if slow == (Choice{}) || s.line.singular() || s.switchTo(slow) != nil {
 		return used, err
 	}
-	return slow, s.driver.Improve(s.attempt.Basis, s.attempt.method, x, iterative.Terms{})
+	return slow, s.driver.Improve(s.attempt.Basis, s.attempt.method, iterative.Terms{})
 }
 
 // openerPatience is about what planning and running the eigenbasis costs, in the opener's iterations.
@@ -52,7 +52,7 @@ const openerPatience = 60
 // terms returns those of the attempt. A slow one may be waiting to be resumed.
 func (s *Solver) terms(slowWaits bool) iterative.Terms {
 	a, singular := &s.attempt, s.line.singular()
-	terms := iterative.Terms{Afresh: singular && a.Method != krylov.Direct}
+	terms := iterative.Terms{Afresh: singular && a.Method != krylov.Direct, Condition: s.line.knownCondition()}
 	switch {
 	case a.role == opener && s.choices[s.next].Kind == precond.Eigenbasis:
 		terms.Patience = openerPatience
@@ -70,11 +70,8 @@ func (s *Solver) prepare(ctx context.Context) (suited bool, err error) {
 	if suited = true; s.attempt.prepare != nil {
 		suited, err = s.attempt.prepare(ctx)
 	}
-	if s.noteCrowding(err); errors.Is(err, krylov.ErrMemory) {
+	if s.noteOutOfMemory(err); errors.Is(err, krylov.ErrMemory) {
 		return false, nil
-	}
-	if suited && s.line != nil && s.line.mayFactor {
-		s.line.aim(s.driver)
 	}
 	return suited, err
 }

@@ -48,7 +48,7 @@ func (a *Attempt) SolveDirectly(n int, fill func(entries []float64)) (outdate fu
 			lu.update(i)
 		}
 	}
-	a.method = &iterative.Plain{Inverse: lu}
+	a.method = &iterative.PreconditionerOnly{Inverse: lu}
 	return func() { lu.factored = false }, lu.factor()
 }
 

@@ -20,9 +20,9 @@ const leastFlowSkew = 0.5
 // A flowProblem is a matrix with a velocity in it.
 type flowProblem struct {
 	Problem
-	grid  *grid.Grid
-	box   *structured.Matrix
-	reach float64 // of float32, or 0
+	grid       *grid.Grid
+	box        *structured.Matrix
+	attainable float64 // of float32, or 0
 }
 
 // WithFlow returns problem with the padded circulant of box as its first choice, if a velocity has made the
@@ -37,7 +37,7 @@ func WithFlow(g *grid.Grid, problem Problem, box *structured.Matrix) Problem {
 	}
 	p := &flowProblem{Problem: problem, grid: g, box: box}
 	if own, ok := problem.(*toeplitzProblem); ok && len(g.Shape) == 2 {
-		p.reach = own.singleReach(survey)
+		p.attainable = own.singleReach(survey)
 	}
 	return p
 }
@@ -48,15 +48,15 @@ func (p *flowProblem) Choices(fixed Choice) ([]Choice, error) {
 		return choices, err
 	}
 	first := []Choice{gmresPadded}
-	if p.reach != 0 && fixed.Method == "" {
-		first = []Choice{{Method: krylov.GMRES, Kind: precond.Embedding, reach: p.reach}, gmresPadded}
+	if p.attainable != 0 && fixed.Method == "" {
+		first = []Choice{{Method: krylov.GMRES, Kind: precond.Embedding, attainable: p.attainable}, gmresPadded}
 	}
 	return append(first, slices.DeleteFunc(choices, func(c Choice) bool { return c == gmresPadded })...), nil
 }
 
 func (p *flowProblem) Plan(a *Attempt, use preconditioner.Use) error {
 	switch {
-	case a.Kind == precond.Embedding && a.reach != 0:
+	case a.Kind == precond.Embedding && a.attainable != 0:
 		return p.planSingle(a)
 	case a.Choice != gmresPadded || use.Root:
 		return p.Problem.Plan(a, use)
@@ -64,7 +64,7 @@ func (p *flowProblem) Plan(a *Attempt, use preconditioner.Use) error {
 	inverse, err := preconditioner.NewPadded(p.grid, p.box)
 	if err == nil {
 		a.OnClose(inverse.Close)
-		a.Inverse, a.foresees = inverse, true
+		a.Inverse, a.extrapolates = inverse, true
 	}
 	return err
 }

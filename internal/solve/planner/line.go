@@ -113,7 +113,7 @@ func (p *lineProblem) Plan(a *Attempt, use preconditioner.Use) (err error) {
 	a.Inverse = p.factors
 	switch a.effort {
 	case usual:
-		plain := &iterative.Plain{Inverse: p.factors}
+		plain := &iterative.PreconditionerOnly{Inverse: p.factors}
 		if p.dominance != 0 && !p.grid.Complex {
 			plain.Diagonal, plain.Rest = p.matrix.Dominance()
 			plain.Diagonal = math.Copysign(plain.Diagonal, p.matrix.At(0, 0))
@@ -144,11 +144,14 @@ func (p *lineProblem) pivot(ctx context.Context) (suited bool, err error) {
 	return err == nil && p.factors.Grade() >= direct.Rough, err
 }
 
-// aim has a solve go on to six sure digits, where the condition number is known.
-func (p *lineProblem) aim(driver *iterative.Driver) {
-	if condition, sure := p.condition(); sure && condition > 0 {
-		driver.Aim(max(1e-6/condition, 0x1p-50))
+// knownCondition returns the condition number if it is sure and the caller has left the accuracy open, or 0.
+func (p *lineProblem) knownCondition() float64 {
+	if p != nil && p.mayFactor {
+		if condition, sure := p.condition(); sure {
+			return condition
+		}
 	}
+	return 0
 }
 
 // condition returns an estimate of the condition number, or 0. It is not sure if the matrix has resisted

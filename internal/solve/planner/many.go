@@ -49,7 +49,9 @@ func (s *Solver) SolveMany(ctx context.Context, x, b []float64, isComplex bool, 
 		if x, b := x[k*length:][:length], b[k*length:][:length]; isComplex {
 			result, err = s.SolveComplex(ctx, x, b)
 		} else {
-			result, err = s.Solve(ctx, x, b, 0)
+			var outcome Outcome
+			outcome, err = s.Do(ctx, Request{X: x, B: b})
+			result = outcome.Result
 		}
 		result.Iterations += results[k].Iterations
 		result.History = nil
@@ -85,7 +87,7 @@ type team struct {
 type member struct {
 	driver *iterative.Driver
 	system operator.System
-	method iterative.Plain
+	method iterative.PreconditionerOnly
 }
 
 // memberVectors is the most vectors that a member holds.
@@ -139,14 +141,12 @@ func (s *Solver) newTeam(size int) *team {
 func (t *team) work(worker int) {
 	m, s, n := &t.members[worker], t.solver, t.solver.grid.Len()
 	for k := int(t.taken.Add(1) - 1); k < len(t.results) && t.ctx.Err() == nil; k = int(t.taken.Add(1) - 1) {
-		x := t.x[k*n:][:n]
-		unsolved, err := m.driver.Start(t.ctx, &m.system, x, t.b[k*n:][:n], 0)
+		unsolved, err := m.driver.Start(t.ctx, &m.system, Request{X: t.x[k*n:][:n], B: t.b[k*n:][:n]})
 		if unsolved {
-			s.line.aim(m.driver)
-			err = m.driver.Improve(nil, &m.method, x, iterative.Terms{})
+			err = m.driver.Improve(nil, &m.method, iterative.Terms{Condition: s.line.knownCondition()})
 		}
-		result, err := m.driver.Finish(err)
-		t.results[k] = s.describe(m.driver, result, factorings[0], err)
+		outcome, err := m.driver.Finish(err)
+		t.results[k] = s.describe(outcome, factorings[0], err)
 	}
 }
 

@@ -20,34 +20,36 @@ type parts struct {
 
 var partNames = [2]string{"the real part", "the imaginary part"}
 
-// SolveComplex is Solve for vectors of real and imaginary parts in turn, whatever the matrix.
+// SolveComplex is Do for vectors of real and imaginary parts in turn, whatever the matrix.
 func (s *Solver) SolveComplex(ctx context.Context, x, b []float64) (Result, error) {
 	if s.grid.Complex {
-		return s.Solve(ctx, x, b, 0)
+		outcome, err := s.Do(ctx, Request{X: x, B: b})
+		return outcome.Result, err
 	}
 	if err := s.split(x, b); err != nil {
-		return s.describe(nil, iterative.Refused, s.Choice(), err), err
+		return s.Idle(), err
 	}
-	p, settings := s.parts, s.driver.Settings()
+	p := s.parts
+	settings, _ := iterative.WithDefaults(s.options.Settings) // checked by NewDriver
 	var whole Result
 	var failure error
 	var residual, size float64
 	p.history = p.history[:0]
 	for k, name := range partNames {
 		// The parts share the absolute tolerance.
-		part, err := s.Solve(ctx, p.x[k], p.b[k], settings.AbsoluteTolerance/math.Sqrt2)
+		part, err := s.Do(ctx, Request{X: p.x[k], B: p.b[k], TargetResidual: settings.AbsoluteTolerance / math.Sqrt2})
 		if err != nil {
 			failure = cmp.Or(failure, fmt.Errorf("%s: %w", name, err))
 		}
 		if math.IsNaN(part.Residual) {
-			return part, failure
+			return part.Result, failure
 		}
-		norm := s.driver.NormOfB()
+		norm := part.NormOfB
 		residual, size = math.Hypot(residual, part.Residual*norm), math.Hypot(size, norm)
 		p.history = append(p.history, part.History[min(k, len(part.History)):]...)
 		part.Iterations += whole.Iterations
 		part.IllConditioned = part.IllConditioned || whole.IllConditioned
-		whole = part
+		whole = part.Result
 	}
 	for i := range p.x[0] {
 		x[2*i], x[2*i+1] = p.x[0][i], p.x[1][i]

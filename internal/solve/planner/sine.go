@@ -23,7 +23,7 @@ func (p *toeplitzProblem) planInSineBasis(a *Attempt, use preconditioner.Use) er
 	if err != nil {
 		return err
 	}
-	if a.reach == 0 {
+	if a.attainable == 0 {
 		a.Inverse = diagonal
 		return p.planSweeps(a, p.grid)
 	}
@@ -80,9 +80,9 @@ func (p *toeplitzProblem) singleReach(s structured.Survey) float64 {
 	faster := g.Points() >= max(fewestSinglePoints, fewestSingleLines*longest) &&
 		g.Shape[len(g.Shape)-1] >= shortestSingleAxis && longest <= longestSingleAxis
 	// Rounding spreads over all frequencies of a correction, and the matrix magnifies the highest most.
-	reach := 0x1p-24 * (s.Condition + 32)
-	if !available || !faster || math.IsInf(s.Skew, 0) || !(reach <= poorestReach) {
+	attainable := 0x1p-24 * (s.Condition + 32)
+	if !available || !faster || math.IsInf(s.Skew, 0) || !(attainable <= poorestReach) {
 		return 0
 	}
-	return reach
+	return attainable
 }

@@ -26,22 +26,32 @@ type Result struct {
 	ShortOfMemory  bool
 }
 
+// A Request is one solve.
+type Request = iterative.Request
+
+// An Outcome is what comes back from a Request.
+type Outcome struct {
+	Result
+	iterative.Final
+}
+
 // A Solver solves with one matrix many times. One goroutine at a time may use it.
 type Solver struct {
-	grid       *grid.Grid
-	problem    Problem
-	line       *lineProblem // the problem, if it has one level
-	options    Options
-	custom     *iterative.Foreign
-	driver     *iterative.Driver
-	choices    []Choice
-	next       int // the choice after that of attempt
-	attempt    Attempt
-	crowded    error     // why a better choice than the attempt's did not fit in memory, or nil
-	openerGain float64   // its rate over its cost, when it gave way
-	team       *team     // for many right-hand sides at once
-	parts      *parts    // for a complex right-hand side of a real matrix
-	masked     []float64 // b, without the points that are left out
+	grid        *grid.Grid
+	problem     Problem
+	line        *lineProblem // the problem, if it has one level
+	options     Options
+	custom      *iterative.CallerOperator
+	driver      *iterative.Driver
+	choices     []Choice
+	next        int // the choice after that of attempt
+	attempt     Attempt
+	outOfMemory error     // why a better choice than the attempt's did not fit in memory, or nil
+	openerGain  float64   // its rate over its cost, when it gave way
+	team        *team     // for many right-hand sides at once
+	parts       *parts    // for a complex right-hand side of a real matrix
+	masked      []float64 // b, without the points that are left out
+	legacy
 }
 
 // New plans the first choice that suits problem, and then owns problem, even after an error.
@@ -54,7 +64,7 @@ func New(g *grid.Grid, problem Problem, options Options) (_ *Solver, err error) 
 		s.masked = g.Vector()
 	}
 	fixed := Choice{Method: options.Method, Kind: options.Preconditioner}
-	if s.custom = iterative.NewForeign(g, "preconditioner", options.CustomPreconditioner); s.custom != nil {
+	if s.custom = iterative.NewCallerOperator(g, "preconditioner", options.CustomPreconditioner); s.custom != nil {
 		fixed.Kind = precond.Custom
 	}
 	if options.Side != krylov.Right {
@@ -84,14 +94,14 @@ func (s *Solver) advance() (first error) {
 		if first == nil {
 			first = err
 		}
-		s.noteCrowding(err)
+		s.noteOutOfMemory(err)
 	}
 	return first
 }
 
-func (s *Solver) noteCrowding(err error) {
-	if s.crowded == nil && errors.Is(err, krylov.ErrMemory) {
-		s.crowded = err
+func (s *Solver) noteOutOfMemory(err error) {
+	if s.outOfMemory == nil && errors.Is(err, krylov.ErrMemory) {
+		s.outOfMemory = err
 	}
 }
 
@@ -106,34 +116,35 @@ func (s *Solver) switchTo(choice Choice) error {
 	return err
 }
 
-// Choice returns what the next solve will try first.
-func (s *Solver) Choice() Choice {
+// Idle returns the result of a solve that was refused, which names what the next will try first.
+func (s *Solver) Idle() Result {
+	next := s.attempt.Choice
 	if s.attempt.method == nil {
-		return s.choices[0]
+		next = s.choices[0]
 	}
-	return s.attempt.Choice
+	return s.describe(iterative.Outcome{Result: iterative.Refused}, next, krylov.ErrNotConverged)
 }
 
-// Solve improves x until it solves the system. aim is as for iterative.Driver.Start.
-func (s *Solver) Solve(ctx context.Context, x, b []float64, aim float64) (Result, error) {
-	err := s.driver.Check(ctx, x, b)
+// Do improves the request's guess until it solves the system.
+func (s *Solver) Do(ctx context.Context, q Request) (Outcome, error) {
+	err := s.driver.Check(ctx, q)
 	if err == nil && s.attempt.method == nil {
-		s.next, s.crowded = 0, nil
+		s.next, s.outOfMemory = 0, nil
 		err = s.advance()
 	}
 	if err == nil {
 		_, err = s.custom.Calibrate()
 	}
 	if err == nil && s.masked != nil {
-		b, err = s.confine(x, b)
+		q.B, err = s.confine(q.X, q.B)
 	}
-	used := s.Choice()
 	if err != nil {
-		return s.describe(nil, iterative.Refused, used, err), err
+		return Outcome{Result: s.Idle()}, err
 	}
-	unsolved, err := s.driver.Start(ctx, s.problem.System(), x, b, aim)
+	used := s.attempt.Choice
+	unsolved, err := s.driver.Start(ctx, s.problem.System(), q)
 	if unsolved {
-		used, err = s.improve(ctx, x)
+		used, err = s.improve(ctx)
 	}
 	if err == nil && s.line.hasNoSolution(s.driver) {
 		err = krylov.ErrStagnation
@@ -146,18 +157,12 @@ func (s *Solver) Solve(ctx context.Context, x, b []float64, aim float64) (Result
 	if failed {
 		err = s.line.diagnose(err)
 	}
-	result, err := s.driver.Finish(err)
+	outcome, err := s.driver.Finish(err)
 	if failed {
 		err = s.explain(err)
 	}
-	return s.describe(s.driver, result, used, err), err
+	return Outcome{Result: s.describe(outcome, used, err), Final: outcome.Final}, err
 }
-
-// Residual is iterative.Driver.Residual, for a solve that succeeded.
-func (s *Solver) Residual() (r []float64, scale float64) { return s.driver.Residual() }
-
-// Offer is iterative.Driver.Offer.
-func (s *Solver) Offer(hints iterative.Hints) { s.driver.Offer(hints) }
 
 // confine returns b with zeros at the points that are left out. It puts zeros there in x too, unless
 // either has to be refused.
@@ -176,8 +181,8 @@ func (s *Solver) confine(x, b []float64) ([]float64, error) {
 // explain adds to a failure what kept the solver from doing better.
 func (s *Solver) explain(err error) error {
 	switch {
-	case s.crowded != nil:
-		return fmt.Errorf("%w; a better method did not fit: %w", err, s.crowded)
+	case s.outOfMemory != nil:
+		return fmt.Errorf("%w; a better method did not fit: %w", err, s.outOfMemory)
 	case s.options.Method == krylov.Direct, s.driver.AtRoundingFloor(), errors.Is(err, krylov.ErrIndefiniteMatrix):
 	case s.options.Method != "" || s.options.Preconditioner != "":
 		return fmt.Errorf("%w; an automatic choice would also try other methods and preconditioners", err)
@@ -188,26 +193,26 @@ func (s *Solver) explain(err error) error {
 // fewestDigits is the relative error from which x has too few sure digits to go unremarked.
 const fewestDigits = 1e-2
 
-// describe completes the result of a solve by driver, which is nil if the solve was refused.
-func (s *Solver) describe(driver *iterative.Driver, result krylov.Result, used Choice, err error) Result {
+// describe completes the result of a solve.
+func (s *Solver) describe(outcome iterative.Outcome, used Choice, err error) Result {
 	r := Result{
-		Result:         result,
+		Result:         outcome.Result,
 		Method:         used.Method,
 		Preconditioner: used.Kind,
 		Kernels:        Kernels(blockfft.Kernels(s.grid)),
 		Converged:      err == nil,
-		ShortOfMemory:  s.crowded != nil,
+		ShortOfMemory:  s.outOfMemory != nil,
 	}
-	if driver == nil || !grid.Finite(result.Residual) {
+	if !grid.Finite(r.Residual) {
 		return r
 	}
 	if s.line != nil {
 		condition, sure := s.line.condition()
 		r.Condition = condition
-		r.IllConditioned = !sure || condition*max(driver.BackwardError(), 0x1p-53) > fewestDigits
+		r.IllConditioned = !sure || condition*max(outcome.BackwardError, 0x1p-53) > fewestDigits
 	}
 	// With no estimate, nothing tells such a solve from one of a singular system that has no solution.
-	r.IllConditioned = r.IllConditioned || r.Condition == 0 && err == nil && driver.ExcusedByRounding()
+	r.IllConditioned = r.IllConditioned || r.Condition == 0 && err == nil && outcome.ExcusedByRounding
 	return r
 }
 

@@ -48,7 +48,8 @@ func newExact(g *grid.Grid, a *structured.Matrix, name string) (_ Inverse, err e
 
 func (e *exact) Apply(dst, x []float64) error {
 	e.grid.Clear(dst)
-	result, err := e.driver.Solve(context.Background(), &e.product.System, e.method, dst, x, 1e-14*e.grid.Magnitude(x))
+	request := iterative.Request{X: dst, B: x, TargetResidual: 1e-14 * e.grid.Magnitude(x)}
+	result, err := e.driver.Solve(context.Background(), &e.product.System, e.method, request)
 	if errors.Is(err, krylov.ErrNotConverged) {
 		return fmt.Errorf("%w, or nearly: a solve with %s got no further than a residual of %.2g", krylov.ErrSingular,
 			e.name, result.Residual)

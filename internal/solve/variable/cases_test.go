@@ -130,7 +130,7 @@ func newDisc(tb testing.TB, n int, alpha [2]float64) *reference {
 func (r *reference) iterations(tb testing.TB) int {
 	tb.Helper()
 	clear(r.x)
-	result, err := r.solver.Solve(context.Background(), r.x, r.b, 0)
+	result, err := r.solver.Do(context.Background(), planner.Request{X: r.x, B: r.b})
 	if err != nil {
 		tb.Fatal(err)
 	}

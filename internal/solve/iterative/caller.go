@@ -8,9 +8,9 @@ import (
 	"github.com/tausolve/tausolve/krylov"
 )
 
-// Foreign adapts a caller's operator. Its output is scaled by a power of two to about the size of
+// CallerOperator adapts a caller's operator. Its output is scaled by a power of two to about the size of
 // its input, so that no product of norms leaves the range of float64.
-type Foreign struct {
+type CallerOperator struct {
 	op       krylov.Operator
 	name     string
 	grid     *grid.Grid
@@ -21,8 +21,8 @@ type Foreign struct {
 	excess   int // the power of two that is left in the output
 }
 
-// foreignVectors is the most vectors that a Foreign holds.
-const foreignVectors = 2
+// callerVectors is the most vectors that a CallerOperator holds.
+const callerVectors = 2
 
 // Absent reports whether op is nil, as an interface or as a function.
 func Absent(op krylov.Operator) bool {
@@ -30,16 +30,16 @@ func Absent(op krylov.Operator) bool {
 	return op == nil || isFunc && f == nil
 }
 
-// NewForeign wraps op, which errors call by name. It returns nil for an absent op.
-func NewForeign(g *grid.Grid, name string, op krylov.Operator) *Foreign {
+// NewCallerOperator wraps op, which errors call by name. It returns nil for an absent op.
+func NewCallerOperator(g *grid.Grid, name string, op krylov.Operator) *CallerOperator {
 	if Absent(op) {
 		return nil
 	}
-	return &Foreign{op: op, name: name, grid: g, input: g.Vector(), output: g.Vector()}
+	return &CallerOperator{op: op, name: name, grid: g, input: g.Vector(), output: g.Vector()}
 }
 
 // Operator returns f, or an interface that is nil if f is.
-func (f *Foreign) Operator() krylov.Operator {
+func (f *CallerOperator) Operator() krylov.Operator {
 	if f == nil {
 		return nil
 	}
@@ -48,7 +48,7 @@ func (f *Foreign) Operator() krylov.Operator {
 
 // Calibrate applies the operator once to learn its scale, and returns the exponent that Apply and
 // MulAdd will divide out. It does nothing on a nil f.
-func (f *Foreign) Calibrate() (exponent int, err error) {
+func (f *CallerOperator) Calibrate() (exponent int, err error) {
 	if f == nil {
 		return 0, nil
 	}
@@ -75,7 +75,7 @@ func (f *Foreign) Calibrate() (exponent int, err error) {
 	return -f.inPower - f.outPower, nil
 }
 
-func (f *Foreign) probe() (gain float64, err error) {
+func (f *CallerOperator) probe() (gain float64, err error) {
 	// An irregular vector, so that no reasonable operator has it in its null space.
 	f.grid.Noise(f.input, math.Ldexp(1, f.inPower))
 	if err := f.call(f.output, f.input); err != nil {
@@ -84,7 +84,7 @@ func (f *Foreign) probe() (gain float64, err error) {
 	return f.grid.Largest(f.output), nil
 }
 
-func (f *Foreign) call(dst, x []float64) error {
+func (f *CallerOperator) call(dst, x []float64) error {
 	if err := f.op.Apply(dst, x); err != nil {
 		return fmt.Errorf("applying the %s: %w", f.name, err)
 	}
@@ -92,7 +92,7 @@ func (f *Foreign) call(dst, x []float64) error {
 }
 
 // Apply implements krylov.Operator.
-func (f *Foreign) Apply(dst, x []float64) error {
+func (f *CallerOperator) Apply(dst, x []float64) error {
 	if f.inPower != 0 {
 		f.grid.ScaleByPower(f.input, x, f.inPower)
 		x = f.input
@@ -105,7 +105,7 @@ func (f *Foreign) Apply(dst, x []float64) error {
 }
 
 // MulAdd implements Matrix.
-func (f *Foreign) MulAdd(dst, x []float64, alpha, beta float64, wantDot bool) (dot float64, err error) {
+func (f *CallerOperator) MulAdd(dst, x []float64, alpha, beta float64, wantDot bool) (dot float64, err error) {
 	if err := f.Apply(f.output, x); err != nil {
 		return 0, err
 	}

@@ -7,9 +7,9 @@ import (
 	"github.com/tausolve/tausolve/krylov"
 )
 
-// Plain is a direct solve in the shape of a Method, so that its answer is checked and refined like any
+// PreconditionerOnly is a direct solve in the shape of a Method, so that its answer is checked and refined like any
 // other. One application of the inverse counts as an iteration.
-type Plain struct {
+type PreconditionerOnly struct {
 	Inverse krylov.Operator
 	// Diagonal is that of the matrix, or 0, and Rest bounds the norm of what is beside it. With short time steps
 	// the guess is so close and the rest so small that dividing by the diagonal is often sure to be enough.
@@ -17,7 +17,7 @@ type Plain struct {
 }
 
 // Cycle implements Method.
-func (p *Plain) Cycle(run *Run, e, r []float64, norm float64) (Ending, error) {
+func (p *PreconditionerOnly) Cycle(run *Run, e, r []float64, norm float64) (Ending, error) {
 	if left := norm * p.Rest / math.Abs(p.Diagonal); run.estimated && run.suffices(left) {
 		simd.Combine(e, 1/p.Diagonal, r, 0, r)
 		run.Step(left)

@@ -38,10 +38,10 @@ func TestAFalseEstimateCostsOnlyTime(t *testing.T) {
 		for _, off := range []float64{0, 0.25} {
 			x := floats.DivTo(make([]float64, n), b, a)
 			x[3] += off
-			driver.Offer(iterative.Hints{Estimate: func(dst []float64, scale float64) float64 {
+			request := iterative.Request{X: x, B: b, GuessResidual: func(dst []float64, scale float64) float64 {
 				return floats.Norm(floats.ScaleTo(dst, claimed*scale, b), 2)
-			}})
-			result, err := driver.Solve(t.Context(), system, method, x, b, 0)
+			}}
+			result, err := driver.Solve(t.Context(), system, method, request)
 			residual := floats.Distance(floats.MulTo(x, x, a), b, 2) / floats.Norm(b, 2)
 			if err != nil || !(residual <= krylov.DefaultTolerance && math.Abs(residual-result.Residual) < 1e-15) {
 				t.Errorf("claimed %g, off by %g: got %v and the residual %g, reported as %g",
