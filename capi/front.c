@@ -3,6 +3,10 @@
 
 #include <pthread.h>
 #include <stdlib.h>
+#include <sys/resource.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "_cgo_export.h"
 
@@ -16,6 +20,15 @@ __attribute__((constructor)) static void set_up(void) {
 	pthread_key_create(&message, free);
 	pthread_atfork(NULL, NULL, note_fork);
 }
+
+#ifdef __GLIBC__
+// glibc gives each new thread 64 MiB of address space for malloc. Under a cap, Go's threads would so take
+// the room for its heap, and it would end the process. This runs before Go starts.
+__attribute__((constructor(101))) static void share_arenas_under_a_cap(void) {
+	struct rlimit cap;
+	if (getrlimit(RLIMIT_AS, &cap) == 0 && cap.rlim_cur != RLIM_INFINITY) mallopt(M_ARENA_MAX, 1);
+}
+#endif
 
 // keep_message takes over a text from malloc.
 __attribute__((visibility("hidden"))) void keep_message(char *text) {

@@ -4,6 +4,7 @@ package main
 
 import (
 	"context"
+	"runtime/debug"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -88,6 +89,14 @@ func (e *entry[R]) take(ctx context.Context) (r R, err error) {
 		}
 	}
 	return r, context.Canceled
+}
+
+// returnMemory gives back to the system what the plans for so many points held. Go would do that only
+// minutes later, since the host's own allocations start no collection. Small plans are not worth one.
+func returnMemory(points int) {
+	if points >= 1<<17 {
+		debug.FreeOSMemory()
+	}
 }
 
 // free closes a handle's resource, without waiting for a call that has it.

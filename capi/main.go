@@ -20,6 +20,7 @@ import (
 	"runtime/debug"
 	"sync/atomic"
 
+	"github.com/tausolve/tausolve/internal/kernel/memory"
 	"github.com/tausolve/tausolve/krylov"
 )
 
@@ -28,6 +29,9 @@ import (
 var ballast = make([]byte, 12<<20)
 
 func main() { runtime.KeepAlive(ballast) }
+
+// The library has Go's runtime to itself. If a cap leaves no room, the calls that need some say so.
+func init() { _ = memory.FitCaps() }
 
 var errInternal = errors.New("an internal fault, or a bad pointer")
 

@@ -31,6 +31,9 @@ func (a *matrix) asComplex() *multilevel.Complex { return (*multilevel.Complex)(
 func (a *matrix) close() {
 	a.product.Close()
 	a.solver.Close()
+	points := a.Points()
+	*a = matrix{}
+	returnMemory(points)
 }
 
 func ofReal(a *multilevel.Matrix, err error) (*matrix, error) {

@@ -9,6 +9,8 @@ from ._run import RunResult, run
 from ._scipy import matmul_toeplitz, solve_toeplitz
 from ._toeplitz import SolveInfo, Toeplitz
 
+__version__ = "0.2.0"
+
 __all__ = [
     "ForkError",
     "IllConditionedWarning",

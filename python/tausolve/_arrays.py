@@ -14,15 +14,28 @@ REAL, COMPLEX = np.dtype(np.float64), np.dtype(np.complex128)
 BRIEF_SOLVE = 4096
 
 
-def numbers(values: ArrayLike) -> Array:
-    """Return values as an array, refusing what SciPy refuses."""
-    if type(values) is not np.ndarray:
-        if isinstance(values, np.ma.MaskedArray):
-            raise ValueError("masked arrays are not supported")
-        values = np.asarray(values)
-    if values.dtype.kind not in "fciub":
-        raise ValueError(f"{values.dtype} arrays are not supported; give a dense array of numbers")
-    return values
+def numbers(values: ArrayLike, fill: float | None = None) -> Array:
+    """Return values as a plain array, refusing what SciPy refuses. Masked entries need a `fill` to stand for them."""
+    array = np.asarray(values)
+    if array.dtype.kind not in "fciub":
+        raise ValueError(f"{array.dtype} arrays are not supported; give a dense array of numbers")
+    if array is values or not isinstance(values, np.ma.MaskedArray) or not np.ma.is_masked(values):
+        return array
+    if fill is None:
+        raise ValueError("an array has masked entries where every value is needed; fill them first")
+    return np.where(values.mask, fill, array)
+
+
+def owned(values: ArrayLike) -> Array:
+    """Return a copy that later changes to values do not reach, with at least one axis."""
+    return np.array(numbers(values), order="C", ndmin=1)
+
+
+def masked_like(argument: ArrayLike, answer: Array) -> Array:
+    """Return the answer, masked wherever the argument is if that is a masked array."""
+    if isinstance(argument, np.ma.MaskedArray):
+        return np.ma.array(answer, mask=np.ma.getmaskarray(argument).copy())
+    return answer
 
 
 def common_type(*arrays: Array | None) -> np.dtype[Any]:

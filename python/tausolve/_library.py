@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import functools
+import mmap
 import operator
 import os
 import threading
@@ -94,11 +95,23 @@ _ARGUMENTS: dict[str, list[Any]] = {
 @functools.lru_cache(maxsize=None)
 def library() -> ctypes.CDLL:
     """Load the library. That starts Go's threads, which a fork would lose, so importing does not do it."""
+    _check_address_space()
     loaded = ctypes.CDLL(os.path.join(os.path.dirname(os.path.abspath(__file__)), "libtausolve.so"))
     loaded.tausolve_message.restype = c_char_p
     for name, arguments in _ARGUMENTS.items():
         getattr(loaded, "tausolve_" + name).argtypes = arguments
     return loaded
+
+
+def _check_address_space() -> None:
+    """Map, and give back, as much as Go's runtime will. It ends the process if that fails as it loads."""
+    stacks = (8 << 20) * (min(os.cpu_count() or 1, 64) + 6)
+    for flag, size, protection in (("-v", (1290 << 20) + stacks, 0), ("-d", (128 << 20) + stacks, mmap.PROT_WRITE)):
+        try:
+            mmap.mmap(-1, size, mmap.MAP_PRIVATE, protection).close()
+        except OSError:
+            raise MemoryError(f"tausolve needs {size >> 20} MiB more of address space to start, little of which "
+                              f"it fills; raise the limit that `ulimit {flag}` sets") from None
 
 
 def pointer(array: NDArray[Any] | None) -> Any:
@@ -172,9 +185,6 @@ class Handle:
         self._free(self)  # a second time it only gives a status
 
     __del__ = close
-
-    def __reduce__(self) -> Any:
-        raise TypeError("a planned matrix cannot be pickled; pass its coefficients, and make it where it is used")
 
 
 def text(value: str) -> bytes:

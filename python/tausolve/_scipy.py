@@ -26,6 +26,7 @@ def solve_toeplitz(c_or_cr: ColumnAndRow, b: ArrayLike, check_finite: bool = Tru
 
     `c_or_cr` is the first column c, or a tuple (c, r) with the first row. r[0] is ignored, and r is the conjugate
     of c if left out. b has shape (n,) or (n, k), and x the same. Axes before those make a batch, and broadcast.
+    A b of shape (n, p, q) that fits no batch is p * q right-hand sides, as in older releases of SciPy.
     Without `check_finite`, input that is not finite gives NaN in place of a ValueError.
 
     A singular matrix raises `SolveError`, a LinAlgError, and a nearly singular one an `IllConditionedWarning`.
@@ -65,7 +66,8 @@ def matmul_toeplitz(
     def multiply(c: Array, r: Array | None, x: Array) -> Array:
         n = max(len(c), len(x))
         with Toeplitz(_padded(c, n), None if r is None else _padded(r, n)) as square:
-            return square._multiply(_padded(x, n), threads)[:len(c)]
+            y = square._multiply(_padded(x.reshape(len(x), -1), n), threads)
+        return y[:len(c)].reshape(c.shape + x.shape[1:])
 
     def checked(c: Array, r: Array | None, x: Array) -> Array:
         if len(x) != len(c if r is None else r):
@@ -98,7 +100,9 @@ def _apply(operation: _Operation, c_or_cr: ColumnAndRow, b: ArrayLike) -> Array:
 
 def _over_batch(operation: _Operation, c: Array, r: Array | None, b: Array) -> Array:
     row = c if r is None else r
-    if b.ndim <= 2 and len(b) > 1 and row.shape == (len(b), 1):  # no batch fits, and older SciPy takes a column
+    # Where no batch fits, do as older SciPy: a column is a vector, and every axis of b but the first counts vectors.
+    fits = row.shape[-1:] == b.shape[-2:][:1] or len(b) == 1 and b.ndim <= 2
+    if not fits and row.shape in ((len(b),), (len(b), 1)) and c.size == max(c.shape):
         return operation(c.ravel(), None if r is None else r.ravel(), b)
     batch = np.broadcast_shapes(c.shape[:-1], row.shape[:-1], b.shape[:-2])
     if 0 in batch:

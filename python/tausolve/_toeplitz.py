@@ -6,17 +6,22 @@ import cmath
 import ctypes
 import math
 from dataclasses import dataclass
-from typing import Any, Callable, Sequence
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
-from ._arrays import BRIEF_SOLVE, COMPLEX, Array, column_and_row, common_type, from_rows, numbers, packed, to_rows
-from ._errors import SolveError
-from ._library import Handle, Options, Result, call, call_long, library, options, pointer, warn_if_ill_conditioned
+from ._arrays import (
+    BRIEF_SOLVE, COMPLEX, Array, column_and_row, common_type, from_rows, masked_like, numbers, owned, to_rows,
+)
+from ._entries import Coefficients, Entries, KronSum, Lags, matrix
+from ._errors import ForkError, SolveError
+from ._library import OK, Handle, Options, Result, call, call_long, library, options, pointer, warn_if_ill_conditioned
 
 # As BRIEF_SOLVE, for products.
 _BRIEF_PRODUCT = 1 << 20
+# The most unknowns for which NumPy may make a dense copy unasked: 2 GiB of float64.
+_MOST_DENSE = 1 << 14
 
 
 @dataclass(frozen=True)
@@ -37,8 +42,10 @@ class Toeplitz:
     which is true where a point takes part. Elsewhere b is ignored, even if NaN, and x is 0.
 
     A vector has the grid's shape or is flat, and several are stacked along one more, last axis. An answer has the
-    shape of its argument. SciPy's iterative solvers accept the matrix as an operator. Threads may share it, and
-    then take turns.
+    shape of its argument. A masked array may hide any of the points that the matrix leaves out.
+
+    SciPy's iterative solvers accept the matrix as an operator. Threads may share it, and then take turns. A copy or a
+    pickle holds the coefficients, and makes its own plans.
     """
 
     shape: tuple[int, int]
@@ -46,6 +53,8 @@ class Toeplitz:
     dtype: np.dtype[Any]
     _handle: Handle
     _transpose: Toeplitz | None
+    _adjoint: Toeplitz | None
+    _source: Entries | None  # None once closed
 
     __array_ufunc__ = None  # so that x @ a comes to __rmatmul__
 
@@ -54,7 +63,7 @@ class Toeplitz:
         diagonal: ArrayLike | None = None, mask: ArrayLike | None = None,
     ) -> None:
         """Make one level from its first column and row. r[0] is ignored, and r is the conjugate of c if left out."""
-        self._from_levels([(c, r)], 0, diagonal, mask)
+        self._open(KronSum.of([(c, r)], 0).modified(diagonal, mask))
 
     @classmethod
     def kron_sum(
@@ -62,27 +71,21 @@ class Toeplitz:
         diagonal: ArrayLike | None = None, mask: ArrayLike | None = None,
     ) -> Toeplitz:
         """Return shift * I plus one level along each axis, each given as c or as a tuple (c, r)."""
-        a = cls.__new__(cls)
-        a._from_levels([column_and_row(each) for each in levels], shift, diagonal, mask)
-        return a
+        return cls._of(KronSum.of([column_and_row(each) for each in levels], shift).modified(diagonal, mask))
 
     @classmethod
     def from_coefficients(
         cls, t: ArrayLike, *, diagonal: ArrayLike | None = None, mask: ArrayLike | None = None
     ) -> Toeplitz:
         """Return the matrix whose t has 2n - 1 entries along an axis of n points, with offset 0 at the centre."""
-        t, a = np.atleast_1d(numbers(t)), cls.__new__(cls)
-        a._from_array(library().tausolve_from_coefficients, t, [(n + 1) // 2 for n in t.shape], diagonal, mask)
-        return a
+        return cls._of(Coefficients((owned(t),)).modified(diagonal, mask))
 
     @classmethod
     def from_lags(
         cls, lags: ArrayLike, *, diagonal: ArrayLike | None = None, mask: ArrayLike | None = None
     ) -> Toeplitz:
         """Return the matrix whose t is even along every axis, from its values at the offsets from 0 up."""
-        lags, a = np.atleast_1d(numbers(lags)), cls.__new__(cls)
-        a._from_array(library().tausolve_from_lags, lags, lags.shape, diagonal, mask)
-        return a
+        return cls._of(Lags((owned(lags),)).modified(diagonal, mask))
 
     def solve(
         self, b: ArrayLike, *, x0: ArrayLike | None = None, tol: float | str = 1e-8, method: str | None = None,
@@ -118,34 +121,56 @@ class Toeplitz:
 
     def matvec(self, x: ArrayLike) -> Array:
         """Return A x, as `a @ x` does."""
-        return self._multiply(numbers(x), 0)
+        return self._multiply(x, 0)
 
     def rmatvec(self, x: ArrayLike) -> Array:
         """Return the product of the conjugate transpose with x."""
-        return self.T.matvec(numbers(x).conj()).conj()
+        return self.H.matvec(x)
 
     __matmul__ = matmat = matvec
     rmatmat = rmatvec
 
     def __rmatmul__(self, x: ArrayLike) -> Array:
-        x = numbers(x)
+        x = np.asanyarray(x)
         if x.ndim not in (1, 2) or x.shape[-1] != self.shape[0]:
             raise ValueError(f"the left operand has shape {x.shape}, want rows of {self.shape[0]} entries")
         return self.T.matvec(x.T).T
 
     @property
     def T(self) -> Toeplitz:
-        """The transpose."""
-        if self._transpose is None:
-            a = Toeplitz.__new__(Toeplitz)
-            a._adopt(_matrix(library().tausolve_transpose, self._handle), self.grid_shape, self.dtype, None, None)
-            self._transpose = a
+        """The transpose. It is kept with its plans, and made again if it has been closed."""
+        if self._transpose is None or self._transpose._source is None:
+            self._transpose = self._of(self._entries.transpose())
         return self._transpose
+
+    @property
+    def H(self) -> Toeplitz:
+        """The conjugate transpose, which is kept as `T` is."""
+        if self.dtype != COMPLEX:
+            return self.T
+        if self._adjoint is None or self._adjoint._source is None:
+            self._adjoint = self._of(self._entries.transpose().conjugate())
+        return self._adjoint
+
+    def toarray(self) -> Array:
+        """Return a dense copy, with zeros in the rows and columns of the points that are left out."""
+        return self._entries.dense()
+
+    todense = toarray
+
+    def __array__(self, dtype: DTypeLike = None, copy: bool | None = None) -> Array:
+        """Serve `numpy.asarray`, and pandas' `series @ a`, which never comes to `__rmatmul__`."""
+        if copy is False:
+            raise ValueError("a Toeplitz has no dense array to share")
+        if self.shape[0] > _MOST_DENSE:
+            raise MemoryError(f"a matrix of shape {self.shape} is too large to make dense unasked; call toarray(), "
+                              "or for a product with a pandas object x, write x.to_numpy() @ a")
+        return np.asarray(self.toarray(), dtype)
 
     def close(self) -> None:
         """Free the plans now, and not when the matrix is collected. Later calls raise ValueError."""
         self._handle.close()
-        self._transpose = None
+        self._source = self._transpose = self._adjoint = None
 
     def __enter__(self) -> Toeplitz:
         return self
@@ -154,67 +179,52 @@ class Toeplitz:
         self.close()
 
     def __repr__(self) -> str:
-        return f"<Toeplitz of {self.dtype} on a grid of shape {self.grid_shape}>"
+        return "<closed Toeplitz>" if self._source is None else f"<Toeplitz of {self._source}>"
 
-    def _from_levels(
-        self, levels: Sequence[tuple[Any, ...]], shift: complex, diagonal: ArrayLike | None, mask: ArrayLike | None
-    ) -> None:
-        pairs = [(_line(c), None if r is None else _line(r)) for c, r in levels]
-        for c, r in pairs:
-            if r is not None and len(r) != len(c):
-                raise ValueError(f"a column has {len(c)} entries and its row {len(r)}, want the same number")
-        dtype = common_type(numbers(shift), _optional(diagonal), *(line for pair in pairs for line in pair))
-        cols = [packed(c, dtype) for c, _ in pairs]
-        rows = [None if r is None else packed(r, dtype) for _, r in pairs]
-        shape = [len(c) for c in cols]
-        handle = _matrix(
-            library().tausolve_kron_sum, dtype == COMPLEX, len(shape), _sizes(shape), _addresses(cols),
-            _addresses(rows), pointer(np.full(1, shift, dtype)),
-        )
-        self._adopt(handle, shape, dtype, diagonal, mask)
+    def __getstate__(self) -> Entries:
+        return self._entries
 
-    def _from_array(
-        self, make: Callable[..., int], values: Array, shape: Sequence[int],
-        diagonal: ArrayLike | None, mask: ArrayLike | None,
-    ) -> None:
-        dtype = common_type(values, _optional(diagonal))
-        handle = _matrix(make, dtype == COMPLEX, values.ndim, _sizes(values.shape), pointer(packed(values, dtype)))
-        self._adopt(handle, shape, dtype, diagonal, mask)
+    def __setstate__(self, entries: Entries) -> None:
+        try:
+            self._open(entries)
+        except ForkError:  # every use will raise it again, whereas a pool hangs if unpickling fails
+            self._handle = matrix(lambda null: OK)
 
-    def _adopt(
-        self, handle: Handle, shape: Sequence[int], dtype: np.dtype[Any],
-        diagonal: ArrayLike | None, mask: ArrayLike | None,
-    ) -> None:
-        n = math.prod(shape)
-        self.shape, self.grid_shape, self.dtype = (n, n), tuple(shape), dtype
-        self._transpose = None
-        if mask is not None:  # first, so that the diagonal may be NaN at the points that it leaves out
-            flags = self._field("mask", numbers(mask))
-            if not np.isfinite(flags).all():
-                raise ValueError("the mask holds a NaN or an infinity, want true or false for each point")
-            keep = packed(flags, np.dtype(bool))
-            handle = _matrix(library().tausolve_with_mask, handle, keep.size, pointer(keep))
-        if diagonal is not None:
-            added = numbers(diagonal)
-            added = packed(added if added.size == 1 else self._field("diagonal", added), dtype)
-            handle = _matrix(library().tausolve_with_diagonal, handle, added.size, pointer(added))
-        self._handle = handle
+    @classmethod
+    def _of(cls, entries: Entries) -> Toeplitz:
+        a = cls.__new__(cls)
+        a._open(entries)
+        return a
 
-    def _field(self, name: str, values: Array) -> Array:
-        if values.shape not in (self.grid_shape, self.shape[:1]):
-            raise ValueError(f"{name} has shape {values.shape}, want {self.grid_shape} or the same flat")
-        return values
+    def _open(self, entries: Entries) -> None:
+        self.grid_shape, self.dtype = entries.grid_shape, entries.dtype
+        n = math.prod(self.grid_shape)
+        self.shape = (n, n)
+        self._source, self._transpose, self._adjoint = entries, None, None
+        self._handle = entries.open()
 
-    def _rows(self, name: str, vectors: Array, dtype: np.dtype[Any]) -> Array:
-        single = (self.grid_shape, self.shape[:1])
-        if vectors.shape not in single and vectors.shape[:-1] not in single:
+    @property
+    def _entries(self) -> Entries:
+        if self._source is None:
+            raise ValueError("the matrix has been closed, and its coefficients freed")
+        return self._source
+
+    def _rows(self, name: str, vectors: ArrayLike, dtype: np.dtype[Any]) -> Array:
+        """Check the shape of some vectors, and lay them end to end with zeros for masked entries."""
+        array, single = numbers(vectors, fill=0), (self.grid_shape, self.shape[:1])
+        if array.shape not in single and array.shape[:-1] not in single:
             raise ValueError(
-                f"{name} has shape {vectors.shape}, want {self.grid_shape} or the same flat, "
+                f"{name} has shape {array.shape}, want {self.grid_shape} or the same flat, "
                 "with one more last axis for several vectors"
             )
-        return to_rows(vectors, self.shape[0], dtype)
+        if isinstance(vectors, np.ma.MaskedArray) and array.size:
+            hidden, kept = np.ma.getmaskarray(vectors).reshape(self.shape[0], -1), self._entries.mask
+            if (hidden if kept is None else hidden[kept]).any():
+                raise ValueError(f"{name} is masked at points that take part; make the matrix with mask=~{name}.mask")
+        return to_rows(array, self.shape[0], dtype)
 
-    def _multiply(self, x: Array, threads: int) -> Array:
+    def _multiply(self, x: ArrayLike, threads: int) -> Array:
+        x = np.asanyarray(x)
         dtype = np.promote_types(self.dtype, common_type(x))
         rows = self._rows("x", x, dtype)
         y = np.empty(rows.shape, dtype)
@@ -223,10 +233,10 @@ class Toeplitz:
             call(library().tausolve_multiply, *arguments, None)
         else:
             call_long(library().tausolve_multiply, *arguments)
-        return from_rows(y, x.shape)
+        return masked_like(x, from_rows(y, x.shape))
 
     def _solve(self, b: ArrayLike, x0: ArrayLike | None, settings: Options) -> tuple[Array, ctypes.Array[Result]]:
-        b, guess = numbers(b), _optional(x0)
+        b, guess = np.asanyarray(b), None if x0 is None else np.asanyarray(x0)
         dtype = np.promote_types(self.dtype, common_type(b, guess))
         rows = self._rows("b", b, dtype)
         if guess is not None and guess.shape != b.shape:
@@ -246,28 +256,4 @@ class Toeplitz:
             error.x = from_rows(x, b.shape)
             raise
         warn_if_ill_conditioned(results)
-        return from_rows(x, b.shape), results
-
-
-def _matrix(make: Callable[..., int], *arguments: Any) -> Handle:
-    return Handle(make, library().tausolve_matrix_free, *arguments)
-
-
-def _optional(values: ArrayLike | None) -> Array | None:
-    return None if values is None else numbers(values)
-
-
-def _line(values: ArrayLike) -> Array:
-    line = numbers(values)
-    if line.size != max(line.shape, default=1):
-        raise ValueError(f"a column or row has shape {line.shape}, want one axis; "
-                         "give a column and a row as two arguments, and several levels to from_lags")
-    return line.ravel()
-
-
-def _sizes(shape: Sequence[int]) -> ctypes.Array[ctypes.c_int64]:
-    return (ctypes.c_int64 * len(shape))(*shape)
-
-
-def _addresses(arrays: Sequence[Array | None]) -> ctypes.Array[ctypes.c_void_p]:
-    return (ctypes.c_void_p * len(arrays))(*(None if array is None else array.ctypes.data for array in arrays))
+        return masked_like(b, from_rows(x, b.shape)), results

@@ -52,6 +52,22 @@ def test_multiprocessing(script, method, used_first):
     assert ('"spawn"' if used_first and method == "fork" else "[0, 1, 2, 3]") in printed
 
 
+@pytest.mark.parametrize("method", ["fork", "spawn"])
+def test_a_matrix_is_sent_to_workers(script, method):
+    printed = output(script(f"""
+        import multiprocessing
+
+        if __name__ == "__main__":
+            a = tausolve.Toeplitz([2, -1, 0])
+            with multiprocessing.get_context("{method}").Pool(1) as pool:
+                try:
+                    print(pool.apply(a.solve, ([1, 0, 1],)).round(6))
+                except tausolve.ForkError as error:
+                    print(error)
+    """))
+    assert ('"spawn"' if method == "fork" else "[1. 1. 1.]") in printed
+
+
 def test_threads_share_a_matrix_or_make_their_own():
     c = 0.5 ** np.arange(3000)
     shared = tausolve.Toeplitz(c)
@@ -152,3 +168,41 @@ def test_ten_thousand_calls_leave_memory_flat(script):
         print(resident_after(10_000) - before)
     """))
     assert int(printed) < 8 << 20  # the collector's swings; one leaked vector a call would be 16 MB
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_closing_gives_memory_back(script):
+    assert output(script("""
+        import mmap
+
+        def resident():
+            with open("/proc/self/statm") as sizes:
+                return int(sizes.read().split()[1]) * mmap.PAGESIZE
+
+        c, b = 0.9 ** np.arange(300_000), np.ones(300_000)
+        tausolve.solve_toeplitz([2], [6])
+        before = resident()
+        with tausolve.Toeplitz(c) as a:
+            a.solve(b)
+            during = resident()
+        print(resident() - before < (during - before) / 4)
+    """)) == "True\n"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+@pytest.mark.parametrize("limit, field, mebibytes", [("AS", 0, 800), ("AS", 0, 1200), ("DATA", 5, 30)])
+def test_a_cap_on_the_address_space_raises(script, limit, field, mebibytes):
+    printed = output(script(f"""
+        import mmap, resource
+        with open("/proc/self/statm") as sizes:
+            used = int(sizes.read().split()[{field}]) * mmap.PAGESIZE
+        unlimited = resource.getrlimit(resource.RLIMIT_{limit})
+        resource.setrlimit(resource.RLIMIT_{limit}, (used + ({mebibytes} << 20), unlimited[1]))
+        try:
+            tausolve.solve_toeplitz([2], [6])
+        except MemoryError as error:
+            print(error)
+        resource.setrlimit(resource.RLIMIT_{limit}, unlimited)
+        print(tausolve.solve_toeplitz([2], [6]))
+    """))
+    assert "ulimit" in printed and printed.endswith("[3.]\n")

@@ -15,6 +15,7 @@ PACKAGE = Path(tausolve.__file__).parent
 def test_contents():
     assert [re.match(r"\w+", requirement)[0] for requirement in metadata.requires("tausolve")] == ["numpy"]
     assert "LICENSE" in [file.name for file in metadata.files("tausolve")]
+    assert tausolve.__version__ == metadata.version("tausolve")
     assert (PACKAGE / "py.typed").exists()
     notices = (PACKAGE / "THIRD-PARTY-LICENSES").read_text(errors="replace")
     assert "=== Go\n" in notices and "=== gonum.org/v1/gonum" in notices

@@ -115,6 +115,14 @@ def test_column_vectors_mean_what_they_did_in_older_scipy(name):
 
 
 @each_function
+def test_right_hand_sides_along_two_axes_as_in_older_scipy(name):
+    (c, r), b = system(5), draw(3, (5, 2, 3))
+    want = getattr(scipy.linalg, name)((c, r), b.reshape(5, 6)).reshape(b.shape)
+    assert_same(getattr(tausolve, name)((c, r), b), want)
+    assert_same(getattr(tausolve, name)((c[:, None], r[:, None]), b), want)
+
+
+@each_function
 @pytest.mark.filterwarnings("ignore:attempting to conjugate")
 @pytest.mark.parametrize("c_or_cr, b", [
     ([2, 1], [1, 2, 3]),

@@ -1,5 +1,6 @@
 """The Toeplitz class, against dense matrices."""
 
+import copy
 import pickle
 
 import numpy as np
@@ -129,7 +130,8 @@ def test_settings_and_guess():
     ("diagonal", lambda a: Toeplitz([1, 0], diagonal=[1, 2, 3])),
     ("mask", lambda a: Toeplitz([1, 0], mask=[True])),
     ("mask holds a NaN", lambda a: Toeplitz([1, 0], mask=[1, np.nan])),
-    ("masked", lambda a: a.solve(np.ma.ones(3))),
+    ("mask=~b.mask", lambda a: a.solve(np.ma.masked_equal([1, 2, 3], 2))),
+    ("masked", lambda a: Toeplitz(np.ma.masked_equal([1, 2, 3], 2))),
     ("shape", lambda a: a.solve([])),
     ("shape", lambda a: a @ 2),
     ("shape", lambda a: np.ones(4) @ a),
@@ -155,9 +157,64 @@ def test_no_vectors():
 
 def test_closed():
     with Toeplitz([2, 1]) as a:
-        with pytest.raises(TypeError, match="pickled"):
-            pickle.dumps(a)
+        pass
     a.close()
-    for call in (lambda: a.solve([1, 2]), lambda: a @ [1, 2], a.slogdet, lambda: a.T):
+    assert repr(a) == "<closed Toeplitz>"
+    for call in (lambda: a.solve([1, 2]), lambda: a @ [1, 2], a.slogdet, lambda: a.T, a.toarray, lambda: copy.copy(a)):
         with pytest.raises(ValueError, match="freed"):
             call()
+
+
+@each_constructor
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, lambda a: pickle.loads(pickle.dumps(a))])
+def test_copies_adjoints_and_dense_arrays(make, draw, duplicate):
+    seen = np.random.default_rng(2).random(SHAPE) < 0.7
+    diagonal, x = np.where(seen, draw(*SHAPE), np.nan), draw(35)
+    a, dense = make(draw, diagonal=diagonal, mask=seen)
+    dense = np.where(np.outer(seen, seen), dense + np.diag(diagonal.ravel()), 0)
+    diagonal[:], seen[:] = 0, True  # the matrix has its own
+    for matrix, reference in ((a, dense), (a.T, dense.T), (a.H, dense.conj().T), (a.H.T, dense.conj())):
+        with duplicate(matrix) as other:
+            assert_allclose(other @ x, reference @ x, atol=1e-12)
+            assert_allclose(other.toarray(), reference, rtol=1e-14)
+        assert_allclose(matrix @ x, reference @ x, atol=1e-12)
+
+
+def test_a_matrix_and_its_transposes_close_apart(draw):
+    (a, dense), x = one_level(draw), draw(35)
+    a.T.close()
+    a.H.close()
+    assert_allclose(x @ a, x @ dense)
+    assert_allclose(a.rmatvec(x), dense.conj().T @ x)
+    transpose = a.T
+    a.close()
+    assert_allclose(transpose @ x, x @ dense)
+
+
+def test_pandas_on_either_side():
+    pandas = pytest.importorskip("pandas")
+    a, series = Toeplitz([2, 1, 0], [2, 3, 0]), pandas.Series([1.0, 2, 4])
+    assert_allclose(series @ a, [4, 11, 14])
+    assert_allclose(series.to_frame().T @ a, [[4, 11, 14]])
+    assert_allclose(a @ series, [8, 17, 10])
+    with pytest.raises(MemoryError, match="to_numpy"):
+        pandas.Series(np.ones(20_000)) @ Toeplitz(np.ones(20_000))
+
+
+def test_masked_arrays():
+    b = np.ma.masked_greater([1, 9, 2], 5)
+    a = Toeplitz([2, -1, 1], mask=b > 0, diagonal=b)  # leaves [[3, 1], [1, 4]]
+    x = a.solve(b)
+    assert x.mask.tolist() == b.mask.tolist()
+    assert_allclose(x.compressed(), [2 / 11, 5 / 11])
+    assert_allclose((x @ a).compressed(), [1, 2])
+    whole = np.ma.array([2, -1, 0])
+    assert_allclose(Toeplitz(whole, mask=~whole.mask).solve(whole), [1, 0, 0], atol=1e-8)
+
+
+def test_repr():
+    assert repr(Toeplitz([2, 1j])) == "<Toeplitz of complex128 on a grid of shape (2,)>"
+    assert repr(Toeplitz.from_lags(np.eye(2), diagonal=0.5, mask=np.eye(2))) == (
+        "<Toeplitz of float64 on a grid of shape (2, 2), a mask that keeps 2 of 4 points, 0.5 added to the diagonal>"
+    )
+    assert "an array added to the diagonal" in repr(Toeplitz([2, 1], diagonal=[1, 2]))
