@@ -12,46 +12,46 @@ import (
 )
 
 // A Kind names a preconditioner. In a solver's options the zero value leaves the choice to the solver.
-type Kind string
+type Kind = preconditioner.Kind
 
 // The preconditioners, for a matrix A with symbol f. S is the orthonormal sine transform, whose
 // frequencies are θ = πk/(n+1) on each axis.
 const (
 	// None is the identity.
-	None Kind = "none"
+	None = preconditioner.None
 	// Tau is Li and Hon's S·diag(λ)·S, with λ the mean of Re f over the sign changes of θ.
-	Tau Kind = "tau"
+	Tau = preconditioner.Tau
 	// TauAbs is Tau with λ the root mean square of |f|. It is never indefinite.
-	TauAbs Kind = "tau-abs"
+	TauAbs = preconditioner.TauAbs
 	// TauLocal follows coefficients that vary in space, by scaling rows and interpolating between a
 	// few Tau preconditioners. For a Toeplitz matrix it is Tau.
-	TauLocal Kind = "tau-local"
+	TauLocal = preconditioner.TauLocal
 	// Strang is the circulant that keeps the central diagonals of each level. It can be singular.
-	Strang Kind = "strang"
+	Strang = preconditioner.Strang
 	// Chan is T. Chan's circulant, the nearest to A in the Frobenius norm.
-	Chan Kind = "chan"
+	Chan = preconditioner.Chan
 	// Cosine is the nearest matrix to A that the DCT-II diagonalises. It suits a kernel that is positive
 	// and smooth, as Tau suits one that differentiates.
-	Cosine Kind = "cosine"
+	Cosine = preconditioner.Cosine
 	// Eigenbasis is the nearest matrix that the eigenvectors of A's central level on each axis diagonalise.
 	// It is exact for a Kronecker sum or product of symmetric levels plus a shift, and costs dense products.
 	// An axis takes the cosine basis if it has over 2048 points, or over 512 and over four times its lines.
-	Eigenbasis Kind = "eigenbasis"
+	Eigenbasis = preconditioner.Eigenbasis
 	// Embedding inverts the circulant of twice the size that holds A, and keeps the leading block.
 	// It suits kernels that lie along a diagonal of the grid. The definite form for a kernel of long range
 	// takes a tapered circulant only a quarter wider, and extends the vector smoothly over the margin.
-	Embedding Kind = "embedding"
+	Embedding = preconditioner.Embedding
 	// SymmetricPart is (A + Aᵀ)/2, inverted by an inner solve. It is ideal but slow, for comparison.
-	SymmetricPart Kind = "symmetric-part"
+	SymmetricPart = preconditioner.SymmetricPart
 	// Modulus is the Toeplitz matrix of |f|, inverted likewise.
-	Modulus Kind = "modulus"
+	Modulus = preconditioner.Modulus
 	// Multigrid is one V-cycle on SymmetricPart: 4 + 4 Jacobi steps damped by 0.9, linear
 	// interpolation, Galerkin coarse matrices, and a direct solve at 7 points an axis.
-	Multigrid Kind = "multigrid"
+	Multigrid = preconditioner.Multigrid
 	// MultigridModulus is the same cycle on Modulus.
-	MultigridModulus Kind = "multigrid-modulus"
+	MultigridModulus = preconditioner.MultigridModulus
 	// Custom is what a solver reports when it was given an operator of the caller's.
-	Custom Kind = "custom"
+	Custom = preconditioner.Custom
 )
 
 // Options configure a [Preconditioner]. The zero value is ready to use.
@@ -85,19 +85,11 @@ func New(kind Kind, a *multilevel.Matrix, options Options) (*Preconditioner, err
 	planned, err := operator.NewPlanned(core.Shape(), options.Threads, false, scale,
 		func(g *grid.Grid) (krylov.Operator, func(), error) {
 			use := preconditioner.Use{Definite: options.Definite, Root: options.Root}
-			inverse, err := preconditioner.New(g, core, string(kind), use)
+			inverse, err := preconditioner.New(g, core, kind, use)
 			if err != nil {
 				return nil, nil, err
 			}
-			if core.Kept() == nil {
-				return inverse, inverse.Close, nil
-			}
-			restricted, err := preconditioner.Restrict(g, inverse, core.Kept(), use)
-			if err != nil {
-				inverse.Close()
-				return nil, nil, err
-			}
-			return restricted, inverse.Close, nil
+			return inverse, inverse.Close, nil
 		})
 	if err != nil {
 		return nil, err

@@ -26,7 +26,7 @@ var (
 	methodNames = []string{
 		automatic, string(krylov.MINRES), string(krylov.GMRES), string(krylov.CG), string(krylov.Direct),
 	}
-	preconditionerNames = append([]string{automatic}, preconditioner.Names...)
+	preconditionerNames = append([]string{automatic}, preconditioner.Names(0)...)
 )
 
 // computeFlags are those of every subcommand that computes.
@@ -80,7 +80,7 @@ func methodFlag(cmd *cobra.Command, value *string) {
 		case !slices.Contains(methodNames, method):
 			return fmt.Errorf("want one of %s, or a pair such as minres-tau", list)
 		case joined && !slices.Contains(preconditionerNames, kind):
-			return preconditioner.Unknown(kind)
+			return preconditioner.Check(precond.Kind(kind))
 		}
 		return nil
 	}}, "method", "`NAME` of the method: "+list+"; or a pair such as minres-tau")

@@ -9,13 +9,12 @@ import (
 	"github.com/tausolve/tausolve/internal/solve/operator"
 	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/krylov"
-	"github.com/tausolve/tausolve/precond"
 )
 
 // A Choice is one way to solve.
 type Choice struct {
 	Method     krylov.Method
-	Kind       precond.Kind
+	Kind       preconditioner.Kind
 	effort     effort
 	role       role
 	cost       float64 // of an iteration, for comparing a rival with an opener

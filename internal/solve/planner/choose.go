@@ -10,16 +10,15 @@ import (
 	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/internal/solve/structured"
 	"github.com/tausolve/tausolve/krylov"
-	"github.com/tausolve/tausolve/precond"
 )
 
 var (
-	minresTau   = Choice{Method: krylov.MINRES, Kind: precond.TauAbs}
-	gmresTau    = Choice{Method: krylov.GMRES, Kind: precond.TauAbs}
-	gmresStrang = Choice{Method: krylov.GMRES, Kind: precond.Strang}
-	gmresChan   = Choice{Method: krylov.GMRES, Kind: precond.Chan}
-	denseSolve  = Choice{Method: krylov.DenseLU, Kind: precond.None}
-	minresChan  = Choice{Method: krylov.MINRES, Kind: precond.Chan}
+	minresTau   = Choice{Method: krylov.MINRES, Kind: preconditioner.TauAbs}
+	gmresTau    = Choice{Method: krylov.GMRES, Kind: preconditioner.TauAbs}
+	gmresStrang = Choice{Method: krylov.GMRES, Kind: preconditioner.Strang}
+	gmresChan   = Choice{Method: krylov.GMRES, Kind: preconditioner.Chan}
+	denseSolve  = Choice{Method: krylov.DenseLU, Kind: preconditioner.None}
+	minresChan  = Choice{Method: krylov.MINRES, Kind: preconditioner.Chan}
 )
 
 // largeGrid is the number of points from which GMRES must be twice as fast as MINRES to be worth its
@@ -76,7 +75,7 @@ func (p *toeplitzProblem) Choices(fixed Choice) ([]Choice, error) {
 	case fixed.Kind != "":
 		return Narrow(nil, fixed), nil
 	case p.grid.Ranks != nil && fixed.Method == krylov.CG:
-		return []Choice{{Method: krylov.CG, Kind: precond.TauAbs}, {Method: krylov.CG, Kind: precond.None}}, nil
+		return []Choice{{Method: krylov.CG, Kind: preconditioner.TauAbs}, {Method: krylov.CG, Kind: preconditioner.None}}, nil
 	}
 	var ranked []Choice
 	if hermitian && (a.At(0, 0) >= 0 || fixed.Method == krylov.CG) {
@@ -99,7 +98,7 @@ func (p *toeplitzProblem) Choices(fixed Choice) ([]Choice, error) {
 	return Narrow(append(ranked, rest...), fixed), nil
 }
 
-func withKind(kind precond.Kind, methods ...krylov.Method) (choices []Choice) {
+func withKind(kind preconditioner.Kind, methods ...krylov.Method) (choices []Choice) {
 	for _, method := range methods {
 		choices = append(choices, Choice{Method: method, Kind: kind})
 	}
@@ -130,7 +129,7 @@ func (p *toeplitzProblem) refuse(fixed Choice, hermitian bool) error {
 
 // local reports whether a choice's preconditioner works only within one process.
 func local(c Choice) bool {
-	return c.Kind != precond.None && !preconditioner.InSineBasis(string(c.Kind))
+	return !preconditioner.Has(c.Kind, preconditioner.SineBasis)
 }
 
 // rankBySymbol ranks the pairs that need no definite matrix.
@@ -139,7 +138,7 @@ func (p *toeplitzProblem) rankBySymbol(fixed Choice, hermitian bool) ([]Choice, 
 		return p.rankWithoutFlip(hermitian), nil
 	}
 	if hermitian { // they are a fallback then, which does not repay a survey
-		return []Choice{minresTau, gmresStrang, gmresChan, minresChan, {Method: krylov.MINRES, Kind: precond.None}}, nil
+		return []Choice{minresTau, gmresStrang, gmresChan, minresChan, {Method: krylov.MINRES, Kind: preconditioner.None}}, nil
 	}
 	survey, err := p.matrix.Survey()
 	if err = p.grid.Agree(err); err != nil {
@@ -148,18 +147,18 @@ func (p *toeplitzProblem) rankBySymbol(fixed Choice, hermitian bool) ([]Choice, 
 	cost := costs(p.matrix, survey)
 	ranked := []Choice{minresTau, gmresStrang, gmresTau}
 	if reach := p.singleReach(survey); reach != 0 && fixed.Method == "" {
-		single := Choice{Method: krylov.GMRES, Kind: precond.TauAbs, attainable: reach}
+		single := Choice{Method: krylov.GMRES, Kind: preconditioner.TauAbs, attainable: reach}
 		ranked, cost[single] = append(ranked, single), singleCost*cost[gmresTau]
 	}
 	slices.SortStableFunc(ranked, func(a, b Choice) int { return cmp.Compare(cost[a], cost[b]) })
 	if fixed.Method == "" {
 		// A GMRES with Tau that is slower than MINRES would be slower still on whatever makes that fail.
 		ranked = slices.DeleteFunc(ranked, func(c Choice) bool {
-			return c.Method == krylov.GMRES && c.Kind == precond.TauAbs && cost[c] > cost[minresTau]
+			return c.Method == krylov.GMRES && c.Kind == preconditioner.TauAbs && cost[c] > cost[minresTau]
 		})
 	}
 	// Strang's circulant can be singular where Chan's is not, and every preconditioner where A is not.
-	ranked = append(ranked, gmresChan, minresChan, Choice{Method: cmp.Or(fixed.Method, krylov.MINRES), Kind: precond.None})
+	ranked = append(ranked, gmresChan, minresChan, Choice{Method: cmp.Or(fixed.Method, krylov.MINRES), Kind: preconditioner.None})
 	if p.grid.Ranks != nil {
 		ranked = slices.DeleteFunc(ranked, local)
 	}
@@ -169,16 +168,16 @@ func (p *toeplitzProblem) rankBySymbol(fixed Choice, hermitian bool) ([]Choice, 
 // rankWithoutFlip is for a complex or modified matrix, which reversing the rows does not make symmetric.
 // Restarts are what most often stall GMRES on those, so it goes on without them for longer.
 func (p *toeplitzProblem) rankWithoutFlip(hermitian bool) (ranked []Choice) {
-	kinds := []precond.Kind{precond.TauAbs, precond.Chan, precond.None}
+	kinds := []preconditioner.Kind{preconditioner.TauAbs, preconditioner.Chan, preconditioner.None}
 	if p.matrix.IsComplex() {
-		kinds = []precond.Kind{precond.Chan, precond.Embedding, precond.None}
+		kinds = []preconditioner.Kind{preconditioner.Chan, preconditioner.Embedding, preconditioner.None}
 	}
 	ranked = withKind(kinds[0], krylov.GMRES)
 	for _, kind := range kinds {
 		ranked = append(ranked, Choice{Method: krylov.GMRES, Kind: kind, effort: extended})
 	}
 	if hermitian {
-		ranked = append(ranked, Choice{Method: krylov.MINRES, Kind: precond.None})
+		ranked = append(ranked, Choice{Method: krylov.MINRES, Kind: preconditioner.None})
 	}
 	return ranked
 }
@@ -188,7 +187,7 @@ func Narrow(ranked []Choice, fixed Choice) []Choice {
 	both := []Choice{{Method: krylov.MINRES, Kind: fixed.Kind}, {Method: krylov.GMRES, Kind: fixed.Kind}}
 	switch fixed.Kind {
 	case "":
-	case precond.Strang, precond.Chan: // MINRES would lose their phase, which is what they are good for
+	case preconditioner.Strang, preconditioner.Chan: // MINRES would lose their phase, which is what they are good for
 		ranked = []Choice{both[1], both[0]}
 	default:
 		ranked = both

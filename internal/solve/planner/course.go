@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/tausolve/tausolve/internal/solve/iterative"
+	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/krylov"
-	"github.com/tausolve/tausolve/precond"
 )
 
 // improve tries the choices in turn while they fail or are slow, and returns the last that it ran.
@@ -54,9 +54,9 @@ func (s *Solver) terms(slowWaits bool) iterative.Terms {
 	a, singular := &s.attempt, s.line.singular()
 	terms := iterative.Terms{Afresh: singular && a.Method != krylov.Direct, Condition: s.line.knownCondition()}
 	switch {
-	case a.role == opener && s.choices[s.next].Kind == precond.Eigenbasis:
+	case a.role == opener && s.choices[s.next].Kind == preconditioner.Eigenbasis:
 		terms.Patience = openerPatience
-	case a.role == rival && a.Kind == precond.Eigenbasis:
+	case a.role == rival && a.Kind == preconditioner.Eigenbasis:
 		terms.LeastRate = s.openerGain * a.cost
 	case slices.Contains(s.choices[s.next:], denseSolve), // which is sure, and must have iterations left
 		a.role != stayer && (s.next < len(s.choices) || slowWaits || singular):

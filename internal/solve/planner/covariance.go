@@ -10,7 +10,6 @@ import (
 	"github.com/tausolve/tausolve/internal/kernel/sweep"
 	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/krylov"
-	"github.com/tausolve/tausolve/precond"
 )
 
 // The time of an iteration with each preconditioner, with its product. That with eigenvectors grows with
@@ -35,7 +34,7 @@ func (p *toeplitzProblem) rankForCovariance(method krylov.Method) ([]Choice, err
 	if second.Kind == "" {
 		ranked = ranked[2:]
 	}
-	ranked = append(ranked, Choice{Kind: precond.None})
+	ranked = append(ranked, Choice{Kind: preconditioner.None})
 	for i := range ranked {
 		ranked[i].Method = cmp.Or(method, krylov.CG)
 	}
@@ -50,32 +49,32 @@ func (c Choice) as(r role) Choice {
 	return c
 }
 
-func eigenbasisIn(choices []Choice) precond.Kind {
-	if slices.ContainsFunc(choices, func(c Choice) bool { return c.Kind == precond.Eigenbasis }) {
-		return precond.Eigenbasis
+func eigenbasisIn(choices []Choice) preconditioner.Kind {
+	if slices.ContainsFunc(choices, func(c Choice) bool { return c.Kind == preconditioner.Eigenbasis }) {
+		return preconditioner.Eigenbasis
 	}
 	return ""
 }
 
 // likeliest returns the preconditioner to start with, and its rival unless it needs none.
 func (p *toeplitzProblem) likeliest() (first, second Choice, err error) {
-	none, shape := Choice{Kind: precond.None, cost: plainCost}, p.grid.Shape
+	none, shape := Choice{Kind: preconditioner.None, cost: plainCost}, p.grid.Shape
 	switch {
 	case p.matrix.IsComplex() && preconditioner.ReachesFar(p.matrix.Box()):
-		return Choice{Kind: precond.Embedding, cost: transformCost}, none, nil
+		return Choice{Kind: preconditioner.Embedding, cost: transformCost}, none, nil
 	case p.matrix.IsComplex():
-		return Choice{Kind: precond.Chan, cost: transformCost}, none, nil
+		return Choice{Kind: preconditioner.Chan, cost: transformCost}, none, nil
 	}
 	lags, evenness, err := p.matrix.Box().FoldedLags()
 	if err != nil || evenness < 0.95 {
 		// Sines, cosines and the axes' eigenvectors cannot tell a kernel from its mirror image.
-		return Choice{Kind: precond.Embedding, cost: transformCost}, none, err
+		return Choice{Kind: preconditioner.Embedding, cost: transformCost}, none, err
 	}
-	first = Choice{Kind: precond.Cosine, cost: transformCost}
+	first = Choice{Kind: preconditioner.Cosine, cost: transformCost}
 	if floats.Sum(lags) < lags[0] { // the kernel differentiates
-		first.Kind = precond.TauAbs
+		first.Kind = preconditioner.TauAbs
 	}
-	eigenbasis := Choice{Kind: precond.Eigenbasis, cost: plainCost}
+	eigenbasis := Choice{Kind: preconditioner.Eigenbasis, cost: plainCost}
 	for axis, n := range shape {
 		if preconditioner.AffordsEigenvectors(shape, axis) {
 			eigenbasis.cost += eigenvectorCost * float64(n)
@@ -84,7 +83,7 @@ func (p *toeplitzProblem) likeliest() (first, second Choice, err error) {
 	switch {
 	case eigenbasis.cost == plainCost:
 		return first, none, nil
-	case first.Kind == precond.TauAbs && p.matrix.IsKronSum() && p.plain():
+	case first.Kind == preconditioner.TauAbs && p.matrix.IsKronSum() && p.plain():
 		return first, eigenbasis, nil
 	case eigenbasis.cost < 1.4*transformCost, separable(shape, lags):
 		return eigenbasis, Choice{}, nil

@@ -8,10 +8,9 @@ import (
 	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/internal/solve/structured"
 	"github.com/tausolve/tausolve/krylov"
-	"github.com/tausolve/tausolve/precond"
 )
 
-var gmresPadded = Choice{Method: krylov.GMRES, Kind: precond.Embedding}
+var gmresPadded = Choice{Method: krylov.GMRES, Kind: preconditioner.Embedding}
 
 // leastFlowSkew is the skew of the symbol from which the padded circulant beats Tau. Its iterations
 // cost twice as much, and are a third as many at a skew of 0.9 and a fifth at 1.6.
@@ -49,14 +48,14 @@ func (p *flowProblem) Choices(fixed Choice) ([]Choice, error) {
 	}
 	first := []Choice{gmresPadded}
 	if p.attainable != 0 && fixed.Method == "" {
-		first = []Choice{{Method: krylov.GMRES, Kind: precond.Embedding, attainable: p.attainable}, gmresPadded}
+		first = []Choice{{Method: krylov.GMRES, Kind: preconditioner.Embedding, attainable: p.attainable}, gmresPadded}
 	}
 	return append(first, slices.DeleteFunc(choices, func(c Choice) bool { return c == gmresPadded })...), nil
 }
 
 func (p *flowProblem) Plan(a *Attempt, use preconditioner.Use) error {
 	switch {
-	case a.Kind == precond.Embedding && a.attainable != 0:
+	case a.Kind == preconditioner.Embedding && a.attainable != 0:
 		return p.planSingle(a)
 	case a.Choice != gmresPadded || use.Root:
 		return p.Problem.Plan(a, use)

@@ -14,7 +14,6 @@ import (
 	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/internal/solve/structured"
 	"github.com/tausolve/tausolve/krylov"
-	"github.com/tausolve/tausolve/precond"
 )
 
 // A lineProblem has one level, and so can be factored as well as iterated on. It plans each product only
@@ -71,12 +70,12 @@ const (
 
 var (
 	factorings = []Choice{
-		{Method: krylov.Direct, Kind: precond.None},
-		{Method: krylov.Direct, Kind: precond.None, effort: extended},
-		{Method: krylov.Direct, Kind: precond.None, effort: utmost},
+		{Method: krylov.Direct, Kind: preconditioner.None},
+		{Method: krylov.Direct, Kind: preconditioner.None, effort: extended},
+		{Method: krylov.Direct, Kind: preconditioner.None, effort: utmost},
 	}
 	// lastResorts serve a matrix that is singular, or too large to factor.
-	lastResorts = []Choice{gmresStrang, minresTau, gmresChan, minresChan, {Method: krylov.MINRES, Kind: precond.None}}
+	lastResorts = []Choice{gmresStrang, minresTau, gmresChan, minresChan, {Method: krylov.MINRES, Kind: preconditioner.None}}
 )
 
 // Choices factors first, unless the line is long and its diagonal dominates, as in diffusion. Only then

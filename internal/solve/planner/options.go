@@ -11,7 +11,6 @@ import (
 	"github.com/tausolve/tausolve/internal/solve/iterative"
 	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/krylov"
-	"github.com/tausolve/tausolve/precond"
 )
 
 // Options is tausolve.Options, where the fields are documented. It is declared here because package
@@ -19,7 +18,7 @@ import (
 type Options struct {
 	krylov.Settings
 	Method               krylov.Method
-	Preconditioner       precond.Kind
+	Preconditioner       preconditioner.Kind
 	CustomPreconditioner krylov.Operator
 	Side                 krylov.Side
 	Restart              int
@@ -83,11 +82,11 @@ func Check(o Options) error {
 	if _, err := iterative.WithDefaults(o.Settings); err != nil {
 		return err
 	}
-	switch kind := string(o.Preconditioner); {
+	switch kind := o.Preconditioner; {
 	case o.Method != "" && !slices.Contains(Methods, o.Method):
 		return fmt.Errorf("unknown method %q, want minres, gmres, cg or direct", o.Method)
-	case kind != "" && !slices.Contains(preconditioner.Names, kind):
-		return preconditioner.Unknown(kind)
+	case kind != "" && preconditioner.Check(kind) != nil:
+		return preconditioner.Check(kind)
 	case o.Kernels != "" && o.Kernels != FFTW:
 		return fmt.Errorf("unknown kernels %q, want fftw, or none for the fastest", o.Kernels)
 	case o.Kernels == FFTW && fftw.Backend != "fftw":

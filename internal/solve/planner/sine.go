@@ -10,16 +10,15 @@ import (
 	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/internal/solve/structured"
 	"github.com/tausolve/tausolve/krylov"
-	"github.com/tausolve/tausolve/precond"
 )
 
 // planInSineBasis iterates on S·A·S. The iterates are the same, but Tau is a diagonal there and the
 // flip a change of signs, so an iteration is one sweep along each axis and one pass.
 func (p *toeplitzProblem) planInSineBasis(a *Attempt, use preconditioner.Use) error {
-	if a.Kind == precond.None {
+	if a.Kind == preconditioner.None {
 		return p.planSweeps(a, p.grid)
 	}
-	diagonal, err := preconditioner.NewDiagonal(p.grid, p.matrix, string(a.Kind), use)
+	diagonal, err := preconditioner.NewDiagonal(p.grid, p.matrix, a.Kind, use)
 	if err != nil {
 		return err
 	}

@@ -10,15 +10,15 @@ import (
 	"github.com/tausolve/tausolve/internal/kernel/blockfft"
 	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/solve/iterative"
+	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/krylov"
-	"github.com/tausolve/tausolve/precond"
 )
 
 // Result is tausolve.Result, where the fields are documented.
 type Result struct {
 	krylov.Result
 	Method         krylov.Method
-	Preconditioner precond.Kind
+	Preconditioner preconditioner.Kind
 	Kernels        Kernels
 	Converged      bool
 	Condition      float64
@@ -65,7 +65,7 @@ func New(g *grid.Grid, problem Problem, options Options) (_ *Solver, err error) 
 	}
 	fixed := Choice{Method: options.Method, Kind: options.Preconditioner}
 	if s.custom = iterative.NewCallerOperator(g, "preconditioner", options.CustomPreconditioner); s.custom != nil {
-		fixed.Kind = precond.Custom
+		fixed.Kind = preconditioner.Custom
 	}
 	if options.Side != krylov.Right {
 		fixed.Method = krylov.GMRES

@@ -9,7 +9,6 @@ import (
 	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/internal/solve/structured"
 	"github.com/tausolve/tausolve/krylov"
-	"github.com/tausolve/tausolve/precond"
 )
 
 type toeplitzProblem struct {
@@ -56,8 +55,8 @@ func (p *toeplitzProblem) Plan(a *Attempt, use preconditioner.Use) (err error) {
 		return err
 	case p.inSineBasis(a.Choice):
 		return p.planInSineBasis(a, use)
-	case a.Kind != precond.None && a.Kind != precond.Custom:
-		inverse, err := preconditioner.New(p.grid, p.matrix, string(a.Kind), use)
+	case a.Kind != preconditioner.None && a.Kind != preconditioner.Custom:
+		inverse, err := preconditioner.New(p.grid, p.matrix, a.Kind, use)
 		if err != nil {
 			return err
 		}
@@ -68,11 +67,8 @@ func (p *toeplitzProblem) Plan(a *Attempt, use preconditioner.Use) (err error) {
 	case p.flips(a.Choice):
 		flipped := structured.NewFlipped(p.grid, a.Matrix)
 		a.Basis, a.Matrix = flipped, flipped
-	case kept == nil || a.Inverse == nil:
-	case a.Kind == precond.Custom: // which may be made for the mask
+	case kept != nil && a.Kind == preconditioner.Custom: // which may be made for the mask
 		a.Inverse, err = preconditioner.Restrict(p.grid, a.Inverse, kept, preconditioner.Use{})
-	default:
-		a.Inverse, err = preconditioner.Restrict(p.grid, a.Inverse, kept, use)
 	}
 	return err
 }
@@ -86,12 +82,12 @@ func (p *toeplitzProblem) flips(c Choice) bool {
 	return c.Method == krylov.MINRES && p.plain() && (!meantForSymmetric(c.Kind) || !p.matrix.IsHermitian())
 }
 
-func meantForSymmetric(kind precond.Kind) bool {
-	return kind == precond.Cosine || kind == precond.Eigenbasis || kind == precond.Embedding
+func meantForSymmetric(kind preconditioner.Kind) bool {
+	return preconditioner.Has(kind, preconditioner.Symmetric)
 }
 
 func (p *toeplitzProblem) inSineBasis(c Choice) bool {
-	return p.plain() && p.matrix.IsKronSum() && preconditioner.InSineBasis(string(c.Kind)) || p.grid.Ranks != nil
+	return p.plain() && p.matrix.IsKronSum() && !local(c) && c.Kind != preconditioner.None || p.grid.Ranks != nil
 }
 
 // entries writes the matrix as it acts on the values of a vector, with a row of the identity for each

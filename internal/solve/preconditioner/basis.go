@@ -27,7 +27,7 @@ type inBasis struct {
 	inverse []float64
 }
 
-func newInBasis(g *grid.Grid, a *structured.Matrix, name string, use Use) (_ Inverse, err error) {
+func newInBasis(g *grid.Grid, a *structured.Matrix, name Kind, use Use) (_ Inverse, err error) {
 	if err := g.Require(2); err != nil {
 		return nil, err
 	}
@@ -66,7 +66,7 @@ func newInBasis(g *grid.Grid, a *structured.Matrix, name string, use Use) (_ Inv
 
 // invert replaces the eigenvalues with their inverses. Rounding may have hidden the least of a matrix
 // that is definite all the same, so they are kept from zero rather than refused.
-func (b *inBasis) invert(name string, use Use) error {
+func (b *inBasis) invert(name Kind, use Use) error {
 	largest := b.grid.Largest(b.inverse)
 	if err := checkSpectrum(name, slices.Min(b.inverse), largest, largest, use.Root); err != nil {
 		return err

@@ -28,7 +28,7 @@ func chanWeight(k, n int) float64 { return 1 - math.Abs(float64(k))/float64(n) }
 
 // newCirculant applies the circulant's inverse as the Toeplitz matrix that it is. A product can be
 // padded to a fast length, which a transform of length n cannot, and a good n for Tau is a bad one here.
-func newCirculant(g *grid.Grid, a *structured.Matrix, name string, use Use) (Inverse, error) {
+func newCirculant(g *grid.Grid, a *structured.Matrix, name Kind, use Use) (Inverse, error) {
 	weight := strangWeight
 	if name == Chan {
 		weight = chanWeight
@@ -40,7 +40,7 @@ func newCirculant(g *grid.Grid, a *structured.Matrix, name string, use Use) (Inv
 	return invertCirculant(g, eigenvalues, name, use)
 }
 
-func invertCirculant(g *grid.Grid, eigenvalues structured.Sampling, name string, use Use) (Inverse, error) {
+func invertCirculant(g *grid.Grid, eigenvalues structured.Sampling, name Kind, use Use) (Inverse, error) {
 	least, largest := math.Inf(1), 0.0
 	for i, eigenvalue := range eigenvalues.Values {
 		modulus := cmplx.Abs(eigenvalue)

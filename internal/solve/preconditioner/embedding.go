@@ -16,10 +16,7 @@ const leastShare = 1e-12
 //
 // Cutting the coefficients off makes the eigenvalues ripple. Where the ripple reaches through zero, its
 // depth says which eigenvalues mean nothing, and their moduli are raised to it.
-func newEmbedding(g *grid.Grid, a *structured.Matrix, use Use) (Inverse, error) {
-	if use.Root {
-		return nil, errNoRoot(Embedding)
-	}
+func newEmbedding(g *grid.Grid, a *structured.Matrix, _ Kind, use Use) (Inverse, error) {
 	if use.Definite && ReachesFar(a) {
 		return newExtendedEmbedding(g, a)
 	}

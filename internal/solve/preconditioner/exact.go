@@ -13,7 +13,7 @@ import (
 
 // exact inverts a symmetric Toeplitz matrix by an inner MINRES, run until rounding stops it.
 type exact struct {
-	name    string
+	name    Kind
 	grid    *grid.Grid
 	product *product
 	inner   Inverse
@@ -21,7 +21,7 @@ type exact struct {
 	method  iterative.Method
 }
 
-func newExact(g *grid.Grid, a *structured.Matrix, name string) (_ Inverse, err error) {
+func newExact(g *grid.Grid, a *structured.Matrix, name Kind) (_ Inverse, err error) {
 	if err := g.Require(iterative.DriverVectors); err != nil {
 		return nil, err
 	}

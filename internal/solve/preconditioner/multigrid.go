@@ -37,7 +37,7 @@ type multigrid struct {
 	solution  []float64 // on the coarse grid
 }
 
-func newMultigrid(g *grid.Grid, a *structured.Matrix, name string) (Inverse, error) {
+func newMultigrid(g *grid.Grid, a *structured.Matrix, name Kind) (Inverse, error) {
 	coarsest := 1
 	for _, n := range g.Shape {
 		for n > coarsestAxis {
@@ -178,7 +178,7 @@ func (t transfer) interpolate(fine []float64) {
 
 type cholesky struct{ factor blas64.Triangular }
 
-func newCholesky(a *structured.Matrix, name string) (Inverse, error) {
+func newCholesky(a *structured.Matrix, name Kind) (Inverse, error) {
 	n := a.Points()
 	if err := memory.Require(float64(n * n)); err != nil {
 		return nil, err

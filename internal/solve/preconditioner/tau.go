@@ -16,7 +16,7 @@ type tau struct {
 	diagonal operator.Diagonal
 }
 
-func newTau(g *grid.Grid, a *structured.Matrix, name string, use Use) (Inverse, error) {
+func newTau(g *grid.Grid, a *structured.Matrix, name Kind, use Use) (Inverse, error) {
 	diagonal, err := NewDiagonal(g, a, name, use)
 	if err != nil {
 		return nil, err
@@ -50,9 +50,9 @@ type diagonal struct {
 // shortestLine is the length below which the call for each line costs more than a stored diagonal.
 const shortestLine = 48
 
-// NewDiagonal plans a preconditioner for which InSineBasis holds, in that basis.
+// NewDiagonal plans one of the Tau preconditioners in the sine basis.
 // Its Apply may work in place.
-func NewDiagonal(g *grid.Grid, a *structured.Matrix, name string, use Use) (operator.Diagonal, error) {
+func NewDiagonal(g *grid.Grid, a *structured.Matrix, name Kind, use Use) (operator.Diagonal, error) {
 	d := newDiagonal(g)
 	d.modulus = name == TauAbs
 	if !a.IsKronSum() {
@@ -110,7 +110,7 @@ func (d *diagonal) tabulate(terms []structured.Term) (least, largest float64) {
 
 // store checks the eigenvalues and keeps their inverses. means gives the symbol's mean real part and
 // mean squared modulus at a frequency.
-func (d *diagonal) store(name string, use Use, means func(i int) (realPart, square float64)) error {
+func (d *diagonal) store(name Kind, use Use, means func(i int) (realPart, square float64)) error {
 	g := d.grid
 	if err := g.Require(1); err != nil {
 		return err

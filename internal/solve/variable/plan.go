@@ -9,7 +9,6 @@ import (
 	"github.com/tausolve/tausolve/internal/solve/planner"
 	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/krylov"
-	"github.com/tausolve/tausolve/precond"
 )
 
 // rowsDiffer reports whether the matrix is more than a Toeplitz one cut down to a domain.
@@ -26,16 +25,16 @@ func (p *Problem) Choices(fixed planner.Choice) ([]planner.Choice, error) {
 	}
 	direct := fixed == planner.Choice{} && p.grid.Len() <= planner.LargestDense
 	fixed.Method = krylov.GMRES
-	kinds := []precond.Kind{precond.TauLocal, precond.Strang, precond.TauAbs}
+	kinds := []preconditioner.Kind{preconditioner.TauLocal, preconditioner.Strang, preconditioner.TauAbs}
 	if !p.rowsDiffer() {
-		kinds[0] = precond.Tau
+		kinds[0] = preconditioner.Tau
 	}
 	var ranked []planner.Choice
 	for _, kind := range kinds {
 		ranked = append(ranked, planner.Choice{Method: krylov.GMRES, Kind: kind})
 	}
 	if direct {
-		return slices.Insert(ranked, 1, planner.Choice{Method: krylov.DenseLU, Kind: precond.None}), nil
+		return slices.Insert(ranked, 1, planner.Choice{Method: krylov.DenseLU, Kind: preconditioner.None}), nil
 	}
 	return planner.Narrow(ranked, fixed), nil
 }
@@ -49,16 +48,16 @@ func (p *Problem) Plan(a *planner.Attempt, use preconditioner.Use) (err error) {
 		p.outdateLU, err = a.SolveDirectly(p.grid.Len(), p.entries)
 		a.OnClose(func() { p.outdateLU = nil })
 		return err
-	case a.Kind == precond.None:
+	case a.Kind == preconditioner.None:
 		return nil
-	case a.Kind == precond.TauLocal && p.rowsDiffer() && use.Root:
+	case a.Kind == preconditioner.TauLocal && p.rowsDiffer() && use.Root:
 		return errors.New("tau-local has no square root to put on both sides; tau does")
-	case a.Kind == precond.TauLocal && p.onlyAxes():
+	case a.Kind == preconditioner.TauLocal && p.onlyAxes():
 		inverse, err = newLocalTau(p)
-	case a.Kind == precond.TauLocal && p.rowsDiffer():
+	case a.Kind == preconditioner.TauLocal && p.rowsDiffer():
 		inverse, err = newScaledTau(p)
-	case a.Kind != precond.Custom:
-		inverse, err = preconditioner.New(p.grid, p.Mean, string(a.Kind), use)
+	case a.Kind != preconditioner.Custom:
+		inverse, err = preconditioner.New(p.grid, p.Mean, a.Kind, use)
 	}
 	if err != nil {
 		return err
