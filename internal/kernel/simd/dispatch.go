@@ -39,6 +39,8 @@ type kernels struct {
 	sumProducts        func(z, a, b, c, d *float64, elements int)
 	tile               func(c, a, b *float64, cStride, aStride, depth int)
 
+	panelProduct, panelDots func(dst, panel, x *float64, rounds int)
+
 	forwardAcross, inverseAcross, filterAcross func(z, twiddles, spectrum, stages *float64, elements int)
 
 	copyRows                      func(dst, src *float64, dstStride, srcStride, rows int)

@@ -32,6 +32,8 @@ var neon = kernels{
 	multiply:        multiplyNEON,
 	sumProducts:     sumProductsNEON,
 	tile:            tileNEON,
+	panelProduct:    panelProductNEON,
+	panelDots:       panelDotsNEON,
 	forwardAcross:   forwardAcrossNEON,
 	inverseAcross:   inverseAcrossNEON,
 	filterAcross:    filterAcrossNEON,

@@ -144,6 +144,12 @@ func accumulate4AVX2(dst *float64, a *float64, b *float64, c *float64, d *float6
 func tileAVX2(c *float64, a *float64, b *float64, cStride int, aStride int, depth int)
 
 //go:noescape
+func panelProductAVX2(dst *float64, panel *float64, x *float64, rounds int)
+
+//go:noescape
+func panelDotsAVX2(dst *float64, panel *float64, x *float64, rounds int)
+
+//go:noescape
 func forward2AVX512(z *float64, twiddles *float64, span int, count int, groups int)
 
 //go:noescape
@@ -292,6 +298,12 @@ func accumulate4AVX512(dst *float64, a *float64, b *float64, c *float64, d *floa
 
 //go:noescape
 func tileAVX512(c *float64, a *float64, b *float64, cStride int, aStride int, depth int)
+
+//go:noescape
+func panelProductAVX512(dst *float64, panel *float64, x *float64, rounds int)
+
+//go:noescape
+func panelDotsAVX512(dst *float64, panel *float64, x *float64, rounds int)
 
 //go:noescape
 func gatherLinesAVX2(block *float64, src *float64, stride int, rows int)

@@ -4316,6 +4316,88 @@ loop56:
 	VZEROUPPER
 	RET
 
+// func panelProductAVX2(dst *float64, panel *float64, x *float64, rounds int)
+// Requires: AVX, FMA3
+TEXT ·panelProductAVX2(SB), NOSPLIT, $0-32
+	MOVQ    panel+8(FP), AX
+	MOVQ    x+16(FP), CX
+	VMOVUPD constant8<>+0(SB), Y0
+	VMOVUPD constant8<>+0(SB), Y1
+	VMOVUPD constant8<>+0(SB), Y2
+	VMOVUPD constant8<>+0(SB), Y3
+	VMOVUPD constant8<>+0(SB), Y4
+	VMOVUPD constant8<>+0(SB), Y5
+	VMOVUPD constant8<>+0(SB), Y6
+	VMOVUPD constant8<>+0(SB), Y7
+	MOVQ    rounds+24(FP), DX
+
+loop57:
+	VBROADCASTSD (CX), Y8
+	VFMADD231PD  (AX), Y8, Y0
+	VFMADD231PD  32(AX), Y8, Y1
+	VBROADCASTSD 8(CX), Y8
+	VFMADD231PD  64(AX), Y8, Y2
+	VFMADD231PD  96(AX), Y8, Y3
+	VBROADCASTSD 16(CX), Y8
+	VFMADD231PD  128(AX), Y8, Y4
+	VFMADD231PD  160(AX), Y8, Y5
+	VBROADCASTSD 24(CX), Y8
+	VFMADD231PD  192(AX), Y8, Y6
+	VFMADD231PD  224(AX), Y8, Y7
+	ADDQ         $+32, CX
+	ADDQ         $+256, AX
+	DECQ         DX
+	JNZ          loop57
+	MOVQ         dst+0(FP), AX
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y6, Y4, Y2
+	VADDPD       Y2, Y0, Y0
+	VMOVUPD      Y0, (AX)
+	VADDPD       Y3, Y1, Y0
+	VADDPD       Y7, Y5, Y1
+	VADDPD       Y1, Y0, Y0
+	VMOVUPD      Y0, 32(AX)
+	VZEROUPPER
+	RET
+
+// func panelDotsAVX2(dst *float64, panel *float64, x *float64, rounds int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·panelDotsAVX2(SB), NOSPLIT, $0-32
+	MOVQ    dst+0(FP), AX
+	MOVQ    panel+8(FP), CX
+	MOVQ    x+16(FP), DX
+	VMOVUPD (DX), Y0
+	VMOVUPD 32(DX), Y1
+	MOVQ    rounds+24(FP), DX
+
+loop58:
+	VMULPD      (CX), Y0, Y2
+	VFMADD231PD 32(CX), Y1, Y2
+	VMULPD      64(CX), Y0, Y3
+	VFMADD231PD 96(CX), Y1, Y3
+	VUNPCKLPD   Y3, Y2, Y4
+	VUNPCKHPD   Y3, Y2, Y2
+	VADDPD      Y2, Y4, Y2
+	VPERMPD     $0x4e, Y2, Y3
+	VADDPD      Y3, Y2, Y2
+	VMOVUPD     Y2, (AX)
+	VMULPD      128(CX), Y0, Y2
+	VFMADD231PD 160(CX), Y1, Y2
+	VMULPD      192(CX), Y0, Y3
+	VFMADD231PD 224(CX), Y1, Y3
+	VUNPCKLPD   Y3, Y2, Y4
+	VUNPCKHPD   Y3, Y2, Y2
+	VADDPD      Y2, Y4, Y2
+	VPERMPD     $0x4e, Y2, Y3
+	VADDPD      Y3, Y2, Y2
+	VMOVUPD     Y2, 16(AX)
+	ADDQ        $+32, AX
+	ADDQ        $+256, CX
+	DECQ        DX
+	JNZ         loop58
+	VZEROUPPER
+	RET
+
 // func forward2AVX512(z *float64, twiddles *float64, span int, count int, groups int)
 // Requires: AVX, AVX512F
 TEXT ·forward2AVX512(SB), NOSPLIT, $0-40
@@ -4326,11 +4408,11 @@ TEXT ·forward2AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x01, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop57:
+loop59:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop58:
+loop60:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -4352,10 +4434,10 @@ loop58:
 	ADDQ         $+128, CX
 	ADDQ         $+16, SI
 	DECQ         DI
-	JNZ          loop58
+	JNZ          loop60
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop57
+	JNZ          loop59
 	VZEROUPPER
 	RET
 
@@ -4369,11 +4451,11 @@ TEXT ·inverse2AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x01, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop59:
+loop61:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop60:
+loop62:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -4395,10 +4477,10 @@ loop60:
 	ADDQ         $+128, CX
 	ADDQ         $+16, SI
 	DECQ         DI
-	JNZ          loop60
+	JNZ          loop62
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop59
+	JNZ          loop61
 	VZEROUPPER
 	RET
 
@@ -4409,7 +4491,7 @@ TEXT ·filter2AVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop61:
+loop63:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -4441,7 +4523,7 @@ loop61:
 	ADDQ         $+256, AX
 	ADDQ         $+32, CX
 	DECQ         DX
-	JNZ          loop61
+	JNZ          loop63
 	VZEROUPPER
 	RET
 
@@ -4455,11 +4537,11 @@ TEXT ·forward3AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x02, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop62:
+loop64:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop63:
+loop65:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -4505,10 +4587,10 @@ loop63:
 	ADDQ         $+128, CX
 	ADDQ         $+32, SI
 	DECQ         DI
-	JNZ          loop63
+	JNZ          loop65
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop62
+	JNZ          loop64
 	VZEROUPPER
 	RET
 
@@ -4522,11 +4604,11 @@ TEXT ·inverse3AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x02, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop64:
+loop66:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop65:
+loop67:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -4572,10 +4654,10 @@ loop65:
 	ADDQ         $+128, CX
 	ADDQ         $+32, SI
 	DECQ         DI
-	JNZ          loop65
+	JNZ          loop67
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop64
+	JNZ          loop66
 	VZEROUPPER
 	RET
 
@@ -4586,7 +4668,7 @@ TEXT ·filter3AVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop66:
+loop68:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -4656,7 +4738,7 @@ loop66:
 	ADDQ         $+384, AX
 	ADDQ         $+48, CX
 	DECQ         DX
-	JNZ          loop66
+	JNZ          loop68
 	VZEROUPPER
 	RET
 
@@ -4670,11 +4752,11 @@ TEXT ·forward4AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x03, AX, BX
 	MOVQ   groups+32(FP), SI
 
-loop67:
+loop69:
 	MOVQ twiddles+8(FP), DI
 	MOVQ count+24(FP), R8
 
-loop68:
+loop70:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -4728,10 +4810,10 @@ loop68:
 	ADDQ         $+128, CX
 	ADDQ         $+48, DI
 	DECQ         R8
-	JNZ          loop68
+	JNZ          loop70
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          loop67
+	JNZ          loop69
 	VZEROUPPER
 	RET
 
@@ -4745,11 +4827,11 @@ TEXT ·inverse4AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x03, AX, BX
 	MOVQ   groups+32(FP), SI
 
-loop69:
+loop71:
 	MOVQ twiddles+8(FP), DI
 	MOVQ count+24(FP), R8
 
-loop70:
+loop72:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -4803,10 +4885,10 @@ loop70:
 	ADDQ         $+128, CX
 	ADDQ         $+48, DI
 	DECQ         R8
-	JNZ          loop70
+	JNZ          loop72
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          loop69
+	JNZ          loop71
 	VZEROUPPER
 	RET
 
@@ -4817,7 +4899,7 @@ TEXT ·filter4AVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop71:
+loop73:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -4893,7 +4975,7 @@ loop71:
 	ADDQ         $+512, AX
 	ADDQ         $+64, CX
 	DECQ         DX
-	JNZ          loop71
+	JNZ          loop73
 	VZEROUPPER
 	RET
 
@@ -4908,11 +4990,11 @@ TEXT ·forward5AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x04, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop72:
+loop74:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop73:
+loop75:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -5003,11 +5085,11 @@ loop73:
 	ADDQ         $+128, BX
 	ADDQ         $+64, R8
 	DECQ         R9
-	JNZ          loop73
+	JNZ          loop75
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop72
+	JNZ          loop74
 	VZEROUPPER
 	RET
 
@@ -5022,11 +5104,11 @@ TEXT ·inverse5AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x04, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop74:
+loop76:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop75:
+loop77:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -5117,11 +5199,11 @@ loop75:
 	ADDQ         $+128, BX
 	ADDQ         $+64, R8
 	DECQ         R9
-	JNZ          loop75
+	JNZ          loop77
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop74
+	JNZ          loop76
 	VZEROUPPER
 	RET
 
@@ -5132,7 +5214,7 @@ TEXT ·filter5AVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop76:
+loop78:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -5270,7 +5352,7 @@ loop76:
 	ADDQ         $+640, AX
 	ADDQ         $+80, CX
 	DECQ         DX
-	JNZ          loop76
+	JNZ          loop78
 	VZEROUPPER
 	RET
 
@@ -5285,11 +5367,11 @@ TEXT ·forward8AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x07, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop77:
+loop79:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop78:
+loop80:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -5424,11 +5506,11 @@ loop78:
 	ADDQ         $+128, BX
 	ADDQ         $+112, R8
 	DECQ         R9
-	JNZ          loop78
+	JNZ          loop80
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop77
+	JNZ          loop79
 	VZEROUPPER
 	RET
 
@@ -5453,11 +5535,11 @@ TEXT ·inverse8AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x07, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop79:
+loop81:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop80:
+loop82:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -5592,11 +5674,11 @@ loop80:
 	ADDQ         $+128, BX
 	ADDQ         $+112, R8
 	DECQ         R9
-	JNZ          loop80
+	JNZ          loop82
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop79
+	JNZ          loop81
 	VZEROUPPER
 	RET
 
@@ -5607,7 +5689,7 @@ TEXT ·filter8AVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop81:
+loop83:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -5803,7 +5885,7 @@ loop81:
 	ADDQ         $+1024, AX
 	ADDQ         $+128, CX
 	DECQ         DX
-	JNZ          loop81
+	JNZ          loop83
 	VZEROUPPER
 	RET
 
@@ -5823,7 +5905,7 @@ TEXT ·twistForwardAVX512(SB), NOSPLIT, $0-32
 	MOVQ   table+16(FP), R10
 	MOVQ   span+24(FP), R11
 
-loop82:
+loop84:
 	VMOVUPD      (SI), Z0
 	VBROADCASTSD (R10), Z1
 	VBROADCASTSD 8(R10), Z2
@@ -5984,7 +6066,7 @@ loop82:
 	ADDQ         $+64, R9
 	ADDQ         $+240, R10
 	DECQ         R11
-	JNZ          loop82
+	JNZ          loop84
 	VZEROUPPER
 	RET
 
@@ -6004,7 +6086,7 @@ TEXT ·inverseUntwistAVX512(SB), NOSPLIT, $0-32
 	MOVQ   table+16(FP), R10
 	MOVQ   span+24(FP), R11
 
-loop83:
+loop85:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (AX)(CX*1), Z2
@@ -6165,7 +6247,7 @@ loop83:
 	ADDQ         $+64, R9
 	ADDQ         $+240, R10
 	DECQ         R11
-	JNZ          loop83
+	JNZ          loop85
 	VZEROUPPER
 	RET
 
@@ -6184,7 +6266,7 @@ TEXT ·foldForwardAVX512(SB), NOSPLIT, $0-56
 	MOVQ   oddDown+32(FP), R10
 	MOVQ   span+48(FP), R11
 
-loop84:
+loop86:
 	VMOVUPD      (R9)(DX*1), Z0
 	VMOVUPD      64(R9)(DX*1), Z1
 	VSUBPD       64(R10)(DX*1), Z1, Z1
@@ -6339,7 +6421,7 @@ loop84:
 	ADDQ         $-128, R10
 	ADDQ         $+112, SI
 	DECQ         R11
-	JNZ          loop84
+	JNZ          loop86
 	VZEROUPPER
 	RET
 
@@ -6352,7 +6434,7 @@ TEXT ·forwardAcrossAVX512(SB), NOSPLIT, $0-40
 	MOVQ stages+24(FP), BX
 	MOVQ elements+32(FP), SI
 
-loop85:
+loop87:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (CX), Z2
@@ -6391,7 +6473,7 @@ loop85:
 	ADDQ         $+128, CX
 	ADDQ         $+128, DX
 	DECQ         SI
-	JNZ          loop85
+	JNZ          loop87
 	VZEROUPPER
 	RET
 
@@ -6404,7 +6486,7 @@ TEXT ·inverseAcrossAVX512(SB), NOSPLIT, $0-40
 	MOVQ stages+24(FP), BX
 	MOVQ elements+32(FP), SI
 
-loop86:
+loop88:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VPERMPD      $0x4e, Z0, Z2
@@ -6443,7 +6525,7 @@ loop86:
 	ADDQ         $+128, CX
 	ADDQ         $+128, DX
 	DECQ         SI
-	JNZ          loop86
+	JNZ          loop88
 	VZEROUPPER
 	RET
 
@@ -6456,7 +6538,7 @@ TEXT ·filterAcrossAVX512(SB), NOSPLIT, $0-40
 	MOVQ stages+24(FP), BX
 	MOVQ elements+32(FP), SI
 
-loop87:
+loop89:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (CX), Z2
@@ -6531,7 +6613,7 @@ loop87:
 	ADDQ         $+128, CX
 	ADDQ         $+128, DX
 	DECQ         SI
-	JNZ          loop87
+	JNZ          loop89
 	VZEROUPPER
 	RET
 
@@ -6543,7 +6625,7 @@ TEXT ·twistAVX512(SB), NOSPLIT, $0-32
 	MOVQ factors+16(FP), DX
 	MOVQ rows+24(FP), BX
 
-loop88:
+loop90:
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD 8(DX), Z1
 	VMOVUPD      (CX), Z2
@@ -6555,7 +6637,7 @@ loop88:
 	ADDQ         $+64, CX
 	ADDQ         $+16, DX
 	DECQ         BX
-	JNZ          loop88
+	JNZ          loop90
 	VZEROUPPER
 	RET
 
@@ -6567,7 +6649,7 @@ TEXT ·untwistAVX512(SB), NOSPLIT, $0-32
 	MOVQ factors+16(FP), DX
 	MOVQ rows+24(FP), BX
 
-loop89:
+loop91:
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD 8(DX), Z1
 	VMULPD       (AX), Z0, Z0
@@ -6577,7 +6659,7 @@ loop89:
 	ADDQ         $+64, CX
 	ADDQ         $+16, DX
 	DECQ         BX
-	JNZ          loop89
+	JNZ          loop91
 	VZEROUPPER
 	RET
 
@@ -6590,7 +6672,7 @@ TEXT ·foldAVX512(SB), NOSPLIT, $0-40
 	MOVQ odd+24(FP), BX
 	MOVQ rows+32(FP), SI
 
-loop90:
+loop92:
 	VMOVUPD (DX), Z0
 	VMOVUPD (BX), Z1
 	VADDPD  Z1, Z0, Z2
@@ -6602,7 +6684,7 @@ loop90:
 	ADDQ    $+64, BX
 	ADDQ    $-64, CX
 	DECQ    SI
-	JNZ     loop90
+	JNZ     loop92
 	VZEROUPPER
 	RET
 
@@ -6619,7 +6701,7 @@ TEXT ·unfoldAVX512(SB), NOSPLIT, $0-72
 	MOVQ gain+56(FP), R9
 	MOVQ rows+64(FP), R10
 
-loop91:
+loop93:
 	VMOVUPD      (BX), Z0
 	VMOVUPD      (SI), Z1
 	VMOVUPD      (AX), Z2
@@ -6646,7 +6728,7 @@ loop91:
 	ADDQ         $+8, R8
 	ADDQ         $+8, R9
 	DECQ         R10
-	JNZ          loop91
+	JNZ          loop93
 	VZEROUPPER
 	RET
 
@@ -6659,7 +6741,7 @@ TEXT ·foldLineAVX512(SB), NOSPLIT, $0-40
 	MOVQ odd+24(FP), BX
 	MOVQ rows+32(FP), SI
 
-loop92:
+loop94:
 	VMOVUPD    (DX), Z0
 	VMOVUPD    (BX), Z1
 	VADDPD     Z1, Z0, Z2
@@ -6673,7 +6755,7 @@ loop92:
 	ADDQ       $+64, BX
 	ADDQ       $-64, CX
 	DECQ       SI
-	JNZ        loop92
+	JNZ        loop94
 	VZEROUPPER
 	RET
 
@@ -6690,7 +6772,7 @@ TEXT ·unfoldLineAVX512(SB), NOSPLIT, $0-72
 	MOVQ gain+56(FP), R9
 	MOVQ rows+64(FP), R10
 
-loop93:
+loop95:
 	VMOVUPD      (BX), Z0
 	VMOVUPD      (SI), Z1
 	VPERMPD      $0x1b, Z1, Z1
@@ -6719,7 +6801,7 @@ loop93:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R9
 	DECQ         R10
-	JNZ          loop93
+	JNZ          loop95
 	VZEROUPPER
 	RET
 
@@ -6733,7 +6815,7 @@ TEXT ·untangleAVX512(SB), NOSPLIT, $0-48
 	MOVQ weights+32(FP), SI
 	MOVQ rows+40(FP), DI
 
-loop94:
+loop96:
 	MOVLQSX      (BX), R8
 	SHLQ         $0x07, R8
 	MOVLQSX      4(BX), R9
@@ -6762,7 +6844,7 @@ loop94:
 	ADDQ         $+8, BX
 	ADDQ         $+48, SI
 	DECQ         DI
-	JNZ          loop94
+	JNZ          loop96
 	VZEROUPPER
 	RET
 
@@ -6773,7 +6855,7 @@ TEXT ·multiplyAVX512(SB), NOSPLIT, $0-24
 	MOVQ factors+8(FP), CX
 	MOVQ elements+16(FP), DX
 
-loop95:
+loop97:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (CX), Z2
@@ -6787,7 +6869,7 @@ loop95:
 	ADDQ         $+128, AX
 	ADDQ         $+128, CX
 	DECQ         DX
-	JNZ          loop95
+	JNZ          loop97
 	VZEROUPPER
 	RET
 
@@ -6801,7 +6883,7 @@ TEXT ·sumProductsAVX512(SB), NOSPLIT, $0-48
 	MOVQ d+32(FP), SI
 	MOVQ elements+40(FP), DI
 
-loop96:
+loop98:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (DX), Z2
@@ -6828,7 +6910,7 @@ loop96:
 	ADDQ         $+128, BX
 	ADDQ         $+128, SI
 	DECQ         DI
-	JNZ          loop96
+	JNZ          loop98
 	VZEROUPPER
 	RET
 
@@ -6843,13 +6925,13 @@ TEXT ·copyRowsAVX512(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ rows+32(FP), SI
 
-loop97:
+loop99:
 	VMOVUPD (CX), Z0
 	VMOVUPD Z0, (AX)
 	ADDQ    DX, AX
 	ADDQ    BX, CX
 	DECQ    SI
-	JNZ     loop97
+	JNZ     loop99
 	VZEROUPPER
 	RET
 
@@ -6865,13 +6947,13 @@ TEXT ·scatterRowsAVX512(SB), NOSPLIT, $0-48
 	VMOVUPD      (DX), Z0
 	MOVQ         rows+32(FP), DX
 
-loop98:
+loop100:
 	VMULPD  (CX), Z0, Z1
 	VMOVUPD Z1, (AX)
 	ADDQ    BX, AX
 	ADDQ    $+64, CX
 	DECQ    DX
-	JNZ     loop98
+	JNZ     loop100
 	VZEROUPPER
 	RET
 
@@ -6887,14 +6969,14 @@ TEXT ·scatterAddRowsAVX512(SB), NOSPLIT, $0-48
 	VMOVUPD      (DX), Z1
 	MOVQ         rows+32(FP), DX
 
-loop99:
+loop101:
 	VMULPD      (CX), Z1, Z2
 	VFMADD231PD (AX), Z0, Z2
 	VMOVUPD     Z2, (AX)
 	ADDQ        BX, AX
 	ADDQ        $+64, CX
 	DECQ        DX
-	JNZ         loop99
+	JNZ         loop101
 	VZEROUPPER
 	RET
 
@@ -6904,7 +6986,7 @@ TEXT ·unzipAVX512(SB), NOSPLIT, $0-16
 	MOVQ z+0(FP), AX
 	MOVQ elements+8(FP), CX
 
-loop100:
+loop102:
 	VMOVUPD   (AX), Z0
 	VMOVUPD   64(AX), Z1
 	VUNPCKLPD Z1, Z0, Z2
@@ -6913,7 +6995,7 @@ loop100:
 	VMOVUPD   Z0, 64(AX)
 	ADDQ      $+128, AX
 	DECQ      CX
-	JNZ       loop100
+	JNZ       loop102
 	VZEROUPPER
 	RET
 
@@ -6929,7 +7011,7 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-32
 	MOVQ    n+16(FP), DX
 	SHRQ    $0x05, DX
 
-loop101:
+loop103:
 	VMOVUPD       (AX), Z4
 	VFMADD231PD   (CX), Z4, Z0
 	VMOVUPD       64(AX), Z4
@@ -6941,7 +7023,7 @@ loop101:
 	ADDQ          $+256, AX
 	ADDQ          $+256, CX
 	DECQ          DX
-	JNZ           loop101
+	JNZ           loop103
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z1
 	VADDPD        Z1, Z0, Z0
@@ -6969,7 +7051,7 @@ TEXT ·combineAVX512(SB), NOSPLIT, $0-56
 	MOVQ         n+24(FP), BX
 	SHRQ         $0x05, BX
 
-loop102:
+loop104:
 	VMULPD        (CX), Z0, Z6
 	VFMADD231PD   (DX), Z1, Z6
 	VMOVUPD       Z6, (AX)
@@ -6990,7 +7072,7 @@ loop102:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop102
+	JNZ           loop104
 	VADDPD        Z3, Z2, Z0
 	VADDPD        Z5, Z4, Z1
 	VADDPD        Z1, Z0, Z0
@@ -7016,7 +7098,7 @@ TEXT ·productAVX512(SB), NOSPLIT, $0-40
 	MOVQ    n+24(FP), BX
 	SHRQ    $0x05, BX
 
-loop103:
+loop105:
 	VMOVUPD       (CX), Z4
 	VMULPD        (DX), Z4, Z5
 	VMOVUPD       Z5, (AX)
@@ -7037,7 +7119,7 @@ loop103:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop103
+	JNZ           loop105
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z1
 	VADDPD        Z1, Z0, Z0
@@ -7063,7 +7145,7 @@ TEXT ·combine3AVX512(SB), NOSPLIT, $0-64
 	MOVQ         n+32(FP), SI
 	SHRQ         $0x05, SI
 
-loop104:
+loop106:
 	VMULPD      (CX), Z0, Z3
 	VFMADD231PD (DX), Z1, Z3
 	VFMADD231PD (BX), Z2, Z3
@@ -7085,7 +7167,7 @@ loop104:
 	ADDQ        $+256, DX
 	ADDQ        $+256, BX
 	DECQ        SI
-	JNZ         loop104
+	JNZ         loop106
 	VZEROUPPER
 	RET
 
@@ -7098,7 +7180,7 @@ TEXT ·addProductAVX512(SB), NOSPLIT, $0-32
 	MOVQ n+24(FP), BX
 	SHRQ $0x05, BX
 
-loop105:
+loop107:
 	VMOVUPD     (AX), Z0
 	VMOVUPD     (CX), Z1
 	VFMADD231PD (DX), Z1, Z0
@@ -7119,7 +7201,7 @@ loop105:
 	ADDQ        $+256, CX
 	ADDQ        $+256, DX
 	DECQ        BX
-	JNZ         loop105
+	JNZ         loop107
 	VZEROUPPER
 	RET
 
@@ -7139,7 +7221,7 @@ TEXT ·largestAVX512(SB), NOSPLIT, $0-24
 	MOVQ    n+8(FP), CX
 	SHRQ    $0x05, CX
 
-loop106:
+loop108:
 	VMOVUPD       (AX), Z9
 	VMULPD        constant9<>+0(SB), Z9, Z10
 	VMAXPD        Z9, Z10, Z10
@@ -7162,7 +7244,7 @@ loop106:
 	VFMADD231PD   Z8, Z9, Z7
 	ADDQ          $+256, AX
 	DECQ          CX
-	JNZ           loop106
+	JNZ           loop108
 	VADDPD        Z5, Z4, Z4
 	VADDPD        Z7, Z6, Z5
 	VADDPD        Z5, Z4, Z4
@@ -7211,7 +7293,7 @@ TEXT ·divideBySumAVX512(SB), NOSPLIT, $0-48
 	MOVQ         n+24(FP), BX
 	SHRQ         $0x05, BX
 
-loop107:
+loop109:
 	VADDPD        (DX), Z0, Z5
 	VMOVUPD       (CX), Z6
 	VDIVPD        Z5, Z6, Z5
@@ -7236,7 +7318,7 @@ loop107:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop107
+	JNZ           loop109
 	VADDPD        Z2, Z1, Z0
 	VADDPD        Z4, Z3, Z1
 	VADDPD        Z1, Z0, Z0
@@ -7265,7 +7347,7 @@ TEXT ·divideByModulusAVX512(SB), NOSPLIT, $0-64
 	MOVQ         n+32(FP), SI
 	SHRQ         $0x05, SI
 
-loop108:
+loop110:
 	VADDPD        (DX), Z0, Z6
 	VADDPD        (BX), Z1, Z7
 	VFMADD231PD   Z6, Z6, Z7
@@ -7303,7 +7385,7 @@ loop108:
 	ADDQ          $+256, DX
 	ADDQ          $+256, BX
 	DECQ          SI
-	JNZ           loop108
+	JNZ           loop110
 	VADDPD        Z3, Z2, Z0
 	VADDPD        Z5, Z4, Z1
 	VADDPD        Z1, Z0, Z0
@@ -7340,7 +7422,7 @@ TEXT ·minresStepAVX512(SB), NOSPLIT, $0-96
 	MOVQ         n+56(FP), R9
 	SHRQ         $0x05, R9
 
-loop109:
+loop111:
 	VMOVUPD       (R8), Z10
 	VMULPD        (DX), Z3, Z11
 	VFMADD231PD   (DI), Z4, Z11
@@ -7421,7 +7503,7 @@ loop109:
 	ADDQ          $+256, DI
 	ADDQ          $+256, R8
 	DECQ          R9
-	JNZ           loop109
+	JNZ           loop111
 	VEXTRACTF64X4 $0x01, Z7, Y0
 	VADDPD        Y0, Y7, Y7
 	VEXTRACTF128  $0x01, Y7, X0
@@ -7456,7 +7538,7 @@ TEXT ·dot2AVX512(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), BX
 	SHRQ    $0x05, BX
 
-loop110:
+loop112:
 	VMOVUPD       (AX), Z4
 	VFMADD231PD   (CX), Z4, Z0
 	VFMADD231PD   (DX), Z4, Z1
@@ -7473,7 +7555,7 @@ loop110:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop110
+	JNZ           loop112
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X4
@@ -7516,7 +7598,7 @@ TEXT ·accumulate2AVX512(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), BX
 	SHRQ         $0x05, BX
 
-loop111:
+loop113:
 	VMOVUPD       (AX), Z6
 	VFMADD231PD   (CX), Z0, Z6
 	VFMADD231PD   (DX), Z1, Z6
@@ -7541,7 +7623,7 @@ loop111:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop111
+	JNZ           loop113
 	VADDPD        Z3, Z2, Z0
 	VADDPD        Z5, Z4, Z1
 	VADDPD        Z1, Z0, Z0
@@ -7568,7 +7650,7 @@ TEXT ·dot3AVX512(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), SI
 	SHRQ    $0x05, SI
 
-loop112:
+loop114:
 	VMOVUPD       (AX), Z4
 	VFMADD231PD   (CX), Z4, Z0
 	VFMADD231PD   (DX), Z4, Z1
@@ -7590,7 +7672,7 @@ loop112:
 	ADDQ          $+256, DX
 	ADDQ          $+256, BX
 	DECQ          SI
-	JNZ           loop112
+	JNZ           loop114
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X4
@@ -7635,7 +7717,7 @@ TEXT ·accumulate3AVX512(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), SI
 	SHRQ         $0x05, SI
 
-loop113:
+loop115:
 	VMOVUPD       (AX), Z7
 	VFMADD231PD   (CX), Z0, Z7
 	VFMADD231PD   (DX), Z1, Z7
@@ -7665,7 +7747,7 @@ loop113:
 	ADDQ          $+256, DX
 	ADDQ          $+256, BX
 	DECQ          SI
-	JNZ           loop113
+	JNZ           loop115
 	VADDPD        Z4, Z3, Z0
 	VADDPD        Z6, Z5, Z1
 	VADDPD        Z1, Z0, Z0
@@ -7693,7 +7775,7 @@ TEXT ·dot4AVX512(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), DI
 	SHRQ    $0x05, DI
 
-loop114:
+loop116:
 	VMOVUPD       (AX), Z4
 	VFMADD231PD   (CX), Z4, Z0
 	VFMADD231PD   (DX), Z4, Z1
@@ -7720,7 +7802,7 @@ loop114:
 	ADDQ          $+256, BX
 	ADDQ          $+256, SI
 	DECQ          DI
-	JNZ           loop114
+	JNZ           loop116
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X4
@@ -7767,7 +7849,7 @@ TEXT ·accumulate4AVX512(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), DI
 	SHRQ         $0x05, DI
 
-loop115:
+loop117:
 	VMOVUPD       (AX), Z8
 	VFMADD231PD   (CX), Z0, Z8
 	VFMADD231PD   (DX), Z1, Z8
@@ -7802,7 +7884,7 @@ loop115:
 	ADDQ          $+256, BX
 	ADDQ          $+256, SI
 	DECQ          DI
-	JNZ           loop115
+	JNZ           loop117
 	VADDPD        Z5, Z4, Z0
 	VADDPD        Z7, Z6, Z1
 	VADDPD        Z1, Z0, Z0
@@ -7840,7 +7922,7 @@ TEXT ·tileAVX512(SB), NOSPLIT, $0-48
 	VMOVUPD constant8<>+0(SB), Z11
 	MOVQ    depth+40(FP), R8
 
-loop116:
+loop118:
 	VMOVUPD      (DI), Z12
 	VMOVUPD      64(DI), Z13
 	VBROADCASTSD (DX), Z14
@@ -7865,7 +7947,7 @@ loop116:
 	ADDQ         $+8, SI
 	ADDQ         $+128, DI
 	DECQ         R8
-	JNZ          loop116
+	JNZ          loop118
 	MOVQ         c+0(FP), CX
 	VMOVUPD      Z0, (CX)
 	VMOVUPD      Z1, 64(CX)
@@ -7888,6 +7970,75 @@ loop116:
 	VZEROUPPER
 	RET
 
+// func panelProductAVX512(dst *float64, panel *float64, x *float64, rounds int)
+// Requires: AVX, AVX512F
+TEXT ·panelProductAVX512(SB), NOSPLIT, $0-32
+	MOVQ    panel+8(FP), AX
+	MOVQ    x+16(FP), CX
+	VMOVUPD constant8<>+0(SB), Z0
+	VMOVUPD constant8<>+0(SB), Z1
+	VMOVUPD constant8<>+0(SB), Z2
+	VMOVUPD constant8<>+0(SB), Z3
+	MOVQ    rounds+24(FP), DX
+
+loop119:
+	VBROADCASTSD (CX), Z4
+	VFMADD231PD  (AX), Z4, Z0
+	VBROADCASTSD 8(CX), Z4
+	VFMADD231PD  64(AX), Z4, Z1
+	VBROADCASTSD 16(CX), Z4
+	VFMADD231PD  128(AX), Z4, Z2
+	VBROADCASTSD 24(CX), Z4
+	VFMADD231PD  192(AX), Z4, Z3
+	ADDQ         $+32, CX
+	ADDQ         $+256, AX
+	DECQ         DX
+	JNZ          loop119
+	MOVQ         dst+0(FP), AX
+	VADDPD       Z1, Z0, Z0
+	VADDPD       Z3, Z2, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, (AX)
+	VZEROUPPER
+	RET
+
+// func panelDotsAVX512(dst *float64, panel *float64, x *float64, rounds int)
+// Requires: AVX, AVX512F
+TEXT ·panelDotsAVX512(SB), NOSPLIT, $0-32
+	MOVQ    dst+0(FP), AX
+	MOVQ    panel+8(FP), CX
+	MOVQ    x+16(FP), DX
+	VMOVUPD (DX), Z0
+	MOVQ    rounds+24(FP), DX
+
+loop120:
+	VMULPD     (CX), Z0, Z1
+	VMULPD     64(CX), Z0, Z2
+	VUNPCKLPD  Z2, Z1, Z3
+	VUNPCKHPD  Z2, Z1, Z1
+	VADDPD     Z1, Z3, Z1
+	VPERMPD    $0x4e, Z1, Z2
+	VADDPD     Z2, Z1, Z1
+	VSHUFF64X2 $0x4e, Z1, Z1, Z2
+	VADDPD     Z2, Z1, Z1
+	VMOVUPD    Z1, (AX)
+	VMULPD     128(CX), Z0, Z1
+	VMULPD     192(CX), Z0, Z2
+	VUNPCKLPD  Z2, Z1, Z3
+	VUNPCKHPD  Z2, Z1, Z1
+	VADDPD     Z1, Z3, Z1
+	VPERMPD    $0x4e, Z1, Z2
+	VADDPD     Z2, Z1, Z1
+	VSHUFF64X2 $0x4e, Z1, Z1, Z2
+	VADDPD     Z2, Z1, Z1
+	VMOVUPD    Z1, 16(AX)
+	ADDQ       $+32, AX
+	ADDQ       $+256, CX
+	DECQ       DX
+	JNZ        loop120
+	VZEROUPPER
+	RET
+
 // func gatherLinesAVX2(block *float64, src *float64, stride int, rows int)
 // Requires: AVX
 TEXT ·gatherLinesAVX2(SB), NOSPLIT, $0-32
@@ -7900,7 +8051,7 @@ TEXT ·gatherLinesAVX2(SB), NOSPLIT, $0-32
 	MOVQ   rows+24(FP), DI
 	SHRQ   $0x02, DI
 
-loop117:
+loop121:
 	VMOVUPD     (CX), X0
 	VINSERTF128 $0x01, (CX)(DX*2), Y0, Y0
 	VMOVUPD     (CX)(DX*1), X1
@@ -7937,7 +8088,7 @@ loop117:
 	ADDQ        $+32, SI
 	ADDQ        $+256, AX
 	DECQ        DI
-	JNZ         loop117
+	JNZ         loop121
 	VZEROUPPER
 	RET
 
@@ -7955,7 +8106,7 @@ TEXT ·scatterLinesAVX2(SB), NOSPLIT, $0-48
 	MOVQ         rows+32(FP), R8
 	SHRQ         $0x02, R8
 
-loop118:
+loop122:
 	VMOVUPD      (CX), X1
 	VINSERTF128  $0x01, 128(CX), Y1, Y1
 	VMOVUPD      64(CX), X2
@@ -8008,7 +8159,7 @@ loop118:
 	ADDQ         $+32, DI
 	ADDQ         $+256, CX
 	DECQ         R8
-	JNZ          loop118
+	JNZ          loop122
 	VZEROUPPER
 	RET
 
@@ -8026,7 +8177,7 @@ TEXT ·scatterAddLinesAVX2(SB), NOSPLIT, $0-48
 	MOVQ         rows+32(FP), R8
 	SHRQ         $0x02, R8
 
-loop119:
+loop123:
 	VMOVUPD      (CX), X1
 	VINSERTF128  $0x01, 128(CX), Y1, Y1
 	VMOVUPD      64(CX), X2
@@ -8087,7 +8238,7 @@ loop119:
 	ADDQ         $+32, DI
 	ADDQ         $+256, CX
 	DECQ         R8
-	JNZ          loop119
+	JNZ          loop123
 	VZEROUPPER
 	RET
 
@@ -8099,11 +8250,11 @@ TEXT ·prefetchAVX2(SB), NOSPLIT, $0-24
 	SHLQ $0x03, CX
 	MOVQ rows+16(FP), DX
 
-loop120:
+loop124:
 	PREFETCHT1 (AX)
 	ADDQ       CX, AX
 	DECQ       DX
-	JNZ        loop120
+	JNZ        loop124
 	VZEROUPPER
 	RET
 
@@ -8117,11 +8268,11 @@ TEXT ·forward2SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x01, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop121:
+loop125:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop122:
+loop126:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -8159,10 +8310,10 @@ loop122:
 	ADDQ         $+128, CX
 	ADDQ         $+16, SI
 	DECQ         DI
-	JNZ          loop122
+	JNZ          loop126
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop121
+	JNZ          loop125
 	VZEROUPPER
 	RET
 
@@ -8176,11 +8327,11 @@ TEXT ·inverse2SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x01, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop123:
+loop127:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop124:
+loop128:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -8218,10 +8369,10 @@ loop124:
 	ADDQ         $+128, CX
 	ADDQ         $+16, SI
 	DECQ         DI
-	JNZ          loop124
+	JNZ          loop128
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop123
+	JNZ          loop127
 	VZEROUPPER
 	RET
 
@@ -8232,7 +8383,7 @@ TEXT ·filter2SingleAVX2(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop125:
+loop129:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      64(AX), Y1
 	VMOVUPD      128(AX), Y2
@@ -8292,7 +8443,7 @@ loop125:
 	ADDQ         $+256, AX
 	ADDQ         $+32, CX
 	DECQ         DX
-	JNZ          loop125
+	JNZ          loop129
 	VZEROUPPER
 	RET
 
@@ -8306,11 +8457,11 @@ TEXT ·forward3SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x02, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop126:
+loop130:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop127:
+loop131:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -8394,10 +8545,10 @@ loop127:
 	ADDQ         $+128, CX
 	ADDQ         $+32, SI
 	DECQ         DI
-	JNZ          loop127
+	JNZ          loop131
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop126
+	JNZ          loop130
 	VZEROUPPER
 	RET
 
@@ -8441,11 +8592,11 @@ TEXT ·inverse3SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x02, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop128:
+loop132:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop129:
+loop133:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -8529,10 +8680,10 @@ loop129:
 	ADDQ         $+128, CX
 	ADDQ         $+32, SI
 	DECQ         DI
-	JNZ          loop129
+	JNZ          loop133
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop128
+	JNZ          loop132
 	VZEROUPPER
 	RET
 
@@ -8543,7 +8694,7 @@ TEXT ·filter3SingleAVX2(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop130:
+loop134:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      64(AX), Y1
 	VMOVUPD      128(AX), Y2
@@ -8679,7 +8830,7 @@ loop130:
 	ADDQ         $+384, AX
 	ADDQ         $+48, CX
 	DECQ         DX
-	JNZ          loop130
+	JNZ          loop134
 	VZEROUPPER
 	RET
 
@@ -8693,11 +8844,11 @@ TEXT ·forward4SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x03, AX, BX
 	MOVQ   groups+32(FP), SI
 
-loop131:
+loop135:
 	MOVQ twiddles+8(FP), DI
 	MOVQ count+24(FP), R8
 
-loop132:
+loop136:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -8795,10 +8946,10 @@ loop132:
 	ADDQ         $+128, CX
 	ADDQ         $+48, DI
 	DECQ         R8
-	JNZ          loop132
+	JNZ          loop136
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          loop131
+	JNZ          loop135
 	VZEROUPPER
 	RET
 
@@ -8812,11 +8963,11 @@ TEXT ·inverse4SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x03, AX, BX
 	MOVQ   groups+32(FP), SI
 
-loop133:
+loop137:
 	MOVQ twiddles+8(FP), DI
 	MOVQ count+24(FP), R8
 
-loop134:
+loop138:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -8914,10 +9065,10 @@ loop134:
 	ADDQ         $+128, CX
 	ADDQ         $+48, DI
 	DECQ         R8
-	JNZ          loop134
+	JNZ          loop138
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          loop133
+	JNZ          loop137
 	VZEROUPPER
 	RET
 
@@ -8928,7 +9079,7 @@ TEXT ·filter4SingleAVX2(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop135:
+loop139:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      64(AX), Y1
 	VMOVUPD      128(AX), Y2
@@ -9076,7 +9227,7 @@ loop135:
 	ADDQ         $+512, AX
 	ADDQ         $+64, CX
 	DECQ         DX
-	JNZ          loop135
+	JNZ          loop139
 	VZEROUPPER
 	RET
 
@@ -9091,11 +9242,11 @@ TEXT ·forward5SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x04, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop136:
+loop140:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop137:
+loop141:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -9272,11 +9423,11 @@ loop137:
 	ADDQ         $+128, BX
 	ADDQ         $+64, R8
 	DECQ         R9
-	JNZ          loop137
+	JNZ          loop141
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop136
+	JNZ          loop140
 	VZEROUPPER
 	RET
 
@@ -9341,11 +9492,11 @@ TEXT ·inverse5SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x04, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop138:
+loop142:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop139:
+loop143:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -9522,11 +9673,11 @@ loop139:
 	ADDQ         $+128, BX
 	ADDQ         $+64, R8
 	DECQ         R9
-	JNZ          loop139
+	JNZ          loop143
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop138
+	JNZ          loop142
 	VZEROUPPER
 	RET
 
@@ -9537,7 +9688,7 @@ TEXT ·filter5SingleAVX2(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop140:
+loop144:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      64(AX), Y1
 	VMOVUPD      128(AX), Y2
@@ -9809,7 +9960,7 @@ loop140:
 	ADDQ         $+640, AX
 	ADDQ         $+80, CX
 	DECQ         DX
-	JNZ          loop140
+	JNZ          loop144
 	VZEROUPPER
 	RET
 
@@ -9827,7 +9978,7 @@ TEXT ·foldForwardSingleAVX2(SB), NOSPLIT, $0-56
 	MOVQ   oddDown+32(FP), R9
 	MOVQ   span+48(FP), R10
 
-loop141:
+loop145:
 	VMOVUPD      (R8)(CX*1), Y0
 	VMOVUPD      64(R8)(CX*1), Y1
 	VSUBPS       64(R9)(CX*1), Y1, Y1
@@ -9951,7 +10102,7 @@ loop141:
 	ADDQ         $-128, R9
 	ADDQ         $+48, BX
 	DECQ         R10
-	JNZ          loop141
+	JNZ          loop145
 	VZEROUPPER
 	RET
 
@@ -9963,7 +10114,7 @@ TEXT ·twistSingleAVX2(SB), NOSPLIT, $0-32
 	MOVQ factors+16(FP), DX
 	MOVQ rows+24(FP), BX
 
-loop142:
+loop146:
 	VBROADCASTSD (DX), Y0
 	VBROADCASTSD 8(DX), Y1
 	VMOVUPD      (CX), Y2
@@ -9980,7 +10131,7 @@ loop142:
 	ADDQ         $+64, CX
 	ADDQ         $+16, DX
 	DECQ         BX
-	JNZ          loop142
+	JNZ          loop146
 	VZEROUPPER
 	RET
 
@@ -9992,7 +10143,7 @@ TEXT ·untwistSingleAVX2(SB), NOSPLIT, $0-32
 	MOVQ factors+16(FP), DX
 	MOVQ rows+24(FP), BX
 
-loop143:
+loop147:
 	VBROADCASTSD (DX), Y0
 	VBROADCASTSD 8(DX), Y1
 	VMULPS       (AX), Y0, Y2
@@ -10005,7 +10156,7 @@ loop143:
 	ADDQ         $+64, CX
 	ADDQ         $+16, DX
 	DECQ         BX
-	JNZ          loop143
+	JNZ          loop147
 	VZEROUPPER
 	RET
 
@@ -10018,7 +10169,7 @@ TEXT ·foldSingleAVX2(SB), NOSPLIT, $0-40
 	MOVQ odd+24(FP), BX
 	MOVQ rows+32(FP), SI
 
-loop144:
+loop148:
 	VMOVUPD (DX), Y0
 	VMOVUPD (BX), Y1
 	VADDPS  Y1, Y0, Y2
@@ -10036,7 +10187,7 @@ loop144:
 	ADDQ    $+64, BX
 	ADDQ    $-64, CX
 	DECQ    SI
-	JNZ     loop144
+	JNZ     loop148
 	VZEROUPPER
 	RET
 
@@ -10053,7 +10204,7 @@ TEXT ·unfoldSingleAVX2(SB), NOSPLIT, $0-72
 	MOVQ gain+56(FP), R9
 	MOVQ rows+64(FP), R10
 
-loop145:
+loop149:
 	VMOVUPD      (BX), Y0
 	VMOVUPD      (SI), Y1
 	VMOVUPD      (AX), Y2
@@ -10097,7 +10248,7 @@ loop145:
 	ADDQ         $+8, R8
 	ADDQ         $+8, R9
 	DECQ         R10
-	JNZ          loop145
+	JNZ          loop149
 	VZEROUPPER
 	RET
 
@@ -10111,7 +10262,7 @@ TEXT ·untangleSingleAVX2(SB), NOSPLIT, $0-48
 	MOVQ weights+32(FP), SI
 	MOVQ rows+40(FP), DI
 
-loop146:
+loop150:
 	MOVLQSX      (BX), R8
 	SHLQ         $0x07, R8
 	MOVLQSX      4(BX), R9
@@ -10153,7 +10304,7 @@ loop146:
 	ADDQ         $+8, BX
 	ADDQ         $+48, SI
 	DECQ         DI
-	JNZ          loop146
+	JNZ          loop150
 	VZEROUPPER
 	RET
 
@@ -10164,7 +10315,7 @@ TEXT ·multiplySingleAVX2(SB), NOSPLIT, $0-24
 	MOVQ factors+8(FP), CX
 	MOVQ elements+16(FP), DX
 
-loop147:
+loop151:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      64(AX), Y1
 	VMOVUPD      (CX), Y2
@@ -10188,7 +10339,7 @@ loop147:
 	ADDQ         $+128, AX
 	ADDQ         $+128, CX
 	DECQ         DX
-	JNZ          loop147
+	JNZ          loop151
 	VZEROUPPER
 	RET
 
@@ -10205,7 +10356,7 @@ TEXT ·scatterRowsSingleAVX2(SB), NOSPLIT, $0-48
 	VMOVUPD      32(DX), Y1
 	MOVQ         rows+32(FP), DX
 
-loop148:
+loop152:
 	VMULPS  (CX), Y0, Y2
 	VMOVUPD Y2, (AX)
 	VMULPS  32(CX), Y1, Y2
@@ -10213,7 +10364,7 @@ loop148:
 	ADDQ    BX, AX
 	ADDQ    $+64, CX
 	DECQ    DX
-	JNZ     loop148
+	JNZ     loop152
 	VZEROUPPER
 	RET
 
@@ -10230,7 +10381,7 @@ TEXT ·scatterAddRowsSingleAVX2(SB), NOSPLIT, $0-48
 	VMOVUPD      32(DX), Y2
 	MOVQ         rows+32(FP), DX
 
-loop149:
+loop153:
 	VMULPS      (CX), Y1, Y3
 	VFMADD231PS (AX), Y0, Y3
 	VMOVUPD     Y3, (AX)
@@ -10240,7 +10391,7 @@ loop149:
 	ADDQ        BX, AX
 	ADDQ        $+64, CX
 	DECQ        DX
-	JNZ         loop149
+	JNZ         loop153
 	VZEROUPPER
 	RET
 
@@ -10256,7 +10407,7 @@ TEXT ·dotSingleAVX2(SB), NOSPLIT, $0-32
 	MOVQ    n+16(FP), DX
 	SHRQ    $0x05, DX
 
-loop150:
+loop154:
 	VMOVUPD      (AX), Y4
 	VFMADD231PS  (CX), Y4, Y0
 	VMOVUPD      32(AX), Y4
@@ -10276,7 +10427,7 @@ loop150:
 	ADDQ         $+256, AX
 	ADDQ         $+256, CX
 	DECQ         DX
-	JNZ          loop150
+	JNZ          loop154
 	VADDPS       Y1, Y0, Y0
 	VADDPS       Y3, Y2, Y1
 	VADDPS       Y1, Y0, Y0
@@ -10306,7 +10457,7 @@ TEXT ·combineSingleAVX2(SB), NOSPLIT, $0-56
 	MOVQ         n+24(FP), BX
 	SHRQ         $0x05, BX
 
-loop151:
+loop155:
 	VMULPS       (CX), Y0, Y6
 	VFMADD231PS  (DX), Y1, Y6
 	VMOVUPD      Y6, (AX)
@@ -10343,7 +10494,7 @@ loop151:
 	ADDQ         $+256, CX
 	ADDQ         $+256, DX
 	DECQ         BX
-	JNZ          loop151
+	JNZ          loop155
 	VADDPS       Y3, Y2, Y0
 	VADDPS       Y5, Y4, Y1
 	VADDPS       Y1, Y0, Y0
@@ -10371,7 +10522,7 @@ TEXT ·productSingleAVX2(SB), NOSPLIT, $0-40
 	MOVQ    n+24(FP), BX
 	SHRQ    $0x05, BX
 
-loop152:
+loop156:
 	VMOVUPD      (CX), Y4
 	VMULPS       (DX), Y4, Y5
 	VMOVUPD      Y5, (AX)
@@ -10408,7 +10559,7 @@ loop152:
 	ADDQ         $+256, CX
 	ADDQ         $+256, DX
 	DECQ         BX
-	JNZ          loop152
+	JNZ          loop156
 	VADDPS       Y1, Y0, Y0
 	VADDPS       Y3, Y2, Y1
 	VADDPS       Y1, Y0, Y0
@@ -10436,7 +10587,7 @@ TEXT ·dot2SingleAVX2(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), BX
 	SHRQ    $0x05, BX
 
-loop153:
+loop157:
 	VMOVUPD      (AX), Y4
 	VFMADD231PS  (CX), Y4, Y0
 	VFMADD231PS  (DX), Y4, Y1
@@ -10465,7 +10616,7 @@ loop153:
 	ADDQ         $+256, CX
 	ADDQ         $+256, DX
 	DECQ         BX
-	JNZ          loop153
+	JNZ          loop157
 	VEXTRACTF128 $0x01, Y0, X4
 	VCVTPS2PD    X0, Y0
 	VCVTPS2PD    X4, Y4
@@ -10516,7 +10667,7 @@ TEXT ·accumulate2SingleAVX2(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), BX
 	SHRQ         $0x05, BX
 
-loop154:
+loop158:
 	VMOVUPD      (AX), Y6
 	VFMADD231PS  (CX), Y0, Y6
 	VFMADD231PS  (DX), Y1, Y6
@@ -10561,7 +10712,7 @@ loop154:
 	ADDQ         $+256, CX
 	ADDQ         $+256, DX
 	DECQ         BX
-	JNZ          loop154
+	JNZ          loop158
 	VADDPS       Y3, Y2, Y0
 	VADDPS       Y5, Y4, Y1
 	VADDPS       Y1, Y0, Y0
@@ -10590,7 +10741,7 @@ TEXT ·dot3SingleAVX2(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), SI
 	SHRQ    $0x05, SI
 
-loop155:
+loop159:
 	VMOVUPD      (AX), Y4
 	VFMADD231PS  (CX), Y4, Y0
 	VFMADD231PS  (DX), Y4, Y1
@@ -10628,7 +10779,7 @@ loop155:
 	ADDQ         $+256, DX
 	ADDQ         $+256, BX
 	DECQ         SI
-	JNZ          loop155
+	JNZ          loop159
 	VEXTRACTF128 $0x01, Y0, X4
 	VCVTPS2PD    X0, Y0
 	VCVTPS2PD    X4, Y4
@@ -10681,7 +10832,7 @@ TEXT ·accumulate3SingleAVX2(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), SI
 	SHRQ         $0x05, SI
 
-loop156:
+loop160:
 	VMOVUPD      (AX), Y7
 	VFMADD231PS  (CX), Y0, Y7
 	VFMADD231PS  (DX), Y1, Y7
@@ -10735,7 +10886,7 @@ loop156:
 	ADDQ         $+256, DX
 	ADDQ         $+256, BX
 	DECQ         SI
-	JNZ          loop156
+	JNZ          loop160
 	VADDPS       Y4, Y3, Y0
 	VADDPS       Y6, Y5, Y1
 	VADDPS       Y1, Y0, Y0
@@ -10765,7 +10916,7 @@ TEXT ·dot4SingleAVX2(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), DI
 	SHRQ    $0x05, DI
 
-loop157:
+loop161:
 	VMOVUPD      (AX), Y4
 	VFMADD231PS  (CX), Y4, Y0
 	VFMADD231PS  (DX), Y4, Y1
@@ -10812,7 +10963,7 @@ loop157:
 	ADDQ         $+256, BX
 	ADDQ         $+256, SI
 	DECQ         DI
-	JNZ          loop157
+	JNZ          loop161
 	VEXTRACTF128 $0x01, Y0, X4
 	VCVTPS2PD    X0, Y0
 	VCVTPS2PD    X4, Y4
@@ -10867,7 +11018,7 @@ TEXT ·accumulate4SingleAVX2(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), DI
 	SHRQ         $0x05, DI
 
-loop158:
+loop162:
 	VMOVUPD      (AX), Y8
 	VFMADD231PS  (CX), Y0, Y8
 	VFMADD231PS  (DX), Y1, Y8
@@ -10930,7 +11081,7 @@ loop158:
 	ADDQ         $+256, BX
 	ADDQ         $+256, SI
 	DECQ         DI
-	JNZ          loop158
+	JNZ          loop162
 	VADDPS       Y5, Y4, Y0
 	VADDPS       Y7, Y6, Y1
 	VADDPS       Y1, Y0, Y0
@@ -10958,7 +11109,7 @@ TEXT ·turnSquaresSingleAVX2(SB), NOSPLIT, $0-56
 	VBROADCASTSD beta+48(FP), Y1
 	MOVQ         squares+32(FP), SI
 
-loop159:
+loop163:
 	VBROADCASTF128 (CX), Y1
 	VINSERTF128    $0x01, 256(CX), Y1, Y1
 	VBROADCASTF128 64(CX), Y2
@@ -11154,7 +11305,7 @@ loop159:
 	ADDQ           DX, AX
 	ADDQ           BX, CX
 	DECQ           SI
-	JNZ            loop159
+	JNZ            loop163
 	VZEROUPPER
 	RET
 
@@ -11171,7 +11322,7 @@ TEXT ·turnAddSquaresSingleAVX2(SB), NOSPLIT, $0-56
 	VBROADCASTSD beta+48(FP), Y1
 	MOVQ         squares+32(FP), SI
 
-loop160:
+loop164:
 	VBROADCASTF128 (CX), Y2
 	VINSERTF128    $0x01, 256(CX), Y2, Y2
 	VBROADCASTF128 64(CX), Y3
@@ -11399,7 +11550,7 @@ loop160:
 	ADDQ           DX, AX
 	ADDQ           BX, CX
 	DECQ           SI
-	JNZ            loop160
+	JNZ            loop164
 	VZEROUPPER
 	RET
 
@@ -11413,7 +11564,7 @@ TEXT ·narrowAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+32(FP), Y0
 	MOVQ         rows+24(FP), BX
 
-loop161:
+loop165:
 	VMOVUPD     constant20<>+0(SB), Y1
 	VFMADD231PD (CX), Y0, Y1
 	VSUBPD      constant20<>+0(SB), Y1, Y1
@@ -11437,7 +11588,7 @@ loop161:
 	ADDQ        $+64, AX
 	ADDQ        DX, CX
 	DECQ        BX
-	JNZ         loop161
+	JNZ         loop165
 	VZEROUPPER
 	RET
 
@@ -11461,7 +11612,7 @@ TEXT ·widenAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+32(FP), Y0
 	MOVQ         rows+24(FP), BX
 
-loop162:
+loop166:
 	VCVTPS2PD (AX), Y1
 	VMULPD    Y0, Y1, Y1
 	VMOVUPD   Y1, (CX)
@@ -11477,7 +11628,7 @@ loop162:
 	ADDQ      $+64, AX
 	ADDQ      DX, CX
 	DECQ      BX
-	JNZ       loop162
+	JNZ       loop166
 	VZEROUPPER
 	RET
 
@@ -11491,11 +11642,11 @@ TEXT ·forward2SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x01, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop163:
+loop167:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop164:
+loop168:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -11517,10 +11668,10 @@ loop164:
 	ADDQ         $+128, CX
 	ADDQ         $+16, SI
 	DECQ         DI
-	JNZ          loop164
+	JNZ          loop168
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop163
+	JNZ          loop167
 	VZEROUPPER
 	RET
 
@@ -11534,11 +11685,11 @@ TEXT ·inverse2SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x01, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop165:
+loop169:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop166:
+loop170:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -11560,10 +11711,10 @@ loop166:
 	ADDQ         $+128, CX
 	ADDQ         $+16, SI
 	DECQ         DI
-	JNZ          loop166
+	JNZ          loop170
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop165
+	JNZ          loop169
 	VZEROUPPER
 	RET
 
@@ -11574,7 +11725,7 @@ TEXT ·filter2SingleAVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop167:
+loop171:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -11606,7 +11757,7 @@ loop167:
 	ADDQ         $+256, AX
 	ADDQ         $+32, CX
 	DECQ         DX
-	JNZ          loop167
+	JNZ          loop171
 	VZEROUPPER
 	RET
 
@@ -11620,11 +11771,11 @@ TEXT ·forward3SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x02, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop168:
+loop172:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop169:
+loop173:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -11670,10 +11821,10 @@ loop169:
 	ADDQ         $+128, CX
 	ADDQ         $+32, SI
 	DECQ         DI
-	JNZ          loop169
+	JNZ          loop173
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop168
+	JNZ          loop172
 	VZEROUPPER
 	RET
 
@@ -11687,11 +11838,11 @@ TEXT ·inverse3SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x02, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop170:
+loop174:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop171:
+loop175:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -11737,10 +11888,10 @@ loop171:
 	ADDQ         $+128, CX
 	ADDQ         $+32, SI
 	DECQ         DI
-	JNZ          loop171
+	JNZ          loop175
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop170
+	JNZ          loop174
 	VZEROUPPER
 	RET
 
@@ -11751,7 +11902,7 @@ TEXT ·filter3SingleAVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop172:
+loop176:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -11821,7 +11972,7 @@ loop172:
 	ADDQ         $+384, AX
 	ADDQ         $+48, CX
 	DECQ         DX
-	JNZ          loop172
+	JNZ          loop176
 	VZEROUPPER
 	RET
 
@@ -11835,11 +11986,11 @@ TEXT ·forward4SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x03, AX, BX
 	MOVQ   groups+32(FP), SI
 
-loop173:
+loop177:
 	MOVQ twiddles+8(FP), DI
 	MOVQ count+24(FP), R8
 
-loop174:
+loop178:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -11893,10 +12044,10 @@ loop174:
 	ADDQ         $+128, CX
 	ADDQ         $+48, DI
 	DECQ         R8
-	JNZ          loop174
+	JNZ          loop178
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          loop173
+	JNZ          loop177
 	VZEROUPPER
 	RET
 
@@ -11910,11 +12061,11 @@ TEXT ·inverse4SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x03, AX, BX
 	MOVQ   groups+32(FP), SI
 
-loop175:
+loop179:
 	MOVQ twiddles+8(FP), DI
 	MOVQ count+24(FP), R8
 
-loop176:
+loop180:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -11968,10 +12119,10 @@ loop176:
 	ADDQ         $+128, CX
 	ADDQ         $+48, DI
 	DECQ         R8
-	JNZ          loop176
+	JNZ          loop180
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          loop175
+	JNZ          loop179
 	VZEROUPPER
 	RET
 
@@ -11982,7 +12133,7 @@ TEXT ·filter4SingleAVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop177:
+loop181:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -12058,7 +12209,7 @@ loop177:
 	ADDQ         $+512, AX
 	ADDQ         $+64, CX
 	DECQ         DX
-	JNZ          loop177
+	JNZ          loop181
 	VZEROUPPER
 	RET
 
@@ -12073,11 +12224,11 @@ TEXT ·forward5SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x04, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop178:
+loop182:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop179:
+loop183:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -12168,11 +12319,11 @@ loop179:
 	ADDQ         $+128, BX
 	ADDQ         $+64, R8
 	DECQ         R9
-	JNZ          loop179
+	JNZ          loop183
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop178
+	JNZ          loop182
 	VZEROUPPER
 	RET
 
@@ -12187,11 +12338,11 @@ TEXT ·inverse5SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x04, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop180:
+loop184:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop181:
+loop185:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -12282,11 +12433,11 @@ loop181:
 	ADDQ         $+128, BX
 	ADDQ         $+64, R8
 	DECQ         R9
-	JNZ          loop181
+	JNZ          loop185
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop180
+	JNZ          loop184
 	VZEROUPPER
 	RET
 
@@ -12297,7 +12448,7 @@ TEXT ·filter5SingleAVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop182:
+loop186:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -12435,7 +12586,7 @@ loop182:
 	ADDQ         $+640, AX
 	ADDQ         $+80, CX
 	DECQ         DX
-	JNZ          loop182
+	JNZ          loop186
 	VZEROUPPER
 	RET
 
@@ -12450,11 +12601,11 @@ TEXT ·forward8SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x07, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop183:
+loop187:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop184:
+loop188:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -12589,11 +12740,11 @@ loop184:
 	ADDQ         $+128, BX
 	ADDQ         $+112, R8
 	DECQ         R9
-	JNZ          loop184
+	JNZ          loop188
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop183
+	JNZ          loop187
 	VZEROUPPER
 	RET
 
@@ -12618,11 +12769,11 @@ TEXT ·inverse8SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x07, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop185:
+loop189:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop186:
+loop190:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -12757,11 +12908,11 @@ loop186:
 	ADDQ         $+128, BX
 	ADDQ         $+112, R8
 	DECQ         R9
-	JNZ          loop186
+	JNZ          loop190
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop185
+	JNZ          loop189
 	VZEROUPPER
 	RET
 
@@ -12772,7 +12923,7 @@ TEXT ·filter8SingleAVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop187:
+loop191:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -12968,7 +13119,7 @@ loop187:
 	ADDQ         $+1024, AX
 	ADDQ         $+128, CX
 	DECQ         DX
-	JNZ          loop187
+	JNZ          loop191
 	VZEROUPPER
 	RET
 
@@ -12987,7 +13138,7 @@ TEXT ·foldForwardSingleAVX512(SB), NOSPLIT, $0-56
 	MOVQ   oddDown+32(FP), R10
 	MOVQ   span+48(FP), R11
 
-loop188:
+loop192:
 	VMOVUPD      (R9)(DX*1), Z0
 	VMOVUPD      64(R9)(DX*1), Z1
 	VSUBPS       64(R10)(DX*1), Z1, Z1
@@ -13142,7 +13293,7 @@ loop188:
 	ADDQ         $-128, R10
 	ADDQ         $+112, SI
 	DECQ         R11
-	JNZ          loop188
+	JNZ          loop192
 	VZEROUPPER
 	RET
 
@@ -13154,7 +13305,7 @@ TEXT ·twistSingleAVX512(SB), NOSPLIT, $0-32
 	MOVQ factors+16(FP), DX
 	MOVQ rows+24(FP), BX
 
-loop189:
+loop193:
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD 8(DX), Z1
 	VMOVUPD      (CX), Z2
@@ -13166,7 +13317,7 @@ loop189:
 	ADDQ         $+64, CX
 	ADDQ         $+16, DX
 	DECQ         BX
-	JNZ          loop189
+	JNZ          loop193
 	VZEROUPPER
 	RET
 
@@ -13178,7 +13329,7 @@ TEXT ·untwistSingleAVX512(SB), NOSPLIT, $0-32
 	MOVQ factors+16(FP), DX
 	MOVQ rows+24(FP), BX
 
-loop190:
+loop194:
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD 8(DX), Z1
 	VMULPS       (AX), Z0, Z0
@@ -13188,7 +13339,7 @@ loop190:
 	ADDQ         $+64, CX
 	ADDQ         $+16, DX
 	DECQ         BX
-	JNZ          loop190
+	JNZ          loop194
 	VZEROUPPER
 	RET
 
@@ -13201,7 +13352,7 @@ TEXT ·foldSingleAVX512(SB), NOSPLIT, $0-40
 	MOVQ odd+24(FP), BX
 	MOVQ rows+32(FP), SI
 
-loop191:
+loop195:
 	VMOVUPD (DX), Z0
 	VMOVUPD (BX), Z1
 	VADDPS  Z1, Z0, Z2
@@ -13213,7 +13364,7 @@ loop191:
 	ADDQ    $+64, BX
 	ADDQ    $-64, CX
 	DECQ    SI
-	JNZ     loop191
+	JNZ     loop195
 	VZEROUPPER
 	RET
 
@@ -13230,7 +13381,7 @@ TEXT ·unfoldSingleAVX512(SB), NOSPLIT, $0-72
 	MOVQ gain+56(FP), R9
 	MOVQ rows+64(FP), R10
 
-loop192:
+loop196:
 	VMOVUPD      (BX), Z0
 	VMOVUPD      (SI), Z1
 	VMOVUPD      (AX), Z2
@@ -13257,7 +13408,7 @@ loop192:
 	ADDQ         $+8, R8
 	ADDQ         $+8, R9
 	DECQ         R10
-	JNZ          loop192
+	JNZ          loop196
 	VZEROUPPER
 	RET
 
@@ -13271,7 +13422,7 @@ TEXT ·untangleSingleAVX512(SB), NOSPLIT, $0-48
 	MOVQ weights+32(FP), SI
 	MOVQ rows+40(FP), DI
 
-loop193:
+loop197:
 	MOVLQSX      (BX), R8
 	SHLQ         $0x07, R8
 	MOVLQSX      4(BX), R9
@@ -13300,7 +13451,7 @@ loop193:
 	ADDQ         $+8, BX
 	ADDQ         $+48, SI
 	DECQ         DI
-	JNZ          loop193
+	JNZ          loop197
 	VZEROUPPER
 	RET
 
@@ -13311,7 +13462,7 @@ TEXT ·multiplySingleAVX512(SB), NOSPLIT, $0-24
 	MOVQ factors+8(FP), CX
 	MOVQ elements+16(FP), DX
 
-loop194:
+loop198:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (CX), Z2
@@ -13325,7 +13476,7 @@ loop194:
 	ADDQ         $+128, AX
 	ADDQ         $+128, CX
 	DECQ         DX
-	JNZ          loop194
+	JNZ          loop198
 	VZEROUPPER
 	RET
 
@@ -13341,13 +13492,13 @@ TEXT ·scatterRowsSingleAVX512(SB), NOSPLIT, $0-48
 	VMOVUPD      (DX), Z0
 	MOVQ         rows+32(FP), DX
 
-loop195:
+loop199:
 	VMULPS  (CX), Z0, Z1
 	VMOVUPD Z1, (AX)
 	ADDQ    BX, AX
 	ADDQ    $+64, CX
 	DECQ    DX
-	JNZ     loop195
+	JNZ     loop199
 	VZEROUPPER
 	RET
 
@@ -13363,14 +13514,14 @@ TEXT ·scatterAddRowsSingleAVX512(SB), NOSPLIT, $0-48
 	VMOVUPD      (DX), Z1
 	MOVQ         rows+32(FP), DX
 
-loop196:
+loop200:
 	VMULPS      (CX), Z1, Z2
 	VFMADD231PS (AX), Z0, Z2
 	VMOVUPD     Z2, (AX)
 	ADDQ        BX, AX
 	ADDQ        $+64, CX
 	DECQ        DX
-	JNZ         loop196
+	JNZ         loop200
 	VZEROUPPER
 	RET
 
@@ -13386,7 +13537,7 @@ TEXT ·dotSingleAVX512(SB), NOSPLIT, $0-32
 	MOVQ    n+16(FP), DX
 	SHRQ    $0x05, DX
 
-loop197:
+loop201:
 	VMOVUPD       (AX), Z4
 	VFMADD231PS   (CX), Z4, Z0
 	VMOVUPD       64(AX), Z4
@@ -13398,7 +13549,7 @@ loop197:
 	ADDQ          $+256, AX
 	ADDQ          $+256, CX
 	DECQ          DX
-	JNZ           loop197
+	JNZ           loop201
 	VADDPS        Z1, Z0, Z0
 	VADDPS        Z3, Z2, Z1
 	VADDPS        Z1, Z0, Z0
@@ -13430,7 +13581,7 @@ TEXT ·combineSingleAVX512(SB), NOSPLIT, $0-56
 	MOVQ         n+24(FP), BX
 	SHRQ         $0x05, BX
 
-loop198:
+loop202:
 	VMULPS        (CX), Z0, Z6
 	VFMADD231PS   (DX), Z1, Z6
 	VMOVUPD       Z6, (AX)
@@ -13451,7 +13602,7 @@ loop198:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop198
+	JNZ           loop202
 	VADDPS        Z3, Z2, Z0
 	VADDPS        Z5, Z4, Z1
 	VADDPS        Z1, Z0, Z0
@@ -13481,7 +13632,7 @@ TEXT ·productSingleAVX512(SB), NOSPLIT, $0-40
 	MOVQ    n+24(FP), BX
 	SHRQ    $0x05, BX
 
-loop199:
+loop203:
 	VMOVUPD       (CX), Z4
 	VMULPS        (DX), Z4, Z5
 	VMOVUPD       Z5, (AX)
@@ -13502,7 +13653,7 @@ loop199:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop199
+	JNZ           loop203
 	VADDPS        Z1, Z0, Z0
 	VADDPS        Z3, Z2, Z1
 	VADDPS        Z1, Z0, Z0
@@ -13532,7 +13683,7 @@ TEXT ·dot2SingleAVX512(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), BX
 	SHRQ    $0x05, BX
 
-loop200:
+loop204:
 	VMOVUPD       (AX), Z4
 	VFMADD231PS   (CX), Z4, Z0
 	VFMADD231PS   (DX), Z4, Z1
@@ -13549,7 +13700,7 @@ loop200:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop200
+	JNZ           loop204
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VCVTPS2PD     Y0, Z0
 	VCVTPS2PD     Y4, Z4
@@ -13608,7 +13759,7 @@ TEXT ·accumulate2SingleAVX512(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), BX
 	SHRQ         $0x05, BX
 
-loop201:
+loop205:
 	VMOVUPD       (AX), Z6
 	VFMADD231PS   (CX), Z0, Z6
 	VFMADD231PS   (DX), Z1, Z6
@@ -13633,7 +13784,7 @@ loop201:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop201
+	JNZ           loop205
 	VADDPS        Z3, Z2, Z0
 	VADDPS        Z5, Z4, Z1
 	VADDPS        Z1, Z0, Z0
@@ -13664,7 +13815,7 @@ TEXT ·dot3SingleAVX512(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), SI
 	SHRQ    $0x05, SI
 
-loop202:
+loop206:
 	VMOVUPD       (AX), Z4
 	VFMADD231PS   (CX), Z4, Z0
 	VFMADD231PS   (DX), Z4, Z1
@@ -13686,7 +13837,7 @@ loop202:
 	ADDQ          $+256, DX
 	ADDQ          $+256, BX
 	DECQ          SI
-	JNZ           loop202
+	JNZ           loop206
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VCVTPS2PD     Y0, Z0
 	VCVTPS2PD     Y4, Z4
@@ -13747,7 +13898,7 @@ TEXT ·accumulate3SingleAVX512(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), SI
 	SHRQ         $0x05, SI
 
-loop203:
+loop207:
 	VMOVUPD       (AX), Z7
 	VFMADD231PS   (CX), Z0, Z7
 	VFMADD231PS   (DX), Z1, Z7
@@ -13777,7 +13928,7 @@ loop203:
 	ADDQ          $+256, DX
 	ADDQ          $+256, BX
 	DECQ          SI
-	JNZ           loop203
+	JNZ           loop207
 	VADDPS        Z4, Z3, Z0
 	VADDPS        Z6, Z5, Z1
 	VADDPS        Z1, Z0, Z0
@@ -13809,7 +13960,7 @@ TEXT ·dot4SingleAVX512(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), DI
 	SHRQ    $0x05, DI
 
-loop204:
+loop208:
 	VMOVUPD       (AX), Z4
 	VFMADD231PS   (CX), Z4, Z0
 	VFMADD231PS   (DX), Z4, Z1
@@ -13836,7 +13987,7 @@ loop204:
 	ADDQ          $+256, BX
 	ADDQ          $+256, SI
 	DECQ          DI
-	JNZ           loop204
+	JNZ           loop208
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VCVTPS2PD     Y0, Z0
 	VCVTPS2PD     Y4, Z4
@@ -13899,7 +14050,7 @@ TEXT ·accumulate4SingleAVX512(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), DI
 	SHRQ         $0x05, DI
 
-loop205:
+loop209:
 	VMOVUPD       (AX), Z8
 	VFMADD231PS   (CX), Z0, Z8
 	VFMADD231PS   (DX), Z1, Z8
@@ -13934,7 +14085,7 @@ loop205:
 	ADDQ          $+256, BX
 	ADDQ          $+256, SI
 	DECQ          DI
-	JNZ           loop205
+	JNZ           loop209
 	VADDPS        Z5, Z4, Z0
 	VADDPS        Z7, Z6, Z1
 	VADDPS        Z1, Z0, Z0
@@ -13964,7 +14115,7 @@ TEXT ·turnSquaresSingleAVX512(SB), NOSPLIT, $0-56
 	VBROADCASTSD beta+48(FP), Z1
 	MOVQ         squares+32(FP), SI
 
-loop206:
+loop210:
 	VBROADCASTF32X4 (CX), Z1
 	VINSERTF32X4    $0x01, 256(CX), Z1, Z1
 	VINSERTF32X4    $0x02, 512(CX), Z1, Z1
@@ -14096,7 +14247,7 @@ loop206:
 	ADDQ            DX, AX
 	ADDQ            BX, CX
 	DECQ            SI
-	JNZ             loop206
+	JNZ             loop210
 	VZEROUPPER
 	RET
 
@@ -14113,7 +14264,7 @@ TEXT ·turnAddSquaresSingleAVX512(SB), NOSPLIT, $0-56
 	VBROADCASTSD beta+48(FP), Z1
 	MOVQ         squares+32(FP), SI
 
-loop207:
+loop211:
 	VBROADCASTF32X4 (CX), Z2
 	VINSERTF32X4    $0x01, 256(CX), Z2, Z2
 	VINSERTF32X4    $0x02, 512(CX), Z2, Z2
@@ -14261,7 +14412,7 @@ loop207:
 	ADDQ            DX, AX
 	ADDQ            BX, CX
 	DECQ            SI
-	JNZ             loop207
+	JNZ             loop211
 	VZEROUPPER
 	RET
 
@@ -14275,7 +14426,7 @@ TEXT ·narrowAVX512(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+32(FP), Z0
 	MOVQ         rows+24(FP), BX
 
-loop208:
+loop212:
 	VMOVUPD     constant20<>+0(SB), Z1
 	VFMADD231PD (CX), Z0, Z1
 	VSUBPD      constant20<>+0(SB), Z1, Z1
@@ -14289,7 +14440,7 @@ loop208:
 	ADDQ        $+64, AX
 	ADDQ        DX, CX
 	DECQ        BX
-	JNZ         loop208
+	JNZ         loop212
 	VZEROUPPER
 	RET
 
@@ -14303,7 +14454,7 @@ TEXT ·widenAVX512(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+32(FP), Z0
 	MOVQ         rows+24(FP), BX
 
-loop209:
+loop213:
 	VCVTPS2PD (AX), Z1
 	VMULPD    Z0, Z1, Z1
 	VMOVUPD   Z1, (CX)
@@ -14313,6 +14464,6 @@ loop209:
 	ADDQ      $+64, AX
 	ADDQ      DX, CX
 	DECQ      BX
-	JNZ       loop209
+	JNZ       loop213
 	VZEROUPPER
 	RET

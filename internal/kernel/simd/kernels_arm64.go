@@ -153,6 +153,12 @@ func accumulate4NEON(dst, a, b, c, d *float64, n int, wa, wb, wc, wd float64) fl
 func tileNEON(c, a, b *float64, cStride, aStride, depth int)
 
 //go:noescape
+func panelProductNEON(dst, panel, x *float64, rounds int)
+
+//go:noescape
+func panelDotsNEON(dst, panel, x *float64, rounds int)
+
+//go:noescape
 func gatherLinesNEON(block, src *float64, stride, rows int)
 
 //go:noescape

@@ -11073,6 +11073,148 @@ loop223:
 	ADD R0, R1
 	RET
 
+// func panelProductNEON(dst, panel, x *float64, rounds int)
+TEXT ·panelProductNEON(SB), NOSPLIT, $0-32
+	MOVD $0x0, R0 // 0
+	VDUP R0, V0.D2
+	MOVD panel+8(FP), R0
+	MOVD x+16(FP), R1
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	VMOV V0.B16, V5.B16
+	VMOV V0.B16, V6.B16
+	VMOV V0.B16, V7.B16
+	VMOV V0.B16, V8.B16
+	VMOV V0.B16, V9.B16
+	VMOV V0.B16, V10.B16
+	VMOV V0.B16, V11.B16
+	VMOV V0.B16, V12.B16
+	VMOV V0.B16, V13.B16
+	VMOV V0.B16, V14.B16
+	VMOV V0.B16, V15.B16
+	VMOV V0.B16, V0.B16
+	MOVD rounds+24(FP), R2
+
+loop19:
+	FMOVD 0(R1), F16
+	FMOVQ 0(R0), F17
+	WORD $0x4fd01221 // fmla v1.2d, v17.2d, v16.d[0]
+	FMOVQ 16(R0), F17
+	WORD $0x4fd01222 // fmla v2.2d, v17.2d, v16.d[0]
+	FMOVQ 32(R0), F17
+	WORD $0x4fd01223 // fmla v3.2d, v17.2d, v16.d[0]
+	FMOVQ 48(R0), F17
+	WORD $0x4fd01224 // fmla v4.2d, v17.2d, v16.d[0]
+	FMOVD 8(R1), F16
+	FMOVQ 64(R0), F17
+	WORD $0x4fd01225 // fmla v5.2d, v17.2d, v16.d[0]
+	FMOVQ 80(R0), F17
+	WORD $0x4fd01226 // fmla v6.2d, v17.2d, v16.d[0]
+	FMOVQ 96(R0), F17
+	WORD $0x4fd01227 // fmla v7.2d, v17.2d, v16.d[0]
+	FMOVQ 112(R0), F17
+	WORD $0x4fd01228 // fmla v8.2d, v17.2d, v16.d[0]
+	FMOVD 16(R1), F16
+	FMOVQ 128(R0), F17
+	WORD $0x4fd01229 // fmla v9.2d, v17.2d, v16.d[0]
+	FMOVQ 144(R0), F17
+	WORD $0x4fd0122a // fmla v10.2d, v17.2d, v16.d[0]
+	FMOVQ 160(R0), F17
+	WORD $0x4fd0122b // fmla v11.2d, v17.2d, v16.d[0]
+	FMOVQ 176(R0), F17
+	WORD $0x4fd0122c // fmla v12.2d, v17.2d, v16.d[0]
+	FMOVD 24(R1), F16
+	FMOVQ 192(R0), F17
+	WORD $0x4fd0122d // fmla v13.2d, v17.2d, v16.d[0]
+	FMOVQ 208(R0), F17
+	WORD $0x4fd0122e // fmla v14.2d, v17.2d, v16.d[0]
+	FMOVQ 224(R0), F17
+	WORD $0x4fd0122f // fmla v15.2d, v17.2d, v16.d[0]
+	FMOVQ 240(R0), F17
+	WORD $0x4fd01220 // fmla v0.2d, v17.2d, v16.d[0]
+	ADD $32, R1
+	ADD $256, R0
+	SUB $1, R2
+	CBNZ R2, loop19
+	MOVD dst+0(FP), R0
+	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
+	WORD $0x4e6dd525 // fadd v5.2d, v9.2d, v13.2d
+	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
+	FMOVQ F1, 0(R0)
+	WORD $0x4e66d441 // fadd v1.2d, v2.2d, v6.2d
+	WORD $0x4e6ed542 // fadd v2.2d, v10.2d, v14.2d
+	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
+	FMOVQ F1, 16(R0)
+	WORD $0x4e67d461 // fadd v1.2d, v3.2d, v7.2d
+	WORD $0x4e6fd562 // fadd v2.2d, v11.2d, v15.2d
+	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
+	FMOVQ F1, 32(R0)
+	WORD $0x4e68d481 // fadd v1.2d, v4.2d, v8.2d
+	WORD $0x4e60d580 // fadd v0.2d, v12.2d, v0.2d
+	WORD $0x4e60d420 // fadd v0.2d, v1.2d, v0.2d
+	FMOVQ F0, 48(R0)
+	RET
+
+// func panelDotsNEON(dst, panel, x *float64, rounds int)
+TEXT ·panelDotsNEON(SB), NOSPLIT, $0-32
+	MOVD dst+0(FP), R0
+	MOVD panel+8(FP), R1
+	MOVD x+16(FP), R2
+	FMOVQ 0(R2), F0
+	FMOVQ 16(R2), F1
+	FMOVQ 32(R2), F2
+	FMOVQ 48(R2), F3
+	MOVD rounds+24(FP), R2
+
+loop8:
+	FMOVQ 0(R1), F4
+	WORD $0x6e64dc04 // fmul v4.2d, v0.2d, v4.2d
+	FMOVQ 16(R1), F5
+	WORD $0x4e65cc24 // fmla v4.2d, v1.2d, v5.2d
+	FMOVQ 32(R1), F5
+	WORD $0x4e65cc44 // fmla v4.2d, v2.2d, v5.2d
+	FMOVQ 48(R1), F5
+	WORD $0x4e65cc64 // fmla v4.2d, v3.2d, v5.2d
+	FMOVQ 64(R1), F5
+	WORD $0x6e65dc05 // fmul v5.2d, v0.2d, v5.2d
+	FMOVQ 80(R1), F6
+	WORD $0x4e66cc25 // fmla v5.2d, v1.2d, v6.2d
+	FMOVQ 96(R1), F6
+	WORD $0x4e66cc45 // fmla v5.2d, v2.2d, v6.2d
+	FMOVQ 112(R1), F6
+	WORD $0x4e66cc65 // fmla v5.2d, v3.2d, v6.2d
+	VZIP1 V5.D2, V4.D2, V6.D2
+	VZIP2 V5.D2, V4.D2, V4.D2
+	WORD $0x4e64d4c4 // fadd v4.2d, v6.2d, v4.2d
+	FMOVQ F4, 0(R0)
+	FMOVQ 128(R1), F4
+	WORD $0x6e64dc04 // fmul v4.2d, v0.2d, v4.2d
+	FMOVQ 144(R1), F5
+	WORD $0x4e65cc24 // fmla v4.2d, v1.2d, v5.2d
+	FMOVQ 160(R1), F5
+	WORD $0x4e65cc44 // fmla v4.2d, v2.2d, v5.2d
+	FMOVQ 176(R1), F5
+	WORD $0x4e65cc64 // fmla v4.2d, v3.2d, v5.2d
+	FMOVQ 192(R1), F5
+	WORD $0x6e65dc05 // fmul v5.2d, v0.2d, v5.2d
+	FMOVQ 208(R1), F6
+	WORD $0x4e66cc25 // fmla v5.2d, v1.2d, v6.2d
+	FMOVQ 224(R1), F6
+	WORD $0x4e66cc45 // fmla v5.2d, v2.2d, v6.2d
+	FMOVQ 240(R1), F6
+	WORD $0x4e66cc65 // fmla v5.2d, v3.2d, v6.2d
+	VZIP1 V5.D2, V4.D2, V6.D2
+	VZIP2 V5.D2, V4.D2, V4.D2
+	WORD $0x4e64d4c4 // fadd v4.2d, v6.2d, v4.2d
+	FMOVQ F4, 16(R0)
+	ADD $32, R0
+	ADD $256, R1
+	SUB $1, R2
+	CBNZ R2, loop8
+	RET
+
 // func gatherLinesNEON(block, src *float64, stride, rows int)
 TEXT ·gatherLinesNEON(SB), NOSPLIT, $0-32
 	MOVD block+0(FP), R0

@@ -71,6 +71,14 @@ func kernelCalls(n int) map[string]func(a *arena) {
 		"SumProducts": func(a *arena) {
 			SumProducts(a.take(2*block), a.take(2*block), a.take(2*block), a.take(2*block), a.take(2*block))
 		},
+		"PanelProduct": func(a *arena) {
+			PanelProduct((*[Lanes]float64)(a.take(Lanes)), a.take(PanelStep*block), a.take(PanelStep*n))
+		},
+		"PanelDots": func(a *arena) {
+			dst := a.take(PanelStep*n + Lanes)
+			PanelDots(dst[:PanelStep*n], a.take(PanelStep*block), (*[Lanes]float64)(a.take(Lanes)))
+			clear(dst[PanelStep*n:])
+		},
 		"Tile": func(a *arena) {
 			Tile(a.take(TileRows*19), a.take(TileRows*(n+2)), a.take(TileColumns*n), 19,
 				n+2)

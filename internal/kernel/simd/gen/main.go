@@ -43,6 +43,7 @@ func (s isa) vectorWide() {
 	s.moves()
 	s.vectorKernels()
 	s.tile()
+	s.panelKernels()
 }
 
 // memoryBound emits those that wait on memory, for which AVX-512 processors use the AVX2 versions.
