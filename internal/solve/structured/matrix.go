@@ -27,7 +27,8 @@ type Matrix struct {
 	points   int
 	exponent int
 
-	shift float64 // added to the diagonal
+	shift       float64 // added to the diagonal
+	signalShift float64 // what that was before any WithDiagonal
 	// A Kronecker sum has one level along each axis, with offset 0 at the centre.
 	levels [][]float64
 	// Any other matrix keeps its whole coefficient array.
@@ -76,6 +77,7 @@ func NewKronSum(shift float64, levels [][]float64) (*Matrix, error) {
 		return nil, err
 	}
 	a.shift, a.levels, a.exponent = shift, levels, exponentOf(largest)
+	a.signalShift = shift
 	return a, nil
 }
 
