@@ -27,6 +27,7 @@ type Grid struct {
 	Precision simd.Precision
 
 	transpose *Transpose
+	panels    *Panels
 	plane     int         // points in one step along axis 0
 	partial   [][]float64 // the sums of each piece of a pass
 	singleLen int
@@ -74,6 +75,25 @@ func (g *Grid) Reshaped(shape []int) *Grid {
 	return other
 }
 
+// Stretched returns a real grid with g's slab, precision and workers, but so many points on its last axis.
+// That must not be its only axis.
+func (g *Grid) Stretched(points int) *Grid {
+	shape := slices.Clone(g.Shape)
+	shape[len(shape)-1] = points
+	return g.relative(shape, g.Precision)
+}
+
+// relative returns a grid that borrows g's workers and processes.
+func (g *Grid) relative(shape []int, precision simd.Precision) *Grid {
+	other := &Grid{Shape: shape, Lo: g.Lo, Hi: g.Hi, Pool: g.Pool, Ranks: g.Ranks, Precision: precision, plane: 1}
+	for _, n := range shape[1:] {
+		other.plane *= n
+	}
+	other.singleLen = other.panelCount() * other.lineCount() * simd.Lanes
+	other.bind()
+	return other
+}
+
 func (g *Grid) bind() {
 	g.partial = make([][]float64, g.Pool.Pieces(math.MaxInt, 1))
 	g.ReserveSums(8)
@@ -84,9 +104,9 @@ func (g *Grid) bind() {
 // Close stops the workers. It may be called more than once.
 func (g *Grid) Close() {
 	g.Pool.Close()
-	if g.transpose != nil {
-		g.transpose.exchange.Close()
-		g.transpose = nil
+	g.CloseTranspose()
+	if g.panels != nil {
+		g.panels.CloseTranspose()
 	}
 }
 

@@ -24,13 +24,21 @@ type Panels struct {
 
 type conversion func(block, wide []float64, stride, width int, scale float64)
 
-// Narrowed returns the Panels of a grid of one process. They borrow its workers.
+// panelCount returns the number of panels that the last axis makes.
+func (g *Grid) panelCount() int {
+	return (g.Shape[len(g.Shape)-1] + simd.SingleLanes - 1) / simd.SingleLanes
+}
+
+// lineCount returns the number of this process's lines along the last axis.
+func (g *Grid) lineCount() int { return (g.Hi - g.Lo) * g.plane / g.Shape[len(g.Shape)-1] }
+
+// Narrowed returns the grid's Panels, which borrow its workers and processes.
 func (g *Grid) Narrowed() *Panels {
-	p := &Panels{points: g.Shape[len(g.Shape)-1]}
-	p.lines = g.Points() / p.points
-	p.Grid = &Grid{Shape: g.Shape, Hi: g.Hi, Pool: g.Pool, Precision: simd.Single, plane: g.plane}
-	p.singleLen = (p.points + simd.SingleLanes - 1) / simd.SingleLanes * p.lines * simd.Lanes
-	p.bind()
+	if g.panels != nil {
+		return g.panels
+	}
+	p := &Panels{Grid: g.relative(g.Shape, simd.Single), lines: g.lineCount(), points: g.Shape[len(g.Shape)-1]}
+	g.panels = p
 	p.convertPart = func(_, _, first, end int) {
 		for line := first * bandLines; line < end*bandLines; line += bandLines {
 			p.convertBand(p.wide[line*p.points:], line)

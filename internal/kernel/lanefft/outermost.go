@@ -1,7 +1,6 @@
 package lanefft
 
 import (
-	"github.com/tausolve/tausolve/internal/kernel/scalar"
 	"github.com/tausolve/tausolve/internal/kernel/simd"
 )
 
@@ -33,7 +32,8 @@ func (p *Plan) TwistTable(factors []complex128) []float64 {
 	copy(padded, factors)
 	for j := range outer.Span {
 		for k := range outer.Radix {
-			table = append(table, scalar.Floats(padded[j+k*outer.Span:][:1])...)
+			factor := padded[j+k*outer.Span]
+			table = append(table, p.precision.Pack(real(factor)), p.precision.Pack(imag(factor)))
 		}
 		table = append(table, outer.Twiddles[2*(outer.Radix-1)*j:][:2*(outer.Radix-1)]...)
 	}
@@ -41,9 +41,20 @@ func (p *Plan) TwistTable(factors []complex128) []float64 {
 }
 
 // ConvolveTwisted multiplies the real block x by a table's factors, convolves it in z, and keeps in x the real
-// part of its product with their conjugates. It is for simd.Double.
+// part of its product with their conjugates.
 func (p *Plan) ConvolveTwisted(x, z, table, spectrum []float64) {
-	simd.TwistForward(z, x, table, p.Passes[0].Radix)
+	p.precision.TwistForward(z, x, table, p.Passes[0].Radix)
 	p.convolveWithin(z, spectrum)
-	simd.InverseUntwist(z, x, table, p.Passes[0].Radix)
+	p.precision.InverseUntwist(z, x, table, p.Passes[0].Radix)
+}
+
+// ConvolveTwistedTwice is ConvolveTwisted of x[0] with two spectra, into x[0] and x[1], for one forward transform.
+func (p *Plan) ConvolveTwistedTwice(x, z, spectra *[2][]float64, table []float64) {
+	p.precision.TwistForward(z[0], x[0], table, p.Passes[0].Radix)
+	job := Job{Forward: true, Inverse: true, Precision: p.precision, Spectrum: spectra[0]}
+	job.Twin, job.TwinSpectrum = z[1], spectra[1]
+	job.descendParts(p.Passes, z[0], 0)
+	for i := range x {
+		p.precision.InverseUntwist(z[i], x[i], table, p.Passes[0].Radix)
+	}
 }

@@ -86,6 +86,8 @@ type Job struct {
 	// Spectrum, unless nil, multiplies between the two. It has one value for each element, or if there
 	// are twiddles for a transform across the lanes, one for each lane.
 	Spectrum, Across []float64
+	// Twin, unless nil, is a block that receives the convolution with TwinSpectrum, from the same forward transform.
+	Twin, TwinSpectrum []float64
 }
 
 // Forward is the DFT, with a negative exponent.
@@ -127,6 +129,11 @@ func (j *Job) Descend(passes []Pass, z []float64, offset int) {
 	}
 	p := &passes[0]
 	if p.Span == 1 && j.Spectrum != nil && j.Across == nil {
+		if j.Twin != nil {
+			twin := j.Twin[offset:][:len(z)]
+			copy(twin, z)
+			j.Precision.Filter(twin, j.TwinSpectrum[offset/simd.Lanes:], p.Radix)
+		}
 		j.Precision.Filter(z, j.Spectrum[offset/simd.Lanes:], p.Radix)
 		return
 	}
@@ -136,6 +143,9 @@ func (j *Job) Descend(passes []Pass, z []float64, offset int) {
 	j.descendParts(passes, z, offset)
 	if j.Inverse {
 		j.Precision.Inverse(z, p.Twiddles, p.Radix, p.Span)
+	}
+	if j.Twin != nil {
+		j.Precision.Inverse(j.Twin[offset:][:len(z)], p.Twiddles, p.Radix, p.Span)
 	}
 }
 

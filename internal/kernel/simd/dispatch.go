@@ -36,6 +36,7 @@ type kernels struct {
 	unfold, unfoldLine func(x, even, carry, up, down, p, q, gain *float64, rows int)
 	untangle           func(up, down, z *float64, pairs *int32, weights *float64, rows int)
 	multiply           productKernel
+	divideBlock        func(dst, z, byRow, byLane *float64, elements int)
 	sumProducts        func(z, a, b, c, d *float64, elements int)
 	tile               func(c, a, b *float64, cStride, aStride, depth int)
 

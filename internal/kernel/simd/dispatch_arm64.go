@@ -30,6 +30,7 @@ var neon = kernels{
 	unfoldLine:      unfoldLineNEON,
 	untangle:        untangleNEON,
 	multiply:        multiplyNEON,
+	divideBlock:     divideBlockNEON,
 	sumProducts:     sumProductsNEON,
 	tile:            tileNEON,
 	panelProduct:    panelProductNEON,
@@ -58,4 +59,40 @@ var neon = kernels{
 	accumulate: accumulateKernels{
 		2: accumulate2NEON, 3: accumulate3NEON, 4: accumulate4NEON,
 	},
+	narrow: narrowNEON,
+	widen:  widenNEON,
+	single: &neonSingle,
+}
+
+var neonSingle = kernels{
+	butterflies: [maxRadix + 1]butterfly{
+		2: {forward: forward2SingleNEON, inverse: inverse2SingleNEON, filter: filter2SingleNEON},
+		3: {forward: forward3SingleNEON, inverse: inverse3SingleNEON, filter: filter3SingleNEON},
+		4: {forward: forward4SingleNEON, inverse: inverse4SingleNEON, filter: filter4SingleNEON},
+		5: {forward: forward5SingleNEON, inverse: inverse5SingleNEON, filter: filter5SingleNEON},
+		8: {forward: forward8SingleNEON, inverse: inverse8SingleNEON, filter: filter8SingleNEON},
+	},
+	foldForward:    foldForwardSingleNEON,
+	twistForward:   twistForwardSingleNEON,
+	inverseUntwist: inverseUntwistSingleNEON,
+	twist:          twistSingleNEON,
+	untwist:        untwistSingleNEON,
+	fold:           foldSingleNEON,
+	unfold:         unfoldSingleNEON,
+	untangle:       untangleSingleNEON,
+	multiply:       multiplySingleNEON,
+	divideBlock:    divideBlockSingleNEON,
+	scatterRows:    scatterRowsSingleNEON,
+	scatterAddRows: scatterAddRowsSingleNEON,
+	dot:            dotSingleNEON,
+	combine:        combineSingleNEON,
+	product:        productSingleNEON,
+	addProduct:     addProductSingleNEON,
+	divideBySum:    divideBySumSingleNEON,
+	dots:           dotsKernels{2: dot2SingleNEON, 3: dot3SingleNEON, 4: dot4SingleNEON},
+	accumulate: accumulateKernels{
+		2: accumulate2SingleNEON, 3: accumulate3SingleNEON, 4: accumulate4SingleNEON,
+	},
+	turnSquares:    turnSquaresSingleNEON,
+	turnAddSquares: turnAddSquaresSingleNEON,
 }

@@ -81,6 +81,9 @@ func untangleAVX2(up *float64, down *float64, z *float64, pairs *int32, weights 
 func multiplyAVX2(z *float64, factors *float64, elements int)
 
 //go:noescape
+func divideBlockAVX2(dst *float64, z *float64, byRow *float64, byLane *float64, elements int)
+
+//go:noescape
 func sumProductsAVX2(z *float64, a *float64, b *float64, c *float64, d *float64, elements int)
 
 //go:noescape
@@ -105,16 +108,16 @@ func combineAVX2(dst *float64, x *float64, y *float64, n int, a float64, b float
 func productAVX2(dst *float64, x *float64, y *float64, n int) float64
 
 //go:noescape
-func combine3AVX2(dst *float64, x *float64, y *float64, z *float64, n int, a float64, b float64, c float64)
-
-//go:noescape
 func addProductAVX2(dst *float64, x *float64, y *float64, n int)
 
 //go:noescape
-func largestAVX2(x *float64, n int) float64
+func divideBySumAVX2(dst *float64, x *float64, p *float64, n int, p0 float64) float64
 
 //go:noescape
-func divideBySumAVX2(dst *float64, x *float64, p *float64, n int, p0 float64) float64
+func combine3AVX2(dst *float64, x *float64, y *float64, z *float64, n int, a float64, b float64, c float64)
+
+//go:noescape
+func largestAVX2(x *float64, n int) float64
 
 //go:noescape
 func divideByModulusAVX2(dst *float64, x *float64, p *float64, qq *float64, n int, p0 float64, qq0 float64) float64
@@ -237,6 +240,9 @@ func untangleAVX512(up *float64, down *float64, z *float64, pairs *int32, weight
 func multiplyAVX512(z *float64, factors *float64, elements int)
 
 //go:noescape
+func divideBlockAVX512(dst *float64, z *float64, byRow *float64, byLane *float64, elements int)
+
+//go:noescape
 func sumProductsAVX512(z *float64, a *float64, b *float64, c *float64, d *float64, elements int)
 
 //go:noescape
@@ -261,16 +267,16 @@ func combineAVX512(dst *float64, x *float64, y *float64, n int, a float64, b flo
 func productAVX512(dst *float64, x *float64, y *float64, n int) float64
 
 //go:noescape
-func combine3AVX512(dst *float64, x *float64, y *float64, z *float64, n int, a float64, b float64, c float64)
-
-//go:noescape
 func addProductAVX512(dst *float64, x *float64, y *float64, n int)
 
 //go:noescape
-func largestAVX512(x *float64, n int) float64
+func divideBySumAVX512(dst *float64, x *float64, p *float64, n int, p0 float64) float64
 
 //go:noescape
-func divideBySumAVX512(dst *float64, x *float64, p *float64, n int, p0 float64) float64
+func combine3AVX512(dst *float64, x *float64, y *float64, z *float64, n int, a float64, b float64, c float64)
+
+//go:noescape
+func largestAVX512(x *float64, n int) float64
 
 //go:noescape
 func divideByModulusAVX512(dst *float64, x *float64, p *float64, qq *float64, n int, p0 float64, qq0 float64) float64
@@ -354,6 +360,12 @@ func inverse5SingleAVX2(z *float64, twiddles *float64, span int, count int, grou
 func filter5SingleAVX2(z *float64, spectrum *float64, groups int)
 
 //go:noescape
+func twistForwardSingleAVX2(z *float64, x *float64, table *float64, span int)
+
+//go:noescape
+func inverseUntwistSingleAVX2(z *float64, x *float64, table *float64, span int)
+
+//go:noescape
 func foldForwardSingleAVX2(z *float64, evenUp *float64, oddUp *float64, evenDown *float64, oddDown *float64, twiddles *float64, span int)
 
 //go:noescape
@@ -375,6 +387,9 @@ func untangleSingleAVX2(up *float64, down *float64, z *float64, pairs *int32, we
 func multiplySingleAVX2(z *float64, factors *float64, elements int)
 
 //go:noescape
+func divideBlockSingleAVX2(dst *float64, z *float64, byRow *float64, byLane *float64, elements int)
+
+//go:noescape
 func scatterRowsSingleAVX2(dst *float64, block *float64, weights *float64, stride int, rows int, beta float64)
 
 //go:noescape
@@ -388,6 +403,12 @@ func combineSingleAVX2(dst *float64, x *float64, y *float64, n int, a float64, b
 
 //go:noescape
 func productSingleAVX2(dst *float64, x *float64, y *float64, n int) float64
+
+//go:noescape
+func addProductSingleAVX2(dst *float64, x *float64, y *float64, n int)
+
+//go:noescape
+func divideBySumSingleAVX2(dst *float64, x *float64, p *float64, n int, p0 float64) float64
 
 //go:noescape
 func dot2SingleAVX2(x *float64, a *float64, b *float64, c *float64, d *float64, n int) (xa float64, xb float64, xc float64, xd float64)
@@ -465,6 +486,12 @@ func inverse8SingleAVX512(z *float64, twiddles *float64, span int, count int, gr
 func filter8SingleAVX512(z *float64, spectrum *float64, groups int)
 
 //go:noescape
+func twistForwardSingleAVX512(z *float64, x *float64, table *float64, span int)
+
+//go:noescape
+func inverseUntwistSingleAVX512(z *float64, x *float64, table *float64, span int)
+
+//go:noescape
 func foldForwardSingleAVX512(z *float64, evenUp *float64, oddUp *float64, evenDown *float64, oddDown *float64, twiddles *float64, span int)
 
 //go:noescape
@@ -486,6 +513,9 @@ func untangleSingleAVX512(up *float64, down *float64, z *float64, pairs *int32, 
 func multiplySingleAVX512(z *float64, factors *float64, elements int)
 
 //go:noescape
+func divideBlockSingleAVX512(dst *float64, z *float64, byRow *float64, byLane *float64, elements int)
+
+//go:noescape
 func scatterRowsSingleAVX512(dst *float64, block *float64, weights *float64, stride int, rows int, beta float64)
 
 //go:noescape
@@ -499,6 +529,12 @@ func combineSingleAVX512(dst *float64, x *float64, y *float64, n int, a float64,
 
 //go:noescape
 func productSingleAVX512(dst *float64, x *float64, y *float64, n int) float64
+
+//go:noescape
+func addProductSingleAVX512(dst *float64, x *float64, y *float64, n int)
+
+//go:noescape
+func divideBySumSingleAVX512(dst *float64, x *float64, p *float64, n int, p0 float64) float64
 
 //go:noescape
 func dot2SingleAVX512(x *float64, a *float64, b *float64, c *float64, d *float64, n int) (xa float64, xb float64, xc float64, xd float64)

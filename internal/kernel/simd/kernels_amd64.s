@@ -2807,6 +2807,58 @@ loop34:
 	VZEROUPPER
 	RET
 
+// func divideBlockAVX2(dst *float64, z *float64, byRow *float64, byLane *float64, elements int)
+// Requires: AVX, FMA3
+TEXT ·divideBlockAVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ z+8(FP), CX
+	MOVQ byRow+16(FP), DX
+	MOVQ byLane+24(FP), BX
+	MOVQ elements+32(FP), SI
+
+loop35:
+	VBROADCASTSD (DX), Y0
+	VBROADCASTSD 8(DX), Y1
+	VADDPD       (BX), Y0, Y2
+	VADDPD       64(BX), Y1, Y3
+	VMOVUPD      constant0<>+0(SB), Y4
+	VMULPD       Y2, Y2, Y5
+	VFMADD231PD  Y3, Y3, Y5
+	VDIVPD       Y5, Y4, Y4
+	VMOVUPD      (CX), Y5
+	VMOVUPD      64(CX), Y6
+	VMULPD       Y2, Y6, Y7
+	VFNMADD231PD Y3, Y5, Y7
+	VMULPD       Y3, Y6, Y3
+	VFMADD231PD  Y2, Y5, Y3
+	VMULPD       Y4, Y3, Y2
+	VMULPD       Y4, Y7, Y3
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y3, 64(AX)
+	VADDPD       32(BX), Y0, Y0
+	VADDPD       96(BX), Y1, Y1
+	VMOVUPD      constant0<>+0(SB), Y2
+	VMULPD       Y0, Y0, Y3
+	VFMADD231PD  Y1, Y1, Y3
+	VDIVPD       Y3, Y2, Y2
+	VMOVUPD      32(CX), Y3
+	VMOVUPD      96(CX), Y4
+	VMULPD       Y0, Y4, Y5
+	VFNMADD231PD Y1, Y3, Y5
+	VMULPD       Y1, Y4, Y1
+	VFMADD231PD  Y0, Y3, Y1
+	VMULPD       Y2, Y1, Y0
+	VMULPD       Y2, Y5, Y1
+	VMOVUPD      Y0, 32(AX)
+	VMOVUPD      Y1, 96(AX)
+	ADDQ         $+128, AX
+	ADDQ         $+128, CX
+	ADDQ         $+16, DX
+	DECQ         SI
+	JNZ          loop35
+	VZEROUPPER
+	RET
+
 // func sumProductsAVX2(z *float64, a *float64, b *float64, c *float64, d *float64, elements int)
 // Requires: AVX, FMA3
 TEXT ·sumProductsAVX2(SB), NOSPLIT, $0-48
@@ -2817,7 +2869,7 @@ TEXT ·sumProductsAVX2(SB), NOSPLIT, $0-48
 	MOVQ d+32(FP), SI
 	MOVQ elements+40(FP), DI
 
-loop35:
+loop36:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (DX), Y2
@@ -2864,7 +2916,7 @@ loop35:
 	ADDQ         $+128, BX
 	ADDQ         $+128, SI
 	DECQ         DI
-	JNZ          loop35
+	JNZ          loop36
 	VZEROUPPER
 	RET
 
@@ -2879,7 +2931,7 @@ TEXT ·copyRowsAVX2(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ rows+32(FP), SI
 
-loop36:
+loop37:
 	VMOVUPD (CX), Y0
 	VMOVUPD Y0, (AX)
 	VMOVUPD 32(CX), Y0
@@ -2887,7 +2939,7 @@ loop36:
 	ADDQ    DX, AX
 	ADDQ    BX, CX
 	DECQ    SI
-	JNZ     loop36
+	JNZ     loop37
 	VZEROUPPER
 	RET
 
@@ -2904,7 +2956,7 @@ TEXT ·scatterRowsAVX2(SB), NOSPLIT, $0-48
 	VMOVUPD      32(DX), Y1
 	MOVQ         rows+32(FP), DX
 
-loop37:
+loop38:
 	VMULPD  (CX), Y0, Y2
 	VMOVUPD Y2, (AX)
 	VMULPD  32(CX), Y1, Y2
@@ -2912,7 +2964,7 @@ loop37:
 	ADDQ    BX, AX
 	ADDQ    $+64, CX
 	DECQ    DX
-	JNZ     loop37
+	JNZ     loop38
 	VZEROUPPER
 	RET
 
@@ -2929,7 +2981,7 @@ TEXT ·scatterAddRowsAVX2(SB), NOSPLIT, $0-48
 	VMOVUPD      32(DX), Y2
 	MOVQ         rows+32(FP), DX
 
-loop38:
+loop39:
 	VMULPD      (CX), Y1, Y3
 	VFMADD231PD (AX), Y0, Y3
 	VMOVUPD     Y3, (AX)
@@ -2939,7 +2991,7 @@ loop38:
 	ADDQ        BX, AX
 	ADDQ        $+64, CX
 	DECQ        DX
-	JNZ         loop38
+	JNZ         loop39
 	VZEROUPPER
 	RET
 
@@ -2949,7 +3001,7 @@ TEXT ·unzipAVX2(SB), NOSPLIT, $0-16
 	MOVQ z+0(FP), AX
 	MOVQ elements+8(FP), CX
 
-loop39:
+loop40:
 	VMOVUPD   (AX), Y0
 	VMOVUPD   64(AX), Y1
 	VUNPCKLPD Y1, Y0, Y2
@@ -2964,7 +3016,7 @@ loop39:
 	VMOVUPD   Y0, 96(AX)
 	ADDQ      $+128, AX
 	DECQ      CX
-	JNZ       loop39
+	JNZ       loop40
 	VZEROUPPER
 	RET
 
@@ -2980,7 +3032,7 @@ TEXT ·dotAVX2(SB), NOSPLIT, $0-32
 	MOVQ    n+16(FP), DX
 	SHRQ    $0x05, DX
 
-loop40:
+loop41:
 	VMOVUPD      (AX), Y4
 	VFMADD231PD  (CX), Y4, Y0
 	VMOVUPD      32(AX), Y4
@@ -3000,7 +3052,7 @@ loop40:
 	ADDQ         $+256, AX
 	ADDQ         $+256, CX
 	DECQ         DX
-	JNZ          loop40
+	JNZ          loop41
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y3, Y2, Y1
 	VADDPD       Y1, Y0, Y0
@@ -3036,7 +3088,7 @@ TEXT ·combineAVX2(SB), NOSPLIT, $0-56
 	MOVQ         n+24(FP), BX
 	SHRQ         $0x05, BX
 
-loop41:
+loop42:
 	VMULPD       (CX), Y0, Y6
 	VFMADD231PD  (DX), Y1, Y6
 	VMOVUPD      Y6, (AX)
@@ -3073,7 +3125,7 @@ loop41:
 	ADDQ         $+256, CX
 	ADDQ         $+256, DX
 	DECQ         BX
-	JNZ          loop41
+	JNZ          loop42
 	VADDPD       Y3, Y2, Y0
 	VADDPD       Y5, Y4, Y1
 	VADDPD       Y1, Y0, Y0
@@ -3097,7 +3149,7 @@ TEXT ·productAVX2(SB), NOSPLIT, $0-40
 	MOVQ    n+24(FP), BX
 	SHRQ    $0x05, BX
 
-loop42:
+loop43:
 	VMOVUPD      (CX), Y4
 	VMULPD       (DX), Y4, Y5
 	VMOVUPD      Y5, (AX)
@@ -3134,7 +3186,7 @@ loop42:
 	ADDQ         $+256, CX
 	ADDQ         $+256, DX
 	DECQ         BX
-	JNZ          loop42
+	JNZ          loop43
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y3, Y2, Y1
 	VADDPD       Y1, Y0, Y0
@@ -3142,61 +3194,6 @@ loop42:
 	VADDPD       X1, X0, X0
 	VHADDPD      X0, X0, X0
 	VMOVSD       X0, ret+32(FP)
-	VZEROUPPER
-	RET
-
-// func combine3AVX2(dst *float64, x *float64, y *float64, z *float64, n int, a float64, b float64, c float64)
-// Requires: AVX, FMA3
-TEXT ·combine3AVX2(SB), NOSPLIT, $0-64
-	VBROADCASTSD a+40(FP), Y0
-	VBROADCASTSD b+48(FP), Y1
-	VBROADCASTSD c+56(FP), Y2
-	MOVQ         dst+0(FP), AX
-	MOVQ         x+8(FP), CX
-	MOVQ         y+16(FP), DX
-	MOVQ         z+24(FP), BX
-	MOVQ         n+32(FP), SI
-	SHRQ         $0x05, SI
-
-loop43:
-	VMULPD      (CX), Y0, Y3
-	VFMADD231PD (DX), Y1, Y3
-	VFMADD231PD (BX), Y2, Y3
-	VMOVUPD     Y3, (AX)
-	VMULPD      32(CX), Y0, Y3
-	VFMADD231PD 32(DX), Y1, Y3
-	VFMADD231PD 32(BX), Y2, Y3
-	VMOVUPD     Y3, 32(AX)
-	VMULPD      64(CX), Y0, Y3
-	VFMADD231PD 64(DX), Y1, Y3
-	VFMADD231PD 64(BX), Y2, Y3
-	VMOVUPD     Y3, 64(AX)
-	VMULPD      96(CX), Y0, Y3
-	VFMADD231PD 96(DX), Y1, Y3
-	VFMADD231PD 96(BX), Y2, Y3
-	VMOVUPD     Y3, 96(AX)
-	VMULPD      128(CX), Y0, Y3
-	VFMADD231PD 128(DX), Y1, Y3
-	VFMADD231PD 128(BX), Y2, Y3
-	VMOVUPD     Y3, 128(AX)
-	VMULPD      160(CX), Y0, Y3
-	VFMADD231PD 160(DX), Y1, Y3
-	VFMADD231PD 160(BX), Y2, Y3
-	VMOVUPD     Y3, 160(AX)
-	VMULPD      192(CX), Y0, Y3
-	VFMADD231PD 192(DX), Y1, Y3
-	VFMADD231PD 192(BX), Y2, Y3
-	VMOVUPD     Y3, 192(AX)
-	VMULPD      224(CX), Y0, Y3
-	VFMADD231PD 224(DX), Y1, Y3
-	VFMADD231PD 224(BX), Y2, Y3
-	VMOVUPD     Y3, 224(AX)
-	ADDQ        $+256, AX
-	ADDQ        $+256, CX
-	ADDQ        $+256, DX
-	ADDQ        $+256, BX
-	DECQ        SI
-	JNZ         loop43
 	VZEROUPPER
 	RET
 
@@ -3250,6 +3247,131 @@ loop44:
 	VZEROUPPER
 	RET
 
+// func divideBySumAVX2(dst *float64, x *float64, p *float64, n int, p0 float64) float64
+// Requires: AVX, FMA3
+TEXT ·divideBySumAVX2(SB), NOSPLIT, $0-48
+	VBROADCASTSD p0+32(FP), Y0
+	VMOVUPD      constant8<>+0(SB), Y1
+	VMOVUPD      constant8<>+0(SB), Y2
+	VMOVUPD      constant8<>+0(SB), Y3
+	VMOVUPD      constant8<>+0(SB), Y4
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         p+16(FP), DX
+	MOVQ         n+24(FP), BX
+	SHRQ         $0x05, BX
+
+loop45:
+	VADDPD       (DX), Y0, Y5
+	VMOVUPD      (CX), Y6
+	VDIVPD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)
+	VFMADD231PD  Y6, Y5, Y1
+	VADDPD       32(DX), Y0, Y5
+	VMOVUPD      32(CX), Y6
+	VDIVPD       Y5, Y6, Y5
+	VMOVUPD      Y5, 32(AX)
+	VFMADD231PD  Y6, Y5, Y2
+	VADDPD       64(DX), Y0, Y5
+	VMOVUPD      64(CX), Y6
+	VDIVPD       Y5, Y6, Y5
+	VMOVUPD      Y5, 64(AX)
+	VFMADD231PD  Y6, Y5, Y3
+	VADDPD       96(DX), Y0, Y5
+	VMOVUPD      96(CX), Y6
+	VDIVPD       Y5, Y6, Y5
+	VMOVUPD      Y5, 96(AX)
+	VFMADD231PD  Y6, Y5, Y4
+	VADDPD       128(DX), Y0, Y5
+	VMOVUPD      128(CX), Y6
+	VDIVPD       Y5, Y6, Y5
+	VMOVUPD      Y5, 128(AX)
+	VFMADD231PD  Y6, Y5, Y1
+	VADDPD       160(DX), Y0, Y5
+	VMOVUPD      160(CX), Y6
+	VDIVPD       Y5, Y6, Y5
+	VMOVUPD      Y5, 160(AX)
+	VFMADD231PD  Y6, Y5, Y2
+	VADDPD       192(DX), Y0, Y5
+	VMOVUPD      192(CX), Y6
+	VDIVPD       Y5, Y6, Y5
+	VMOVUPD      Y5, 192(AX)
+	VFMADD231PD  Y6, Y5, Y3
+	VADDPD       224(DX), Y0, Y5
+	VMOVUPD      224(CX), Y6
+	VDIVPD       Y5, Y6, Y5
+	VMOVUPD      Y5, 224(AX)
+	VFMADD231PD  Y6, Y5, Y4
+	ADDQ         $+256, AX
+	ADDQ         $+256, CX
+	ADDQ         $+256, DX
+	DECQ         BX
+	JNZ          loop45
+	VADDPD       Y2, Y1, Y0
+	VADDPD       Y4, Y3, Y1
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, ret+40(FP)
+	VZEROUPPER
+	RET
+
+// func combine3AVX2(dst *float64, x *float64, y *float64, z *float64, n int, a float64, b float64, c float64)
+// Requires: AVX, FMA3
+TEXT ·combine3AVX2(SB), NOSPLIT, $0-64
+	VBROADCASTSD a+40(FP), Y0
+	VBROADCASTSD b+48(FP), Y1
+	VBROADCASTSD c+56(FP), Y2
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         z+24(FP), BX
+	MOVQ         n+32(FP), SI
+	SHRQ         $0x05, SI
+
+loop46:
+	VMULPD      (CX), Y0, Y3
+	VFMADD231PD (DX), Y1, Y3
+	VFMADD231PD (BX), Y2, Y3
+	VMOVUPD     Y3, (AX)
+	VMULPD      32(CX), Y0, Y3
+	VFMADD231PD 32(DX), Y1, Y3
+	VFMADD231PD 32(BX), Y2, Y3
+	VMOVUPD     Y3, 32(AX)
+	VMULPD      64(CX), Y0, Y3
+	VFMADD231PD 64(DX), Y1, Y3
+	VFMADD231PD 64(BX), Y2, Y3
+	VMOVUPD     Y3, 64(AX)
+	VMULPD      96(CX), Y0, Y3
+	VFMADD231PD 96(DX), Y1, Y3
+	VFMADD231PD 96(BX), Y2, Y3
+	VMOVUPD     Y3, 96(AX)
+	VMULPD      128(CX), Y0, Y3
+	VFMADD231PD 128(DX), Y1, Y3
+	VFMADD231PD 128(BX), Y2, Y3
+	VMOVUPD     Y3, 128(AX)
+	VMULPD      160(CX), Y0, Y3
+	VFMADD231PD 160(DX), Y1, Y3
+	VFMADD231PD 160(BX), Y2, Y3
+	VMOVUPD     Y3, 160(AX)
+	VMULPD      192(CX), Y0, Y3
+	VFMADD231PD 192(DX), Y1, Y3
+	VFMADD231PD 192(BX), Y2, Y3
+	VMOVUPD     Y3, 192(AX)
+	VMULPD      224(CX), Y0, Y3
+	VFMADD231PD 224(DX), Y1, Y3
+	VFMADD231PD 224(BX), Y2, Y3
+	VMOVUPD     Y3, 224(AX)
+	ADDQ        $+256, AX
+	ADDQ        $+256, CX
+	ADDQ        $+256, DX
+	ADDQ        $+256, BX
+	DECQ        SI
+	JNZ         loop46
+	VZEROUPPER
+	RET
+
 // func largestAVX2(x *float64, n int) float64
 // Requires: AVX, AVX2, FMA3
 TEXT ·largestAVX2(SB), NOSPLIT, $0-24
@@ -3266,7 +3388,7 @@ TEXT ·largestAVX2(SB), NOSPLIT, $0-24
 	MOVQ    n+8(FP), CX
 	SHRQ    $0x05, CX
 
-loop45:
+loop47:
 	VMOVUPD      (AX), Y9
 	VMULPD       constant9<>+0(SB), Y9, Y10
 	VMAXPD       Y9, Y10, Y10
@@ -3309,7 +3431,7 @@ loop45:
 	VFMADD231PD  Y8, Y9, Y7
 	ADDQ         $+256, AX
 	DECQ         CX
-	JNZ          loop45
+	JNZ          loop47
 	VADDPD       Y5, Y4, Y4
 	VADDPD       Y7, Y6, Y5
 	VADDPD       Y5, Y4, Y4
@@ -3358,76 +3480,6 @@ DATA constant10<>+48(SB)/8, $0x4000000000000000
 DATA constant10<>+56(SB)/8, $0x4000000000000000
 GLOBL constant10<>(SB), RODATA|NOPTR, $64
 
-// func divideBySumAVX2(dst *float64, x *float64, p *float64, n int, p0 float64) float64
-// Requires: AVX, FMA3
-TEXT ·divideBySumAVX2(SB), NOSPLIT, $0-48
-	VBROADCASTSD p0+32(FP), Y0
-	VMOVUPD      constant8<>+0(SB), Y1
-	VMOVUPD      constant8<>+0(SB), Y2
-	VMOVUPD      constant8<>+0(SB), Y3
-	VMOVUPD      constant8<>+0(SB), Y4
-	MOVQ         dst+0(FP), AX
-	MOVQ         x+8(FP), CX
-	MOVQ         p+16(FP), DX
-	MOVQ         n+24(FP), BX
-	SHRQ         $0x05, BX
-
-loop46:
-	VADDPD       (DX), Y0, Y5
-	VMOVUPD      (CX), Y6
-	VDIVPD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)
-	VFMADD231PD  Y6, Y5, Y1
-	VADDPD       32(DX), Y0, Y5
-	VMOVUPD      32(CX), Y6
-	VDIVPD       Y5, Y6, Y5
-	VMOVUPD      Y5, 32(AX)
-	VFMADD231PD  Y6, Y5, Y2
-	VADDPD       64(DX), Y0, Y5
-	VMOVUPD      64(CX), Y6
-	VDIVPD       Y5, Y6, Y5
-	VMOVUPD      Y5, 64(AX)
-	VFMADD231PD  Y6, Y5, Y3
-	VADDPD       96(DX), Y0, Y5
-	VMOVUPD      96(CX), Y6
-	VDIVPD       Y5, Y6, Y5
-	VMOVUPD      Y5, 96(AX)
-	VFMADD231PD  Y6, Y5, Y4
-	VADDPD       128(DX), Y0, Y5
-	VMOVUPD      128(CX), Y6
-	VDIVPD       Y5, Y6, Y5
-	VMOVUPD      Y5, 128(AX)
-	VFMADD231PD  Y6, Y5, Y1
-	VADDPD       160(DX), Y0, Y5
-	VMOVUPD      160(CX), Y6
-	VDIVPD       Y5, Y6, Y5
-	VMOVUPD      Y5, 160(AX)
-	VFMADD231PD  Y6, Y5, Y2
-	VADDPD       192(DX), Y0, Y5
-	VMOVUPD      192(CX), Y6
-	VDIVPD       Y5, Y6, Y5
-	VMOVUPD      Y5, 192(AX)
-	VFMADD231PD  Y6, Y5, Y3
-	VADDPD       224(DX), Y0, Y5
-	VMOVUPD      224(CX), Y6
-	VDIVPD       Y5, Y6, Y5
-	VMOVUPD      Y5, 224(AX)
-	VFMADD231PD  Y6, Y5, Y4
-	ADDQ         $+256, AX
-	ADDQ         $+256, CX
-	ADDQ         $+256, DX
-	DECQ         BX
-	JNZ          loop46
-	VADDPD       Y2, Y1, Y0
-	VADDPD       Y4, Y3, Y1
-	VADDPD       Y1, Y0, Y0
-	VEXTRACTF128 $0x01, Y0, X1
-	VADDPD       X1, X0, X0
-	VHADDPD      X0, X0, X0
-	VMOVSD       X0, ret+40(FP)
-	VZEROUPPER
-	RET
-
 // func divideByModulusAVX2(dst *float64, x *float64, p *float64, qq *float64, n int, p0 float64, qq0 float64) float64
 // Requires: AVX, FMA3
 TEXT ·divideByModulusAVX2(SB), NOSPLIT, $0-64
@@ -3444,7 +3496,7 @@ TEXT ·divideByModulusAVX2(SB), NOSPLIT, $0-64
 	MOVQ         n+32(FP), SI
 	SHRQ         $0x05, SI
 
-loop47:
+loop48:
 	VADDPD       (DX), Y0, Y6
 	VADDPD       (BX), Y1, Y7
 	VFMADD231PD  Y6, Y6, Y7
@@ -3514,7 +3566,7 @@ loop47:
 	ADDQ         $+256, DX
 	ADDQ         $+256, BX
 	DECQ         SI
-	JNZ          loop47
+	JNZ          loop48
 	VADDPD       Y3, Y2, Y0
 	VADDPD       Y5, Y4, Y1
 	VADDPD       Y1, Y0, Y0
@@ -3549,7 +3601,7 @@ TEXT ·minresStepAVX2(SB), NOSPLIT, $0-96
 	MOVQ         n+56(FP), R9
 	SHRQ         $0x05, R9
 
-loop48:
+loop49:
 	VMOVUPD      (R8), Y10
 	VMULPD       (DX), Y3, Y11
 	VFMADD231PD  (DI), Y4, Y11
@@ -3702,7 +3754,7 @@ loop48:
 	ADDQ         $+256, DI
 	ADDQ         $+256, R8
 	DECQ         R9
-	JNZ          loop48
+	JNZ          loop49
 	VEXTRACTF128 $0x01, Y7, X0
 	VADDPD       X0, X7, X7
 	VHADDPD      X7, X7, X7
@@ -3731,7 +3783,7 @@ TEXT ·dot2AVX2(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), BX
 	SHRQ    $0x05, BX
 
-loop49:
+loop50:
 	VMOVUPD      (AX), Y4
 	VFMADD231PD  (CX), Y4, Y0
 	VFMADD231PD  (DX), Y4, Y1
@@ -3760,7 +3812,7 @@ loop49:
 	ADDQ         $+256, CX
 	ADDQ         $+256, DX
 	DECQ         BX
-	JNZ          loop49
+	JNZ          loop50
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDPD       X4, X0, X0
 	VHADDPD      X0, X0, X0
@@ -3795,7 +3847,7 @@ TEXT ·accumulate2AVX2(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), BX
 	SHRQ         $0x05, BX
 
-loop50:
+loop51:
 	VMOVUPD      (AX), Y6
 	VFMADD231PD  (CX), Y0, Y6
 	VFMADD231PD  (DX), Y1, Y6
@@ -3840,7 +3892,7 @@ loop50:
 	ADDQ         $+256, CX
 	ADDQ         $+256, DX
 	DECQ         BX
-	JNZ          loop50
+	JNZ          loop51
 	VADDPD       Y3, Y2, Y0
 	VADDPD       Y5, Y4, Y1
 	VADDPD       Y1, Y0, Y0
@@ -3865,7 +3917,7 @@ TEXT ·dot3AVX2(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), SI
 	SHRQ    $0x05, SI
 
-loop51:
+loop52:
 	VMOVUPD      (AX), Y4
 	VFMADD231PD  (CX), Y4, Y0
 	VFMADD231PD  (DX), Y4, Y1
@@ -3903,7 +3955,7 @@ loop51:
 	ADDQ         $+256, DX
 	ADDQ         $+256, BX
 	DECQ         SI
-	JNZ          loop51
+	JNZ          loop52
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDPD       X4, X0, X0
 	VHADDPD      X0, X0, X0
@@ -3940,7 +3992,7 @@ TEXT ·accumulate3AVX2(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), SI
 	SHRQ         $0x05, SI
 
-loop52:
+loop53:
 	VMOVUPD      (AX), Y7
 	VFMADD231PD  (CX), Y0, Y7
 	VFMADD231PD  (DX), Y1, Y7
@@ -3994,7 +4046,7 @@ loop52:
 	ADDQ         $+256, DX
 	ADDQ         $+256, BX
 	DECQ         SI
-	JNZ          loop52
+	JNZ          loop53
 	VADDPD       Y4, Y3, Y0
 	VADDPD       Y6, Y5, Y1
 	VADDPD       Y1, Y0, Y0
@@ -4020,7 +4072,7 @@ TEXT ·dot4AVX2(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), DI
 	SHRQ    $0x05, DI
 
-loop53:
+loop54:
 	VMOVUPD      (AX), Y4
 	VFMADD231PD  (CX), Y4, Y0
 	VFMADD231PD  (DX), Y4, Y1
@@ -4067,7 +4119,7 @@ loop53:
 	ADDQ         $+256, BX
 	ADDQ         $+256, SI
 	DECQ         DI
-	JNZ          loop53
+	JNZ          loop54
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDPD       X4, X0, X0
 	VHADDPD      X0, X0, X0
@@ -4106,7 +4158,7 @@ TEXT ·accumulate4AVX2(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), DI
 	SHRQ         $0x05, DI
 
-loop54:
+loop55:
 	VMOVUPD      (AX), Y8
 	VFMADD231PD  (CX), Y0, Y8
 	VFMADD231PD  (DX), Y1, Y8
@@ -4169,7 +4221,7 @@ loop54:
 	ADDQ         $+256, BX
 	ADDQ         $+256, SI
 	DECQ         DI
-	JNZ          loop54
+	JNZ          loop55
 	VADDPD       Y5, Y4, Y0
 	VADDPD       Y7, Y6, Y1
 	VADDPD       Y1, Y0, Y0
@@ -4205,7 +4257,7 @@ TEXT ·tileAVX2(SB), NOSPLIT, $0-48
 	VMOVUPD constant8<>+0(SB), Y11
 	MOVQ    depth+40(FP), R8
 
-loop55:
+loop56:
 	VMOVUPD      (DI), Y12
 	VMOVUPD      32(DI), Y13
 	VBROADCASTSD (DX), Y14
@@ -4230,7 +4282,7 @@ loop55:
 	ADDQ         $+8, SI
 	ADDQ         $+128, DI
 	DECQ         R8
-	JNZ          loop55
+	JNZ          loop56
 	MOVQ         c+0(FP), DX
 	VMOVUPD      Y0, (DX)
 	VMOVUPD      Y1, 32(DX)
@@ -4268,7 +4320,7 @@ loop55:
 	VMOVUPD      constant8<>+0(SB), Y11
 	MOVQ         depth+40(FP), R8
 
-loop56:
+loop57:
 	VMOVUPD      64(DI), Y12
 	VMOVUPD      96(DI), Y13
 	VBROADCASTSD (DX), Y14
@@ -4293,7 +4345,7 @@ loop56:
 	ADDQ         $+8, SI
 	ADDQ         $+128, DI
 	DECQ         R8
-	JNZ          loop56
+	JNZ          loop57
 	MOVQ         c+0(FP), CX
 	VMOVUPD      Y0, 64(CX)
 	VMOVUPD      Y1, 96(CX)
@@ -4331,7 +4383,7 @@ TEXT ·panelProductAVX2(SB), NOSPLIT, $0-32
 	VMOVUPD constant8<>+0(SB), Y7
 	MOVQ    rounds+24(FP), DX
 
-loop57:
+loop58:
 	VBROADCASTSD (CX), Y8
 	VFMADD231PD  (AX), Y8, Y0
 	VFMADD231PD  32(AX), Y8, Y1
@@ -4347,7 +4399,7 @@ loop57:
 	ADDQ         $+32, CX
 	ADDQ         $+256, AX
 	DECQ         DX
-	JNZ          loop57
+	JNZ          loop58
 	MOVQ         dst+0(FP), AX
 	VADDPD       Y2, Y0, Y0
 	VADDPD       Y6, Y4, Y2
@@ -4370,7 +4422,7 @@ TEXT ·panelDotsAVX2(SB), NOSPLIT, $0-32
 	VMOVUPD 32(DX), Y1
 	MOVQ    rounds+24(FP), DX
 
-loop58:
+loop59:
 	VMULPD      (CX), Y0, Y2
 	VFMADD231PD 32(CX), Y1, Y2
 	VMULPD      64(CX), Y0, Y3
@@ -4394,7 +4446,7 @@ loop58:
 	ADDQ        $+32, AX
 	ADDQ        $+256, CX
 	DECQ        DX
-	JNZ         loop58
+	JNZ         loop59
 	VZEROUPPER
 	RET
 
@@ -4408,11 +4460,11 @@ TEXT ·forward2AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x01, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop59:
+loop60:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop60:
+loop61:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -4434,10 +4486,10 @@ loop60:
 	ADDQ         $+128, CX
 	ADDQ         $+16, SI
 	DECQ         DI
-	JNZ          loop60
+	JNZ          loop61
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop59
+	JNZ          loop60
 	VZEROUPPER
 	RET
 
@@ -4451,11 +4503,11 @@ TEXT ·inverse2AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x01, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop61:
+loop62:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop62:
+loop63:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -4477,10 +4529,10 @@ loop62:
 	ADDQ         $+128, CX
 	ADDQ         $+16, SI
 	DECQ         DI
-	JNZ          loop62
+	JNZ          loop63
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop61
+	JNZ          loop62
 	VZEROUPPER
 	RET
 
@@ -4491,7 +4543,7 @@ TEXT ·filter2AVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop63:
+loop64:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -4523,7 +4575,7 @@ loop63:
 	ADDQ         $+256, AX
 	ADDQ         $+32, CX
 	DECQ         DX
-	JNZ          loop63
+	JNZ          loop64
 	VZEROUPPER
 	RET
 
@@ -4537,11 +4589,11 @@ TEXT ·forward3AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x02, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop64:
+loop65:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop65:
+loop66:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -4587,10 +4639,10 @@ loop65:
 	ADDQ         $+128, CX
 	ADDQ         $+32, SI
 	DECQ         DI
-	JNZ          loop65
+	JNZ          loop66
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop64
+	JNZ          loop65
 	VZEROUPPER
 	RET
 
@@ -4604,11 +4656,11 @@ TEXT ·inverse3AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x02, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop66:
+loop67:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop67:
+loop68:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -4654,10 +4706,10 @@ loop67:
 	ADDQ         $+128, CX
 	ADDQ         $+32, SI
 	DECQ         DI
-	JNZ          loop67
+	JNZ          loop68
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop66
+	JNZ          loop67
 	VZEROUPPER
 	RET
 
@@ -4668,7 +4720,7 @@ TEXT ·filter3AVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop68:
+loop69:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -4738,7 +4790,7 @@ loop68:
 	ADDQ         $+384, AX
 	ADDQ         $+48, CX
 	DECQ         DX
-	JNZ          loop68
+	JNZ          loop69
 	VZEROUPPER
 	RET
 
@@ -4752,11 +4804,11 @@ TEXT ·forward4AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x03, AX, BX
 	MOVQ   groups+32(FP), SI
 
-loop69:
+loop70:
 	MOVQ twiddles+8(FP), DI
 	MOVQ count+24(FP), R8
 
-loop70:
+loop71:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -4810,10 +4862,10 @@ loop70:
 	ADDQ         $+128, CX
 	ADDQ         $+48, DI
 	DECQ         R8
-	JNZ          loop70
+	JNZ          loop71
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          loop69
+	JNZ          loop70
 	VZEROUPPER
 	RET
 
@@ -4827,11 +4879,11 @@ TEXT ·inverse4AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x03, AX, BX
 	MOVQ   groups+32(FP), SI
 
-loop71:
+loop72:
 	MOVQ twiddles+8(FP), DI
 	MOVQ count+24(FP), R8
 
-loop72:
+loop73:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -4885,10 +4937,10 @@ loop72:
 	ADDQ         $+128, CX
 	ADDQ         $+48, DI
 	DECQ         R8
-	JNZ          loop72
+	JNZ          loop73
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          loop71
+	JNZ          loop72
 	VZEROUPPER
 	RET
 
@@ -4899,7 +4951,7 @@ TEXT ·filter4AVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop73:
+loop74:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -4975,7 +5027,7 @@ loop73:
 	ADDQ         $+512, AX
 	ADDQ         $+64, CX
 	DECQ         DX
-	JNZ          loop73
+	JNZ          loop74
 	VZEROUPPER
 	RET
 
@@ -4990,11 +5042,11 @@ TEXT ·forward5AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x04, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop74:
+loop75:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop75:
+loop76:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -5085,11 +5137,11 @@ loop75:
 	ADDQ         $+128, BX
 	ADDQ         $+64, R8
 	DECQ         R9
-	JNZ          loop75
+	JNZ          loop76
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop74
+	JNZ          loop75
 	VZEROUPPER
 	RET
 
@@ -5104,11 +5156,11 @@ TEXT ·inverse5AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x04, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop76:
+loop77:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop77:
+loop78:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -5199,11 +5251,11 @@ loop77:
 	ADDQ         $+128, BX
 	ADDQ         $+64, R8
 	DECQ         R9
-	JNZ          loop77
+	JNZ          loop78
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop76
+	JNZ          loop77
 	VZEROUPPER
 	RET
 
@@ -5214,7 +5266,7 @@ TEXT ·filter5AVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop78:
+loop79:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -5352,7 +5404,7 @@ loop78:
 	ADDQ         $+640, AX
 	ADDQ         $+80, CX
 	DECQ         DX
-	JNZ          loop78
+	JNZ          loop79
 	VZEROUPPER
 	RET
 
@@ -5367,11 +5419,11 @@ TEXT ·forward8AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x07, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop79:
+loop80:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop80:
+loop81:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -5506,11 +5558,11 @@ loop80:
 	ADDQ         $+128, BX
 	ADDQ         $+112, R8
 	DECQ         R9
-	JNZ          loop80
+	JNZ          loop81
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop79
+	JNZ          loop80
 	VZEROUPPER
 	RET
 
@@ -5535,11 +5587,11 @@ TEXT ·inverse8AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x07, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop81:
+loop82:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop82:
+loop83:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -5674,11 +5726,11 @@ loop82:
 	ADDQ         $+128, BX
 	ADDQ         $+112, R8
 	DECQ         R9
-	JNZ          loop82
+	JNZ          loop83
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop81
+	JNZ          loop82
 	VZEROUPPER
 	RET
 
@@ -5689,7 +5741,7 @@ TEXT ·filter8AVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop83:
+loop84:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -5885,7 +5937,7 @@ loop83:
 	ADDQ         $+1024, AX
 	ADDQ         $+128, CX
 	DECQ         DX
-	JNZ          loop83
+	JNZ          loop84
 	VZEROUPPER
 	RET
 
@@ -5905,7 +5957,7 @@ TEXT ·twistForwardAVX512(SB), NOSPLIT, $0-32
 	MOVQ   table+16(FP), R10
 	MOVQ   span+24(FP), R11
 
-loop84:
+loop85:
 	VMOVUPD      (SI), Z0
 	VBROADCASTSD (R10), Z1
 	VBROADCASTSD 8(R10), Z2
@@ -6066,7 +6118,7 @@ loop84:
 	ADDQ         $+64, R9
 	ADDQ         $+240, R10
 	DECQ         R11
-	JNZ          loop84
+	JNZ          loop85
 	VZEROUPPER
 	RET
 
@@ -6086,7 +6138,7 @@ TEXT ·inverseUntwistAVX512(SB), NOSPLIT, $0-32
 	MOVQ   table+16(FP), R10
 	MOVQ   span+24(FP), R11
 
-loop85:
+loop86:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (AX)(CX*1), Z2
@@ -6247,7 +6299,7 @@ loop85:
 	ADDQ         $+64, R9
 	ADDQ         $+240, R10
 	DECQ         R11
-	JNZ          loop85
+	JNZ          loop86
 	VZEROUPPER
 	RET
 
@@ -6266,7 +6318,7 @@ TEXT ·foldForwardAVX512(SB), NOSPLIT, $0-56
 	MOVQ   oddDown+32(FP), R10
 	MOVQ   span+48(FP), R11
 
-loop86:
+loop87:
 	VMOVUPD      (R9)(DX*1), Z0
 	VMOVUPD      64(R9)(DX*1), Z1
 	VSUBPD       64(R10)(DX*1), Z1, Z1
@@ -6421,7 +6473,7 @@ loop86:
 	ADDQ         $-128, R10
 	ADDQ         $+112, SI
 	DECQ         R11
-	JNZ          loop86
+	JNZ          loop87
 	VZEROUPPER
 	RET
 
@@ -6434,7 +6486,7 @@ TEXT ·forwardAcrossAVX512(SB), NOSPLIT, $0-40
 	MOVQ stages+24(FP), BX
 	MOVQ elements+32(FP), SI
 
-loop87:
+loop88:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (CX), Z2
@@ -6473,7 +6525,7 @@ loop87:
 	ADDQ         $+128, CX
 	ADDQ         $+128, DX
 	DECQ         SI
-	JNZ          loop87
+	JNZ          loop88
 	VZEROUPPER
 	RET
 
@@ -6486,7 +6538,7 @@ TEXT ·inverseAcrossAVX512(SB), NOSPLIT, $0-40
 	MOVQ stages+24(FP), BX
 	MOVQ elements+32(FP), SI
 
-loop88:
+loop89:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VPERMPD      $0x4e, Z0, Z2
@@ -6525,7 +6577,7 @@ loop88:
 	ADDQ         $+128, CX
 	ADDQ         $+128, DX
 	DECQ         SI
-	JNZ          loop88
+	JNZ          loop89
 	VZEROUPPER
 	RET
 
@@ -6538,7 +6590,7 @@ TEXT ·filterAcrossAVX512(SB), NOSPLIT, $0-40
 	MOVQ stages+24(FP), BX
 	MOVQ elements+32(FP), SI
 
-loop89:
+loop90:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (CX), Z2
@@ -6613,7 +6665,7 @@ loop89:
 	ADDQ         $+128, CX
 	ADDQ         $+128, DX
 	DECQ         SI
-	JNZ          loop89
+	JNZ          loop90
 	VZEROUPPER
 	RET
 
@@ -6625,7 +6677,7 @@ TEXT ·twistAVX512(SB), NOSPLIT, $0-32
 	MOVQ factors+16(FP), DX
 	MOVQ rows+24(FP), BX
 
-loop90:
+loop91:
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD 8(DX), Z1
 	VMOVUPD      (CX), Z2
@@ -6637,7 +6689,7 @@ loop90:
 	ADDQ         $+64, CX
 	ADDQ         $+16, DX
 	DECQ         BX
-	JNZ          loop90
+	JNZ          loop91
 	VZEROUPPER
 	RET
 
@@ -6649,7 +6701,7 @@ TEXT ·untwistAVX512(SB), NOSPLIT, $0-32
 	MOVQ factors+16(FP), DX
 	MOVQ rows+24(FP), BX
 
-loop91:
+loop92:
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD 8(DX), Z1
 	VMULPD       (AX), Z0, Z0
@@ -6659,7 +6711,7 @@ loop91:
 	ADDQ         $+64, CX
 	ADDQ         $+16, DX
 	DECQ         BX
-	JNZ          loop91
+	JNZ          loop92
 	VZEROUPPER
 	RET
 
@@ -6672,7 +6724,7 @@ TEXT ·foldAVX512(SB), NOSPLIT, $0-40
 	MOVQ odd+24(FP), BX
 	MOVQ rows+32(FP), SI
 
-loop92:
+loop93:
 	VMOVUPD (DX), Z0
 	VMOVUPD (BX), Z1
 	VADDPD  Z1, Z0, Z2
@@ -6684,7 +6736,7 @@ loop92:
 	ADDQ    $+64, BX
 	ADDQ    $-64, CX
 	DECQ    SI
-	JNZ     loop92
+	JNZ     loop93
 	VZEROUPPER
 	RET
 
@@ -6701,7 +6753,7 @@ TEXT ·unfoldAVX512(SB), NOSPLIT, $0-72
 	MOVQ gain+56(FP), R9
 	MOVQ rows+64(FP), R10
 
-loop93:
+loop94:
 	VMOVUPD      (BX), Z0
 	VMOVUPD      (SI), Z1
 	VMOVUPD      (AX), Z2
@@ -6728,7 +6780,7 @@ loop93:
 	ADDQ         $+8, R8
 	ADDQ         $+8, R9
 	DECQ         R10
-	JNZ          loop93
+	JNZ          loop94
 	VZEROUPPER
 	RET
 
@@ -6741,7 +6793,7 @@ TEXT ·foldLineAVX512(SB), NOSPLIT, $0-40
 	MOVQ odd+24(FP), BX
 	MOVQ rows+32(FP), SI
 
-loop94:
+loop95:
 	VMOVUPD    (DX), Z0
 	VMOVUPD    (BX), Z1
 	VADDPD     Z1, Z0, Z2
@@ -6755,7 +6807,7 @@ loop94:
 	ADDQ       $+64, BX
 	ADDQ       $-64, CX
 	DECQ       SI
-	JNZ        loop94
+	JNZ        loop95
 	VZEROUPPER
 	RET
 
@@ -6772,7 +6824,7 @@ TEXT ·unfoldLineAVX512(SB), NOSPLIT, $0-72
 	MOVQ gain+56(FP), R9
 	MOVQ rows+64(FP), R10
 
-loop95:
+loop96:
 	VMOVUPD      (BX), Z0
 	VMOVUPD      (SI), Z1
 	VPERMPD      $0x1b, Z1, Z1
@@ -6801,7 +6853,7 @@ loop95:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R9
 	DECQ         R10
-	JNZ          loop95
+	JNZ          loop96
 	VZEROUPPER
 	RET
 
@@ -6815,7 +6867,7 @@ TEXT ·untangleAVX512(SB), NOSPLIT, $0-48
 	MOVQ weights+32(FP), SI
 	MOVQ rows+40(FP), DI
 
-loop96:
+loop97:
 	MOVLQSX      (BX), R8
 	SHLQ         $0x07, R8
 	MOVLQSX      4(BX), R9
@@ -6844,7 +6896,7 @@ loop96:
 	ADDQ         $+8, BX
 	ADDQ         $+48, SI
 	DECQ         DI
-	JNZ          loop96
+	JNZ          loop97
 	VZEROUPPER
 	RET
 
@@ -6855,7 +6907,7 @@ TEXT ·multiplyAVX512(SB), NOSPLIT, $0-24
 	MOVQ factors+8(FP), CX
 	MOVQ elements+16(FP), DX
 
-loop97:
+loop98:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (CX), Z2
@@ -6869,7 +6921,43 @@ loop97:
 	ADDQ         $+128, AX
 	ADDQ         $+128, CX
 	DECQ         DX
-	JNZ          loop97
+	JNZ          loop98
+	VZEROUPPER
+	RET
+
+// func divideBlockAVX512(dst *float64, z *float64, byRow *float64, byLane *float64, elements int)
+// Requires: AVX, AVX512F
+TEXT ·divideBlockAVX512(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ z+8(FP), CX
+	MOVQ byRow+16(FP), DX
+	MOVQ byLane+24(FP), BX
+	MOVQ elements+32(FP), SI
+
+loop99:
+	VBROADCASTSD (DX), Z0
+	VBROADCASTSD 8(DX), Z1
+	VADDPD       (BX), Z0, Z0
+	VADDPD       64(BX), Z1, Z1
+	VMOVUPD      constant0<>+0(SB), Z2
+	VMULPD       Z0, Z0, Z3
+	VFMADD231PD  Z1, Z1, Z3
+	VDIVPD       Z3, Z2, Z2
+	VMOVUPD      (CX), Z3
+	VMOVUPD      64(CX), Z4
+	VMULPD       Z0, Z4, Z5
+	VFNMADD231PD Z1, Z3, Z5
+	VMULPD       Z1, Z4, Z1
+	VFMADD231PD  Z0, Z3, Z1
+	VMULPD       Z2, Z1, Z0
+	VMULPD       Z2, Z5, Z1
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	ADDQ         $+128, AX
+	ADDQ         $+128, CX
+	ADDQ         $+16, DX
+	DECQ         SI
+	JNZ          loop99
 	VZEROUPPER
 	RET
 
@@ -6883,7 +6971,7 @@ TEXT ·sumProductsAVX512(SB), NOSPLIT, $0-48
 	MOVQ d+32(FP), SI
 	MOVQ elements+40(FP), DI
 
-loop98:
+loop100:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (DX), Z2
@@ -6910,7 +6998,7 @@ loop98:
 	ADDQ         $+128, BX
 	ADDQ         $+128, SI
 	DECQ         DI
-	JNZ          loop98
+	JNZ          loop100
 	VZEROUPPER
 	RET
 
@@ -6925,13 +7013,13 @@ TEXT ·copyRowsAVX512(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ rows+32(FP), SI
 
-loop99:
+loop101:
 	VMOVUPD (CX), Z0
 	VMOVUPD Z0, (AX)
 	ADDQ    DX, AX
 	ADDQ    BX, CX
 	DECQ    SI
-	JNZ     loop99
+	JNZ     loop101
 	VZEROUPPER
 	RET
 
@@ -6947,13 +7035,13 @@ TEXT ·scatterRowsAVX512(SB), NOSPLIT, $0-48
 	VMOVUPD      (DX), Z0
 	MOVQ         rows+32(FP), DX
 
-loop100:
+loop102:
 	VMULPD  (CX), Z0, Z1
 	VMOVUPD Z1, (AX)
 	ADDQ    BX, AX
 	ADDQ    $+64, CX
 	DECQ    DX
-	JNZ     loop100
+	JNZ     loop102
 	VZEROUPPER
 	RET
 
@@ -6969,14 +7057,14 @@ TEXT ·scatterAddRowsAVX512(SB), NOSPLIT, $0-48
 	VMOVUPD      (DX), Z1
 	MOVQ         rows+32(FP), DX
 
-loop101:
+loop103:
 	VMULPD      (CX), Z1, Z2
 	VFMADD231PD (AX), Z0, Z2
 	VMOVUPD     Z2, (AX)
 	ADDQ        BX, AX
 	ADDQ        $+64, CX
 	DECQ        DX
-	JNZ         loop101
+	JNZ         loop103
 	VZEROUPPER
 	RET
 
@@ -6986,7 +7074,7 @@ TEXT ·unzipAVX512(SB), NOSPLIT, $0-16
 	MOVQ z+0(FP), AX
 	MOVQ elements+8(FP), CX
 
-loop102:
+loop104:
 	VMOVUPD   (AX), Z0
 	VMOVUPD   64(AX), Z1
 	VUNPCKLPD Z1, Z0, Z2
@@ -6995,7 +7083,7 @@ loop102:
 	VMOVUPD   Z0, 64(AX)
 	ADDQ      $+128, AX
 	DECQ      CX
-	JNZ       loop102
+	JNZ       loop104
 	VZEROUPPER
 	RET
 
@@ -7011,7 +7099,7 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-32
 	MOVQ    n+16(FP), DX
 	SHRQ    $0x05, DX
 
-loop103:
+loop105:
 	VMOVUPD       (AX), Z4
 	VFMADD231PD   (CX), Z4, Z0
 	VMOVUPD       64(AX), Z4
@@ -7023,7 +7111,7 @@ loop103:
 	ADDQ          $+256, AX
 	ADDQ          $+256, CX
 	DECQ          DX
-	JNZ           loop103
+	JNZ           loop105
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z1
 	VADDPD        Z1, Z0, Z0
@@ -7051,7 +7139,7 @@ TEXT ·combineAVX512(SB), NOSPLIT, $0-56
 	MOVQ         n+24(FP), BX
 	SHRQ         $0x05, BX
 
-loop104:
+loop106:
 	VMULPD        (CX), Z0, Z6
 	VFMADD231PD   (DX), Z1, Z6
 	VMOVUPD       Z6, (AX)
@@ -7072,7 +7160,7 @@ loop104:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop104
+	JNZ           loop106
 	VADDPD        Z3, Z2, Z0
 	VADDPD        Z5, Z4, Z1
 	VADDPD        Z1, Z0, Z0
@@ -7098,7 +7186,7 @@ TEXT ·productAVX512(SB), NOSPLIT, $0-40
 	MOVQ    n+24(FP), BX
 	SHRQ    $0x05, BX
 
-loop105:
+loop107:
 	VMOVUPD       (CX), Z4
 	VMULPD        (DX), Z4, Z5
 	VMOVUPD       Z5, (AX)
@@ -7119,7 +7207,7 @@ loop105:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop105
+	JNZ           loop107
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z1
 	VADDPD        Z1, Z0, Z0
@@ -7132,45 +7220,6 @@ loop105:
 	VZEROUPPER
 	RET
 
-// func combine3AVX512(dst *float64, x *float64, y *float64, z *float64, n int, a float64, b float64, c float64)
-// Requires: AVX, AVX512F
-TEXT ·combine3AVX512(SB), NOSPLIT, $0-64
-	VBROADCASTSD a+40(FP), Z0
-	VBROADCASTSD b+48(FP), Z1
-	VBROADCASTSD c+56(FP), Z2
-	MOVQ         dst+0(FP), AX
-	MOVQ         x+8(FP), CX
-	MOVQ         y+16(FP), DX
-	MOVQ         z+24(FP), BX
-	MOVQ         n+32(FP), SI
-	SHRQ         $0x05, SI
-
-loop106:
-	VMULPD      (CX), Z0, Z3
-	VFMADD231PD (DX), Z1, Z3
-	VFMADD231PD (BX), Z2, Z3
-	VMOVUPD     Z3, (AX)
-	VMULPD      64(CX), Z0, Z3
-	VFMADD231PD 64(DX), Z1, Z3
-	VFMADD231PD 64(BX), Z2, Z3
-	VMOVUPD     Z3, 64(AX)
-	VMULPD      128(CX), Z0, Z3
-	VFMADD231PD 128(DX), Z1, Z3
-	VFMADD231PD 128(BX), Z2, Z3
-	VMOVUPD     Z3, 128(AX)
-	VMULPD      192(CX), Z0, Z3
-	VFMADD231PD 192(DX), Z1, Z3
-	VFMADD231PD 192(BX), Z2, Z3
-	VMOVUPD     Z3, 192(AX)
-	ADDQ        $+256, AX
-	ADDQ        $+256, CX
-	ADDQ        $+256, DX
-	ADDQ        $+256, BX
-	DECQ        SI
-	JNZ         loop106
-	VZEROUPPER
-	RET
-
 // func addProductAVX512(dst *float64, x *float64, y *float64, n int)
 // Requires: AVX, AVX512F
 TEXT ·addProductAVX512(SB), NOSPLIT, $0-32
@@ -7180,7 +7229,7 @@ TEXT ·addProductAVX512(SB), NOSPLIT, $0-32
 	MOVQ n+24(FP), BX
 	SHRQ $0x05, BX
 
-loop107:
+loop108:
 	VMOVUPD     (AX), Z0
 	VMOVUPD     (CX), Z1
 	VFMADD231PD (DX), Z1, Z0
@@ -7201,81 +7250,7 @@ loop107:
 	ADDQ        $+256, CX
 	ADDQ        $+256, DX
 	DECQ        BX
-	JNZ         loop107
-	VZEROUPPER
-	RET
-
-// func largestAVX512(x *float64, n int) float64
-// Requires: AVX, AVX512F
-TEXT ·largestAVX512(SB), NOSPLIT, $0-24
-	VMOVUPD constant8<>+0(SB), Z0
-	VMOVUPD constant8<>+0(SB), Z1
-	VMOVUPD constant8<>+0(SB), Z2
-	VMOVUPD constant8<>+0(SB), Z3
-	VMOVUPD constant8<>+0(SB), Z4
-	VMOVUPD constant8<>+0(SB), Z5
-	VMOVUPD constant8<>+0(SB), Z6
-	VMOVUPD constant8<>+0(SB), Z7
-	VMOVUPD constant8<>+0(SB), Z8
-	MOVQ    x+0(FP), AX
-	MOVQ    n+8(FP), CX
-	SHRQ    $0x05, CX
-
-loop108:
-	VMOVUPD       (AX), Z9
-	VMULPD        constant9<>+0(SB), Z9, Z10
-	VMAXPD        Z9, Z10, Z10
-	VMAXPD        Z10, Z0, Z0
-	VFMADD231PD   Z8, Z9, Z4
-	VMOVUPD       64(AX), Z9
-	VMULPD        constant9<>+0(SB), Z9, Z10
-	VMAXPD        Z9, Z10, Z10
-	VMAXPD        Z10, Z1, Z1
-	VFMADD231PD   Z8, Z9, Z5
-	VMOVUPD       128(AX), Z9
-	VMULPD        constant9<>+0(SB), Z9, Z10
-	VMAXPD        Z9, Z10, Z10
-	VMAXPD        Z10, Z2, Z2
-	VFMADD231PD   Z8, Z9, Z6
-	VMOVUPD       192(AX), Z9
-	VMULPD        constant9<>+0(SB), Z9, Z10
-	VMAXPD        Z9, Z10, Z10
-	VMAXPD        Z10, Z3, Z3
-	VFMADD231PD   Z8, Z9, Z7
-	ADDQ          $+256, AX
-	DECQ          CX
-	JNZ           loop108
-	VADDPD        Z5, Z4, Z4
-	VADDPD        Z7, Z6, Z5
-	VADDPD        Z5, Z4, Z4
-	VMULPD        constant9<>+0(SB), Z1, Z5
-	VMAXPD        Z1, Z5, Z1
-	VMAXPD        Z1, Z0, Z0
-	VMULPD        constant9<>+0(SB), Z2, Z1
-	VMAXPD        Z2, Z1, Z1
-	VMAXPD        Z1, Z0, Z0
-	VMULPD        constant9<>+0(SB), Z3, Z1
-	VMAXPD        Z3, Z1, Z1
-	VMAXPD        Z1, Z0, Z0
-	VPERMILPD     $0x55, Z0, Z1
-	VMULPD        constant9<>+0(SB), Z1, Z2
-	VMAXPD        Z1, Z2, Z1
-	VMAXPD        Z1, Z0, Z0
-	VPERMPD       $0x4e, Z0, Z1
-	VMULPD        constant9<>+0(SB), Z1, Z2
-	VMAXPD        Z1, Z2, Z1
-	VMAXPD        Z1, Z0, Z0
-	VSHUFF64X2    $0x4e, Z0, Z0, Z1
-	VMULPD        constant9<>+0(SB), Z1, Z2
-	VMAXPD        Z1, Z2, Z1
-	VMAXPD        Z1, Z0, Z0
-	VFMADD231PD   constant0<>+0(SB), Z0, Z4
-	VEXTRACTF64X4 $0x01, Z4, Y0
-	VADDPD        Y0, Y4, Y4
-	VEXTRACTF128  $0x01, Y4, X0
-	VADDPD        X0, X4, X4
-	VHADDPD       X4, X4, X4
-	VMOVSD        X4, ret+16(FP)
+	JNZ         loop108
 	VZEROUPPER
 	RET
 
@@ -7331,6 +7306,119 @@ loop109:
 	VZEROUPPER
 	RET
 
+// func combine3AVX512(dst *float64, x *float64, y *float64, z *float64, n int, a float64, b float64, c float64)
+// Requires: AVX, AVX512F
+TEXT ·combine3AVX512(SB), NOSPLIT, $0-64
+	VBROADCASTSD a+40(FP), Z0
+	VBROADCASTSD b+48(FP), Z1
+	VBROADCASTSD c+56(FP), Z2
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         z+24(FP), BX
+	MOVQ         n+32(FP), SI
+	SHRQ         $0x05, SI
+
+loop110:
+	VMULPD      (CX), Z0, Z3
+	VFMADD231PD (DX), Z1, Z3
+	VFMADD231PD (BX), Z2, Z3
+	VMOVUPD     Z3, (AX)
+	VMULPD      64(CX), Z0, Z3
+	VFMADD231PD 64(DX), Z1, Z3
+	VFMADD231PD 64(BX), Z2, Z3
+	VMOVUPD     Z3, 64(AX)
+	VMULPD      128(CX), Z0, Z3
+	VFMADD231PD 128(DX), Z1, Z3
+	VFMADD231PD 128(BX), Z2, Z3
+	VMOVUPD     Z3, 128(AX)
+	VMULPD      192(CX), Z0, Z3
+	VFMADD231PD 192(DX), Z1, Z3
+	VFMADD231PD 192(BX), Z2, Z3
+	VMOVUPD     Z3, 192(AX)
+	ADDQ        $+256, AX
+	ADDQ        $+256, CX
+	ADDQ        $+256, DX
+	ADDQ        $+256, BX
+	DECQ        SI
+	JNZ         loop110
+	VZEROUPPER
+	RET
+
+// func largestAVX512(x *float64, n int) float64
+// Requires: AVX, AVX512F
+TEXT ·largestAVX512(SB), NOSPLIT, $0-24
+	VMOVUPD constant8<>+0(SB), Z0
+	VMOVUPD constant8<>+0(SB), Z1
+	VMOVUPD constant8<>+0(SB), Z2
+	VMOVUPD constant8<>+0(SB), Z3
+	VMOVUPD constant8<>+0(SB), Z4
+	VMOVUPD constant8<>+0(SB), Z5
+	VMOVUPD constant8<>+0(SB), Z6
+	VMOVUPD constant8<>+0(SB), Z7
+	VMOVUPD constant8<>+0(SB), Z8
+	MOVQ    x+0(FP), AX
+	MOVQ    n+8(FP), CX
+	SHRQ    $0x05, CX
+
+loop111:
+	VMOVUPD       (AX), Z9
+	VMULPD        constant9<>+0(SB), Z9, Z10
+	VMAXPD        Z9, Z10, Z10
+	VMAXPD        Z10, Z0, Z0
+	VFMADD231PD   Z8, Z9, Z4
+	VMOVUPD       64(AX), Z9
+	VMULPD        constant9<>+0(SB), Z9, Z10
+	VMAXPD        Z9, Z10, Z10
+	VMAXPD        Z10, Z1, Z1
+	VFMADD231PD   Z8, Z9, Z5
+	VMOVUPD       128(AX), Z9
+	VMULPD        constant9<>+0(SB), Z9, Z10
+	VMAXPD        Z9, Z10, Z10
+	VMAXPD        Z10, Z2, Z2
+	VFMADD231PD   Z8, Z9, Z6
+	VMOVUPD       192(AX), Z9
+	VMULPD        constant9<>+0(SB), Z9, Z10
+	VMAXPD        Z9, Z10, Z10
+	VMAXPD        Z10, Z3, Z3
+	VFMADD231PD   Z8, Z9, Z7
+	ADDQ          $+256, AX
+	DECQ          CX
+	JNZ           loop111
+	VADDPD        Z5, Z4, Z4
+	VADDPD        Z7, Z6, Z5
+	VADDPD        Z5, Z4, Z4
+	VMULPD        constant9<>+0(SB), Z1, Z5
+	VMAXPD        Z1, Z5, Z1
+	VMAXPD        Z1, Z0, Z0
+	VMULPD        constant9<>+0(SB), Z2, Z1
+	VMAXPD        Z2, Z1, Z1
+	VMAXPD        Z1, Z0, Z0
+	VMULPD        constant9<>+0(SB), Z3, Z1
+	VMAXPD        Z3, Z1, Z1
+	VMAXPD        Z1, Z0, Z0
+	VPERMILPD     $0x55, Z0, Z1
+	VMULPD        constant9<>+0(SB), Z1, Z2
+	VMAXPD        Z1, Z2, Z1
+	VMAXPD        Z1, Z0, Z0
+	VPERMPD       $0x4e, Z0, Z1
+	VMULPD        constant9<>+0(SB), Z1, Z2
+	VMAXPD        Z1, Z2, Z1
+	VMAXPD        Z1, Z0, Z0
+	VSHUFF64X2    $0x4e, Z0, Z0, Z1
+	VMULPD        constant9<>+0(SB), Z1, Z2
+	VMAXPD        Z1, Z2, Z1
+	VMAXPD        Z1, Z0, Z0
+	VFMADD231PD   constant0<>+0(SB), Z0, Z4
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y0, Y4, Y4
+	VEXTRACTF128  $0x01, Y4, X0
+	VADDPD        X0, X4, X4
+	VHADDPD       X4, X4, X4
+	VMOVSD        X4, ret+16(FP)
+	VZEROUPPER
+	RET
+
 // func divideByModulusAVX512(dst *float64, x *float64, p *float64, qq *float64, n int, p0 float64, qq0 float64) float64
 // Requires: AVX, AVX512F
 TEXT ·divideByModulusAVX512(SB), NOSPLIT, $0-64
@@ -7347,7 +7435,7 @@ TEXT ·divideByModulusAVX512(SB), NOSPLIT, $0-64
 	MOVQ         n+32(FP), SI
 	SHRQ         $0x05, SI
 
-loop110:
+loop112:
 	VADDPD        (DX), Z0, Z6
 	VADDPD        (BX), Z1, Z7
 	VFMADD231PD   Z6, Z6, Z7
@@ -7385,7 +7473,7 @@ loop110:
 	ADDQ          $+256, DX
 	ADDQ          $+256, BX
 	DECQ          SI
-	JNZ           loop110
+	JNZ           loop112
 	VADDPD        Z3, Z2, Z0
 	VADDPD        Z5, Z4, Z1
 	VADDPD        Z1, Z0, Z0
@@ -7422,7 +7510,7 @@ TEXT ·minresStepAVX512(SB), NOSPLIT, $0-96
 	MOVQ         n+56(FP), R9
 	SHRQ         $0x05, R9
 
-loop111:
+loop113:
 	VMOVUPD       (R8), Z10
 	VMULPD        (DX), Z3, Z11
 	VFMADD231PD   (DI), Z4, Z11
@@ -7503,7 +7591,7 @@ loop111:
 	ADDQ          $+256, DI
 	ADDQ          $+256, R8
 	DECQ          R9
-	JNZ           loop111
+	JNZ           loop113
 	VEXTRACTF64X4 $0x01, Z7, Y0
 	VADDPD        Y0, Y7, Y7
 	VEXTRACTF128  $0x01, Y7, X0
@@ -7538,7 +7626,7 @@ TEXT ·dot2AVX512(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), BX
 	SHRQ    $0x05, BX
 
-loop112:
+loop114:
 	VMOVUPD       (AX), Z4
 	VFMADD231PD   (CX), Z4, Z0
 	VFMADD231PD   (DX), Z4, Z1
@@ -7555,7 +7643,7 @@ loop112:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop112
+	JNZ           loop114
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X4
@@ -7598,7 +7686,7 @@ TEXT ·accumulate2AVX512(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), BX
 	SHRQ         $0x05, BX
 
-loop113:
+loop115:
 	VMOVUPD       (AX), Z6
 	VFMADD231PD   (CX), Z0, Z6
 	VFMADD231PD   (DX), Z1, Z6
@@ -7623,7 +7711,7 @@ loop113:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop113
+	JNZ           loop115
 	VADDPD        Z3, Z2, Z0
 	VADDPD        Z5, Z4, Z1
 	VADDPD        Z1, Z0, Z0
@@ -7650,7 +7738,7 @@ TEXT ·dot3AVX512(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), SI
 	SHRQ    $0x05, SI
 
-loop114:
+loop116:
 	VMOVUPD       (AX), Z4
 	VFMADD231PD   (CX), Z4, Z0
 	VFMADD231PD   (DX), Z4, Z1
@@ -7672,7 +7760,7 @@ loop114:
 	ADDQ          $+256, DX
 	ADDQ          $+256, BX
 	DECQ          SI
-	JNZ           loop114
+	JNZ           loop116
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X4
@@ -7717,7 +7805,7 @@ TEXT ·accumulate3AVX512(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), SI
 	SHRQ         $0x05, SI
 
-loop115:
+loop117:
 	VMOVUPD       (AX), Z7
 	VFMADD231PD   (CX), Z0, Z7
 	VFMADD231PD   (DX), Z1, Z7
@@ -7747,7 +7835,7 @@ loop115:
 	ADDQ          $+256, DX
 	ADDQ          $+256, BX
 	DECQ          SI
-	JNZ           loop115
+	JNZ           loop117
 	VADDPD        Z4, Z3, Z0
 	VADDPD        Z6, Z5, Z1
 	VADDPD        Z1, Z0, Z0
@@ -7775,7 +7863,7 @@ TEXT ·dot4AVX512(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), DI
 	SHRQ    $0x05, DI
 
-loop116:
+loop118:
 	VMOVUPD       (AX), Z4
 	VFMADD231PD   (CX), Z4, Z0
 	VFMADD231PD   (DX), Z4, Z1
@@ -7802,7 +7890,7 @@ loop116:
 	ADDQ          $+256, BX
 	ADDQ          $+256, SI
 	DECQ          DI
-	JNZ           loop116
+	JNZ           loop118
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X4
@@ -7849,7 +7937,7 @@ TEXT ·accumulate4AVX512(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), DI
 	SHRQ         $0x05, DI
 
-loop117:
+loop119:
 	VMOVUPD       (AX), Z8
 	VFMADD231PD   (CX), Z0, Z8
 	VFMADD231PD   (DX), Z1, Z8
@@ -7884,7 +7972,7 @@ loop117:
 	ADDQ          $+256, BX
 	ADDQ          $+256, SI
 	DECQ          DI
-	JNZ           loop117
+	JNZ           loop119
 	VADDPD        Z5, Z4, Z0
 	VADDPD        Z7, Z6, Z1
 	VADDPD        Z1, Z0, Z0
@@ -7922,7 +8010,7 @@ TEXT ·tileAVX512(SB), NOSPLIT, $0-48
 	VMOVUPD constant8<>+0(SB), Z11
 	MOVQ    depth+40(FP), R8
 
-loop118:
+loop120:
 	VMOVUPD      (DI), Z12
 	VMOVUPD      64(DI), Z13
 	VBROADCASTSD (DX), Z14
@@ -7947,7 +8035,7 @@ loop118:
 	ADDQ         $+8, SI
 	ADDQ         $+128, DI
 	DECQ         R8
-	JNZ          loop118
+	JNZ          loop120
 	MOVQ         c+0(FP), CX
 	VMOVUPD      Z0, (CX)
 	VMOVUPD      Z1, 64(CX)
@@ -7981,7 +8069,7 @@ TEXT ·panelProductAVX512(SB), NOSPLIT, $0-32
 	VMOVUPD constant8<>+0(SB), Z3
 	MOVQ    rounds+24(FP), DX
 
-loop119:
+loop121:
 	VBROADCASTSD (CX), Z4
 	VFMADD231PD  (AX), Z4, Z0
 	VBROADCASTSD 8(CX), Z4
@@ -7993,7 +8081,7 @@ loop119:
 	ADDQ         $+32, CX
 	ADDQ         $+256, AX
 	DECQ         DX
-	JNZ          loop119
+	JNZ          loop121
 	MOVQ         dst+0(FP), AX
 	VADDPD       Z1, Z0, Z0
 	VADDPD       Z3, Z2, Z1
@@ -8011,7 +8099,7 @@ TEXT ·panelDotsAVX512(SB), NOSPLIT, $0-32
 	VMOVUPD (DX), Z0
 	MOVQ    rounds+24(FP), DX
 
-loop120:
+loop122:
 	VMULPD     (CX), Z0, Z1
 	VMULPD     64(CX), Z0, Z2
 	VUNPCKLPD  Z2, Z1, Z3
@@ -8035,7 +8123,7 @@ loop120:
 	ADDQ       $+32, AX
 	ADDQ       $+256, CX
 	DECQ       DX
-	JNZ        loop120
+	JNZ        loop122
 	VZEROUPPER
 	RET
 
@@ -8051,7 +8139,7 @@ TEXT ·gatherLinesAVX2(SB), NOSPLIT, $0-32
 	MOVQ   rows+24(FP), DI
 	SHRQ   $0x02, DI
 
-loop121:
+loop123:
 	VMOVUPD     (CX), X0
 	VINSERTF128 $0x01, (CX)(DX*2), Y0, Y0
 	VMOVUPD     (CX)(DX*1), X1
@@ -8088,7 +8176,7 @@ loop121:
 	ADDQ        $+32, SI
 	ADDQ        $+256, AX
 	DECQ        DI
-	JNZ         loop121
+	JNZ         loop123
 	VZEROUPPER
 	RET
 
@@ -8106,7 +8194,7 @@ TEXT ·scatterLinesAVX2(SB), NOSPLIT, $0-48
 	MOVQ         rows+32(FP), R8
 	SHRQ         $0x02, R8
 
-loop122:
+loop124:
 	VMOVUPD      (CX), X1
 	VINSERTF128  $0x01, 128(CX), Y1, Y1
 	VMOVUPD      64(CX), X2
@@ -8159,7 +8247,7 @@ loop122:
 	ADDQ         $+32, DI
 	ADDQ         $+256, CX
 	DECQ         R8
-	JNZ          loop122
+	JNZ          loop124
 	VZEROUPPER
 	RET
 
@@ -8177,7 +8265,7 @@ TEXT ·scatterAddLinesAVX2(SB), NOSPLIT, $0-48
 	MOVQ         rows+32(FP), R8
 	SHRQ         $0x02, R8
 
-loop123:
+loop125:
 	VMOVUPD      (CX), X1
 	VINSERTF128  $0x01, 128(CX), Y1, Y1
 	VMOVUPD      64(CX), X2
@@ -8238,7 +8326,7 @@ loop123:
 	ADDQ         $+32, DI
 	ADDQ         $+256, CX
 	DECQ         R8
-	JNZ          loop123
+	JNZ          loop125
 	VZEROUPPER
 	RET
 
@@ -8250,11 +8338,11 @@ TEXT ·prefetchAVX2(SB), NOSPLIT, $0-24
 	SHLQ $0x03, CX
 	MOVQ rows+16(FP), DX
 
-loop124:
+loop126:
 	PREFETCHT1 (AX)
 	ADDQ       CX, AX
 	DECQ       DX
-	JNZ        loop124
+	JNZ        loop126
 	VZEROUPPER
 	RET
 
@@ -8268,11 +8356,11 @@ TEXT ·forward2SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x01, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop125:
+loop127:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop126:
+loop128:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -8310,10 +8398,10 @@ loop126:
 	ADDQ         $+128, CX
 	ADDQ         $+16, SI
 	DECQ         DI
-	JNZ          loop126
+	JNZ          loop128
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop125
+	JNZ          loop127
 	VZEROUPPER
 	RET
 
@@ -8327,11 +8415,11 @@ TEXT ·inverse2SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x01, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop127:
+loop129:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop128:
+loop130:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -8369,10 +8457,10 @@ loop128:
 	ADDQ         $+128, CX
 	ADDQ         $+16, SI
 	DECQ         DI
-	JNZ          loop128
+	JNZ          loop130
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop127
+	JNZ          loop129
 	VZEROUPPER
 	RET
 
@@ -8383,7 +8471,7 @@ TEXT ·filter2SingleAVX2(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop129:
+loop131:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      64(AX), Y1
 	VMOVUPD      128(AX), Y2
@@ -8443,7 +8531,7 @@ loop129:
 	ADDQ         $+256, AX
 	ADDQ         $+32, CX
 	DECQ         DX
-	JNZ          loop129
+	JNZ          loop131
 	VZEROUPPER
 	RET
 
@@ -8457,11 +8545,11 @@ TEXT ·forward3SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x02, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop130:
+loop132:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop131:
+loop133:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -8545,10 +8633,10 @@ loop131:
 	ADDQ         $+128, CX
 	ADDQ         $+32, SI
 	DECQ         DI
-	JNZ          loop131
+	JNZ          loop133
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop130
+	JNZ          loop132
 	VZEROUPPER
 	RET
 
@@ -8592,11 +8680,11 @@ TEXT ·inverse3SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x02, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop132:
+loop134:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop133:
+loop135:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -8680,10 +8768,10 @@ loop133:
 	ADDQ         $+128, CX
 	ADDQ         $+32, SI
 	DECQ         DI
-	JNZ          loop133
+	JNZ          loop135
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop132
+	JNZ          loop134
 	VZEROUPPER
 	RET
 
@@ -8694,7 +8782,7 @@ TEXT ·filter3SingleAVX2(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop134:
+loop136:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      64(AX), Y1
 	VMOVUPD      128(AX), Y2
@@ -8830,7 +8918,7 @@ loop134:
 	ADDQ         $+384, AX
 	ADDQ         $+48, CX
 	DECQ         DX
-	JNZ          loop134
+	JNZ          loop136
 	VZEROUPPER
 	RET
 
@@ -8844,11 +8932,11 @@ TEXT ·forward4SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x03, AX, BX
 	MOVQ   groups+32(FP), SI
 
-loop135:
+loop137:
 	MOVQ twiddles+8(FP), DI
 	MOVQ count+24(FP), R8
 
-loop136:
+loop138:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -8946,10 +9034,10 @@ loop136:
 	ADDQ         $+128, CX
 	ADDQ         $+48, DI
 	DECQ         R8
-	JNZ          loop136
+	JNZ          loop138
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          loop135
+	JNZ          loop137
 	VZEROUPPER
 	RET
 
@@ -8963,11 +9051,11 @@ TEXT ·inverse4SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x03, AX, BX
 	MOVQ   groups+32(FP), SI
 
-loop137:
+loop139:
 	MOVQ twiddles+8(FP), DI
 	MOVQ count+24(FP), R8
 
-loop138:
+loop140:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -9065,10 +9153,10 @@ loop138:
 	ADDQ         $+128, CX
 	ADDQ         $+48, DI
 	DECQ         R8
-	JNZ          loop138
+	JNZ          loop140
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          loop137
+	JNZ          loop139
 	VZEROUPPER
 	RET
 
@@ -9079,7 +9167,7 @@ TEXT ·filter4SingleAVX2(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop139:
+loop141:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      64(AX), Y1
 	VMOVUPD      128(AX), Y2
@@ -9227,7 +9315,7 @@ loop139:
 	ADDQ         $+512, AX
 	ADDQ         $+64, CX
 	DECQ         DX
-	JNZ          loop139
+	JNZ          loop141
 	VZEROUPPER
 	RET
 
@@ -9242,11 +9330,11 @@ TEXT ·forward5SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x04, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop140:
+loop142:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop141:
+loop143:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -9423,11 +9511,11 @@ loop141:
 	ADDQ         $+128, BX
 	ADDQ         $+64, R8
 	DECQ         R9
-	JNZ          loop141
+	JNZ          loop143
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop140
+	JNZ          loop142
 	VZEROUPPER
 	RET
 
@@ -9492,11 +9580,11 @@ TEXT ·inverse5SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x04, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop142:
+loop144:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop143:
+loop145:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -9673,11 +9761,11 @@ loop143:
 	ADDQ         $+128, BX
 	ADDQ         $+64, R8
 	DECQ         R9
-	JNZ          loop143
+	JNZ          loop145
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop142
+	JNZ          loop144
 	VZEROUPPER
 	RET
 
@@ -9688,7 +9776,7 @@ TEXT ·filter5SingleAVX2(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop144:
+loop146:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      64(AX), Y1
 	VMOVUPD      128(AX), Y2
@@ -9960,7 +10048,301 @@ loop144:
 	ADDQ         $+640, AX
 	ADDQ         $+80, CX
 	DECQ         DX
-	JNZ          loop144
+	JNZ          loop146
+	VZEROUPPER
+	RET
+
+// func twistForwardSingleAVX2(z *float64, x *float64, table *float64, span int)
+// Requires: AVX, FMA3
+TEXT ·twistForwardSingleAVX2(SB), NOSPLIT, $0-32
+	MOVQ   z+0(FP), AX
+	MOVQ   span+24(FP), CX
+	SHLQ   $0x07, CX
+	IMUL3Q $0x03, CX, DX
+	MOVQ   x+8(FP), BX
+	MOVQ   span+24(FP), SI
+	SHLQ   $0x06, SI
+	IMUL3Q $0x03, SI, DI
+	MOVQ   table+16(FP), R8
+	MOVQ   span+24(FP), R9
+
+loop147:
+	VMOVUPD      (BX), Y0
+	VBROADCASTSD (R8), Y1
+	VBROADCASTSD 8(R8), Y2
+	VMULPS       Y1, Y0, Y1
+	VMULPS       Y2, Y0, Y0
+	VMOVUPD      (BX)(SI*1), Y2
+	VBROADCASTSD 16(R8), Y3
+	VBROADCASTSD 24(R8), Y4
+	VMULPS       Y3, Y2, Y3
+	VMULPS       Y4, Y2, Y2
+	VMOVUPD      (BX)(SI*2), Y4
+	VBROADCASTSD 32(R8), Y5
+	VBROADCASTSD 40(R8), Y6
+	VMULPS       Y5, Y4, Y5
+	VMULPS       Y6, Y4, Y4
+	VMOVUPD      (BX)(DI*1), Y6
+	VBROADCASTSD 48(R8), Y7
+	VBROADCASTSD 56(R8), Y8
+	VMULPS       Y7, Y6, Y7
+	VMULPS       Y8, Y6, Y6
+	VADDPS       Y5, Y1, Y8
+	VSUBPS       Y5, Y1, Y1
+	VADDPS       Y4, Y0, Y5
+	VSUBPS       Y4, Y0, Y0
+	VADDPS       Y7, Y3, Y4
+	VSUBPS       Y7, Y3, Y3
+	VADDPS       Y6, Y2, Y7
+	VSUBPS       Y6, Y2, Y2
+	VADDPS       Y4, Y8, Y6
+	VSUBPS       Y4, Y8, Y4
+	VADDPS       Y7, Y5, Y8
+	VSUBPS       Y7, Y5, Y5
+	VADDPS       Y2, Y1, Y7
+	VSUBPS       Y2, Y1, Y1
+	VSUBPS       Y3, Y0, Y2
+	VADDPS       Y3, Y0, Y0
+	VMOVUPD      Y6, (AX)
+	VMOVUPD      Y8, 64(AX)
+	VBROADCASTSD 64(R8), Y3
+	VBROADCASTSD 72(R8), Y6
+	VMULPS       Y3, Y7, Y8
+	VFNMADD231PS Y6, Y2, Y8
+	VMULPS       Y6, Y7, Y6
+	VFMADD231PS  Y3, Y2, Y6
+	VMOVUPD      Y8, (AX)(CX*1)
+	VMOVUPD      Y6, 64(AX)(CX*1)
+	VBROADCASTSD 80(R8), Y2
+	VBROADCASTSD 88(R8), Y3
+	VMULPS       Y2, Y4, Y6
+	VFNMADD231PS Y3, Y5, Y6
+	VMULPS       Y3, Y4, Y3
+	VFMADD231PS  Y2, Y5, Y3
+	VMOVUPD      Y6, (AX)(CX*2)
+	VMOVUPD      Y3, 64(AX)(CX*2)
+	VBROADCASTSD 96(R8), Y2
+	VBROADCASTSD 104(R8), Y3
+	VMULPS       Y2, Y1, Y4
+	VFNMADD231PS Y3, Y0, Y4
+	VMULPS       Y3, Y1, Y1
+	VFMADD231PS  Y2, Y0, Y1
+	VMOVUPD      Y4, (AX)(DX*1)
+	VMOVUPD      Y1, 64(AX)(DX*1)
+	VMOVUPD      32(BX), Y0
+	VBROADCASTSD (R8), Y1
+	VBROADCASTSD 8(R8), Y2
+	VMULPS       Y1, Y0, Y1
+	VMULPS       Y2, Y0, Y0
+	VMOVUPD      32(BX)(SI*1), Y2
+	VBROADCASTSD 16(R8), Y3
+	VBROADCASTSD 24(R8), Y4
+	VMULPS       Y3, Y2, Y3
+	VMULPS       Y4, Y2, Y2
+	VMOVUPD      32(BX)(SI*2), Y4
+	VBROADCASTSD 32(R8), Y5
+	VBROADCASTSD 40(R8), Y6
+	VMULPS       Y5, Y4, Y5
+	VMULPS       Y6, Y4, Y4
+	VMOVUPD      32(BX)(DI*1), Y6
+	VBROADCASTSD 48(R8), Y7
+	VBROADCASTSD 56(R8), Y8
+	VMULPS       Y7, Y6, Y7
+	VMULPS       Y8, Y6, Y6
+	VADDPS       Y5, Y1, Y8
+	VSUBPS       Y5, Y1, Y1
+	VADDPS       Y4, Y0, Y5
+	VSUBPS       Y4, Y0, Y0
+	VADDPS       Y7, Y3, Y4
+	VSUBPS       Y7, Y3, Y3
+	VADDPS       Y6, Y2, Y7
+	VSUBPS       Y6, Y2, Y2
+	VADDPS       Y4, Y8, Y6
+	VSUBPS       Y4, Y8, Y4
+	VADDPS       Y7, Y5, Y8
+	VSUBPS       Y7, Y5, Y5
+	VADDPS       Y2, Y1, Y7
+	VSUBPS       Y2, Y1, Y1
+	VSUBPS       Y3, Y0, Y2
+	VADDPS       Y3, Y0, Y0
+	VMOVUPD      Y6, 32(AX)
+	VMOVUPD      Y8, 96(AX)
+	VBROADCASTSD 64(R8), Y3
+	VBROADCASTSD 72(R8), Y6
+	VMULPS       Y3, Y7, Y8
+	VFNMADD231PS Y6, Y2, Y8
+	VMULPS       Y6, Y7, Y6
+	VFMADD231PS  Y3, Y2, Y6
+	VMOVUPD      Y8, 32(AX)(CX*1)
+	VMOVUPD      Y6, 96(AX)(CX*1)
+	VBROADCASTSD 80(R8), Y2
+	VBROADCASTSD 88(R8), Y3
+	VMULPS       Y2, Y4, Y6
+	VFNMADD231PS Y3, Y5, Y6
+	VMULPS       Y3, Y4, Y3
+	VFMADD231PS  Y2, Y5, Y3
+	VMOVUPD      Y6, 32(AX)(CX*2)
+	VMOVUPD      Y3, 96(AX)(CX*2)
+	VBROADCASTSD 96(R8), Y2
+	VBROADCASTSD 104(R8), Y3
+	VMULPS       Y2, Y1, Y4
+	VFNMADD231PS Y3, Y0, Y4
+	VMULPS       Y3, Y1, Y1
+	VFMADD231PS  Y2, Y0, Y1
+	VMOVUPD      Y4, 32(AX)(DX*1)
+	VMOVUPD      Y1, 96(AX)(DX*1)
+	ADDQ         $+128, AX
+	ADDQ         $+64, BX
+	ADDQ         $+112, R8
+	DECQ         R9
+	JNZ          loop147
+	VZEROUPPER
+	RET
+
+// func inverseUntwistSingleAVX2(z *float64, x *float64, table *float64, span int)
+// Requires: AVX, FMA3
+TEXT ·inverseUntwistSingleAVX2(SB), NOSPLIT, $0-32
+	MOVQ   z+0(FP), AX
+	MOVQ   span+24(FP), CX
+	SHLQ   $0x07, CX
+	IMUL3Q $0x03, CX, DX
+	MOVQ   x+8(FP), BX
+	MOVQ   span+24(FP), SI
+	SHLQ   $0x06, SI
+	IMUL3Q $0x03, SI, DI
+	MOVQ   table+16(FP), R8
+	MOVQ   span+24(FP), R9
+
+loop148:
+	VMOVUPD      (AX), Y0
+	VMOVUPD      64(AX), Y1
+	VMOVUPD      (AX)(CX*1), Y2
+	VMOVUPD      64(AX)(CX*1), Y3
+	VBROADCASTSD 64(R8), Y4
+	VBROADCASTSD 72(R8), Y5
+	VMULPS       Y4, Y3, Y6
+	VFNMADD231PS Y5, Y2, Y6
+	VMULPS       Y5, Y3, Y3
+	VFMADD231PS  Y4, Y2, Y3
+	VMOVUPD      (AX)(CX*2), Y2
+	VMOVUPD      64(AX)(CX*2), Y4
+	VBROADCASTSD 80(R8), Y5
+	VBROADCASTSD 88(R8), Y7
+	VMULPS       Y5, Y4, Y8
+	VFNMADD231PS Y7, Y2, Y8
+	VMULPS       Y7, Y4, Y4
+	VFMADD231PS  Y5, Y2, Y4
+	VMOVUPD      (AX)(DX*1), Y2
+	VMOVUPD      64(AX)(DX*1), Y5
+	VBROADCASTSD 96(R8), Y7
+	VBROADCASTSD 104(R8), Y9
+	VMULPS       Y7, Y5, Y10
+	VFNMADD231PS Y9, Y2, Y10
+	VMULPS       Y9, Y5, Y5
+	VFMADD231PS  Y7, Y2, Y5
+	VADDPS       Y8, Y1, Y2
+	VSUBPS       Y8, Y1, Y1
+	VADDPS       Y4, Y0, Y7
+	VSUBPS       Y4, Y0, Y0
+	VADDPS       Y10, Y6, Y4
+	VSUBPS       Y10, Y6, Y6
+	VADDPS       Y5, Y3, Y8
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y4, Y2, Y5
+	VSUBPS       Y4, Y2, Y2
+	VADDPS       Y8, Y7, Y4
+	VSUBPS       Y8, Y7, Y7
+	VADDPS       Y3, Y1, Y8
+	VSUBPS       Y3, Y1, Y1
+	VSUBPS       Y6, Y0, Y3
+	VADDPS       Y6, Y0, Y0
+	VBROADCASTSD (R8), Y6
+	VBROADCASTSD 8(R8), Y9
+	VMULPS       Y6, Y4, Y4
+	VFMADD231PS  Y9, Y5, Y4
+	VMOVUPD      Y4, (BX)
+	VBROADCASTSD 16(R8), Y4
+	VBROADCASTSD 24(R8), Y5
+	VMULPS       Y4, Y3, Y3
+	VFMADD231PS  Y5, Y8, Y3
+	VMOVUPD      Y3, (BX)(SI*1)
+	VBROADCASTSD 32(R8), Y3
+	VBROADCASTSD 40(R8), Y4
+	VMULPS       Y3, Y7, Y3
+	VFMADD231PS  Y4, Y2, Y3
+	VMOVUPD      Y3, (BX)(SI*2)
+	VBROADCASTSD 48(R8), Y2
+	VBROADCASTSD 56(R8), Y3
+	VMULPS       Y2, Y0, Y0
+	VFMADD231PS  Y3, Y1, Y0
+	VMOVUPD      Y0, (BX)(DI*1)
+	VMOVUPD      32(AX), Y0
+	VMOVUPD      96(AX), Y1
+	VMOVUPD      32(AX)(CX*1), Y2
+	VMOVUPD      96(AX)(CX*1), Y3
+	VBROADCASTSD 64(R8), Y4
+	VBROADCASTSD 72(R8), Y5
+	VMULPS       Y4, Y3, Y6
+	VFNMADD231PS Y5, Y2, Y6
+	VMULPS       Y5, Y3, Y3
+	VFMADD231PS  Y4, Y2, Y3
+	VMOVUPD      32(AX)(CX*2), Y2
+	VMOVUPD      96(AX)(CX*2), Y4
+	VBROADCASTSD 80(R8), Y5
+	VBROADCASTSD 88(R8), Y7
+	VMULPS       Y5, Y4, Y8
+	VFNMADD231PS Y7, Y2, Y8
+	VMULPS       Y7, Y4, Y4
+	VFMADD231PS  Y5, Y2, Y4
+	VMOVUPD      32(AX)(DX*1), Y2
+	VMOVUPD      96(AX)(DX*1), Y5
+	VBROADCASTSD 96(R8), Y7
+	VBROADCASTSD 104(R8), Y9
+	VMULPS       Y7, Y5, Y10
+	VFNMADD231PS Y9, Y2, Y10
+	VMULPS       Y9, Y5, Y5
+	VFMADD231PS  Y7, Y2, Y5
+	VADDPS       Y8, Y1, Y2
+	VSUBPS       Y8, Y1, Y1
+	VADDPS       Y4, Y0, Y7
+	VSUBPS       Y4, Y0, Y0
+	VADDPS       Y10, Y6, Y4
+	VSUBPS       Y10, Y6, Y6
+	VADDPS       Y5, Y3, Y8
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y4, Y2, Y5
+	VSUBPS       Y4, Y2, Y2
+	VADDPS       Y8, Y7, Y4
+	VSUBPS       Y8, Y7, Y7
+	VADDPS       Y3, Y1, Y8
+	VSUBPS       Y3, Y1, Y1
+	VSUBPS       Y6, Y0, Y3
+	VADDPS       Y6, Y0, Y0
+	VBROADCASTSD (R8), Y6
+	VBROADCASTSD 8(R8), Y9
+	VMULPS       Y6, Y4, Y4
+	VFMADD231PS  Y9, Y5, Y4
+	VMOVUPD      Y4, 32(BX)
+	VBROADCASTSD 16(R8), Y4
+	VBROADCASTSD 24(R8), Y5
+	VMULPS       Y4, Y3, Y3
+	VFMADD231PS  Y5, Y8, Y3
+	VMOVUPD      Y3, 32(BX)(SI*1)
+	VBROADCASTSD 32(R8), Y3
+	VBROADCASTSD 40(R8), Y4
+	VMULPS       Y3, Y7, Y3
+	VFMADD231PS  Y4, Y2, Y3
+	VMOVUPD      Y3, 32(BX)(SI*2)
+	VBROADCASTSD 48(R8), Y2
+	VBROADCASTSD 56(R8), Y3
+	VMULPS       Y2, Y0, Y0
+	VFMADD231PS  Y3, Y1, Y0
+	VMOVUPD      Y0, 32(BX)(DI*1)
+	ADDQ         $+128, AX
+	ADDQ         $+64, BX
+	ADDQ         $+112, R8
+	DECQ         R9
+	JNZ          loop148
 	VZEROUPPER
 	RET
 
@@ -9978,7 +10360,7 @@ TEXT ·foldForwardSingleAVX2(SB), NOSPLIT, $0-56
 	MOVQ   oddDown+32(FP), R9
 	MOVQ   span+48(FP), R10
 
-loop145:
+loop149:
 	VMOVUPD      (R8)(CX*1), Y0
 	VMOVUPD      64(R8)(CX*1), Y1
 	VSUBPS       64(R9)(CX*1), Y1, Y1
@@ -10102,7 +10484,7 @@ loop145:
 	ADDQ         $-128, R9
 	ADDQ         $+48, BX
 	DECQ         R10
-	JNZ          loop145
+	JNZ          loop149
 	VZEROUPPER
 	RET
 
@@ -10114,7 +10496,7 @@ TEXT ·twistSingleAVX2(SB), NOSPLIT, $0-32
 	MOVQ factors+16(FP), DX
 	MOVQ rows+24(FP), BX
 
-loop146:
+loop150:
 	VBROADCASTSD (DX), Y0
 	VBROADCASTSD 8(DX), Y1
 	VMOVUPD      (CX), Y2
@@ -10131,7 +10513,7 @@ loop146:
 	ADDQ         $+64, CX
 	ADDQ         $+16, DX
 	DECQ         BX
-	JNZ          loop146
+	JNZ          loop150
 	VZEROUPPER
 	RET
 
@@ -10143,7 +10525,7 @@ TEXT ·untwistSingleAVX2(SB), NOSPLIT, $0-32
 	MOVQ factors+16(FP), DX
 	MOVQ rows+24(FP), BX
 
-loop147:
+loop151:
 	VBROADCASTSD (DX), Y0
 	VBROADCASTSD 8(DX), Y1
 	VMULPS       (AX), Y0, Y2
@@ -10156,7 +10538,7 @@ loop147:
 	ADDQ         $+64, CX
 	ADDQ         $+16, DX
 	DECQ         BX
-	JNZ          loop147
+	JNZ          loop151
 	VZEROUPPER
 	RET
 
@@ -10169,7 +10551,7 @@ TEXT ·foldSingleAVX2(SB), NOSPLIT, $0-40
 	MOVQ odd+24(FP), BX
 	MOVQ rows+32(FP), SI
 
-loop148:
+loop152:
 	VMOVUPD (DX), Y0
 	VMOVUPD (BX), Y1
 	VADDPS  Y1, Y0, Y2
@@ -10187,7 +10569,7 @@ loop148:
 	ADDQ    $+64, BX
 	ADDQ    $-64, CX
 	DECQ    SI
-	JNZ     loop148
+	JNZ     loop152
 	VZEROUPPER
 	RET
 
@@ -10204,7 +10586,7 @@ TEXT ·unfoldSingleAVX2(SB), NOSPLIT, $0-72
 	MOVQ gain+56(FP), R9
 	MOVQ rows+64(FP), R10
 
-loop149:
+loop153:
 	VMOVUPD      (BX), Y0
 	VMOVUPD      (SI), Y1
 	VMOVUPD      (AX), Y2
@@ -10248,7 +10630,7 @@ loop149:
 	ADDQ         $+8, R8
 	ADDQ         $+8, R9
 	DECQ         R10
-	JNZ          loop149
+	JNZ          loop153
 	VZEROUPPER
 	RET
 
@@ -10262,7 +10644,7 @@ TEXT ·untangleSingleAVX2(SB), NOSPLIT, $0-48
 	MOVQ weights+32(FP), SI
 	MOVQ rows+40(FP), DI
 
-loop150:
+loop154:
 	MOVLQSX      (BX), R8
 	SHLQ         $0x07, R8
 	MOVLQSX      4(BX), R9
@@ -10304,7 +10686,7 @@ loop150:
 	ADDQ         $+8, BX
 	ADDQ         $+48, SI
 	DECQ         DI
-	JNZ          loop150
+	JNZ          loop154
 	VZEROUPPER
 	RET
 
@@ -10315,7 +10697,7 @@ TEXT ·multiplySingleAVX2(SB), NOSPLIT, $0-24
 	MOVQ factors+8(FP), CX
 	MOVQ elements+16(FP), DX
 
-loop151:
+loop155:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      64(AX), Y1
 	VMOVUPD      (CX), Y2
@@ -10339,7 +10721,59 @@ loop151:
 	ADDQ         $+128, AX
 	ADDQ         $+128, CX
 	DECQ         DX
-	JNZ          loop151
+	JNZ          loop155
+	VZEROUPPER
+	RET
+
+// func divideBlockSingleAVX2(dst *float64, z *float64, byRow *float64, byLane *float64, elements int)
+// Requires: AVX, FMA3
+TEXT ·divideBlockSingleAVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ z+8(FP), CX
+	MOVQ byRow+16(FP), DX
+	MOVQ byLane+24(FP), BX
+	MOVQ elements+32(FP), SI
+
+loop156:
+	VBROADCASTSD (DX), Y0
+	VBROADCASTSD 8(DX), Y1
+	VADDPS       (BX), Y0, Y2
+	VADDPS       64(BX), Y1, Y3
+	VMOVUPD      constant12<>+0(SB), Y4
+	VMULPS       Y2, Y2, Y5
+	VFMADD231PS  Y3, Y3, Y5
+	VDIVPS       Y5, Y4, Y4
+	VMOVUPD      (CX), Y5
+	VMOVUPD      64(CX), Y6
+	VMULPS       Y2, Y6, Y7
+	VFNMADD231PS Y3, Y5, Y7
+	VMULPS       Y3, Y6, Y3
+	VFMADD231PS  Y2, Y5, Y3
+	VMULPS       Y4, Y3, Y2
+	VMULPS       Y4, Y7, Y3
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y3, 64(AX)
+	VADDPS       32(BX), Y0, Y0
+	VADDPS       96(BX), Y1, Y1
+	VMOVUPD      constant12<>+0(SB), Y2
+	VMULPS       Y0, Y0, Y3
+	VFMADD231PS  Y1, Y1, Y3
+	VDIVPS       Y3, Y2, Y2
+	VMOVUPD      32(CX), Y3
+	VMOVUPD      96(CX), Y4
+	VMULPS       Y0, Y4, Y5
+	VFNMADD231PS Y1, Y3, Y5
+	VMULPS       Y1, Y4, Y1
+	VFMADD231PS  Y0, Y3, Y1
+	VMULPS       Y2, Y1, Y0
+	VMULPS       Y2, Y5, Y1
+	VMOVUPD      Y0, 32(AX)
+	VMOVUPD      Y1, 96(AX)
+	ADDQ         $+128, AX
+	ADDQ         $+128, CX
+	ADDQ         $+16, DX
+	DECQ         SI
+	JNZ          loop156
 	VZEROUPPER
 	RET
 
@@ -10356,7 +10790,7 @@ TEXT ·scatterRowsSingleAVX2(SB), NOSPLIT, $0-48
 	VMOVUPD      32(DX), Y1
 	MOVQ         rows+32(FP), DX
 
-loop152:
+loop157:
 	VMULPS  (CX), Y0, Y2
 	VMOVUPD Y2, (AX)
 	VMULPS  32(CX), Y1, Y2
@@ -10364,7 +10798,7 @@ loop152:
 	ADDQ    BX, AX
 	ADDQ    $+64, CX
 	DECQ    DX
-	JNZ     loop152
+	JNZ     loop157
 	VZEROUPPER
 	RET
 
@@ -10381,7 +10815,7 @@ TEXT ·scatterAddRowsSingleAVX2(SB), NOSPLIT, $0-48
 	VMOVUPD      32(DX), Y2
 	MOVQ         rows+32(FP), DX
 
-loop153:
+loop158:
 	VMULPS      (CX), Y1, Y3
 	VFMADD231PS (AX), Y0, Y3
 	VMOVUPD     Y3, (AX)
@@ -10391,7 +10825,7 @@ loop153:
 	ADDQ        BX, AX
 	ADDQ        $+64, CX
 	DECQ        DX
-	JNZ         loop153
+	JNZ         loop158
 	VZEROUPPER
 	RET
 
@@ -10407,7 +10841,7 @@ TEXT ·dotSingleAVX2(SB), NOSPLIT, $0-32
 	MOVQ    n+16(FP), DX
 	SHRQ    $0x05, DX
 
-loop154:
+loop159:
 	VMOVUPD      (AX), Y4
 	VFMADD231PS  (CX), Y4, Y0
 	VMOVUPD      32(AX), Y4
@@ -10427,7 +10861,7 @@ loop154:
 	ADDQ         $+256, AX
 	ADDQ         $+256, CX
 	DECQ         DX
-	JNZ          loop154
+	JNZ          loop159
 	VADDPS       Y1, Y0, Y0
 	VADDPS       Y3, Y2, Y1
 	VADDPS       Y1, Y0, Y0
@@ -10457,7 +10891,7 @@ TEXT ·combineSingleAVX2(SB), NOSPLIT, $0-56
 	MOVQ         n+24(FP), BX
 	SHRQ         $0x05, BX
 
-loop155:
+loop160:
 	VMULPS       (CX), Y0, Y6
 	VFMADD231PS  (DX), Y1, Y6
 	VMOVUPD      Y6, (AX)
@@ -10494,7 +10928,7 @@ loop155:
 	ADDQ         $+256, CX
 	ADDQ         $+256, DX
 	DECQ         BX
-	JNZ          loop155
+	JNZ          loop160
 	VADDPS       Y3, Y2, Y0
 	VADDPS       Y5, Y4, Y1
 	VADDPS       Y1, Y0, Y0
@@ -10522,7 +10956,7 @@ TEXT ·productSingleAVX2(SB), NOSPLIT, $0-40
 	MOVQ    n+24(FP), BX
 	SHRQ    $0x05, BX
 
-loop156:
+loop161:
 	VMOVUPD      (CX), Y4
 	VMULPS       (DX), Y4, Y5
 	VMOVUPD      Y5, (AX)
@@ -10559,7 +10993,7 @@ loop156:
 	ADDQ         $+256, CX
 	ADDQ         $+256, DX
 	DECQ         BX
-	JNZ          loop156
+	JNZ          loop161
 	VADDPS       Y1, Y0, Y0
 	VADDPS       Y3, Y2, Y1
 	VADDPS       Y1, Y0, Y0
@@ -10571,6 +11005,130 @@ loop156:
 	VADDPD       X1, X0, X0
 	VHADDPD      X0, X0, X0
 	VMOVSD       X0, ret+32(FP)
+	VZEROUPPER
+	RET
+
+// func addProductSingleAVX2(dst *float64, x *float64, y *float64, n int)
+// Requires: AVX, FMA3
+TEXT ·addProductSingleAVX2(SB), NOSPLIT, $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ y+16(FP), DX
+	MOVQ n+24(FP), BX
+	SHRQ $0x05, BX
+
+loop162:
+	VMOVUPD     (AX), Y0
+	VMOVUPD     (CX), Y1
+	VFMADD231PS (DX), Y1, Y0
+	VMOVUPD     Y0, (AX)
+	VMOVUPD     32(AX), Y0
+	VMOVUPD     32(CX), Y1
+	VFMADD231PS 32(DX), Y1, Y0
+	VMOVUPD     Y0, 32(AX)
+	VMOVUPD     64(AX), Y0
+	VMOVUPD     64(CX), Y1
+	VFMADD231PS 64(DX), Y1, Y0
+	VMOVUPD     Y0, 64(AX)
+	VMOVUPD     96(AX), Y0
+	VMOVUPD     96(CX), Y1
+	VFMADD231PS 96(DX), Y1, Y0
+	VMOVUPD     Y0, 96(AX)
+	VMOVUPD     128(AX), Y0
+	VMOVUPD     128(CX), Y1
+	VFMADD231PS 128(DX), Y1, Y0
+	VMOVUPD     Y0, 128(AX)
+	VMOVUPD     160(AX), Y0
+	VMOVUPD     160(CX), Y1
+	VFMADD231PS 160(DX), Y1, Y0
+	VMOVUPD     Y0, 160(AX)
+	VMOVUPD     192(AX), Y0
+	VMOVUPD     192(CX), Y1
+	VFMADD231PS 192(DX), Y1, Y0
+	VMOVUPD     Y0, 192(AX)
+	VMOVUPD     224(AX), Y0
+	VMOVUPD     224(CX), Y1
+	VFMADD231PS 224(DX), Y1, Y0
+	VMOVUPD     Y0, 224(AX)
+	ADDQ        $+256, AX
+	ADDQ        $+256, CX
+	ADDQ        $+256, DX
+	DECQ        BX
+	JNZ         loop162
+	VZEROUPPER
+	RET
+
+// func divideBySumSingleAVX2(dst *float64, x *float64, p *float64, n int, p0 float64) float64
+// Requires: AVX, FMA3
+TEXT ·divideBySumSingleAVX2(SB), NOSPLIT, $0-48
+	VBROADCASTSD p0+32(FP), Y0
+	VMOVUPD      constant8<>+0(SB), Y1
+	VMOVUPD      constant8<>+0(SB), Y2
+	VMOVUPD      constant8<>+0(SB), Y3
+	VMOVUPD      constant8<>+0(SB), Y4
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         p+16(FP), DX
+	MOVQ         n+24(FP), BX
+	SHRQ         $0x05, BX
+
+loop163:
+	VADDPS       (DX), Y0, Y5
+	VMOVUPD      (CX), Y6
+	VDIVPS       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)
+	VFMADD231PS  Y6, Y5, Y1
+	VADDPS       32(DX), Y0, Y5
+	VMOVUPD      32(CX), Y6
+	VDIVPS       Y5, Y6, Y5
+	VMOVUPD      Y5, 32(AX)
+	VFMADD231PS  Y6, Y5, Y2
+	VADDPS       64(DX), Y0, Y5
+	VMOVUPD      64(CX), Y6
+	VDIVPS       Y5, Y6, Y5
+	VMOVUPD      Y5, 64(AX)
+	VFMADD231PS  Y6, Y5, Y3
+	VADDPS       96(DX), Y0, Y5
+	VMOVUPD      96(CX), Y6
+	VDIVPS       Y5, Y6, Y5
+	VMOVUPD      Y5, 96(AX)
+	VFMADD231PS  Y6, Y5, Y4
+	VADDPS       128(DX), Y0, Y5
+	VMOVUPD      128(CX), Y6
+	VDIVPS       Y5, Y6, Y5
+	VMOVUPD      Y5, 128(AX)
+	VFMADD231PS  Y6, Y5, Y1
+	VADDPS       160(DX), Y0, Y5
+	VMOVUPD      160(CX), Y6
+	VDIVPS       Y5, Y6, Y5
+	VMOVUPD      Y5, 160(AX)
+	VFMADD231PS  Y6, Y5, Y2
+	VADDPS       192(DX), Y0, Y5
+	VMOVUPD      192(CX), Y6
+	VDIVPS       Y5, Y6, Y5
+	VMOVUPD      Y5, 192(AX)
+	VFMADD231PS  Y6, Y5, Y3
+	VADDPS       224(DX), Y0, Y5
+	VMOVUPD      224(CX), Y6
+	VDIVPS       Y5, Y6, Y5
+	VMOVUPD      Y5, 224(AX)
+	VFMADD231PS  Y6, Y5, Y4
+	ADDQ         $+256, AX
+	ADDQ         $+256, CX
+	ADDQ         $+256, DX
+	DECQ         BX
+	JNZ          loop163
+	VADDPS       Y2, Y1, Y0
+	VADDPS       Y4, Y3, Y1
+	VADDPS       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VCVTPS2PD    X0, Y0
+	VCVTPS2PD    X1, Y1
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, ret+40(FP)
 	VZEROUPPER
 	RET
 
@@ -10587,7 +11145,7 @@ TEXT ·dot2SingleAVX2(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), BX
 	SHRQ    $0x05, BX
 
-loop157:
+loop164:
 	VMOVUPD      (AX), Y4
 	VFMADD231PS  (CX), Y4, Y0
 	VFMADD231PS  (DX), Y4, Y1
@@ -10616,7 +11174,7 @@ loop157:
 	ADDQ         $+256, CX
 	ADDQ         $+256, DX
 	DECQ         BX
-	JNZ          loop157
+	JNZ          loop164
 	VEXTRACTF128 $0x01, Y0, X4
 	VCVTPS2PD    X0, Y0
 	VCVTPS2PD    X4, Y4
@@ -10667,7 +11225,7 @@ TEXT ·accumulate2SingleAVX2(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), BX
 	SHRQ         $0x05, BX
 
-loop158:
+loop165:
 	VMOVUPD      (AX), Y6
 	VFMADD231PS  (CX), Y0, Y6
 	VFMADD231PS  (DX), Y1, Y6
@@ -10712,7 +11270,7 @@ loop158:
 	ADDQ         $+256, CX
 	ADDQ         $+256, DX
 	DECQ         BX
-	JNZ          loop158
+	JNZ          loop165
 	VADDPS       Y3, Y2, Y0
 	VADDPS       Y5, Y4, Y1
 	VADDPS       Y1, Y0, Y0
@@ -10741,7 +11299,7 @@ TEXT ·dot3SingleAVX2(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), SI
 	SHRQ    $0x05, SI
 
-loop159:
+loop166:
 	VMOVUPD      (AX), Y4
 	VFMADD231PS  (CX), Y4, Y0
 	VFMADD231PS  (DX), Y4, Y1
@@ -10779,7 +11337,7 @@ loop159:
 	ADDQ         $+256, DX
 	ADDQ         $+256, BX
 	DECQ         SI
-	JNZ          loop159
+	JNZ          loop166
 	VEXTRACTF128 $0x01, Y0, X4
 	VCVTPS2PD    X0, Y0
 	VCVTPS2PD    X4, Y4
@@ -10832,7 +11390,7 @@ TEXT ·accumulate3SingleAVX2(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), SI
 	SHRQ         $0x05, SI
 
-loop160:
+loop167:
 	VMOVUPD      (AX), Y7
 	VFMADD231PS  (CX), Y0, Y7
 	VFMADD231PS  (DX), Y1, Y7
@@ -10886,7 +11444,7 @@ loop160:
 	ADDQ         $+256, DX
 	ADDQ         $+256, BX
 	DECQ         SI
-	JNZ          loop160
+	JNZ          loop167
 	VADDPS       Y4, Y3, Y0
 	VADDPS       Y6, Y5, Y1
 	VADDPS       Y1, Y0, Y0
@@ -10916,7 +11474,7 @@ TEXT ·dot4SingleAVX2(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), DI
 	SHRQ    $0x05, DI
 
-loop161:
+loop168:
 	VMOVUPD      (AX), Y4
 	VFMADD231PS  (CX), Y4, Y0
 	VFMADD231PS  (DX), Y4, Y1
@@ -10963,7 +11521,7 @@ loop161:
 	ADDQ         $+256, BX
 	ADDQ         $+256, SI
 	DECQ         DI
-	JNZ          loop161
+	JNZ          loop168
 	VEXTRACTF128 $0x01, Y0, X4
 	VCVTPS2PD    X0, Y0
 	VCVTPS2PD    X4, Y4
@@ -11018,7 +11576,7 @@ TEXT ·accumulate4SingleAVX2(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), DI
 	SHRQ         $0x05, DI
 
-loop162:
+loop169:
 	VMOVUPD      (AX), Y8
 	VFMADD231PS  (CX), Y0, Y8
 	VFMADD231PS  (DX), Y1, Y8
@@ -11081,7 +11639,7 @@ loop162:
 	ADDQ         $+256, BX
 	ADDQ         $+256, SI
 	DECQ         DI
-	JNZ          loop162
+	JNZ          loop169
 	VADDPS       Y5, Y4, Y0
 	VADDPS       Y7, Y6, Y1
 	VADDPS       Y1, Y0, Y0
@@ -11109,7 +11667,7 @@ TEXT ·turnSquaresSingleAVX2(SB), NOSPLIT, $0-56
 	VBROADCASTSD beta+48(FP), Y1
 	MOVQ         squares+32(FP), SI
 
-loop163:
+loop170:
 	VBROADCASTF128 (CX), Y1
 	VINSERTF128    $0x01, 256(CX), Y1, Y1
 	VBROADCASTF128 64(CX), Y2
@@ -11305,7 +11863,7 @@ loop163:
 	ADDQ           DX, AX
 	ADDQ           BX, CX
 	DECQ           SI
-	JNZ            loop163
+	JNZ            loop170
 	VZEROUPPER
 	RET
 
@@ -11322,7 +11880,7 @@ TEXT ·turnAddSquaresSingleAVX2(SB), NOSPLIT, $0-56
 	VBROADCASTSD beta+48(FP), Y1
 	MOVQ         squares+32(FP), SI
 
-loop164:
+loop171:
 	VBROADCASTF128 (CX), Y2
 	VINSERTF128    $0x01, 256(CX), Y2, Y2
 	VBROADCASTF128 64(CX), Y3
@@ -11550,7 +12108,7 @@ loop164:
 	ADDQ           DX, AX
 	ADDQ           BX, CX
 	DECQ           SI
-	JNZ            loop164
+	JNZ            loop171
 	VZEROUPPER
 	RET
 
@@ -11564,7 +12122,7 @@ TEXT ·narrowAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+32(FP), Y0
 	MOVQ         rows+24(FP), BX
 
-loop165:
+loop172:
 	VMOVUPD     constant20<>+0(SB), Y1
 	VFMADD231PD (CX), Y0, Y1
 	VSUBPD      constant20<>+0(SB), Y1, Y1
@@ -11588,7 +12146,7 @@ loop165:
 	ADDQ        $+64, AX
 	ADDQ        DX, CX
 	DECQ        BX
-	JNZ         loop165
+	JNZ         loop172
 	VZEROUPPER
 	RET
 
@@ -11612,7 +12170,7 @@ TEXT ·widenAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+32(FP), Y0
 	MOVQ         rows+24(FP), BX
 
-loop166:
+loop173:
 	VCVTPS2PD (AX), Y1
 	VMULPD    Y0, Y1, Y1
 	VMOVUPD   Y1, (CX)
@@ -11628,7 +12186,7 @@ loop166:
 	ADDQ      $+64, AX
 	ADDQ      DX, CX
 	DECQ      BX
-	JNZ       loop166
+	JNZ       loop173
 	VZEROUPPER
 	RET
 
@@ -11642,11 +12200,11 @@ TEXT ·forward2SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x01, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop167:
+loop174:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop168:
+loop175:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -11668,10 +12226,10 @@ loop168:
 	ADDQ         $+128, CX
 	ADDQ         $+16, SI
 	DECQ         DI
-	JNZ          loop168
+	JNZ          loop175
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop167
+	JNZ          loop174
 	VZEROUPPER
 	RET
 
@@ -11685,11 +12243,11 @@ TEXT ·inverse2SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x01, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop169:
+loop176:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop170:
+loop177:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -11711,10 +12269,10 @@ loop170:
 	ADDQ         $+128, CX
 	ADDQ         $+16, SI
 	DECQ         DI
-	JNZ          loop170
+	JNZ          loop177
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop169
+	JNZ          loop176
 	VZEROUPPER
 	RET
 
@@ -11725,7 +12283,7 @@ TEXT ·filter2SingleAVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop171:
+loop178:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -11757,7 +12315,7 @@ loop171:
 	ADDQ         $+256, AX
 	ADDQ         $+32, CX
 	DECQ         DX
-	JNZ          loop171
+	JNZ          loop178
 	VZEROUPPER
 	RET
 
@@ -11771,11 +12329,11 @@ TEXT ·forward3SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x02, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop172:
+loop179:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop173:
+loop180:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -11821,10 +12379,10 @@ loop173:
 	ADDQ         $+128, CX
 	ADDQ         $+32, SI
 	DECQ         DI
-	JNZ          loop173
+	JNZ          loop180
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop172
+	JNZ          loop179
 	VZEROUPPER
 	RET
 
@@ -11838,11 +12396,11 @@ TEXT ·inverse3SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x02, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop174:
+loop181:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop175:
+loop182:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -11888,10 +12446,10 @@ loop175:
 	ADDQ         $+128, CX
 	ADDQ         $+32, SI
 	DECQ         DI
-	JNZ          loop175
+	JNZ          loop182
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop174
+	JNZ          loop181
 	VZEROUPPER
 	RET
 
@@ -11902,7 +12460,7 @@ TEXT ·filter3SingleAVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop176:
+loop183:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -11972,7 +12530,7 @@ loop176:
 	ADDQ         $+384, AX
 	ADDQ         $+48, CX
 	DECQ         DX
-	JNZ          loop176
+	JNZ          loop183
 	VZEROUPPER
 	RET
 
@@ -11986,11 +12544,11 @@ TEXT ·forward4SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x03, AX, BX
 	MOVQ   groups+32(FP), SI
 
-loop177:
+loop184:
 	MOVQ twiddles+8(FP), DI
 	MOVQ count+24(FP), R8
 
-loop178:
+loop185:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -12044,10 +12602,10 @@ loop178:
 	ADDQ         $+128, CX
 	ADDQ         $+48, DI
 	DECQ         R8
-	JNZ          loop178
+	JNZ          loop185
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          loop177
+	JNZ          loop184
 	VZEROUPPER
 	RET
 
@@ -12061,11 +12619,11 @@ TEXT ·inverse4SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x03, AX, BX
 	MOVQ   groups+32(FP), SI
 
-loop179:
+loop186:
 	MOVQ twiddles+8(FP), DI
 	MOVQ count+24(FP), R8
 
-loop180:
+loop187:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -12119,10 +12677,10 @@ loop180:
 	ADDQ         $+128, CX
 	ADDQ         $+48, DI
 	DECQ         R8
-	JNZ          loop180
+	JNZ          loop187
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          loop179
+	JNZ          loop186
 	VZEROUPPER
 	RET
 
@@ -12133,7 +12691,7 @@ TEXT ·filter4SingleAVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop181:
+loop188:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -12209,7 +12767,7 @@ loop181:
 	ADDQ         $+512, AX
 	ADDQ         $+64, CX
 	DECQ         DX
-	JNZ          loop181
+	JNZ          loop188
 	VZEROUPPER
 	RET
 
@@ -12224,11 +12782,11 @@ TEXT ·forward5SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x04, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop182:
+loop189:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop183:
+loop190:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -12319,11 +12877,11 @@ loop183:
 	ADDQ         $+128, BX
 	ADDQ         $+64, R8
 	DECQ         R9
-	JNZ          loop183
+	JNZ          loop190
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop182
+	JNZ          loop189
 	VZEROUPPER
 	RET
 
@@ -12338,11 +12896,11 @@ TEXT ·inverse5SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x04, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop184:
+loop191:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop185:
+loop192:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -12433,11 +12991,11 @@ loop185:
 	ADDQ         $+128, BX
 	ADDQ         $+64, R8
 	DECQ         R9
-	JNZ          loop185
+	JNZ          loop192
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop184
+	JNZ          loop191
 	VZEROUPPER
 	RET
 
@@ -12448,7 +13006,7 @@ TEXT ·filter5SingleAVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop186:
+loop193:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -12586,7 +13144,7 @@ loop186:
 	ADDQ         $+640, AX
 	ADDQ         $+80, CX
 	DECQ         DX
-	JNZ          loop186
+	JNZ          loop193
 	VZEROUPPER
 	RET
 
@@ -12601,11 +13159,11 @@ TEXT ·forward8SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x07, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop187:
+loop194:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop188:
+loop195:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -12740,11 +13298,11 @@ loop188:
 	ADDQ         $+128, BX
 	ADDQ         $+112, R8
 	DECQ         R9
-	JNZ          loop188
+	JNZ          loop195
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop187
+	JNZ          loop194
 	VZEROUPPER
 	RET
 
@@ -12769,11 +13327,11 @@ TEXT ·inverse8SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x07, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop189:
+loop196:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop190:
+loop197:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -12908,11 +13466,11 @@ loop190:
 	ADDQ         $+128, BX
 	ADDQ         $+112, R8
 	DECQ         R9
-	JNZ          loop190
+	JNZ          loop197
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop189
+	JNZ          loop196
 	VZEROUPPER
 	RET
 
@@ -12923,7 +13481,7 @@ TEXT ·filter8SingleAVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop191:
+loop198:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -13119,7 +13677,369 @@ loop191:
 	ADDQ         $+1024, AX
 	ADDQ         $+128, CX
 	DECQ         DX
-	JNZ          loop191
+	JNZ          loop198
+	VZEROUPPER
+	RET
+
+// func twistForwardSingleAVX512(z *float64, x *float64, table *float64, span int)
+// Requires: AVX, AVX512F
+TEXT ·twistForwardSingleAVX512(SB), NOSPLIT, $0-32
+	MOVQ   z+0(FP), AX
+	MOVQ   span+24(FP), CX
+	SHLQ   $0x07, CX
+	IMUL3Q $0x03, CX, DX
+	LEAQ   (AX)(CX*4), BX
+	MOVQ   x+8(FP), SI
+	MOVQ   span+24(FP), DI
+	SHLQ   $0x06, DI
+	IMUL3Q $0x03, DI, R8
+	LEAQ   (SI)(DI*4), R9
+	MOVQ   table+16(FP), R10
+	MOVQ   span+24(FP), R11
+
+loop199:
+	VMOVUPD      (SI), Z0
+	VBROADCASTSD (R10), Z1
+	VBROADCASTSD 8(R10), Z2
+	VMULPS       Z1, Z0, Z1
+	VMULPS       Z2, Z0, Z0
+	VMOVUPD      (SI)(DI*1), Z2
+	VBROADCASTSD 16(R10), Z3
+	VBROADCASTSD 24(R10), Z4
+	VMULPS       Z3, Z2, Z3
+	VMULPS       Z4, Z2, Z2
+	VMOVUPD      (SI)(DI*2), Z4
+	VBROADCASTSD 32(R10), Z5
+	VBROADCASTSD 40(R10), Z6
+	VMULPS       Z5, Z4, Z5
+	VMULPS       Z6, Z4, Z4
+	VMOVUPD      (SI)(R8*1), Z6
+	VBROADCASTSD 48(R10), Z7
+	VBROADCASTSD 56(R10), Z8
+	VMULPS       Z7, Z6, Z7
+	VMULPS       Z8, Z6, Z6
+	VMOVUPD      (R9), Z8
+	VBROADCASTSD 64(R10), Z9
+	VBROADCASTSD 72(R10), Z10
+	VMULPS       Z9, Z8, Z9
+	VMULPS       Z10, Z8, Z8
+	VMOVUPD      (R9)(DI*1), Z10
+	VBROADCASTSD 80(R10), Z11
+	VBROADCASTSD 88(R10), Z12
+	VMULPS       Z11, Z10, Z11
+	VMULPS       Z12, Z10, Z10
+	VMOVUPD      (R9)(DI*2), Z12
+	VBROADCASTSD 96(R10), Z13
+	VBROADCASTSD 104(R10), Z14
+	VMULPS       Z13, Z12, Z13
+	VMULPS       Z14, Z12, Z12
+	VMOVUPD      (R9)(R8*1), Z14
+	VBROADCASTSD 112(R10), Z15
+	VBROADCASTSD 120(R10), Z16
+	VMULPS       Z15, Z14, Z15
+	VMULPS       Z16, Z14, Z14
+	VADDPS       Z9, Z1, Z16
+	VSUBPS       Z9, Z1, Z1
+	VADDPS       Z8, Z0, Z9
+	VSUBPS       Z8, Z0, Z0
+	VADDPS       Z13, Z5, Z8
+	VSUBPS       Z13, Z5, Z5
+	VADDPS       Z12, Z4, Z13
+	VSUBPS       Z12, Z4, Z4
+	VADDPS       Z8, Z16, Z12
+	VSUBPS       Z8, Z16, Z8
+	VADDPS       Z13, Z9, Z16
+	VSUBPS       Z13, Z9, Z9
+	VADDPS       Z4, Z1, Z13
+	VSUBPS       Z4, Z1, Z1
+	VSUBPS       Z5, Z0, Z4
+	VADDPS       Z5, Z0, Z0
+	VADDPS       Z11, Z3, Z5
+	VSUBPS       Z11, Z3, Z3
+	VADDPS       Z10, Z2, Z11
+	VSUBPS       Z10, Z2, Z2
+	VADDPS       Z15, Z7, Z10
+	VSUBPS       Z15, Z7, Z7
+	VADDPS       Z14, Z6, Z15
+	VSUBPS       Z14, Z6, Z6
+	VADDPS       Z10, Z5, Z14
+	VSUBPS       Z10, Z5, Z5
+	VADDPS       Z15, Z11, Z10
+	VSUBPS       Z15, Z11, Z11
+	VADDPS       Z6, Z3, Z15
+	VSUBPS       Z6, Z3, Z3
+	VSUBPS       Z7, Z2, Z6
+	VADDPS       Z7, Z2, Z2
+	VADDPS       Z14, Z12, Z7
+	VSUBPS       Z14, Z12, Z12
+	VADDPS       Z10, Z16, Z14
+	VSUBPS       Z10, Z16, Z10
+	VADDPS       Z6, Z15, Z16
+	VMULPS       constant21<>+0(SB), Z16, Z16
+	VSUBPS       Z15, Z6, Z6
+	VMULPS       constant21<>+0(SB), Z6, Z6
+	VADDPS       Z16, Z13, Z15
+	VSUBPS       Z16, Z13, Z13
+	VADDPS       Z6, Z4, Z16
+	VSUBPS       Z6, Z4, Z4
+	VADDPS       Z11, Z8, Z6
+	VSUBPS       Z11, Z8, Z8
+	VSUBPS       Z5, Z9, Z11
+	VADDPS       Z5, Z9, Z5
+	VADDPS       Z2, Z3, Z9
+	VMULPS       constant21<>+0(SB), Z9, Z9
+	VSUBPS       Z3, Z2, Z2
+	VMULPS       constant21<>+0(SB), Z2, Z2
+	VADDPS       Z2, Z1, Z3
+	VSUBPS       Z2, Z1, Z1
+	VSUBPS       Z9, Z0, Z2
+	VADDPS       Z9, Z0, Z0
+	VMOVUPD      Z7, (AX)
+	VMOVUPD      Z14, 64(AX)
+	VBROADCASTSD 128(R10), Z7
+	VBROADCASTSD 136(R10), Z9
+	VMULPS       Z7, Z15, Z14
+	VFNMADD231PS Z9, Z16, Z14
+	VMULPS       Z9, Z15, Z9
+	VFMADD231PS  Z7, Z16, Z9
+	VMOVUPD      Z14, (AX)(CX*1)
+	VMOVUPD      Z9, 64(AX)(CX*1)
+	VBROADCASTSD 144(R10), Z7
+	VBROADCASTSD 152(R10), Z9
+	VMULPS       Z7, Z6, Z14
+	VFNMADD231PS Z9, Z11, Z14
+	VMULPS       Z9, Z6, Z6
+	VFMADD231PS  Z7, Z11, Z6
+	VMOVUPD      Z14, (AX)(CX*2)
+	VMOVUPD      Z6, 64(AX)(CX*2)
+	VBROADCASTSD 160(R10), Z6
+	VBROADCASTSD 168(R10), Z7
+	VMULPS       Z6, Z3, Z9
+	VFNMADD231PS Z7, Z2, Z9
+	VMULPS       Z7, Z3, Z3
+	VFMADD231PS  Z6, Z2, Z3
+	VMOVUPD      Z9, (AX)(DX*1)
+	VMOVUPD      Z3, 64(AX)(DX*1)
+	VBROADCASTSD 176(R10), Z2
+	VBROADCASTSD 184(R10), Z3
+	VMULPS       Z2, Z12, Z6
+	VFNMADD231PS Z3, Z10, Z6
+	VMULPS       Z3, Z12, Z3
+	VFMADD231PS  Z2, Z10, Z3
+	VMOVUPD      Z6, (BX)
+	VMOVUPD      Z3, 64(BX)
+	VBROADCASTSD 192(R10), Z2
+	VBROADCASTSD 200(R10), Z3
+	VMULPS       Z2, Z13, Z6
+	VFNMADD231PS Z3, Z4, Z6
+	VMULPS       Z3, Z13, Z3
+	VFMADD231PS  Z2, Z4, Z3
+	VMOVUPD      Z6, (BX)(CX*1)
+	VMOVUPD      Z3, 64(BX)(CX*1)
+	VBROADCASTSD 208(R10), Z2
+	VBROADCASTSD 216(R10), Z3
+	VMULPS       Z2, Z8, Z4
+	VFNMADD231PS Z3, Z5, Z4
+	VMULPS       Z3, Z8, Z3
+	VFMADD231PS  Z2, Z5, Z3
+	VMOVUPD      Z4, (BX)(CX*2)
+	VMOVUPD      Z3, 64(BX)(CX*2)
+	VBROADCASTSD 224(R10), Z2
+	VBROADCASTSD 232(R10), Z3
+	VMULPS       Z2, Z1, Z4
+	VFNMADD231PS Z3, Z0, Z4
+	VMULPS       Z3, Z1, Z1
+	VFMADD231PS  Z2, Z0, Z1
+	VMOVUPD      Z4, (BX)(DX*1)
+	VMOVUPD      Z1, 64(BX)(DX*1)
+	ADDQ         $+128, AX
+	ADDQ         $+128, BX
+	ADDQ         $+64, SI
+	ADDQ         $+64, R9
+	ADDQ         $+240, R10
+	DECQ         R11
+	JNZ          loop199
+	VZEROUPPER
+	RET
+
+// func inverseUntwistSingleAVX512(z *float64, x *float64, table *float64, span int)
+// Requires: AVX, AVX512F
+TEXT ·inverseUntwistSingleAVX512(SB), NOSPLIT, $0-32
+	MOVQ   z+0(FP), AX
+	MOVQ   span+24(FP), CX
+	SHLQ   $0x07, CX
+	IMUL3Q $0x03, CX, DX
+	LEAQ   (AX)(CX*4), BX
+	MOVQ   x+8(FP), SI
+	MOVQ   span+24(FP), DI
+	SHLQ   $0x06, DI
+	IMUL3Q $0x03, DI, R8
+	LEAQ   (SI)(DI*4), R9
+	MOVQ   table+16(FP), R10
+	MOVQ   span+24(FP), R11
+
+loop200:
+	VMOVUPD      (AX), Z0
+	VMOVUPD      64(AX), Z1
+	VMOVUPD      (AX)(CX*1), Z2
+	VMOVUPD      64(AX)(CX*1), Z3
+	VBROADCASTSD 128(R10), Z4
+	VBROADCASTSD 136(R10), Z5
+	VMULPS       Z4, Z3, Z6
+	VFNMADD231PS Z5, Z2, Z6
+	VMULPS       Z5, Z3, Z3
+	VFMADD231PS  Z4, Z2, Z3
+	VMOVUPD      (AX)(CX*2), Z2
+	VMOVUPD      64(AX)(CX*2), Z4
+	VBROADCASTSD 144(R10), Z5
+	VBROADCASTSD 152(R10), Z7
+	VMULPS       Z5, Z4, Z8
+	VFNMADD231PS Z7, Z2, Z8
+	VMULPS       Z7, Z4, Z4
+	VFMADD231PS  Z5, Z2, Z4
+	VMOVUPD      (AX)(DX*1), Z2
+	VMOVUPD      64(AX)(DX*1), Z5
+	VBROADCASTSD 160(R10), Z7
+	VBROADCASTSD 168(R10), Z9
+	VMULPS       Z7, Z5, Z10
+	VFNMADD231PS Z9, Z2, Z10
+	VMULPS       Z9, Z5, Z5
+	VFMADD231PS  Z7, Z2, Z5
+	VMOVUPD      (BX), Z2
+	VMOVUPD      64(BX), Z7
+	VBROADCASTSD 176(R10), Z9
+	VBROADCASTSD 184(R10), Z11
+	VMULPS       Z9, Z7, Z12
+	VFNMADD231PS Z11, Z2, Z12
+	VMULPS       Z11, Z7, Z7
+	VFMADD231PS  Z9, Z2, Z7
+	VMOVUPD      (BX)(CX*1), Z2
+	VMOVUPD      64(BX)(CX*1), Z9
+	VBROADCASTSD 192(R10), Z11
+	VBROADCASTSD 200(R10), Z13
+	VMULPS       Z11, Z9, Z14
+	VFNMADD231PS Z13, Z2, Z14
+	VMULPS       Z13, Z9, Z9
+	VFMADD231PS  Z11, Z2, Z9
+	VMOVUPD      (BX)(CX*2), Z2
+	VMOVUPD      64(BX)(CX*2), Z11
+	VBROADCASTSD 208(R10), Z13
+	VBROADCASTSD 216(R10), Z15
+	VMULPS       Z13, Z11, Z16
+	VFNMADD231PS Z15, Z2, Z16
+	VMULPS       Z15, Z11, Z11
+	VFMADD231PS  Z13, Z2, Z11
+	VMOVUPD      (BX)(DX*1), Z2
+	VMOVUPD      64(BX)(DX*1), Z13
+	VBROADCASTSD 224(R10), Z15
+	VBROADCASTSD 232(R10), Z17
+	VMULPS       Z15, Z13, Z18
+	VFNMADD231PS Z17, Z2, Z18
+	VMULPS       Z17, Z13, Z13
+	VFMADD231PS  Z15, Z2, Z13
+	VADDPS       Z12, Z1, Z2
+	VSUBPS       Z12, Z1, Z1
+	VADDPS       Z7, Z0, Z12
+	VSUBPS       Z7, Z0, Z0
+	VADDPS       Z16, Z8, Z7
+	VSUBPS       Z16, Z8, Z8
+	VADDPS       Z11, Z4, Z15
+	VSUBPS       Z11, Z4, Z4
+	VADDPS       Z7, Z2, Z11
+	VSUBPS       Z7, Z2, Z2
+	VADDPS       Z15, Z12, Z7
+	VSUBPS       Z15, Z12, Z12
+	VADDPS       Z4, Z1, Z15
+	VSUBPS       Z4, Z1, Z1
+	VSUBPS       Z8, Z0, Z4
+	VADDPS       Z8, Z0, Z0
+	VADDPS       Z14, Z6, Z8
+	VSUBPS       Z14, Z6, Z6
+	VADDPS       Z9, Z3, Z14
+	VSUBPS       Z9, Z3, Z3
+	VADDPS       Z18, Z10, Z9
+	VSUBPS       Z18, Z10, Z10
+	VADDPS       Z13, Z5, Z16
+	VSUBPS       Z13, Z5, Z5
+	VADDPS       Z9, Z8, Z13
+	VSUBPS       Z9, Z8, Z8
+	VADDPS       Z16, Z14, Z9
+	VSUBPS       Z16, Z14, Z14
+	VADDPS       Z5, Z6, Z16
+	VSUBPS       Z5, Z6, Z5
+	VSUBPS       Z10, Z3, Z6
+	VADDPS       Z10, Z3, Z3
+	VADDPS       Z13, Z11, Z10
+	VSUBPS       Z13, Z11, Z11
+	VADDPS       Z9, Z7, Z13
+	VSUBPS       Z9, Z7, Z7
+	VADDPS       Z6, Z16, Z9
+	VMULPS       constant21<>+0(SB), Z9, Z9
+	VSUBPS       Z16, Z6, Z6
+	VMULPS       constant21<>+0(SB), Z6, Z6
+	VADDPS       Z9, Z15, Z16
+	VSUBPS       Z9, Z15, Z9
+	VADDPS       Z6, Z4, Z15
+	VSUBPS       Z6, Z4, Z4
+	VADDPS       Z14, Z2, Z6
+	VSUBPS       Z14, Z2, Z2
+	VSUBPS       Z8, Z12, Z14
+	VADDPS       Z8, Z12, Z8
+	VADDPS       Z3, Z5, Z12
+	VMULPS       constant21<>+0(SB), Z12, Z12
+	VSUBPS       Z5, Z3, Z3
+	VMULPS       constant21<>+0(SB), Z3, Z3
+	VADDPS       Z3, Z1, Z5
+	VSUBPS       Z3, Z1, Z1
+	VSUBPS       Z12, Z0, Z3
+	VADDPS       Z12, Z0, Z0
+	VBROADCASTSD (R10), Z12
+	VBROADCASTSD 8(R10), Z17
+	VMULPS       Z12, Z13, Z12
+	VFMADD231PS  Z17, Z10, Z12
+	VMOVUPD      Z12, (SI)
+	VBROADCASTSD 16(R10), Z10
+	VBROADCASTSD 24(R10), Z12
+	VMULPS       Z10, Z15, Z10
+	VFMADD231PS  Z12, Z16, Z10
+	VMOVUPD      Z10, (SI)(DI*1)
+	VBROADCASTSD 32(R10), Z10
+	VBROADCASTSD 40(R10), Z12
+	VMULPS       Z10, Z14, Z10
+	VFMADD231PS  Z12, Z6, Z10
+	VMOVUPD      Z10, (SI)(DI*2)
+	VBROADCASTSD 48(R10), Z6
+	VBROADCASTSD 56(R10), Z10
+	VMULPS       Z6, Z3, Z3
+	VFMADD231PS  Z10, Z5, Z3
+	VMOVUPD      Z3, (SI)(R8*1)
+	VBROADCASTSD 64(R10), Z3
+	VBROADCASTSD 72(R10), Z5
+	VMULPS       Z3, Z7, Z3
+	VFMADD231PS  Z5, Z11, Z3
+	VMOVUPD      Z3, (R9)
+	VBROADCASTSD 80(R10), Z3
+	VBROADCASTSD 88(R10), Z5
+	VMULPS       Z3, Z4, Z3
+	VFMADD231PS  Z5, Z9, Z3
+	VMOVUPD      Z3, (R9)(DI*1)
+	VBROADCASTSD 96(R10), Z3
+	VBROADCASTSD 104(R10), Z4
+	VMULPS       Z3, Z8, Z3
+	VFMADD231PS  Z4, Z2, Z3
+	VMOVUPD      Z3, (R9)(DI*2)
+	VBROADCASTSD 112(R10), Z2
+	VBROADCASTSD 120(R10), Z3
+	VMULPS       Z2, Z0, Z0
+	VFMADD231PS  Z3, Z1, Z0
+	VMOVUPD      Z0, (R9)(R8*1)
+	ADDQ         $+128, AX
+	ADDQ         $+128, BX
+	ADDQ         $+64, SI
+	ADDQ         $+64, R9
+	ADDQ         $+240, R10
+	DECQ         R11
+	JNZ          loop200
 	VZEROUPPER
 	RET
 
@@ -13138,7 +14058,7 @@ TEXT ·foldForwardSingleAVX512(SB), NOSPLIT, $0-56
 	MOVQ   oddDown+32(FP), R10
 	MOVQ   span+48(FP), R11
 
-loop192:
+loop201:
 	VMOVUPD      (R9)(DX*1), Z0
 	VMOVUPD      64(R9)(DX*1), Z1
 	VSUBPS       64(R10)(DX*1), Z1, Z1
@@ -13293,7 +14213,7 @@ loop192:
 	ADDQ         $-128, R10
 	ADDQ         $+112, SI
 	DECQ         R11
-	JNZ          loop192
+	JNZ          loop201
 	VZEROUPPER
 	RET
 
@@ -13305,7 +14225,7 @@ TEXT ·twistSingleAVX512(SB), NOSPLIT, $0-32
 	MOVQ factors+16(FP), DX
 	MOVQ rows+24(FP), BX
 
-loop193:
+loop202:
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD 8(DX), Z1
 	VMOVUPD      (CX), Z2
@@ -13317,7 +14237,7 @@ loop193:
 	ADDQ         $+64, CX
 	ADDQ         $+16, DX
 	DECQ         BX
-	JNZ          loop193
+	JNZ          loop202
 	VZEROUPPER
 	RET
 
@@ -13329,7 +14249,7 @@ TEXT ·untwistSingleAVX512(SB), NOSPLIT, $0-32
 	MOVQ factors+16(FP), DX
 	MOVQ rows+24(FP), BX
 
-loop194:
+loop203:
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD 8(DX), Z1
 	VMULPS       (AX), Z0, Z0
@@ -13339,7 +14259,7 @@ loop194:
 	ADDQ         $+64, CX
 	ADDQ         $+16, DX
 	DECQ         BX
-	JNZ          loop194
+	JNZ          loop203
 	VZEROUPPER
 	RET
 
@@ -13352,7 +14272,7 @@ TEXT ·foldSingleAVX512(SB), NOSPLIT, $0-40
 	MOVQ odd+24(FP), BX
 	MOVQ rows+32(FP), SI
 
-loop195:
+loop204:
 	VMOVUPD (DX), Z0
 	VMOVUPD (BX), Z1
 	VADDPS  Z1, Z0, Z2
@@ -13364,7 +14284,7 @@ loop195:
 	ADDQ    $+64, BX
 	ADDQ    $-64, CX
 	DECQ    SI
-	JNZ     loop195
+	JNZ     loop204
 	VZEROUPPER
 	RET
 
@@ -13381,7 +14301,7 @@ TEXT ·unfoldSingleAVX512(SB), NOSPLIT, $0-72
 	MOVQ gain+56(FP), R9
 	MOVQ rows+64(FP), R10
 
-loop196:
+loop205:
 	VMOVUPD      (BX), Z0
 	VMOVUPD      (SI), Z1
 	VMOVUPD      (AX), Z2
@@ -13408,7 +14328,7 @@ loop196:
 	ADDQ         $+8, R8
 	ADDQ         $+8, R9
 	DECQ         R10
-	JNZ          loop196
+	JNZ          loop205
 	VZEROUPPER
 	RET
 
@@ -13422,7 +14342,7 @@ TEXT ·untangleSingleAVX512(SB), NOSPLIT, $0-48
 	MOVQ weights+32(FP), SI
 	MOVQ rows+40(FP), DI
 
-loop197:
+loop206:
 	MOVLQSX      (BX), R8
 	SHLQ         $0x07, R8
 	MOVLQSX      4(BX), R9
@@ -13451,7 +14371,7 @@ loop197:
 	ADDQ         $+8, BX
 	ADDQ         $+48, SI
 	DECQ         DI
-	JNZ          loop197
+	JNZ          loop206
 	VZEROUPPER
 	RET
 
@@ -13462,7 +14382,7 @@ TEXT ·multiplySingleAVX512(SB), NOSPLIT, $0-24
 	MOVQ factors+8(FP), CX
 	MOVQ elements+16(FP), DX
 
-loop198:
+loop207:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (CX), Z2
@@ -13476,7 +14396,43 @@ loop198:
 	ADDQ         $+128, AX
 	ADDQ         $+128, CX
 	DECQ         DX
-	JNZ          loop198
+	JNZ          loop207
+	VZEROUPPER
+	RET
+
+// func divideBlockSingleAVX512(dst *float64, z *float64, byRow *float64, byLane *float64, elements int)
+// Requires: AVX, AVX512F
+TEXT ·divideBlockSingleAVX512(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ z+8(FP), CX
+	MOVQ byRow+16(FP), DX
+	MOVQ byLane+24(FP), BX
+	MOVQ elements+32(FP), SI
+
+loop208:
+	VBROADCASTSD (DX), Z0
+	VBROADCASTSD 8(DX), Z1
+	VADDPS       (BX), Z0, Z0
+	VADDPS       64(BX), Z1, Z1
+	VMOVUPD      constant12<>+0(SB), Z2
+	VMULPS       Z0, Z0, Z3
+	VFMADD231PS  Z1, Z1, Z3
+	VDIVPS       Z3, Z2, Z2
+	VMOVUPD      (CX), Z3
+	VMOVUPD      64(CX), Z4
+	VMULPS       Z0, Z4, Z5
+	VFNMADD231PS Z1, Z3, Z5
+	VMULPS       Z1, Z4, Z1
+	VFMADD231PS  Z0, Z3, Z1
+	VMULPS       Z2, Z1, Z0
+	VMULPS       Z2, Z5, Z1
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	ADDQ         $+128, AX
+	ADDQ         $+128, CX
+	ADDQ         $+16, DX
+	DECQ         SI
+	JNZ          loop208
 	VZEROUPPER
 	RET
 
@@ -13492,13 +14448,13 @@ TEXT ·scatterRowsSingleAVX512(SB), NOSPLIT, $0-48
 	VMOVUPD      (DX), Z0
 	MOVQ         rows+32(FP), DX
 
-loop199:
+loop209:
 	VMULPS  (CX), Z0, Z1
 	VMOVUPD Z1, (AX)
 	ADDQ    BX, AX
 	ADDQ    $+64, CX
 	DECQ    DX
-	JNZ     loop199
+	JNZ     loop209
 	VZEROUPPER
 	RET
 
@@ -13514,14 +14470,14 @@ TEXT ·scatterAddRowsSingleAVX512(SB), NOSPLIT, $0-48
 	VMOVUPD      (DX), Z1
 	MOVQ         rows+32(FP), DX
 
-loop200:
+loop210:
 	VMULPS      (CX), Z1, Z2
 	VFMADD231PS (AX), Z0, Z2
 	VMOVUPD     Z2, (AX)
 	ADDQ        BX, AX
 	ADDQ        $+64, CX
 	DECQ        DX
-	JNZ         loop200
+	JNZ         loop210
 	VZEROUPPER
 	RET
 
@@ -13537,7 +14493,7 @@ TEXT ·dotSingleAVX512(SB), NOSPLIT, $0-32
 	MOVQ    n+16(FP), DX
 	SHRQ    $0x05, DX
 
-loop201:
+loop211:
 	VMOVUPD       (AX), Z4
 	VFMADD231PS   (CX), Z4, Z0
 	VMOVUPD       64(AX), Z4
@@ -13549,7 +14505,7 @@ loop201:
 	ADDQ          $+256, AX
 	ADDQ          $+256, CX
 	DECQ          DX
-	JNZ           loop201
+	JNZ           loop211
 	VADDPS        Z1, Z0, Z0
 	VADDPS        Z3, Z2, Z1
 	VADDPS        Z1, Z0, Z0
@@ -13581,7 +14537,7 @@ TEXT ·combineSingleAVX512(SB), NOSPLIT, $0-56
 	MOVQ         n+24(FP), BX
 	SHRQ         $0x05, BX
 
-loop202:
+loop212:
 	VMULPS        (CX), Z0, Z6
 	VFMADD231PS   (DX), Z1, Z6
 	VMOVUPD       Z6, (AX)
@@ -13602,7 +14558,7 @@ loop202:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop202
+	JNZ           loop212
 	VADDPS        Z3, Z2, Z0
 	VADDPS        Z5, Z4, Z1
 	VADDPS        Z1, Z0, Z0
@@ -13632,7 +14588,7 @@ TEXT ·productSingleAVX512(SB), NOSPLIT, $0-40
 	MOVQ    n+24(FP), BX
 	SHRQ    $0x05, BX
 
-loop203:
+loop213:
 	VMOVUPD       (CX), Z4
 	VMULPS        (DX), Z4, Z5
 	VMOVUPD       Z5, (AX)
@@ -13653,7 +14609,7 @@ loop203:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop203
+	JNZ           loop213
 	VADDPS        Z1, Z0, Z0
 	VADDPS        Z3, Z2, Z1
 	VADDPS        Z1, Z0, Z0
@@ -13670,6 +14626,96 @@ loop203:
 	VZEROUPPER
 	RET
 
+// func addProductSingleAVX512(dst *float64, x *float64, y *float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·addProductSingleAVX512(SB), NOSPLIT, $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ y+16(FP), DX
+	MOVQ n+24(FP), BX
+	SHRQ $0x05, BX
+
+loop214:
+	VMOVUPD     (AX), Z0
+	VMOVUPD     (CX), Z1
+	VFMADD231PS (DX), Z1, Z0
+	VMOVUPD     Z0, (AX)
+	VMOVUPD     64(AX), Z0
+	VMOVUPD     64(CX), Z1
+	VFMADD231PS 64(DX), Z1, Z0
+	VMOVUPD     Z0, 64(AX)
+	VMOVUPD     128(AX), Z0
+	VMOVUPD     128(CX), Z1
+	VFMADD231PS 128(DX), Z1, Z0
+	VMOVUPD     Z0, 128(AX)
+	VMOVUPD     192(AX), Z0
+	VMOVUPD     192(CX), Z1
+	VFMADD231PS 192(DX), Z1, Z0
+	VMOVUPD     Z0, 192(AX)
+	ADDQ        $+256, AX
+	ADDQ        $+256, CX
+	ADDQ        $+256, DX
+	DECQ        BX
+	JNZ         loop214
+	VZEROUPPER
+	RET
+
+// func divideBySumSingleAVX512(dst *float64, x *float64, p *float64, n int, p0 float64) float64
+// Requires: AVX, AVX512F
+TEXT ·divideBySumSingleAVX512(SB), NOSPLIT, $0-48
+	VBROADCASTSD p0+32(FP), Z0
+	VMOVUPD      constant8<>+0(SB), Z1
+	VMOVUPD      constant8<>+0(SB), Z2
+	VMOVUPD      constant8<>+0(SB), Z3
+	VMOVUPD      constant8<>+0(SB), Z4
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         p+16(FP), DX
+	MOVQ         n+24(FP), BX
+	SHRQ         $0x05, BX
+
+loop215:
+	VADDPS        (DX), Z0, Z5
+	VMOVUPD       (CX), Z6
+	VDIVPS        Z5, Z6, Z5
+	VMOVUPD       Z5, (AX)
+	VFMADD231PS   Z6, Z5, Z1
+	VADDPS        64(DX), Z0, Z5
+	VMOVUPD       64(CX), Z6
+	VDIVPS        Z5, Z6, Z5
+	VMOVUPD       Z5, 64(AX)
+	VFMADD231PS   Z6, Z5, Z2
+	VADDPS        128(DX), Z0, Z5
+	VMOVUPD       128(CX), Z6
+	VDIVPS        Z5, Z6, Z5
+	VMOVUPD       Z5, 128(AX)
+	VFMADD231PS   Z6, Z5, Z3
+	VADDPS        192(DX), Z0, Z5
+	VMOVUPD       192(CX), Z6
+	VDIVPS        Z5, Z6, Z5
+	VMOVUPD       Z5, 192(AX)
+	VFMADD231PS   Z6, Z5, Z4
+	ADDQ          $+256, AX
+	ADDQ          $+256, CX
+	ADDQ          $+256, DX
+	DECQ          BX
+	JNZ           loop215
+	VADDPS        Z2, Z1, Z0
+	VADDPS        Z4, Z3, Z1
+	VADDPS        Z1, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VCVTPS2PD     Y0, Z0
+	VCVTPS2PD     Y1, Z1
+	VADDPD        Z1, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, ret+40(FP)
+	VZEROUPPER
+	RET
+
 // func dot2SingleAVX512(x *float64, a *float64, b *float64, c *float64, d *float64, n int) (xa float64, xb float64, xc float64, xd float64)
 // Requires: AVX, AVX512F
 TEXT ·dot2SingleAVX512(SB), NOSPLIT, $0-80
@@ -13683,7 +14729,7 @@ TEXT ·dot2SingleAVX512(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), BX
 	SHRQ    $0x05, BX
 
-loop204:
+loop216:
 	VMOVUPD       (AX), Z4
 	VFMADD231PS   (CX), Z4, Z0
 	VFMADD231PS   (DX), Z4, Z1
@@ -13700,7 +14746,7 @@ loop204:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop204
+	JNZ           loop216
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VCVTPS2PD     Y0, Z0
 	VCVTPS2PD     Y4, Z4
@@ -13759,7 +14805,7 @@ TEXT ·accumulate2SingleAVX512(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), BX
 	SHRQ         $0x05, BX
 
-loop205:
+loop217:
 	VMOVUPD       (AX), Z6
 	VFMADD231PS   (CX), Z0, Z6
 	VFMADD231PS   (DX), Z1, Z6
@@ -13784,7 +14830,7 @@ loop205:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop205
+	JNZ           loop217
 	VADDPS        Z3, Z2, Z0
 	VADDPS        Z5, Z4, Z1
 	VADDPS        Z1, Z0, Z0
@@ -13815,7 +14861,7 @@ TEXT ·dot3SingleAVX512(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), SI
 	SHRQ    $0x05, SI
 
-loop206:
+loop218:
 	VMOVUPD       (AX), Z4
 	VFMADD231PS   (CX), Z4, Z0
 	VFMADD231PS   (DX), Z4, Z1
@@ -13837,7 +14883,7 @@ loop206:
 	ADDQ          $+256, DX
 	ADDQ          $+256, BX
 	DECQ          SI
-	JNZ           loop206
+	JNZ           loop218
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VCVTPS2PD     Y0, Z0
 	VCVTPS2PD     Y4, Z4
@@ -13898,7 +14944,7 @@ TEXT ·accumulate3SingleAVX512(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), SI
 	SHRQ         $0x05, SI
 
-loop207:
+loop219:
 	VMOVUPD       (AX), Z7
 	VFMADD231PS   (CX), Z0, Z7
 	VFMADD231PS   (DX), Z1, Z7
@@ -13928,7 +14974,7 @@ loop207:
 	ADDQ          $+256, DX
 	ADDQ          $+256, BX
 	DECQ          SI
-	JNZ           loop207
+	JNZ           loop219
 	VADDPS        Z4, Z3, Z0
 	VADDPS        Z6, Z5, Z1
 	VADDPS        Z1, Z0, Z0
@@ -13960,7 +15006,7 @@ TEXT ·dot4SingleAVX512(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), DI
 	SHRQ    $0x05, DI
 
-loop208:
+loop220:
 	VMOVUPD       (AX), Z4
 	VFMADD231PS   (CX), Z4, Z0
 	VFMADD231PS   (DX), Z4, Z1
@@ -13987,7 +15033,7 @@ loop208:
 	ADDQ          $+256, BX
 	ADDQ          $+256, SI
 	DECQ          DI
-	JNZ           loop208
+	JNZ           loop220
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VCVTPS2PD     Y0, Z0
 	VCVTPS2PD     Y4, Z4
@@ -14050,7 +15096,7 @@ TEXT ·accumulate4SingleAVX512(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), DI
 	SHRQ         $0x05, DI
 
-loop209:
+loop221:
 	VMOVUPD       (AX), Z8
 	VFMADD231PS   (CX), Z0, Z8
 	VFMADD231PS   (DX), Z1, Z8
@@ -14085,7 +15131,7 @@ loop209:
 	ADDQ          $+256, BX
 	ADDQ          $+256, SI
 	DECQ          DI
-	JNZ           loop209
+	JNZ           loop221
 	VADDPS        Z5, Z4, Z0
 	VADDPS        Z7, Z6, Z1
 	VADDPS        Z1, Z0, Z0
@@ -14115,7 +15161,7 @@ TEXT ·turnSquaresSingleAVX512(SB), NOSPLIT, $0-56
 	VBROADCASTSD beta+48(FP), Z1
 	MOVQ         squares+32(FP), SI
 
-loop210:
+loop222:
 	VBROADCASTF32X4 (CX), Z1
 	VINSERTF32X4    $0x01, 256(CX), Z1, Z1
 	VINSERTF32X4    $0x02, 512(CX), Z1, Z1
@@ -14247,7 +15293,7 @@ loop210:
 	ADDQ            DX, AX
 	ADDQ            BX, CX
 	DECQ            SI
-	JNZ             loop210
+	JNZ             loop222
 	VZEROUPPER
 	RET
 
@@ -14264,7 +15310,7 @@ TEXT ·turnAddSquaresSingleAVX512(SB), NOSPLIT, $0-56
 	VBROADCASTSD beta+48(FP), Z1
 	MOVQ         squares+32(FP), SI
 
-loop211:
+loop223:
 	VBROADCASTF32X4 (CX), Z2
 	VINSERTF32X4    $0x01, 256(CX), Z2, Z2
 	VINSERTF32X4    $0x02, 512(CX), Z2, Z2
@@ -14412,7 +15458,7 @@ loop211:
 	ADDQ            DX, AX
 	ADDQ            BX, CX
 	DECQ            SI
-	JNZ             loop211
+	JNZ             loop223
 	VZEROUPPER
 	RET
 
@@ -14426,7 +15472,7 @@ TEXT ·narrowAVX512(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+32(FP), Z0
 	MOVQ         rows+24(FP), BX
 
-loop212:
+loop224:
 	VMOVUPD     constant20<>+0(SB), Z1
 	VFMADD231PD (CX), Z0, Z1
 	VSUBPD      constant20<>+0(SB), Z1, Z1
@@ -14440,7 +15486,7 @@ loop212:
 	ADDQ        $+64, AX
 	ADDQ        DX, CX
 	DECQ        BX
-	JNZ         loop212
+	JNZ         loop224
 	VZEROUPPER
 	RET
 
@@ -14454,7 +15500,7 @@ TEXT ·widenAVX512(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+32(FP), Z0
 	MOVQ         rows+24(FP), BX
 
-loop213:
+loop225:
 	VCVTPS2PD (AX), Z1
 	VMULPD    Z0, Z1, Z1
 	VMOVUPD   Z1, (CX)
@@ -14464,6 +15510,6 @@ loop213:
 	ADDQ      $+64, AX
 	ADDQ      DX, CX
 	DECQ      BX
-	JNZ       loop213
+	JNZ       loop225
 	VZEROUPPER
 	RET

@@ -90,6 +90,9 @@ func untangleNEON(up, down, z *float64, pairs *int32, weights *float64, rows int
 func multiplyNEON(z, factors *float64, elements int)
 
 //go:noescape
+func divideBlockNEON(dst, z, byRow, byLane *float64, elements int)
+
+//go:noescape
 func sumProductsNEON(z, a, b, c, d *float64, elements int)
 
 //go:noescape
@@ -114,16 +117,16 @@ func combineNEON(dst, x, y *float64, n int, a, b float64) float64
 func productNEON(dst, x, y *float64, n int) float64
 
 //go:noescape
-func combine3NEON(dst, x, y, z *float64, n int, a, b, c float64)
-
-//go:noescape
 func addProductNEON(dst, x, y *float64, n int)
 
 //go:noescape
-func largestNEON(x *float64, n int) float64
+func divideBySumNEON(dst, x, p *float64, n int, p0 float64) float64
 
 //go:noescape
-func divideBySumNEON(dst, x, p *float64, n int, p0 float64) float64
+func combine3NEON(dst, x, y, z *float64, n int, a, b, c float64)
+
+//go:noescape
+func largestNEON(x *float64, n int) float64
 
 //go:noescape
 func divideByModulusNEON(dst, x, p, qq *float64, n int, p0, qq0 float64) float64
@@ -169,3 +172,129 @@ func scatterAddLinesNEON(dst, block, weights *float64, stride, rows int, beta fl
 
 //go:noescape
 func prefetchNEON(src *float64, stride, rows int)
+
+//go:noescape
+func forward2SingleNEON(z, twiddles *float64, span, count, groups int)
+
+//go:noescape
+func inverse2SingleNEON(z, twiddles *float64, span, count, groups int)
+
+//go:noescape
+func filter2SingleNEON(z, spectrum *float64, groups int)
+
+//go:noescape
+func forward3SingleNEON(z, twiddles *float64, span, count, groups int)
+
+//go:noescape
+func inverse3SingleNEON(z, twiddles *float64, span, count, groups int)
+
+//go:noescape
+func filter3SingleNEON(z, spectrum *float64, groups int)
+
+//go:noescape
+func forward4SingleNEON(z, twiddles *float64, span, count, groups int)
+
+//go:noescape
+func inverse4SingleNEON(z, twiddles *float64, span, count, groups int)
+
+//go:noescape
+func filter4SingleNEON(z, spectrum *float64, groups int)
+
+//go:noescape
+func forward5SingleNEON(z, twiddles *float64, span, count, groups int)
+
+//go:noescape
+func inverse5SingleNEON(z, twiddles *float64, span, count, groups int)
+
+//go:noescape
+func filter5SingleNEON(z, spectrum *float64, groups int)
+
+//go:noescape
+func forward8SingleNEON(z, twiddles *float64, span, count, groups int)
+
+//go:noescape
+func inverse8SingleNEON(z, twiddles *float64, span, count, groups int)
+
+//go:noescape
+func filter8SingleNEON(z, spectrum *float64, groups int)
+
+//go:noescape
+func twistForwardSingleNEON(z, x, table *float64, span int)
+
+//go:noescape
+func inverseUntwistSingleNEON(z, x, table *float64, span int)
+
+//go:noescape
+func foldForwardSingleNEON(z, evenUp, oddUp, evenDown, oddDown, twiddles *float64, span int)
+
+//go:noescape
+func twistSingleNEON(z, x, factors *float64, rows int)
+
+//go:noescape
+func untwistSingleNEON(x, z, factors *float64, rows int)
+
+//go:noescape
+func foldSingleNEON(up, down, even, odd *float64, rows int)
+
+//go:noescape
+func unfoldSingleNEON(x, even, carry, up, down, p, q, gain *float64, rows int)
+
+//go:noescape
+func untangleSingleNEON(up, down, z *float64, pairs *int32, weights *float64, rows int)
+
+//go:noescape
+func multiplySingleNEON(z, factors *float64, elements int)
+
+//go:noescape
+func divideBlockSingleNEON(dst, z, byRow, byLane *float64, elements int)
+
+//go:noescape
+func scatterRowsSingleNEON(dst, block, weights *float64, stride, rows int, beta float64)
+
+//go:noescape
+func scatterAddRowsSingleNEON(dst, block, weights *float64, stride, rows int, beta float64)
+
+//go:noescape
+func dotSingleNEON(x, y *float64, n int) float64
+
+//go:noescape
+func combineSingleNEON(dst, x, y *float64, n int, a, b float64) float64
+
+//go:noescape
+func productSingleNEON(dst, x, y *float64, n int) float64
+
+//go:noescape
+func addProductSingleNEON(dst, x, y *float64, n int)
+
+//go:noescape
+func divideBySumSingleNEON(dst, x, p *float64, n int, p0 float64) float64
+
+//go:noescape
+func dot2SingleNEON(x, a, b, c, d *float64, n int) (xa, xb, xc, xd float64)
+
+//go:noescape
+func accumulate2SingleNEON(dst, a, b, c, d *float64, n int, wa, wb, wc, wd float64) float64
+
+//go:noescape
+func dot3SingleNEON(x, a, b, c, d *float64, n int) (xa, xb, xc, xd float64)
+
+//go:noescape
+func accumulate3SingleNEON(dst, a, b, c, d *float64, n int, wa, wb, wc, wd float64) float64
+
+//go:noescape
+func dot4SingleNEON(x, a, b, c, d *float64, n int) (xa, xb, xc, xd float64)
+
+//go:noescape
+func accumulate4SingleNEON(dst, a, b, c, d *float64, n int, wa, wb, wc, wd float64) float64
+
+//go:noescape
+func turnSquaresSingleNEON(dst, src *float64, dstStride, srcStride, squares int, alpha, beta float64)
+
+//go:noescape
+func turnAddSquaresSingleNEON(dst, src *float64, dstStride, srcStride, squares int, alpha, beta float64)
+
+//go:noescape
+func narrowNEON(narrow, wide *float64, stride, rows int, scale float64)
+
+//go:noescape
+func widenNEON(narrow, wide *float64, stride, rows int, scale float64)

@@ -8247,6 +8247,106 @@ loop3:
 	CBNZ R2, loop3
 	RET
 
+// func divideBlockNEON(dst, z, byRow, byLane *float64, elements int)
+TEXT ·divideBlockNEON(SB), NOSPLIT, $0-40
+	MOVD $0x3ff0000000000000, R0 // 1
+	VDUP R0, V0.D2
+	MOVD dst+0(FP), R0
+	MOVD z+8(FP), R1
+	MOVD byRow+16(FP), R2
+	MOVD byLane+24(FP), R3
+	MOVD elements+32(FP), R4
+
+loop5:
+	FMOVD 0(R2), F1
+	FMOVD 8(R2), F2
+	VDUP V1.D[0], V3.D2
+	FMOVQ 0(R3), F4
+	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
+	VDUP V2.D[0], V4.D2
+	FMOVQ 64(R3), F5
+	WORD $0x4e65d484 // fadd v4.2d, v4.2d, v5.2d
+	VMOV V0.B16, V5.B16
+	WORD $0x6e63dc66 // fmul v6.2d, v3.2d, v3.2d
+	WORD $0x4e64cc86 // fmla v6.2d, v4.2d, v4.2d
+	WORD $0x6e66fca5 // fdiv v5.2d, v5.2d, v6.2d
+	FMOVQ 0(R1), F6
+	FMOVQ 64(R1), F7
+	WORD $0x6e63dce8 // fmul v8.2d, v7.2d, v3.2d
+	WORD $0x4ee4ccc8 // fmls v8.2d, v6.2d, v4.2d
+	WORD $0x6e64dce4 // fmul v4.2d, v7.2d, v4.2d
+	WORD $0x4e63ccc4 // fmla v4.2d, v6.2d, v3.2d
+	WORD $0x6e65dc83 // fmul v3.2d, v4.2d, v5.2d
+	WORD $0x6e65dd04 // fmul v4.2d, v8.2d, v5.2d
+	FMOVQ F3, 0(R0)
+	FMOVQ F4, 64(R0)
+	VDUP V1.D[0], V3.D2
+	FMOVQ 16(R3), F4
+	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
+	VDUP V2.D[0], V4.D2
+	FMOVQ 80(R3), F5
+	WORD $0x4e65d484 // fadd v4.2d, v4.2d, v5.2d
+	VMOV V0.B16, V5.B16
+	WORD $0x6e63dc66 // fmul v6.2d, v3.2d, v3.2d
+	WORD $0x4e64cc86 // fmla v6.2d, v4.2d, v4.2d
+	WORD $0x6e66fca5 // fdiv v5.2d, v5.2d, v6.2d
+	FMOVQ 16(R1), F6
+	FMOVQ 80(R1), F7
+	WORD $0x6e63dce8 // fmul v8.2d, v7.2d, v3.2d
+	WORD $0x4ee4ccc8 // fmls v8.2d, v6.2d, v4.2d
+	WORD $0x6e64dce4 // fmul v4.2d, v7.2d, v4.2d
+	WORD $0x4e63ccc4 // fmla v4.2d, v6.2d, v3.2d
+	WORD $0x6e65dc83 // fmul v3.2d, v4.2d, v5.2d
+	WORD $0x6e65dd04 // fmul v4.2d, v8.2d, v5.2d
+	FMOVQ F3, 16(R0)
+	FMOVQ F4, 80(R0)
+	VDUP V1.D[0], V3.D2
+	FMOVQ 32(R3), F4
+	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
+	VDUP V2.D[0], V4.D2
+	FMOVQ 96(R3), F5
+	WORD $0x4e65d484 // fadd v4.2d, v4.2d, v5.2d
+	VMOV V0.B16, V5.B16
+	WORD $0x6e63dc66 // fmul v6.2d, v3.2d, v3.2d
+	WORD $0x4e64cc86 // fmla v6.2d, v4.2d, v4.2d
+	WORD $0x6e66fca5 // fdiv v5.2d, v5.2d, v6.2d
+	FMOVQ 32(R1), F6
+	FMOVQ 96(R1), F7
+	WORD $0x6e63dce8 // fmul v8.2d, v7.2d, v3.2d
+	WORD $0x4ee4ccc8 // fmls v8.2d, v6.2d, v4.2d
+	WORD $0x6e64dce4 // fmul v4.2d, v7.2d, v4.2d
+	WORD $0x4e63ccc4 // fmla v4.2d, v6.2d, v3.2d
+	WORD $0x6e65dc83 // fmul v3.2d, v4.2d, v5.2d
+	WORD $0x6e65dd04 // fmul v4.2d, v8.2d, v5.2d
+	FMOVQ F3, 32(R0)
+	FMOVQ F4, 96(R0)
+	VDUP V1.D[0], V1.D2
+	FMOVQ 48(R3), F3
+	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
+	VDUP V2.D[0], V2.D2
+	FMOVQ 112(R3), F3
+	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
+	VMOV V0.B16, V3.B16
+	WORD $0x6e61dc24 // fmul v4.2d, v1.2d, v1.2d
+	WORD $0x4e62cc44 // fmla v4.2d, v2.2d, v2.2d
+	WORD $0x6e64fc63 // fdiv v3.2d, v3.2d, v4.2d
+	FMOVQ 48(R1), F4
+	FMOVQ 112(R1), F5
+	WORD $0x6e61dca6 // fmul v6.2d, v5.2d, v1.2d
+	WORD $0x4ee2cc86 // fmls v6.2d, v4.2d, v2.2d
+	WORD $0x6e62dca2 // fmul v2.2d, v5.2d, v2.2d
+	WORD $0x4e61cc82 // fmla v2.2d, v4.2d, v1.2d
+	WORD $0x6e63dc41 // fmul v1.2d, v2.2d, v3.2d
+	WORD $0x6e63dcc2 // fmul v2.2d, v6.2d, v3.2d
+	FMOVQ F1, 48(R0)
+	FMOVQ F2, 112(R0)
+	ADD $128, R0
+	ADD $128, R1
+	ADD $16, R2
+	SUB $1, R4
+	CBNZ R4, loop5
+	RET
+
 // func sumProductsNEON(z, a, b, c, d *float64, elements int)
 TEXT ·sumProductsNEON(SB), NOSPLIT, $0-48
 	MOVD z+0(FP), R0
@@ -8789,6 +8889,227 @@ loop9:
 	FMOVD F0, ret+32(FP)
 	RET
 
+// func addProductNEON(dst, x, y *float64, n int)
+TEXT ·addProductNEON(SB), NOSPLIT, $0-32
+	MOVD dst+0(FP), R0
+	MOVD x+8(FP), R1
+	MOVD y+16(FP), R2
+	MOVD n+24(FP), R3
+	LSR $5, R3
+
+loop5:
+	FMOVQ 0(R0), F0
+	FMOVQ 0(R1), F1
+	FMOVQ 0(R2), F2
+	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
+	FMOVQ F0, 0(R0)
+	FMOVQ 16(R0), F0
+	FMOVQ 16(R1), F1
+	FMOVQ 16(R2), F2
+	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
+	FMOVQ F0, 16(R0)
+	FMOVQ 32(R0), F0
+	FMOVQ 32(R1), F1
+	FMOVQ 32(R2), F2
+	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
+	FMOVQ F0, 32(R0)
+	FMOVQ 48(R0), F0
+	FMOVQ 48(R1), F1
+	FMOVQ 48(R2), F2
+	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
+	FMOVQ F0, 48(R0)
+	FMOVQ 64(R0), F0
+	FMOVQ 64(R1), F1
+	FMOVQ 64(R2), F2
+	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
+	FMOVQ F0, 64(R0)
+	FMOVQ 80(R0), F0
+	FMOVQ 80(R1), F1
+	FMOVQ 80(R2), F2
+	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
+	FMOVQ F0, 80(R0)
+	FMOVQ 96(R0), F0
+	FMOVQ 96(R1), F1
+	FMOVQ 96(R2), F2
+	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
+	FMOVQ F0, 96(R0)
+	FMOVQ 112(R0), F0
+	FMOVQ 112(R1), F1
+	FMOVQ 112(R2), F2
+	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
+	FMOVQ F0, 112(R0)
+	FMOVQ 128(R0), F0
+	FMOVQ 128(R1), F1
+	FMOVQ 128(R2), F2
+	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
+	FMOVQ F0, 128(R0)
+	FMOVQ 144(R0), F0
+	FMOVQ 144(R1), F1
+	FMOVQ 144(R2), F2
+	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
+	FMOVQ F0, 144(R0)
+	FMOVQ 160(R0), F0
+	FMOVQ 160(R1), F1
+	FMOVQ 160(R2), F2
+	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
+	FMOVQ F0, 160(R0)
+	FMOVQ 176(R0), F0
+	FMOVQ 176(R1), F1
+	FMOVQ 176(R2), F2
+	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
+	FMOVQ F0, 176(R0)
+	FMOVQ 192(R0), F0
+	FMOVQ 192(R1), F1
+	FMOVQ 192(R2), F2
+	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
+	FMOVQ F0, 192(R0)
+	FMOVQ 208(R0), F0
+	FMOVQ 208(R1), F1
+	FMOVQ 208(R2), F2
+	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
+	FMOVQ F0, 208(R0)
+	FMOVQ 224(R0), F0
+	FMOVQ 224(R1), F1
+	FMOVQ 224(R2), F2
+	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
+	FMOVQ F0, 224(R0)
+	FMOVQ 240(R0), F0
+	FMOVQ 240(R1), F1
+	FMOVQ 240(R2), F2
+	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
+	FMOVQ F0, 240(R0)
+	ADD $256, R0
+	ADD $256, R1
+	ADD $256, R2
+	SUB $1, R3
+	CBNZ R3, loop5
+	RET
+
+// func divideBySumNEON(dst, x, p *float64, n int, p0 float64) float64
+TEXT ·divideBySumNEON(SB), NOSPLIT, $0-48
+	MOVD $0x0, R0 // 0
+	VDUP R0, V0.D2
+	FMOVD p0+32(FP), F1
+	VDUP V1.D[0], V1.D2
+	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	VMOV V0.B16, V0.B16
+	MOVD dst+0(FP), R0
+	MOVD x+8(FP), R1
+	MOVD p+16(FP), R2
+	MOVD n+24(FP), R3
+	LSR $5, R3
+
+loop11:
+	FMOVQ 0(R2), F5
+	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
+	FMOVQ 0(R1), F6
+	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
+	FMOVQ F5, 0(R0)
+	WORD $0x4e66cca2 // fmla v2.2d, v5.2d, v6.2d
+	FMOVQ 16(R2), F5
+	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
+	FMOVQ 16(R1), F6
+	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
+	FMOVQ F5, 16(R0)
+	WORD $0x4e66cca3 // fmla v3.2d, v5.2d, v6.2d
+	FMOVQ 32(R2), F5
+	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
+	FMOVQ 32(R1), F6
+	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
+	FMOVQ F5, 32(R0)
+	WORD $0x4e66cca4 // fmla v4.2d, v5.2d, v6.2d
+	FMOVQ 48(R2), F5
+	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
+	FMOVQ 48(R1), F6
+	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
+	FMOVQ F5, 48(R0)
+	WORD $0x4e66cca0 // fmla v0.2d, v5.2d, v6.2d
+	FMOVQ 64(R2), F5
+	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
+	FMOVQ 64(R1), F6
+	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
+	FMOVQ F5, 64(R0)
+	WORD $0x4e66cca2 // fmla v2.2d, v5.2d, v6.2d
+	FMOVQ 80(R2), F5
+	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
+	FMOVQ 80(R1), F6
+	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
+	FMOVQ F5, 80(R0)
+	WORD $0x4e66cca3 // fmla v3.2d, v5.2d, v6.2d
+	FMOVQ 96(R2), F5
+	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
+	FMOVQ 96(R1), F6
+	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
+	FMOVQ F5, 96(R0)
+	WORD $0x4e66cca4 // fmla v4.2d, v5.2d, v6.2d
+	FMOVQ 112(R2), F5
+	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
+	FMOVQ 112(R1), F6
+	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
+	FMOVQ F5, 112(R0)
+	WORD $0x4e66cca0 // fmla v0.2d, v5.2d, v6.2d
+	FMOVQ 128(R2), F5
+	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
+	FMOVQ 128(R1), F6
+	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
+	FMOVQ F5, 128(R0)
+	WORD $0x4e66cca2 // fmla v2.2d, v5.2d, v6.2d
+	FMOVQ 144(R2), F5
+	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
+	FMOVQ 144(R1), F6
+	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
+	FMOVQ F5, 144(R0)
+	WORD $0x4e66cca3 // fmla v3.2d, v5.2d, v6.2d
+	FMOVQ 160(R2), F5
+	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
+	FMOVQ 160(R1), F6
+	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
+	FMOVQ F5, 160(R0)
+	WORD $0x4e66cca4 // fmla v4.2d, v5.2d, v6.2d
+	FMOVQ 176(R2), F5
+	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
+	FMOVQ 176(R1), F6
+	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
+	FMOVQ F5, 176(R0)
+	WORD $0x4e66cca0 // fmla v0.2d, v5.2d, v6.2d
+	FMOVQ 192(R2), F5
+	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
+	FMOVQ 192(R1), F6
+	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
+	FMOVQ F5, 192(R0)
+	WORD $0x4e66cca2 // fmla v2.2d, v5.2d, v6.2d
+	FMOVQ 208(R2), F5
+	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
+	FMOVQ 208(R1), F6
+	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
+	FMOVQ F5, 208(R0)
+	WORD $0x4e66cca3 // fmla v3.2d, v5.2d, v6.2d
+	FMOVQ 224(R2), F5
+	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
+	FMOVQ 224(R1), F6
+	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
+	FMOVQ F5, 224(R0)
+	WORD $0x4e66cca4 // fmla v4.2d, v5.2d, v6.2d
+	FMOVQ 240(R2), F5
+	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
+	FMOVQ 240(R1), F6
+	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
+	FMOVQ F5, 240(R0)
+	WORD $0x4e66cca0 // fmla v0.2d, v5.2d, v6.2d
+	ADD $256, R0
+	ADD $256, R1
+	ADD $256, R2
+	SUB $1, R3
+	CBNZ R3, loop11
+	WORD $0x4e63d441 // fadd v1.2d, v2.2d, v3.2d
+	WORD $0x4e60d480 // fadd v0.2d, v4.2d, v0.2d
+	WORD $0x4e60d420 // fadd v0.2d, v1.2d, v0.2d
+	WORD $0x7e70d800 // faddp d0, v0.2d
+	FMOVD F0, ret+40(FP)
+	RET
+
 // func combine3NEON(dst, x, y, z *float64, n int, a, b, c float64)
 TEXT ·combine3NEON(SB), NOSPLIT, $0-64
 	FMOVD a+40(FP), F0
@@ -8925,102 +9246,6 @@ loop12:
 	CBNZ R4, loop12
 	RET
 
-// func addProductNEON(dst, x, y *float64, n int)
-TEXT ·addProductNEON(SB), NOSPLIT, $0-32
-	MOVD dst+0(FP), R0
-	MOVD x+8(FP), R1
-	MOVD y+16(FP), R2
-	MOVD n+24(FP), R3
-	LSR $5, R3
-
-loop5:
-	FMOVQ 0(R0), F0
-	FMOVQ 0(R1), F1
-	FMOVQ 0(R2), F2
-	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
-	FMOVQ F0, 0(R0)
-	FMOVQ 16(R0), F0
-	FMOVQ 16(R1), F1
-	FMOVQ 16(R2), F2
-	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
-	FMOVQ F0, 16(R0)
-	FMOVQ 32(R0), F0
-	FMOVQ 32(R1), F1
-	FMOVQ 32(R2), F2
-	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
-	FMOVQ F0, 32(R0)
-	FMOVQ 48(R0), F0
-	FMOVQ 48(R1), F1
-	FMOVQ 48(R2), F2
-	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
-	FMOVQ F0, 48(R0)
-	FMOVQ 64(R0), F0
-	FMOVQ 64(R1), F1
-	FMOVQ 64(R2), F2
-	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
-	FMOVQ F0, 64(R0)
-	FMOVQ 80(R0), F0
-	FMOVQ 80(R1), F1
-	FMOVQ 80(R2), F2
-	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
-	FMOVQ F0, 80(R0)
-	FMOVQ 96(R0), F0
-	FMOVQ 96(R1), F1
-	FMOVQ 96(R2), F2
-	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
-	FMOVQ F0, 96(R0)
-	FMOVQ 112(R0), F0
-	FMOVQ 112(R1), F1
-	FMOVQ 112(R2), F2
-	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
-	FMOVQ F0, 112(R0)
-	FMOVQ 128(R0), F0
-	FMOVQ 128(R1), F1
-	FMOVQ 128(R2), F2
-	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
-	FMOVQ F0, 128(R0)
-	FMOVQ 144(R0), F0
-	FMOVQ 144(R1), F1
-	FMOVQ 144(R2), F2
-	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
-	FMOVQ F0, 144(R0)
-	FMOVQ 160(R0), F0
-	FMOVQ 160(R1), F1
-	FMOVQ 160(R2), F2
-	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
-	FMOVQ F0, 160(R0)
-	FMOVQ 176(R0), F0
-	FMOVQ 176(R1), F1
-	FMOVQ 176(R2), F2
-	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
-	FMOVQ F0, 176(R0)
-	FMOVQ 192(R0), F0
-	FMOVQ 192(R1), F1
-	FMOVQ 192(R2), F2
-	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
-	FMOVQ F0, 192(R0)
-	FMOVQ 208(R0), F0
-	FMOVQ 208(R1), F1
-	FMOVQ 208(R2), F2
-	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
-	FMOVQ F0, 208(R0)
-	FMOVQ 224(R0), F0
-	FMOVQ 224(R1), F1
-	FMOVQ 224(R2), F2
-	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
-	FMOVQ F0, 224(R0)
-	FMOVQ 240(R0), F0
-	FMOVQ 240(R1), F1
-	FMOVQ 240(R2), F2
-	WORD $0x4e62cc20 // fmla v0.2d, v1.2d, v2.2d
-	FMOVQ F0, 240(R0)
-	ADD $256, R0
-	ADD $256, R1
-	ADD $256, R2
-	SUB $1, R3
-	CBNZ R3, loop5
-	RET
-
 // func largestNEON(x *float64, n int) float64
 TEXT ·largestNEON(SB), NOSPLIT, $0-24
 	MOVD $0x0, R0 // 0
@@ -9123,131 +9348,6 @@ loop12:
 	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
 	WORD $0x7e70d800 // faddp d0, v0.2d
 	FMOVD F0, ret+16(FP)
-	RET
-
-// func divideBySumNEON(dst, x, p *float64, n int, p0 float64) float64
-TEXT ·divideBySumNEON(SB), NOSPLIT, $0-48
-	MOVD $0x0, R0 // 0
-	VDUP R0, V0.D2
-	FMOVD p0+32(FP), F1
-	VDUP V1.D[0], V1.D2
-	VMOV V0.B16, V2.B16
-	VMOV V0.B16, V3.B16
-	VMOV V0.B16, V4.B16
-	VMOV V0.B16, V0.B16
-	MOVD dst+0(FP), R0
-	MOVD x+8(FP), R1
-	MOVD p+16(FP), R2
-	MOVD n+24(FP), R3
-	LSR $5, R3
-
-loop11:
-	FMOVQ 0(R2), F5
-	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
-	FMOVQ 0(R1), F6
-	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
-	FMOVQ F5, 0(R0)
-	WORD $0x4e66cca2 // fmla v2.2d, v5.2d, v6.2d
-	FMOVQ 16(R2), F5
-	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
-	FMOVQ 16(R1), F6
-	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
-	FMOVQ F5, 16(R0)
-	WORD $0x4e66cca3 // fmla v3.2d, v5.2d, v6.2d
-	FMOVQ 32(R2), F5
-	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
-	FMOVQ 32(R1), F6
-	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
-	FMOVQ F5, 32(R0)
-	WORD $0x4e66cca4 // fmla v4.2d, v5.2d, v6.2d
-	FMOVQ 48(R2), F5
-	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
-	FMOVQ 48(R1), F6
-	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
-	FMOVQ F5, 48(R0)
-	WORD $0x4e66cca0 // fmla v0.2d, v5.2d, v6.2d
-	FMOVQ 64(R2), F5
-	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
-	FMOVQ 64(R1), F6
-	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
-	FMOVQ F5, 64(R0)
-	WORD $0x4e66cca2 // fmla v2.2d, v5.2d, v6.2d
-	FMOVQ 80(R2), F5
-	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
-	FMOVQ 80(R1), F6
-	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
-	FMOVQ F5, 80(R0)
-	WORD $0x4e66cca3 // fmla v3.2d, v5.2d, v6.2d
-	FMOVQ 96(R2), F5
-	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
-	FMOVQ 96(R1), F6
-	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
-	FMOVQ F5, 96(R0)
-	WORD $0x4e66cca4 // fmla v4.2d, v5.2d, v6.2d
-	FMOVQ 112(R2), F5
-	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
-	FMOVQ 112(R1), F6
-	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
-	FMOVQ F5, 112(R0)
-	WORD $0x4e66cca0 // fmla v0.2d, v5.2d, v6.2d
-	FMOVQ 128(R2), F5
-	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
-	FMOVQ 128(R1), F6
-	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
-	FMOVQ F5, 128(R0)
-	WORD $0x4e66cca2 // fmla v2.2d, v5.2d, v6.2d
-	FMOVQ 144(R2), F5
-	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
-	FMOVQ 144(R1), F6
-	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
-	FMOVQ F5, 144(R0)
-	WORD $0x4e66cca3 // fmla v3.2d, v5.2d, v6.2d
-	FMOVQ 160(R2), F5
-	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
-	FMOVQ 160(R1), F6
-	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
-	FMOVQ F5, 160(R0)
-	WORD $0x4e66cca4 // fmla v4.2d, v5.2d, v6.2d
-	FMOVQ 176(R2), F5
-	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
-	FMOVQ 176(R1), F6
-	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
-	FMOVQ F5, 176(R0)
-	WORD $0x4e66cca0 // fmla v0.2d, v5.2d, v6.2d
-	FMOVQ 192(R2), F5
-	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
-	FMOVQ 192(R1), F6
-	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
-	FMOVQ F5, 192(R0)
-	WORD $0x4e66cca2 // fmla v2.2d, v5.2d, v6.2d
-	FMOVQ 208(R2), F5
-	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
-	FMOVQ 208(R1), F6
-	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
-	FMOVQ F5, 208(R0)
-	WORD $0x4e66cca3 // fmla v3.2d, v5.2d, v6.2d
-	FMOVQ 224(R2), F5
-	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
-	FMOVQ 224(R1), F6
-	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
-	FMOVQ F5, 224(R0)
-	WORD $0x4e66cca4 // fmla v4.2d, v5.2d, v6.2d
-	FMOVQ 240(R2), F5
-	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
-	FMOVQ 240(R1), F6
-	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
-	FMOVQ F5, 240(R0)
-	WORD $0x4e66cca0 // fmla v0.2d, v5.2d, v6.2d
-	ADD $256, R0
-	ADD $256, R1
-	ADD $256, R2
-	SUB $1, R3
-	CBNZ R3, loop11
-	WORD $0x4e63d441 // fadd v1.2d, v2.2d, v3.2d
-	WORD $0x4e60d480 // fadd v0.2d, v4.2d, v0.2d
-	WORD $0x4e60d420 // fadd v0.2d, v1.2d, v0.2d
-	WORD $0x7e70d800 // faddp d0, v0.2d
-	FMOVD F0, ret+40(FP)
 	RET
 
 // func divideByModulusNEON(dst, x, p, qq *float64, n int, p0, qq0 float64) float64
@@ -11551,4 +11651,10063 @@ loop4:
 	ADD R1, R0
 	SUB $1, R2
 	CBNZ R2, loop4
+	RET
+
+// func forward2SingleNEON(z, twiddles *float64, span, count, groups int)
+TEXT ·forward2SingleNEON(SB), NOSPLIT, $0-40
+	MOVD span+16(FP), R0
+	LSL $7, R0
+	MOVD z+0(FP), R1
+	MOVD $3, R2
+	MUL R2, R0, R2
+	MOVD $1, R2
+	MUL R2, R0, R2
+	MOVD groups+32(FP), R3
+
+loop8:
+	MOVD twiddles+8(FP), R4
+	MOVD count+24(FP), R5
+
+loop11:
+	FMOVQ 0(R1), F0
+	FMOVQ 64(R1), F1
+	ADD R0<<0, R1, R6
+	FMOVQ 0(R6), F2
+	FMOVQ 64(R6), F3
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4e23d422 // fadd v2.4s, v1.4s, v3.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	FMOVQ F4, 0(R1)
+	FMOVQ F2, 64(R1)
+	FMOVD 0(R4), F2
+	FMOVD 8(R4), F3
+	WORD $0x4f829004 // fmul v4.4s, v0.4s, v2.s[0]
+	WORD $0x4f835024 // fmls v4.4s, v1.4s, v3.s[0]
+	WORD $0x4f839000 // fmul v0.4s, v0.4s, v3.s[0]
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	FMOVQ F4, 0(R6)
+	FMOVQ F0, 64(R6)
+	FMOVQ 16(R1), F0
+	FMOVQ 80(R1), F1
+	FMOVQ 16(R6), F4
+	FMOVQ 80(R6), F5
+	WORD $0x4e24d406 // fadd v6.4s, v0.4s, v4.4s
+	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
+	WORD $0x4e25d424 // fadd v4.4s, v1.4s, v5.4s
+	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	FMOVQ F6, 16(R1)
+	FMOVQ F4, 80(R1)
+	WORD $0x4f829004 // fmul v4.4s, v0.4s, v2.s[0]
+	WORD $0x4f835024 // fmls v4.4s, v1.4s, v3.s[0]
+	WORD $0x4f839000 // fmul v0.4s, v0.4s, v3.s[0]
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	FMOVQ F4, 16(R6)
+	FMOVQ F0, 80(R6)
+	FMOVQ 32(R1), F0
+	FMOVQ 96(R1), F1
+	FMOVQ 32(R6), F4
+	FMOVQ 96(R6), F5
+	WORD $0x4e24d406 // fadd v6.4s, v0.4s, v4.4s
+	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
+	WORD $0x4e25d424 // fadd v4.4s, v1.4s, v5.4s
+	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	FMOVQ F6, 32(R1)
+	FMOVQ F4, 96(R1)
+	WORD $0x4f829004 // fmul v4.4s, v0.4s, v2.s[0]
+	WORD $0x4f835024 // fmls v4.4s, v1.4s, v3.s[0]
+	WORD $0x4f839000 // fmul v0.4s, v0.4s, v3.s[0]
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	FMOVQ F4, 32(R6)
+	FMOVQ F0, 96(R6)
+	FMOVQ 48(R1), F0
+	FMOVQ 112(R1), F1
+	FMOVQ 48(R6), F4
+	FMOVQ 112(R6), F5
+	WORD $0x4e24d406 // fadd v6.4s, v0.4s, v4.4s
+	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
+	WORD $0x4e25d424 // fadd v4.4s, v1.4s, v5.4s
+	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	FMOVQ F6, 48(R1)
+	FMOVQ F4, 112(R1)
+	WORD $0x4f829004 // fmul v4.4s, v0.4s, v2.s[0]
+	WORD $0x4f835024 // fmls v4.4s, v1.4s, v3.s[0]
+	WORD $0x4f839000 // fmul v0.4s, v0.4s, v3.s[0]
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	FMOVQ F4, 48(R6)
+	FMOVQ F0, 112(R6)
+	ADD $128, R1
+	ADD $16, R4
+	SUB $1, R5
+	CBNZ R5, loop11
+	ADD R2, R1
+	SUB $1, R3
+	CBNZ R3, loop8
+	RET
+
+// func inverse2SingleNEON(z, twiddles *float64, span, count, groups int)
+TEXT ·inverse2SingleNEON(SB), NOSPLIT, $0-40
+	MOVD span+16(FP), R0
+	LSL $7, R0
+	MOVD z+0(FP), R1
+	MOVD $3, R2
+	MUL R2, R0, R2
+	MOVD $1, R2
+	MUL R2, R0, R2
+	MOVD groups+32(FP), R3
+
+loop8:
+	MOVD twiddles+8(FP), R4
+	MOVD count+24(FP), R5
+
+loop11:
+	FMOVQ 0(R1), F0
+	FMOVQ 64(R1), F1
+	ADD R0<<0, R1, R6
+	FMOVQ 0(R6), F2
+	FMOVQ 64(R6), F3
+	FMOVD 0(R4), F4
+	FMOVD 8(R4), F5
+	WORD $0x4f849066 // fmul v6.4s, v3.4s, v4.s[0]
+	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
+	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
+	WORD $0x4f841043 // fmla v3.4s, v2.4s, v4.s[0]
+	WORD $0x4e26d422 // fadd v2.4s, v1.4s, v6.4s
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4e23d406 // fadd v6.4s, v0.4s, v3.4s
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	FMOVQ F6, 0(R1)
+	FMOVQ F2, 64(R1)
+	FMOVQ F0, 0(R6)
+	FMOVQ F1, 64(R6)
+	FMOVQ 16(R1), F0
+	FMOVQ 80(R1), F1
+	FMOVQ 16(R6), F2
+	FMOVQ 80(R6), F3
+	WORD $0x4f849066 // fmul v6.4s, v3.4s, v4.s[0]
+	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
+	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
+	WORD $0x4f841043 // fmla v3.4s, v2.4s, v4.s[0]
+	WORD $0x4e26d422 // fadd v2.4s, v1.4s, v6.4s
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4e23d406 // fadd v6.4s, v0.4s, v3.4s
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	FMOVQ F6, 16(R1)
+	FMOVQ F2, 80(R1)
+	FMOVQ F0, 16(R6)
+	FMOVQ F1, 80(R6)
+	FMOVQ 32(R1), F0
+	FMOVQ 96(R1), F1
+	FMOVQ 32(R6), F2
+	FMOVQ 96(R6), F3
+	WORD $0x4f849066 // fmul v6.4s, v3.4s, v4.s[0]
+	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
+	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
+	WORD $0x4f841043 // fmla v3.4s, v2.4s, v4.s[0]
+	WORD $0x4e26d422 // fadd v2.4s, v1.4s, v6.4s
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4e23d406 // fadd v6.4s, v0.4s, v3.4s
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	FMOVQ F6, 32(R1)
+	FMOVQ F2, 96(R1)
+	FMOVQ F0, 32(R6)
+	FMOVQ F1, 96(R6)
+	FMOVQ 48(R1), F0
+	FMOVQ 112(R1), F1
+	FMOVQ 48(R6), F2
+	FMOVQ 112(R6), F3
+	WORD $0x4f849066 // fmul v6.4s, v3.4s, v4.s[0]
+	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
+	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
+	WORD $0x4f841043 // fmla v3.4s, v2.4s, v4.s[0]
+	WORD $0x4e26d422 // fadd v2.4s, v1.4s, v6.4s
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4e23d404 // fadd v4.4s, v0.4s, v3.4s
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	FMOVQ F4, 48(R1)
+	FMOVQ F2, 112(R1)
+	FMOVQ F0, 48(R6)
+	FMOVQ F1, 112(R6)
+	ADD $128, R1
+	ADD $16, R4
+	SUB $1, R5
+	CBNZ R5, loop11
+	ADD R2, R1
+	SUB $1, R3
+	CBNZ R3, loop8
+	RET
+
+// func filter2SingleNEON(z, spectrum *float64, groups int)
+TEXT ·filter2SingleNEON(SB), NOSPLIT, $0-24
+	MOVD z+0(FP), R0
+	MOVD spectrum+8(FP), R1
+	MOVD groups+16(FP), R2
+
+loop3:
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 128(R0), F2
+	FMOVQ 192(R0), F3
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4e23d422 // fadd v2.4s, v1.4s, v3.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	FMOVD 0(R1), F3
+	FMOVD 8(R1), F5
+	WORD $0x4f839086 // fmul v6.4s, v4.4s, v3.s[0]
+	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
+	WORD $0x4f859084 // fmul v4.4s, v4.4s, v5.s[0]
+	WORD $0x4f831044 // fmla v4.4s, v2.4s, v3.s[0]
+	FMOVD 16(R1), F2
+	FMOVD 24(R1), F3
+	WORD $0x4f829005 // fmul v5.4s, v0.4s, v2.s[0]
+	WORD $0x4f835025 // fmls v5.4s, v1.4s, v3.s[0]
+	WORD $0x4f839000 // fmul v0.4s, v0.4s, v3.s[0]
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	WORD $0x4e20d481 // fadd v1.4s, v4.4s, v0.4s
+	WORD $0x4ea0d480 // fsub v0.4s, v4.4s, v0.4s
+	WORD $0x4e25d4c2 // fadd v2.4s, v6.4s, v5.4s
+	WORD $0x4ea5d4c3 // fsub v3.4s, v6.4s, v5.4s
+	FMOVQ F2, 0(R0)
+	FMOVQ F1, 64(R0)
+	FMOVQ F3, 128(R0)
+	FMOVQ F0, 192(R0)
+	FMOVQ 16(R0), F0
+	FMOVQ 80(R0), F1
+	FMOVQ 144(R0), F2
+	FMOVQ 208(R0), F3
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4e23d422 // fadd v2.4s, v1.4s, v3.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	FMOVD 0(R1), F3
+	FMOVD 8(R1), F5
+	WORD $0x4f839086 // fmul v6.4s, v4.4s, v3.s[0]
+	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
+	WORD $0x4f859084 // fmul v4.4s, v4.4s, v5.s[0]
+	WORD $0x4f831044 // fmla v4.4s, v2.4s, v3.s[0]
+	FMOVD 16(R1), F2
+	FMOVD 24(R1), F3
+	WORD $0x4f829005 // fmul v5.4s, v0.4s, v2.s[0]
+	WORD $0x4f835025 // fmls v5.4s, v1.4s, v3.s[0]
+	WORD $0x4f839000 // fmul v0.4s, v0.4s, v3.s[0]
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	WORD $0x4e20d481 // fadd v1.4s, v4.4s, v0.4s
+	WORD $0x4ea0d480 // fsub v0.4s, v4.4s, v0.4s
+	WORD $0x4e25d4c2 // fadd v2.4s, v6.4s, v5.4s
+	WORD $0x4ea5d4c3 // fsub v3.4s, v6.4s, v5.4s
+	FMOVQ F2, 16(R0)
+	FMOVQ F1, 80(R0)
+	FMOVQ F3, 144(R0)
+	FMOVQ F0, 208(R0)
+	FMOVQ 32(R0), F0
+	FMOVQ 96(R0), F1
+	FMOVQ 160(R0), F2
+	FMOVQ 224(R0), F3
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4e23d422 // fadd v2.4s, v1.4s, v3.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	FMOVD 0(R1), F3
+	FMOVD 8(R1), F5
+	WORD $0x4f839086 // fmul v6.4s, v4.4s, v3.s[0]
+	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
+	WORD $0x4f859084 // fmul v4.4s, v4.4s, v5.s[0]
+	WORD $0x4f831044 // fmla v4.4s, v2.4s, v3.s[0]
+	FMOVD 16(R1), F2
+	FMOVD 24(R1), F3
+	WORD $0x4f829005 // fmul v5.4s, v0.4s, v2.s[0]
+	WORD $0x4f835025 // fmls v5.4s, v1.4s, v3.s[0]
+	WORD $0x4f839000 // fmul v0.4s, v0.4s, v3.s[0]
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	WORD $0x4e20d481 // fadd v1.4s, v4.4s, v0.4s
+	WORD $0x4ea0d480 // fsub v0.4s, v4.4s, v0.4s
+	WORD $0x4e25d4c2 // fadd v2.4s, v6.4s, v5.4s
+	WORD $0x4ea5d4c3 // fsub v3.4s, v6.4s, v5.4s
+	FMOVQ F2, 32(R0)
+	FMOVQ F1, 96(R0)
+	FMOVQ F3, 160(R0)
+	FMOVQ F0, 224(R0)
+	FMOVQ 48(R0), F0
+	FMOVQ 112(R0), F1
+	FMOVQ 176(R0), F2
+	FMOVQ 240(R0), F3
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4e23d422 // fadd v2.4s, v1.4s, v3.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	FMOVD 0(R1), F3
+	FMOVD 8(R1), F5
+	WORD $0x4f839086 // fmul v6.4s, v4.4s, v3.s[0]
+	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
+	WORD $0x4f859084 // fmul v4.4s, v4.4s, v5.s[0]
+	WORD $0x4f831044 // fmla v4.4s, v2.4s, v3.s[0]
+	FMOVD 16(R1), F2
+	FMOVD 24(R1), F3
+	WORD $0x4f829005 // fmul v5.4s, v0.4s, v2.s[0]
+	WORD $0x4f835025 // fmls v5.4s, v1.4s, v3.s[0]
+	WORD $0x4f839000 // fmul v0.4s, v0.4s, v3.s[0]
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	WORD $0x4e20d481 // fadd v1.4s, v4.4s, v0.4s
+	WORD $0x4ea0d480 // fsub v0.4s, v4.4s, v0.4s
+	WORD $0x4e25d4c2 // fadd v2.4s, v6.4s, v5.4s
+	WORD $0x4ea5d4c3 // fsub v3.4s, v6.4s, v5.4s
+	FMOVQ F2, 48(R0)
+	FMOVQ F1, 112(R0)
+	FMOVQ F3, 176(R0)
+	FMOVQ F0, 240(R0)
+	ADD $256, R0
+	ADD $32, R1
+	SUB $1, R2
+	CBNZ R2, loop3
+	RET
+
+// func forward3SingleNEON(z, twiddles *float64, span, count, groups int)
+TEXT ·forward3SingleNEON(SB), NOSPLIT, $0-40
+	MOVD $0x3f8000003f800000, R0 // 0.007812501848093234
+	VDUP R0, V0.D2
+	MOVD $0xbf000000bf000000, R0 // -3.0517599839186005e-05
+	VDUP R0, V1.D2
+	MOVD $0x3f5db3d73f5db3d7, R0 // 0.0018128969217869795
+	VDUP R0, V2.D2
+	MOVD span+16(FP), R0
+	LSL $7, R0
+	MOVD z+0(FP), R1
+	MOVD $3, R2
+	MUL R2, R0, R2
+	MOVD $2, R2
+	MUL R2, R0, R2
+	MOVD groups+32(FP), R3
+
+loop8:
+	MOVD twiddles+8(FP), R4
+	MOVD count+24(FP), R5
+
+loop11:
+	FMOVQ 0(R1), F3
+	FMOVQ 64(R1), F4
+	ADD R0<<0, R1, R6
+	FMOVQ 0(R6), F5
+	FMOVQ 64(R6), F6
+	ADD R0<<1, R1, R7
+	FMOVQ 0(R7), F7
+	FMOVQ 64(R7), F8
+	WORD $0x4e27d4a9 // fadd v9.4s, v5.4s, v7.4s
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	WORD $0x4e28d4c7 // fadd v7.4s, v6.4s, v8.4s
+	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
+	VMOV V3.B16, V8.B16
+	WORD $0x4e20cd28 // fmla v8.4s, v9.4s, v0.4s
+	VMOV V3.B16, V3.B16
+	WORD $0x4e21cd23 // fmla v3.4s, v9.4s, v1.4s
+	VMOV V4.B16, V9.B16
+	WORD $0x4e20cce9 // fmla v9.4s, v7.4s, v0.4s
+	VMOV V4.B16, V4.B16
+	WORD $0x4e21cce4 // fmla v4.4s, v7.4s, v1.4s
+	WORD $0x6e22dca5 // fmul v5.4s, v5.4s, v2.4s
+	WORD $0x6e22dcc6 // fmul v6.4s, v6.4s, v2.4s
+	WORD $0x4e26d467 // fadd v7.4s, v3.4s, v6.4s
+	WORD $0x4ea6d463 // fsub v3.4s, v3.4s, v6.4s
+	WORD $0x4ea5d486 // fsub v6.4s, v4.4s, v5.4s
+	WORD $0x4e25d484 // fadd v4.4s, v4.4s, v5.4s
+	FMOVQ F8, 0(R1)
+	FMOVQ F9, 64(R1)
+	FMOVD 0(R4), F5
+	FMOVD 8(R4), F8
+	WORD $0x4f8590e9 // fmul v9.4s, v7.4s, v5.s[0]
+	WORD $0x4f8850c9 // fmls v9.4s, v6.4s, v8.s[0]
+	WORD $0x4f8890e7 // fmul v7.4s, v7.4s, v8.s[0]
+	WORD $0x4f8510c7 // fmla v7.4s, v6.4s, v5.s[0]
+	FMOVQ F9, 0(R6)
+	FMOVQ F7, 64(R6)
+	FMOVD 16(R4), F6
+	FMOVD 24(R4), F7
+	WORD $0x4f869069 // fmul v9.4s, v3.4s, v6.s[0]
+	WORD $0x4f875089 // fmls v9.4s, v4.4s, v7.s[0]
+	WORD $0x4f879063 // fmul v3.4s, v3.4s, v7.s[0]
+	WORD $0x4f861083 // fmla v3.4s, v4.4s, v6.s[0]
+	FMOVQ F9, 0(R7)
+	FMOVQ F3, 64(R7)
+	FMOVQ 16(R1), F3
+	FMOVQ 80(R1), F4
+	FMOVQ 16(R6), F9
+	FMOVQ 80(R6), F10
+	FMOVQ 16(R7), F11
+	FMOVQ 80(R7), F12
+	WORD $0x4e2bd52d // fadd v13.4s, v9.4s, v11.4s
+	WORD $0x4eabd529 // fsub v9.4s, v9.4s, v11.4s
+	WORD $0x4e2cd54b // fadd v11.4s, v10.4s, v12.4s
+	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
+	VMOV V3.B16, V12.B16
+	WORD $0x4e20cdac // fmla v12.4s, v13.4s, v0.4s
+	VMOV V3.B16, V3.B16
+	WORD $0x4e21cda3 // fmla v3.4s, v13.4s, v1.4s
+	VMOV V4.B16, V13.B16
+	WORD $0x4e20cd6d // fmla v13.4s, v11.4s, v0.4s
+	VMOV V4.B16, V4.B16
+	WORD $0x4e21cd64 // fmla v4.4s, v11.4s, v1.4s
+	WORD $0x6e22dd29 // fmul v9.4s, v9.4s, v2.4s
+	WORD $0x6e22dd4a // fmul v10.4s, v10.4s, v2.4s
+	WORD $0x4e2ad46b // fadd v11.4s, v3.4s, v10.4s
+	WORD $0x4eaad463 // fsub v3.4s, v3.4s, v10.4s
+	WORD $0x4ea9d48a // fsub v10.4s, v4.4s, v9.4s
+	WORD $0x4e29d484 // fadd v4.4s, v4.4s, v9.4s
+	FMOVQ F12, 16(R1)
+	FMOVQ F13, 80(R1)
+	WORD $0x4f859169 // fmul v9.4s, v11.4s, v5.s[0]
+	WORD $0x4f885149 // fmls v9.4s, v10.4s, v8.s[0]
+	WORD $0x4f88916b // fmul v11.4s, v11.4s, v8.s[0]
+	WORD $0x4f85114b // fmla v11.4s, v10.4s, v5.s[0]
+	FMOVQ F9, 16(R6)
+	FMOVQ F11, 80(R6)
+	WORD $0x4f869069 // fmul v9.4s, v3.4s, v6.s[0]
+	WORD $0x4f875089 // fmls v9.4s, v4.4s, v7.s[0]
+	WORD $0x4f879063 // fmul v3.4s, v3.4s, v7.s[0]
+	WORD $0x4f861083 // fmla v3.4s, v4.4s, v6.s[0]
+	FMOVQ F9, 16(R7)
+	FMOVQ F3, 80(R7)
+	FMOVQ 32(R1), F3
+	FMOVQ 96(R1), F4
+	FMOVQ 32(R6), F9
+	FMOVQ 96(R6), F10
+	FMOVQ 32(R7), F11
+	FMOVQ 96(R7), F12
+	WORD $0x4e2bd52d // fadd v13.4s, v9.4s, v11.4s
+	WORD $0x4eabd529 // fsub v9.4s, v9.4s, v11.4s
+	WORD $0x4e2cd54b // fadd v11.4s, v10.4s, v12.4s
+	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
+	VMOV V3.B16, V12.B16
+	WORD $0x4e20cdac // fmla v12.4s, v13.4s, v0.4s
+	VMOV V3.B16, V3.B16
+	WORD $0x4e21cda3 // fmla v3.4s, v13.4s, v1.4s
+	VMOV V4.B16, V13.B16
+	WORD $0x4e20cd6d // fmla v13.4s, v11.4s, v0.4s
+	VMOV V4.B16, V4.B16
+	WORD $0x4e21cd64 // fmla v4.4s, v11.4s, v1.4s
+	WORD $0x6e22dd29 // fmul v9.4s, v9.4s, v2.4s
+	WORD $0x6e22dd4a // fmul v10.4s, v10.4s, v2.4s
+	WORD $0x4e2ad46b // fadd v11.4s, v3.4s, v10.4s
+	WORD $0x4eaad463 // fsub v3.4s, v3.4s, v10.4s
+	WORD $0x4ea9d48a // fsub v10.4s, v4.4s, v9.4s
+	WORD $0x4e29d484 // fadd v4.4s, v4.4s, v9.4s
+	FMOVQ F12, 32(R1)
+	FMOVQ F13, 96(R1)
+	WORD $0x4f859169 // fmul v9.4s, v11.4s, v5.s[0]
+	WORD $0x4f885149 // fmls v9.4s, v10.4s, v8.s[0]
+	WORD $0x4f88916b // fmul v11.4s, v11.4s, v8.s[0]
+	WORD $0x4f85114b // fmla v11.4s, v10.4s, v5.s[0]
+	FMOVQ F9, 32(R6)
+	FMOVQ F11, 96(R6)
+	WORD $0x4f869069 // fmul v9.4s, v3.4s, v6.s[0]
+	WORD $0x4f875089 // fmls v9.4s, v4.4s, v7.s[0]
+	WORD $0x4f879063 // fmul v3.4s, v3.4s, v7.s[0]
+	WORD $0x4f861083 // fmla v3.4s, v4.4s, v6.s[0]
+	FMOVQ F9, 32(R7)
+	FMOVQ F3, 96(R7)
+	FMOVQ 48(R1), F3
+	FMOVQ 112(R1), F4
+	FMOVQ 48(R6), F9
+	FMOVQ 112(R6), F10
+	FMOVQ 48(R7), F11
+	FMOVQ 112(R7), F12
+	WORD $0x4e2bd52d // fadd v13.4s, v9.4s, v11.4s
+	WORD $0x4eabd529 // fsub v9.4s, v9.4s, v11.4s
+	WORD $0x4e2cd54b // fadd v11.4s, v10.4s, v12.4s
+	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
+	VMOV V3.B16, V12.B16
+	WORD $0x4e20cdac // fmla v12.4s, v13.4s, v0.4s
+	VMOV V3.B16, V3.B16
+	WORD $0x4e21cda3 // fmla v3.4s, v13.4s, v1.4s
+	VMOV V4.B16, V13.B16
+	WORD $0x4e20cd6d // fmla v13.4s, v11.4s, v0.4s
+	VMOV V4.B16, V4.B16
+	WORD $0x4e21cd64 // fmla v4.4s, v11.4s, v1.4s
+	WORD $0x6e22dd29 // fmul v9.4s, v9.4s, v2.4s
+	WORD $0x6e22dd4a // fmul v10.4s, v10.4s, v2.4s
+	WORD $0x4e2ad46b // fadd v11.4s, v3.4s, v10.4s
+	WORD $0x4eaad463 // fsub v3.4s, v3.4s, v10.4s
+	WORD $0x4ea9d48a // fsub v10.4s, v4.4s, v9.4s
+	WORD $0x4e29d484 // fadd v4.4s, v4.4s, v9.4s
+	FMOVQ F12, 48(R1)
+	FMOVQ F13, 112(R1)
+	WORD $0x4f859169 // fmul v9.4s, v11.4s, v5.s[0]
+	WORD $0x4f885149 // fmls v9.4s, v10.4s, v8.s[0]
+	WORD $0x4f889168 // fmul v8.4s, v11.4s, v8.s[0]
+	WORD $0x4f851148 // fmla v8.4s, v10.4s, v5.s[0]
+	FMOVQ F9, 48(R6)
+	FMOVQ F8, 112(R6)
+	WORD $0x4f869065 // fmul v5.4s, v3.4s, v6.s[0]
+	WORD $0x4f875085 // fmls v5.4s, v4.4s, v7.s[0]
+	WORD $0x4f879063 // fmul v3.4s, v3.4s, v7.s[0]
+	WORD $0x4f861083 // fmla v3.4s, v4.4s, v6.s[0]
+	FMOVQ F5, 48(R7)
+	FMOVQ F3, 112(R7)
+	ADD $128, R1
+	ADD $32, R4
+	SUB $1, R5
+	CBNZ R5, loop11
+	ADD R2, R1
+	SUB $1, R3
+	CBNZ R3, loop8
+	RET
+
+// func inverse3SingleNEON(z, twiddles *float64, span, count, groups int)
+TEXT ·inverse3SingleNEON(SB), NOSPLIT, $0-40
+	MOVD $0x3f8000003f800000, R0 // 0.007812501848093234
+	VDUP R0, V0.D2
+	MOVD $0xbf000000bf000000, R0 // -3.0517599839186005e-05
+	VDUP R0, V1.D2
+	MOVD $0x3f5db3d73f5db3d7, R0 // 0.0018128969217869795
+	VDUP R0, V2.D2
+	MOVD span+16(FP), R0
+	LSL $7, R0
+	MOVD z+0(FP), R1
+	MOVD $3, R2
+	MUL R2, R0, R2
+	MOVD $2, R2
+	MUL R2, R0, R2
+	MOVD groups+32(FP), R3
+
+loop8:
+	MOVD twiddles+8(FP), R4
+	MOVD count+24(FP), R5
+
+loop11:
+	FMOVQ 0(R1), F3
+	FMOVQ 64(R1), F4
+	ADD R0<<0, R1, R6
+	FMOVQ 0(R6), F5
+	FMOVQ 64(R6), F6
+	FMOVD 0(R4), F7
+	FMOVD 8(R4), F8
+	WORD $0x4f8790c9 // fmul v9.4s, v6.4s, v7.s[0]
+	WORD $0x4f8850a9 // fmls v9.4s, v5.4s, v8.s[0]
+	WORD $0x4f8890c6 // fmul v6.4s, v6.4s, v8.s[0]
+	WORD $0x4f8710a6 // fmla v6.4s, v5.4s, v7.s[0]
+	ADD R0<<1, R1, R7
+	FMOVQ 0(R7), F5
+	FMOVQ 64(R7), F10
+	FMOVD 16(R4), F11
+	FMOVD 24(R4), F12
+	WORD $0x4f8b914d // fmul v13.4s, v10.4s, v11.s[0]
+	WORD $0x4f8c50ad // fmls v13.4s, v5.4s, v12.s[0]
+	WORD $0x4f8c914a // fmul v10.4s, v10.4s, v12.s[0]
+	WORD $0x4f8b10aa // fmla v10.4s, v5.4s, v11.s[0]
+	WORD $0x4e2dd525 // fadd v5.4s, v9.4s, v13.4s
+	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
+	WORD $0x4e2ad4cd // fadd v13.4s, v6.4s, v10.4s
+	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
+	VMOV V4.B16, V10.B16
+	WORD $0x4e20ccaa // fmla v10.4s, v5.4s, v0.4s
+	VMOV V4.B16, V4.B16
+	WORD $0x4e21cca4 // fmla v4.4s, v5.4s, v1.4s
+	VMOV V3.B16, V5.B16
+	WORD $0x4e20cda5 // fmla v5.4s, v13.4s, v0.4s
+	VMOV V3.B16, V3.B16
+	WORD $0x4e21cda3 // fmla v3.4s, v13.4s, v1.4s
+	WORD $0x6e22dd29 // fmul v9.4s, v9.4s, v2.4s
+	WORD $0x6e22dcc6 // fmul v6.4s, v6.4s, v2.4s
+	WORD $0x4e26d48d // fadd v13.4s, v4.4s, v6.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x4ea9d466 // fsub v6.4s, v3.4s, v9.4s
+	WORD $0x4e29d463 // fadd v3.4s, v3.4s, v9.4s
+	FMOVQ F5, 0(R1)
+	FMOVQ F10, 64(R1)
+	FMOVQ F6, 0(R6)
+	FMOVQ F13, 64(R6)
+	FMOVQ F3, 0(R7)
+	FMOVQ F4, 64(R7)
+	FMOVQ 16(R1), F3
+	FMOVQ 80(R1), F4
+	FMOVQ 16(R6), F5
+	FMOVQ 80(R6), F6
+	WORD $0x4f8790c9 // fmul v9.4s, v6.4s, v7.s[0]
+	WORD $0x4f8850a9 // fmls v9.4s, v5.4s, v8.s[0]
+	WORD $0x4f8890c6 // fmul v6.4s, v6.4s, v8.s[0]
+	WORD $0x4f8710a6 // fmla v6.4s, v5.4s, v7.s[0]
+	FMOVQ 16(R7), F5
+	FMOVQ 80(R7), F10
+	WORD $0x4f8b914d // fmul v13.4s, v10.4s, v11.s[0]
+	WORD $0x4f8c50ad // fmls v13.4s, v5.4s, v12.s[0]
+	WORD $0x4f8c914a // fmul v10.4s, v10.4s, v12.s[0]
+	WORD $0x4f8b10aa // fmla v10.4s, v5.4s, v11.s[0]
+	WORD $0x4e2dd525 // fadd v5.4s, v9.4s, v13.4s
+	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
+	WORD $0x4e2ad4cd // fadd v13.4s, v6.4s, v10.4s
+	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
+	VMOV V4.B16, V10.B16
+	WORD $0x4e20ccaa // fmla v10.4s, v5.4s, v0.4s
+	VMOV V4.B16, V4.B16
+	WORD $0x4e21cca4 // fmla v4.4s, v5.4s, v1.4s
+	VMOV V3.B16, V5.B16
+	WORD $0x4e20cda5 // fmla v5.4s, v13.4s, v0.4s
+	VMOV V3.B16, V3.B16
+	WORD $0x4e21cda3 // fmla v3.4s, v13.4s, v1.4s
+	WORD $0x6e22dd29 // fmul v9.4s, v9.4s, v2.4s
+	WORD $0x6e22dcc6 // fmul v6.4s, v6.4s, v2.4s
+	WORD $0x4e26d48d // fadd v13.4s, v4.4s, v6.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x4ea9d466 // fsub v6.4s, v3.4s, v9.4s
+	WORD $0x4e29d463 // fadd v3.4s, v3.4s, v9.4s
+	FMOVQ F5, 16(R1)
+	FMOVQ F10, 80(R1)
+	FMOVQ F6, 16(R6)
+	FMOVQ F13, 80(R6)
+	FMOVQ F3, 16(R7)
+	FMOVQ F4, 80(R7)
+	FMOVQ 32(R1), F3
+	FMOVQ 96(R1), F4
+	FMOVQ 32(R6), F5
+	FMOVQ 96(R6), F6
+	WORD $0x4f8790c9 // fmul v9.4s, v6.4s, v7.s[0]
+	WORD $0x4f8850a9 // fmls v9.4s, v5.4s, v8.s[0]
+	WORD $0x4f8890c6 // fmul v6.4s, v6.4s, v8.s[0]
+	WORD $0x4f8710a6 // fmla v6.4s, v5.4s, v7.s[0]
+	FMOVQ 32(R7), F5
+	FMOVQ 96(R7), F10
+	WORD $0x4f8b914d // fmul v13.4s, v10.4s, v11.s[0]
+	WORD $0x4f8c50ad // fmls v13.4s, v5.4s, v12.s[0]
+	WORD $0x4f8c914a // fmul v10.4s, v10.4s, v12.s[0]
+	WORD $0x4f8b10aa // fmla v10.4s, v5.4s, v11.s[0]
+	WORD $0x4e2dd525 // fadd v5.4s, v9.4s, v13.4s
+	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
+	WORD $0x4e2ad4cd // fadd v13.4s, v6.4s, v10.4s
+	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
+	VMOV V4.B16, V10.B16
+	WORD $0x4e20ccaa // fmla v10.4s, v5.4s, v0.4s
+	VMOV V4.B16, V4.B16
+	WORD $0x4e21cca4 // fmla v4.4s, v5.4s, v1.4s
+	VMOV V3.B16, V5.B16
+	WORD $0x4e20cda5 // fmla v5.4s, v13.4s, v0.4s
+	VMOV V3.B16, V3.B16
+	WORD $0x4e21cda3 // fmla v3.4s, v13.4s, v1.4s
+	WORD $0x6e22dd29 // fmul v9.4s, v9.4s, v2.4s
+	WORD $0x6e22dcc6 // fmul v6.4s, v6.4s, v2.4s
+	WORD $0x4e26d48d // fadd v13.4s, v4.4s, v6.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x4ea9d466 // fsub v6.4s, v3.4s, v9.4s
+	WORD $0x4e29d463 // fadd v3.4s, v3.4s, v9.4s
+	FMOVQ F5, 32(R1)
+	FMOVQ F10, 96(R1)
+	FMOVQ F6, 32(R6)
+	FMOVQ F13, 96(R6)
+	FMOVQ F3, 32(R7)
+	FMOVQ F4, 96(R7)
+	FMOVQ 48(R1), F3
+	FMOVQ 112(R1), F4
+	FMOVQ 48(R6), F5
+	FMOVQ 112(R6), F6
+	WORD $0x4f8790c9 // fmul v9.4s, v6.4s, v7.s[0]
+	WORD $0x4f8850a9 // fmls v9.4s, v5.4s, v8.s[0]
+	WORD $0x4f8890c6 // fmul v6.4s, v6.4s, v8.s[0]
+	WORD $0x4f8710a6 // fmla v6.4s, v5.4s, v7.s[0]
+	FMOVQ 48(R7), F5
+	FMOVQ 112(R7), F7
+	WORD $0x4f8b90e8 // fmul v8.4s, v7.4s, v11.s[0]
+	WORD $0x4f8c50a8 // fmls v8.4s, v5.4s, v12.s[0]
+	WORD $0x4f8c90e7 // fmul v7.4s, v7.4s, v12.s[0]
+	WORD $0x4f8b10a7 // fmla v7.4s, v5.4s, v11.s[0]
+	WORD $0x4e28d525 // fadd v5.4s, v9.4s, v8.4s
+	WORD $0x4ea8d528 // fsub v8.4s, v9.4s, v8.4s
+	WORD $0x4e27d4c9 // fadd v9.4s, v6.4s, v7.4s
+	WORD $0x4ea7d4c6 // fsub v6.4s, v6.4s, v7.4s
+	VMOV V4.B16, V7.B16
+	WORD $0x4e20cca7 // fmla v7.4s, v5.4s, v0.4s
+	VMOV V4.B16, V4.B16
+	WORD $0x4e21cca4 // fmla v4.4s, v5.4s, v1.4s
+	VMOV V3.B16, V5.B16
+	WORD $0x4e20cd25 // fmla v5.4s, v9.4s, v0.4s
+	VMOV V3.B16, V3.B16
+	WORD $0x4e21cd23 // fmla v3.4s, v9.4s, v1.4s
+	WORD $0x6e22dd08 // fmul v8.4s, v8.4s, v2.4s
+	WORD $0x6e22dcc6 // fmul v6.4s, v6.4s, v2.4s
+	WORD $0x4e26d489 // fadd v9.4s, v4.4s, v6.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x4ea8d466 // fsub v6.4s, v3.4s, v8.4s
+	WORD $0x4e28d463 // fadd v3.4s, v3.4s, v8.4s
+	FMOVQ F5, 48(R1)
+	FMOVQ F7, 112(R1)
+	FMOVQ F6, 48(R6)
+	FMOVQ F9, 112(R6)
+	FMOVQ F3, 48(R7)
+	FMOVQ F4, 112(R7)
+	ADD $128, R1
+	ADD $32, R4
+	SUB $1, R5
+	CBNZ R5, loop11
+	ADD R2, R1
+	SUB $1, R3
+	CBNZ R3, loop8
+	RET
+
+// func filter3SingleNEON(z, spectrum *float64, groups int)
+TEXT ·filter3SingleNEON(SB), NOSPLIT, $0-24
+	MOVD $0x3f8000003f800000, R0 // 0.007812501848093234
+	VDUP R0, V0.D2
+	MOVD $0xbf000000bf000000, R0 // -3.0517599839186005e-05
+	VDUP R0, V1.D2
+	MOVD $0x3f5db3d73f5db3d7, R0 // 0.0018128969217869795
+	VDUP R0, V2.D2
+	MOVD z+0(FP), R0
+	MOVD spectrum+8(FP), R1
+	MOVD groups+16(FP), R2
+
+loop3:
+	FMOVQ 0(R0), F3
+	FMOVQ 64(R0), F4
+	FMOVQ 128(R0), F5
+	FMOVQ 192(R0), F6
+	FMOVQ 256(R0), F7
+	FMOVQ 320(R0), F8
+	WORD $0x4e27d4a9 // fadd v9.4s, v5.4s, v7.4s
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	WORD $0x4e28d4c7 // fadd v7.4s, v6.4s, v8.4s
+	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
+	VMOV V3.B16, V8.B16
+	WORD $0x4e20cd28 // fmla v8.4s, v9.4s, v0.4s
+	VMOV V3.B16, V3.B16
+	WORD $0x4e21cd23 // fmla v3.4s, v9.4s, v1.4s
+	VMOV V4.B16, V9.B16
+	WORD $0x4e20cce9 // fmla v9.4s, v7.4s, v0.4s
+	VMOV V4.B16, V4.B16
+	WORD $0x4e21cce4 // fmla v4.4s, v7.4s, v1.4s
+	WORD $0x6e22dca5 // fmul v5.4s, v5.4s, v2.4s
+	WORD $0x6e22dcc6 // fmul v6.4s, v6.4s, v2.4s
+	WORD $0x4e26d467 // fadd v7.4s, v3.4s, v6.4s
+	WORD $0x4ea6d463 // fsub v3.4s, v3.4s, v6.4s
+	WORD $0x4ea5d486 // fsub v6.4s, v4.4s, v5.4s
+	WORD $0x4e25d484 // fadd v4.4s, v4.4s, v5.4s
+	FMOVD 0(R1), F5
+	FMOVD 8(R1), F10
+	WORD $0x4f85910b // fmul v11.4s, v8.4s, v5.s[0]
+	WORD $0x4f8a512b // fmls v11.4s, v9.4s, v10.s[0]
+	WORD $0x4f8a9108 // fmul v8.4s, v8.4s, v10.s[0]
+	WORD $0x4f851128 // fmla v8.4s, v9.4s, v5.s[0]
+	FMOVD 16(R1), F5
+	FMOVD 24(R1), F9
+	WORD $0x4f8590ea // fmul v10.4s, v7.4s, v5.s[0]
+	WORD $0x4f8950ca // fmls v10.4s, v6.4s, v9.s[0]
+	WORD $0x4f8990e7 // fmul v7.4s, v7.4s, v9.s[0]
+	WORD $0x4f8510c7 // fmla v7.4s, v6.4s, v5.s[0]
+	FMOVD 32(R1), F5
+	FMOVD 40(R1), F6
+	WORD $0x4f859069 // fmul v9.4s, v3.4s, v5.s[0]
+	WORD $0x4f865089 // fmls v9.4s, v4.4s, v6.s[0]
+	WORD $0x4f869063 // fmul v3.4s, v3.4s, v6.s[0]
+	WORD $0x4f851083 // fmla v3.4s, v4.4s, v5.s[0]
+	WORD $0x4e23d4e4 // fadd v4.4s, v7.4s, v3.4s
+	WORD $0x4ea3d4e3 // fsub v3.4s, v7.4s, v3.4s
+	WORD $0x4e29d545 // fadd v5.4s, v10.4s, v9.4s
+	WORD $0x4ea9d546 // fsub v6.4s, v10.4s, v9.4s
+	VMOV V8.B16, V7.B16
+	WORD $0x4e20cc87 // fmla v7.4s, v4.4s, v0.4s
+	VMOV V8.B16, V8.B16
+	WORD $0x4e21cc88 // fmla v8.4s, v4.4s, v1.4s
+	VMOV V11.B16, V4.B16
+	WORD $0x4e20cca4 // fmla v4.4s, v5.4s, v0.4s
+	VMOV V11.B16, V9.B16
+	WORD $0x4e21cca9 // fmla v9.4s, v5.4s, v1.4s
+	WORD $0x6e22dc63 // fmul v3.4s, v3.4s, v2.4s
+	WORD $0x6e22dcc5 // fmul v5.4s, v6.4s, v2.4s
+	WORD $0x4e25d506 // fadd v6.4s, v8.4s, v5.4s
+	WORD $0x4ea5d505 // fsub v5.4s, v8.4s, v5.4s
+	WORD $0x4ea3d528 // fsub v8.4s, v9.4s, v3.4s
+	WORD $0x4e23d523 // fadd v3.4s, v9.4s, v3.4s
+	FMOVQ F4, 0(R0)
+	FMOVQ F7, 64(R0)
+	FMOVQ F8, 128(R0)
+	FMOVQ F6, 192(R0)
+	FMOVQ F3, 256(R0)
+	FMOVQ F5, 320(R0)
+	FMOVQ 16(R0), F3
+	FMOVQ 80(R0), F4
+	FMOVQ 144(R0), F5
+	FMOVQ 208(R0), F6
+	FMOVQ 272(R0), F7
+	FMOVQ 336(R0), F8
+	WORD $0x4e27d4a9 // fadd v9.4s, v5.4s, v7.4s
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	WORD $0x4e28d4c7 // fadd v7.4s, v6.4s, v8.4s
+	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
+	VMOV V3.B16, V8.B16
+	WORD $0x4e20cd28 // fmla v8.4s, v9.4s, v0.4s
+	VMOV V3.B16, V3.B16
+	WORD $0x4e21cd23 // fmla v3.4s, v9.4s, v1.4s
+	VMOV V4.B16, V9.B16
+	WORD $0x4e20cce9 // fmla v9.4s, v7.4s, v0.4s
+	VMOV V4.B16, V4.B16
+	WORD $0x4e21cce4 // fmla v4.4s, v7.4s, v1.4s
+	WORD $0x6e22dca5 // fmul v5.4s, v5.4s, v2.4s
+	WORD $0x6e22dcc6 // fmul v6.4s, v6.4s, v2.4s
+	WORD $0x4e26d467 // fadd v7.4s, v3.4s, v6.4s
+	WORD $0x4ea6d463 // fsub v3.4s, v3.4s, v6.4s
+	WORD $0x4ea5d486 // fsub v6.4s, v4.4s, v5.4s
+	WORD $0x4e25d484 // fadd v4.4s, v4.4s, v5.4s
+	FMOVD 0(R1), F5
+	FMOVD 8(R1), F10
+	WORD $0x4f85910b // fmul v11.4s, v8.4s, v5.s[0]
+	WORD $0x4f8a512b // fmls v11.4s, v9.4s, v10.s[0]
+	WORD $0x4f8a9108 // fmul v8.4s, v8.4s, v10.s[0]
+	WORD $0x4f851128 // fmla v8.4s, v9.4s, v5.s[0]
+	FMOVD 16(R1), F5
+	FMOVD 24(R1), F9
+	WORD $0x4f8590ea // fmul v10.4s, v7.4s, v5.s[0]
+	WORD $0x4f8950ca // fmls v10.4s, v6.4s, v9.s[0]
+	WORD $0x4f8990e7 // fmul v7.4s, v7.4s, v9.s[0]
+	WORD $0x4f8510c7 // fmla v7.4s, v6.4s, v5.s[0]
+	FMOVD 32(R1), F5
+	FMOVD 40(R1), F6
+	WORD $0x4f859069 // fmul v9.4s, v3.4s, v5.s[0]
+	WORD $0x4f865089 // fmls v9.4s, v4.4s, v6.s[0]
+	WORD $0x4f869063 // fmul v3.4s, v3.4s, v6.s[0]
+	WORD $0x4f851083 // fmla v3.4s, v4.4s, v5.s[0]
+	WORD $0x4e23d4e4 // fadd v4.4s, v7.4s, v3.4s
+	WORD $0x4ea3d4e3 // fsub v3.4s, v7.4s, v3.4s
+	WORD $0x4e29d545 // fadd v5.4s, v10.4s, v9.4s
+	WORD $0x4ea9d546 // fsub v6.4s, v10.4s, v9.4s
+	VMOV V8.B16, V7.B16
+	WORD $0x4e20cc87 // fmla v7.4s, v4.4s, v0.4s
+	VMOV V8.B16, V8.B16
+	WORD $0x4e21cc88 // fmla v8.4s, v4.4s, v1.4s
+	VMOV V11.B16, V4.B16
+	WORD $0x4e20cca4 // fmla v4.4s, v5.4s, v0.4s
+	VMOV V11.B16, V9.B16
+	WORD $0x4e21cca9 // fmla v9.4s, v5.4s, v1.4s
+	WORD $0x6e22dc63 // fmul v3.4s, v3.4s, v2.4s
+	WORD $0x6e22dcc5 // fmul v5.4s, v6.4s, v2.4s
+	WORD $0x4e25d506 // fadd v6.4s, v8.4s, v5.4s
+	WORD $0x4ea5d505 // fsub v5.4s, v8.4s, v5.4s
+	WORD $0x4ea3d528 // fsub v8.4s, v9.4s, v3.4s
+	WORD $0x4e23d523 // fadd v3.4s, v9.4s, v3.4s
+	FMOVQ F4, 16(R0)
+	FMOVQ F7, 80(R0)
+	FMOVQ F8, 144(R0)
+	FMOVQ F6, 208(R0)
+	FMOVQ F3, 272(R0)
+	FMOVQ F5, 336(R0)
+	FMOVQ 32(R0), F3
+	FMOVQ 96(R0), F4
+	FMOVQ 160(R0), F5
+	FMOVQ 224(R0), F6
+	FMOVQ 288(R0), F7
+	FMOVQ 352(R0), F8
+	WORD $0x4e27d4a9 // fadd v9.4s, v5.4s, v7.4s
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	WORD $0x4e28d4c7 // fadd v7.4s, v6.4s, v8.4s
+	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
+	VMOV V3.B16, V8.B16
+	WORD $0x4e20cd28 // fmla v8.4s, v9.4s, v0.4s
+	VMOV V3.B16, V3.B16
+	WORD $0x4e21cd23 // fmla v3.4s, v9.4s, v1.4s
+	VMOV V4.B16, V9.B16
+	WORD $0x4e20cce9 // fmla v9.4s, v7.4s, v0.4s
+	VMOV V4.B16, V4.B16
+	WORD $0x4e21cce4 // fmla v4.4s, v7.4s, v1.4s
+	WORD $0x6e22dca5 // fmul v5.4s, v5.4s, v2.4s
+	WORD $0x6e22dcc6 // fmul v6.4s, v6.4s, v2.4s
+	WORD $0x4e26d467 // fadd v7.4s, v3.4s, v6.4s
+	WORD $0x4ea6d463 // fsub v3.4s, v3.4s, v6.4s
+	WORD $0x4ea5d486 // fsub v6.4s, v4.4s, v5.4s
+	WORD $0x4e25d484 // fadd v4.4s, v4.4s, v5.4s
+	FMOVD 0(R1), F5
+	FMOVD 8(R1), F10
+	WORD $0x4f85910b // fmul v11.4s, v8.4s, v5.s[0]
+	WORD $0x4f8a512b // fmls v11.4s, v9.4s, v10.s[0]
+	WORD $0x4f8a9108 // fmul v8.4s, v8.4s, v10.s[0]
+	WORD $0x4f851128 // fmla v8.4s, v9.4s, v5.s[0]
+	FMOVD 16(R1), F5
+	FMOVD 24(R1), F9
+	WORD $0x4f8590ea // fmul v10.4s, v7.4s, v5.s[0]
+	WORD $0x4f8950ca // fmls v10.4s, v6.4s, v9.s[0]
+	WORD $0x4f8990e7 // fmul v7.4s, v7.4s, v9.s[0]
+	WORD $0x4f8510c7 // fmla v7.4s, v6.4s, v5.s[0]
+	FMOVD 32(R1), F5
+	FMOVD 40(R1), F6
+	WORD $0x4f859069 // fmul v9.4s, v3.4s, v5.s[0]
+	WORD $0x4f865089 // fmls v9.4s, v4.4s, v6.s[0]
+	WORD $0x4f869063 // fmul v3.4s, v3.4s, v6.s[0]
+	WORD $0x4f851083 // fmla v3.4s, v4.4s, v5.s[0]
+	WORD $0x4e23d4e4 // fadd v4.4s, v7.4s, v3.4s
+	WORD $0x4ea3d4e3 // fsub v3.4s, v7.4s, v3.4s
+	WORD $0x4e29d545 // fadd v5.4s, v10.4s, v9.4s
+	WORD $0x4ea9d546 // fsub v6.4s, v10.4s, v9.4s
+	VMOV V8.B16, V7.B16
+	WORD $0x4e20cc87 // fmla v7.4s, v4.4s, v0.4s
+	VMOV V8.B16, V8.B16
+	WORD $0x4e21cc88 // fmla v8.4s, v4.4s, v1.4s
+	VMOV V11.B16, V4.B16
+	WORD $0x4e20cca4 // fmla v4.4s, v5.4s, v0.4s
+	VMOV V11.B16, V9.B16
+	WORD $0x4e21cca9 // fmla v9.4s, v5.4s, v1.4s
+	WORD $0x6e22dc63 // fmul v3.4s, v3.4s, v2.4s
+	WORD $0x6e22dcc5 // fmul v5.4s, v6.4s, v2.4s
+	WORD $0x4e25d506 // fadd v6.4s, v8.4s, v5.4s
+	WORD $0x4ea5d505 // fsub v5.4s, v8.4s, v5.4s
+	WORD $0x4ea3d528 // fsub v8.4s, v9.4s, v3.4s
+	WORD $0x4e23d523 // fadd v3.4s, v9.4s, v3.4s
+	FMOVQ F4, 32(R0)
+	FMOVQ F7, 96(R0)
+	FMOVQ F8, 160(R0)
+	FMOVQ F6, 224(R0)
+	FMOVQ F3, 288(R0)
+	FMOVQ F5, 352(R0)
+	FMOVQ 48(R0), F3
+	FMOVQ 112(R0), F4
+	FMOVQ 176(R0), F5
+	FMOVQ 240(R0), F6
+	FMOVQ 304(R0), F7
+	FMOVQ 368(R0), F8
+	WORD $0x4e27d4a9 // fadd v9.4s, v5.4s, v7.4s
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	WORD $0x4e28d4c7 // fadd v7.4s, v6.4s, v8.4s
+	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
+	VMOV V3.B16, V8.B16
+	WORD $0x4e20cd28 // fmla v8.4s, v9.4s, v0.4s
+	VMOV V3.B16, V3.B16
+	WORD $0x4e21cd23 // fmla v3.4s, v9.4s, v1.4s
+	VMOV V4.B16, V9.B16
+	WORD $0x4e20cce9 // fmla v9.4s, v7.4s, v0.4s
+	VMOV V4.B16, V4.B16
+	WORD $0x4e21cce4 // fmla v4.4s, v7.4s, v1.4s
+	WORD $0x6e22dca5 // fmul v5.4s, v5.4s, v2.4s
+	WORD $0x6e22dcc6 // fmul v6.4s, v6.4s, v2.4s
+	WORD $0x4e26d467 // fadd v7.4s, v3.4s, v6.4s
+	WORD $0x4ea6d463 // fsub v3.4s, v3.4s, v6.4s
+	WORD $0x4ea5d486 // fsub v6.4s, v4.4s, v5.4s
+	WORD $0x4e25d484 // fadd v4.4s, v4.4s, v5.4s
+	FMOVD 0(R1), F5
+	FMOVD 8(R1), F10
+	WORD $0x4f85910b // fmul v11.4s, v8.4s, v5.s[0]
+	WORD $0x4f8a512b // fmls v11.4s, v9.4s, v10.s[0]
+	WORD $0x4f8a9108 // fmul v8.4s, v8.4s, v10.s[0]
+	WORD $0x4f851128 // fmla v8.4s, v9.4s, v5.s[0]
+	FMOVD 16(R1), F5
+	FMOVD 24(R1), F9
+	WORD $0x4f8590ea // fmul v10.4s, v7.4s, v5.s[0]
+	WORD $0x4f8950ca // fmls v10.4s, v6.4s, v9.s[0]
+	WORD $0x4f8990e7 // fmul v7.4s, v7.4s, v9.s[0]
+	WORD $0x4f8510c7 // fmla v7.4s, v6.4s, v5.s[0]
+	FMOVD 32(R1), F5
+	FMOVD 40(R1), F6
+	WORD $0x4f859069 // fmul v9.4s, v3.4s, v5.s[0]
+	WORD $0x4f865089 // fmls v9.4s, v4.4s, v6.s[0]
+	WORD $0x4f869063 // fmul v3.4s, v3.4s, v6.s[0]
+	WORD $0x4f851083 // fmla v3.4s, v4.4s, v5.s[0]
+	WORD $0x4e23d4e4 // fadd v4.4s, v7.4s, v3.4s
+	WORD $0x4ea3d4e3 // fsub v3.4s, v7.4s, v3.4s
+	WORD $0x4e29d545 // fadd v5.4s, v10.4s, v9.4s
+	WORD $0x4ea9d546 // fsub v6.4s, v10.4s, v9.4s
+	VMOV V8.B16, V7.B16
+	WORD $0x4e20cc87 // fmla v7.4s, v4.4s, v0.4s
+	VMOV V8.B16, V8.B16
+	WORD $0x4e21cc88 // fmla v8.4s, v4.4s, v1.4s
+	VMOV V11.B16, V4.B16
+	WORD $0x4e20cca4 // fmla v4.4s, v5.4s, v0.4s
+	VMOV V11.B16, V9.B16
+	WORD $0x4e21cca9 // fmla v9.4s, v5.4s, v1.4s
+	WORD $0x6e22dc63 // fmul v3.4s, v3.4s, v2.4s
+	WORD $0x6e22dcc5 // fmul v5.4s, v6.4s, v2.4s
+	WORD $0x4e25d506 // fadd v6.4s, v8.4s, v5.4s
+	WORD $0x4ea5d505 // fsub v5.4s, v8.4s, v5.4s
+	WORD $0x4ea3d528 // fsub v8.4s, v9.4s, v3.4s
+	WORD $0x4e23d523 // fadd v3.4s, v9.4s, v3.4s
+	FMOVQ F4, 48(R0)
+	FMOVQ F7, 112(R0)
+	FMOVQ F8, 176(R0)
+	FMOVQ F6, 240(R0)
+	FMOVQ F3, 304(R0)
+	FMOVQ F5, 368(R0)
+	ADD $384, R0
+	ADD $48, R1
+	SUB $1, R2
+	CBNZ R2, loop3
+	RET
+
+// func forward4SingleNEON(z, twiddles *float64, span, count, groups int)
+TEXT ·forward4SingleNEON(SB), NOSPLIT, $0-40
+	MOVD span+16(FP), R0
+	LSL $7, R0
+	MOVD z+0(FP), R1
+	MOVD $3, R2
+	MUL R2, R0, R2
+	MOVD $3, R3
+	MUL R3, R0, R3
+	MOVD groups+32(FP), R4
+
+loop8:
+	MOVD twiddles+8(FP), R5
+	MOVD count+24(FP), R6
+
+loop11:
+	FMOVQ 0(R1), F0
+	FMOVQ 64(R1), F1
+	ADD R0<<0, R1, R7
+	FMOVQ 0(R7), F2
+	FMOVQ 64(R7), F3
+	ADD R0<<1, R1, R8
+	FMOVQ 0(R8), F4
+	FMOVQ 64(R8), F5
+	ADD R2<<0, R1, R9
+	FMOVQ 0(R9), F6
+	FMOVQ 64(R9), F7
+	WORD $0x4e24d408 // fadd v8.4s, v0.4s, v4.4s
+	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
+	WORD $0x4e25d424 // fadd v4.4s, v1.4s, v5.4s
+	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	WORD $0x4e26d445 // fadd v5.4s, v2.4s, v6.4s
+	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x4e27d466 // fadd v6.4s, v3.4s, v7.4s
+	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
+	WORD $0x4e25d507 // fadd v7.4s, v8.4s, v5.4s
+	WORD $0x4ea5d505 // fsub v5.4s, v8.4s, v5.4s
+	WORD $0x4e26d488 // fadd v8.4s, v4.4s, v6.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x4e23d406 // fadd v6.4s, v0.4s, v3.4s
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	WORD $0x4ea2d423 // fsub v3.4s, v1.4s, v2.4s
+	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
+	FMOVQ F7, 0(R1)
+	FMOVQ F8, 64(R1)
+	FMOVD 0(R5), F2
+	FMOVD 8(R5), F7
+	WORD $0x4f8290c8 // fmul v8.4s, v6.4s, v2.s[0]
+	WORD $0x4f875068 // fmls v8.4s, v3.4s, v7.s[0]
+	WORD $0x4f8790c6 // fmul v6.4s, v6.4s, v7.s[0]
+	WORD $0x4f821066 // fmla v6.4s, v3.4s, v2.s[0]
+	FMOVQ F8, 0(R7)
+	FMOVQ F6, 64(R7)
+	FMOVD 16(R5), F3
+	FMOVD 24(R5), F6
+	WORD $0x4f8390a8 // fmul v8.4s, v5.4s, v3.s[0]
+	WORD $0x4f865088 // fmls v8.4s, v4.4s, v6.s[0]
+	WORD $0x4f8690a5 // fmul v5.4s, v5.4s, v6.s[0]
+	WORD $0x4f831085 // fmla v5.4s, v4.4s, v3.s[0]
+	FMOVQ F8, 0(R8)
+	FMOVQ F5, 64(R8)
+	FMOVD 32(R5), F4
+	FMOVD 40(R5), F5
+	WORD $0x4f849008 // fmul v8.4s, v0.4s, v4.s[0]
+	WORD $0x4f855028 // fmls v8.4s, v1.4s, v5.s[0]
+	WORD $0x4f859000 // fmul v0.4s, v0.4s, v5.s[0]
+	WORD $0x4f841020 // fmla v0.4s, v1.4s, v4.s[0]
+	FMOVQ F8, 0(R9)
+	FMOVQ F0, 64(R9)
+	FMOVQ 16(R1), F0
+	FMOVQ 80(R1), F1
+	FMOVQ 16(R7), F8
+	FMOVQ 80(R7), F9
+	FMOVQ 16(R8), F10
+	FMOVQ 80(R8), F11
+	FMOVQ 16(R9), F12
+	FMOVQ 80(R9), F13
+	WORD $0x4e2ad40e // fadd v14.4s, v0.4s, v10.4s
+	WORD $0x4eaad400 // fsub v0.4s, v0.4s, v10.4s
+	WORD $0x4e2bd42a // fadd v10.4s, v1.4s, v11.4s
+	WORD $0x4eabd421 // fsub v1.4s, v1.4s, v11.4s
+	WORD $0x4e2cd50b // fadd v11.4s, v8.4s, v12.4s
+	WORD $0x4eacd508 // fsub v8.4s, v8.4s, v12.4s
+	WORD $0x4e2dd52c // fadd v12.4s, v9.4s, v13.4s
+	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
+	WORD $0x4e2bd5cd // fadd v13.4s, v14.4s, v11.4s
+	WORD $0x4eabd5cb // fsub v11.4s, v14.4s, v11.4s
+	WORD $0x4e2cd54e // fadd v14.4s, v10.4s, v12.4s
+	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
+	WORD $0x4e29d40c // fadd v12.4s, v0.4s, v9.4s
+	WORD $0x4ea9d400 // fsub v0.4s, v0.4s, v9.4s
+	WORD $0x4ea8d429 // fsub v9.4s, v1.4s, v8.4s
+	WORD $0x4e28d421 // fadd v1.4s, v1.4s, v8.4s
+	FMOVQ F13, 16(R1)
+	FMOVQ F14, 80(R1)
+	WORD $0x4f829188 // fmul v8.4s, v12.4s, v2.s[0]
+	WORD $0x4f875128 // fmls v8.4s, v9.4s, v7.s[0]
+	WORD $0x4f87918c // fmul v12.4s, v12.4s, v7.s[0]
+	WORD $0x4f82112c // fmla v12.4s, v9.4s, v2.s[0]
+	FMOVQ F8, 16(R7)
+	FMOVQ F12, 80(R7)
+	WORD $0x4f839168 // fmul v8.4s, v11.4s, v3.s[0]
+	WORD $0x4f865148 // fmls v8.4s, v10.4s, v6.s[0]
+	WORD $0x4f869169 // fmul v9.4s, v11.4s, v6.s[0]
+	WORD $0x4f831149 // fmla v9.4s, v10.4s, v3.s[0]
+	FMOVQ F8, 16(R8)
+	FMOVQ F9, 80(R8)
+	WORD $0x4f849008 // fmul v8.4s, v0.4s, v4.s[0]
+	WORD $0x4f855028 // fmls v8.4s, v1.4s, v5.s[0]
+	WORD $0x4f859000 // fmul v0.4s, v0.4s, v5.s[0]
+	WORD $0x4f841020 // fmla v0.4s, v1.4s, v4.s[0]
+	FMOVQ F8, 16(R9)
+	FMOVQ F0, 80(R9)
+	FMOVQ 32(R1), F0
+	FMOVQ 96(R1), F1
+	FMOVQ 32(R7), F8
+	FMOVQ 96(R7), F9
+	FMOVQ 32(R8), F10
+	FMOVQ 96(R8), F11
+	FMOVQ 32(R9), F12
+	FMOVQ 96(R9), F13
+	WORD $0x4e2ad40e // fadd v14.4s, v0.4s, v10.4s
+	WORD $0x4eaad400 // fsub v0.4s, v0.4s, v10.4s
+	WORD $0x4e2bd42a // fadd v10.4s, v1.4s, v11.4s
+	WORD $0x4eabd421 // fsub v1.4s, v1.4s, v11.4s
+	WORD $0x4e2cd50b // fadd v11.4s, v8.4s, v12.4s
+	WORD $0x4eacd508 // fsub v8.4s, v8.4s, v12.4s
+	WORD $0x4e2dd52c // fadd v12.4s, v9.4s, v13.4s
+	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
+	WORD $0x4e2bd5cd // fadd v13.4s, v14.4s, v11.4s
+	WORD $0x4eabd5cb // fsub v11.4s, v14.4s, v11.4s
+	WORD $0x4e2cd54e // fadd v14.4s, v10.4s, v12.4s
+	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
+	WORD $0x4e29d40c // fadd v12.4s, v0.4s, v9.4s
+	WORD $0x4ea9d400 // fsub v0.4s, v0.4s, v9.4s
+	WORD $0x4ea8d429 // fsub v9.4s, v1.4s, v8.4s
+	WORD $0x4e28d421 // fadd v1.4s, v1.4s, v8.4s
+	FMOVQ F13, 32(R1)
+	FMOVQ F14, 96(R1)
+	WORD $0x4f829188 // fmul v8.4s, v12.4s, v2.s[0]
+	WORD $0x4f875128 // fmls v8.4s, v9.4s, v7.s[0]
+	WORD $0x4f87918c // fmul v12.4s, v12.4s, v7.s[0]
+	WORD $0x4f82112c // fmla v12.4s, v9.4s, v2.s[0]
+	FMOVQ F8, 32(R7)
+	FMOVQ F12, 96(R7)
+	WORD $0x4f839168 // fmul v8.4s, v11.4s, v3.s[0]
+	WORD $0x4f865148 // fmls v8.4s, v10.4s, v6.s[0]
+	WORD $0x4f869169 // fmul v9.4s, v11.4s, v6.s[0]
+	WORD $0x4f831149 // fmla v9.4s, v10.4s, v3.s[0]
+	FMOVQ F8, 32(R8)
+	FMOVQ F9, 96(R8)
+	WORD $0x4f849008 // fmul v8.4s, v0.4s, v4.s[0]
+	WORD $0x4f855028 // fmls v8.4s, v1.4s, v5.s[0]
+	WORD $0x4f859000 // fmul v0.4s, v0.4s, v5.s[0]
+	WORD $0x4f841020 // fmla v0.4s, v1.4s, v4.s[0]
+	FMOVQ F8, 32(R9)
+	FMOVQ F0, 96(R9)
+	FMOVQ 48(R1), F0
+	FMOVQ 112(R1), F1
+	FMOVQ 48(R7), F8
+	FMOVQ 112(R7), F9
+	FMOVQ 48(R8), F10
+	FMOVQ 112(R8), F11
+	FMOVQ 48(R9), F12
+	FMOVQ 112(R9), F13
+	WORD $0x4e2ad40e // fadd v14.4s, v0.4s, v10.4s
+	WORD $0x4eaad400 // fsub v0.4s, v0.4s, v10.4s
+	WORD $0x4e2bd42a // fadd v10.4s, v1.4s, v11.4s
+	WORD $0x4eabd421 // fsub v1.4s, v1.4s, v11.4s
+	WORD $0x4e2cd50b // fadd v11.4s, v8.4s, v12.4s
+	WORD $0x4eacd508 // fsub v8.4s, v8.4s, v12.4s
+	WORD $0x4e2dd52c // fadd v12.4s, v9.4s, v13.4s
+	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
+	WORD $0x4e2bd5cd // fadd v13.4s, v14.4s, v11.4s
+	WORD $0x4eabd5cb // fsub v11.4s, v14.4s, v11.4s
+	WORD $0x4e2cd54e // fadd v14.4s, v10.4s, v12.4s
+	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
+	WORD $0x4e29d40c // fadd v12.4s, v0.4s, v9.4s
+	WORD $0x4ea9d400 // fsub v0.4s, v0.4s, v9.4s
+	WORD $0x4ea8d429 // fsub v9.4s, v1.4s, v8.4s
+	WORD $0x4e28d421 // fadd v1.4s, v1.4s, v8.4s
+	FMOVQ F13, 48(R1)
+	FMOVQ F14, 112(R1)
+	WORD $0x4f829188 // fmul v8.4s, v12.4s, v2.s[0]
+	WORD $0x4f875128 // fmls v8.4s, v9.4s, v7.s[0]
+	WORD $0x4f879187 // fmul v7.4s, v12.4s, v7.s[0]
+	WORD $0x4f821127 // fmla v7.4s, v9.4s, v2.s[0]
+	FMOVQ F8, 48(R7)
+	FMOVQ F7, 112(R7)
+	WORD $0x4f839162 // fmul v2.4s, v11.4s, v3.s[0]
+	WORD $0x4f865142 // fmls v2.4s, v10.4s, v6.s[0]
+	WORD $0x4f869166 // fmul v6.4s, v11.4s, v6.s[0]
+	WORD $0x4f831146 // fmla v6.4s, v10.4s, v3.s[0]
+	FMOVQ F2, 48(R8)
+	FMOVQ F6, 112(R8)
+	WORD $0x4f849002 // fmul v2.4s, v0.4s, v4.s[0]
+	WORD $0x4f855022 // fmls v2.4s, v1.4s, v5.s[0]
+	WORD $0x4f859000 // fmul v0.4s, v0.4s, v5.s[0]
+	WORD $0x4f841020 // fmla v0.4s, v1.4s, v4.s[0]
+	FMOVQ F2, 48(R9)
+	FMOVQ F0, 112(R9)
+	ADD $128, R1
+	ADD $48, R5
+	SUB $1, R6
+	CBNZ R6, loop11
+	ADD R3, R1
+	SUB $1, R4
+	CBNZ R4, loop8
+	RET
+
+// func inverse4SingleNEON(z, twiddles *float64, span, count, groups int)
+TEXT ·inverse4SingleNEON(SB), NOSPLIT, $0-40
+	MOVD span+16(FP), R0
+	LSL $7, R0
+	MOVD z+0(FP), R1
+	MOVD $3, R2
+	MUL R2, R0, R2
+	MOVD $3, R3
+	MUL R3, R0, R3
+	MOVD groups+32(FP), R4
+
+loop8:
+	MOVD twiddles+8(FP), R5
+	MOVD count+24(FP), R6
+
+loop11:
+	FMOVQ 0(R1), F0
+	FMOVQ 64(R1), F1
+	ADD R0<<0, R1, R7
+	FMOVQ 0(R7), F2
+	FMOVQ 64(R7), F3
+	FMOVD 0(R5), F4
+	FMOVD 8(R5), F5
+	WORD $0x4f849066 // fmul v6.4s, v3.4s, v4.s[0]
+	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
+	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
+	WORD $0x4f841043 // fmla v3.4s, v2.4s, v4.s[0]
+	ADD R0<<1, R1, R8
+	FMOVQ 0(R8), F2
+	FMOVQ 64(R8), F7
+	FMOVD 16(R5), F8
+	FMOVD 24(R5), F9
+	WORD $0x4f8890ea // fmul v10.4s, v7.4s, v8.s[0]
+	WORD $0x4f89504a // fmls v10.4s, v2.4s, v9.s[0]
+	WORD $0x4f8990e7 // fmul v7.4s, v7.4s, v9.s[0]
+	WORD $0x4f881047 // fmla v7.4s, v2.4s, v8.s[0]
+	ADD R2<<0, R1, R9
+	FMOVQ 0(R9), F2
+	FMOVQ 64(R9), F11
+	FMOVD 32(R5), F12
+	FMOVD 40(R5), F13
+	WORD $0x4f8c916e // fmul v14.4s, v11.4s, v12.s[0]
+	WORD $0x4f8d504e // fmls v14.4s, v2.4s, v13.s[0]
+	WORD $0x4f8d916b // fmul v11.4s, v11.4s, v13.s[0]
+	WORD $0x4f8c104b // fmla v11.4s, v2.4s, v12.s[0]
+	WORD $0x4e2ad422 // fadd v2.4s, v1.4s, v10.4s
+	WORD $0x4eaad421 // fsub v1.4s, v1.4s, v10.4s
+	WORD $0x4e27d40a // fadd v10.4s, v0.4s, v7.4s
+	WORD $0x4ea7d400 // fsub v0.4s, v0.4s, v7.4s
+	WORD $0x4e2ed4c7 // fadd v7.4s, v6.4s, v14.4s
+	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
+	WORD $0x4e2bd46e // fadd v14.4s, v3.4s, v11.4s
+	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
+	WORD $0x4e27d44b // fadd v11.4s, v2.4s, v7.4s
+	WORD $0x4ea7d442 // fsub v2.4s, v2.4s, v7.4s
+	WORD $0x4e2ed547 // fadd v7.4s, v10.4s, v14.4s
+	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
+	WORD $0x4e23d42e // fadd v14.4s, v1.4s, v3.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea6d403 // fsub v3.4s, v0.4s, v6.4s
+	WORD $0x4e26d400 // fadd v0.4s, v0.4s, v6.4s
+	FMOVQ F7, 0(R1)
+	FMOVQ F11, 64(R1)
+	FMOVQ F3, 0(R7)
+	FMOVQ F14, 64(R7)
+	FMOVQ F10, 0(R8)
+	FMOVQ F2, 64(R8)
+	FMOVQ F0, 0(R9)
+	FMOVQ F1, 64(R9)
+	FMOVQ 16(R1), F0
+	FMOVQ 80(R1), F1
+	FMOVQ 16(R7), F2
+	FMOVQ 80(R7), F3
+	WORD $0x4f849066 // fmul v6.4s, v3.4s, v4.s[0]
+	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
+	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
+	WORD $0x4f841043 // fmla v3.4s, v2.4s, v4.s[0]
+	FMOVQ 16(R8), F2
+	FMOVQ 80(R8), F7
+	WORD $0x4f8890ea // fmul v10.4s, v7.4s, v8.s[0]
+	WORD $0x4f89504a // fmls v10.4s, v2.4s, v9.s[0]
+	WORD $0x4f8990e7 // fmul v7.4s, v7.4s, v9.s[0]
+	WORD $0x4f881047 // fmla v7.4s, v2.4s, v8.s[0]
+	FMOVQ 16(R9), F2
+	FMOVQ 80(R9), F11
+	WORD $0x4f8c916e // fmul v14.4s, v11.4s, v12.s[0]
+	WORD $0x4f8d504e // fmls v14.4s, v2.4s, v13.s[0]
+	WORD $0x4f8d916b // fmul v11.4s, v11.4s, v13.s[0]
+	WORD $0x4f8c104b // fmla v11.4s, v2.4s, v12.s[0]
+	WORD $0x4e2ad422 // fadd v2.4s, v1.4s, v10.4s
+	WORD $0x4eaad421 // fsub v1.4s, v1.4s, v10.4s
+	WORD $0x4e27d40a // fadd v10.4s, v0.4s, v7.4s
+	WORD $0x4ea7d400 // fsub v0.4s, v0.4s, v7.4s
+	WORD $0x4e2ed4c7 // fadd v7.4s, v6.4s, v14.4s
+	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
+	WORD $0x4e2bd46e // fadd v14.4s, v3.4s, v11.4s
+	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
+	WORD $0x4e27d44b // fadd v11.4s, v2.4s, v7.4s
+	WORD $0x4ea7d442 // fsub v2.4s, v2.4s, v7.4s
+	WORD $0x4e2ed547 // fadd v7.4s, v10.4s, v14.4s
+	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
+	WORD $0x4e23d42e // fadd v14.4s, v1.4s, v3.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea6d403 // fsub v3.4s, v0.4s, v6.4s
+	WORD $0x4e26d400 // fadd v0.4s, v0.4s, v6.4s
+	FMOVQ F7, 16(R1)
+	FMOVQ F11, 80(R1)
+	FMOVQ F3, 16(R7)
+	FMOVQ F14, 80(R7)
+	FMOVQ F10, 16(R8)
+	FMOVQ F2, 80(R8)
+	FMOVQ F0, 16(R9)
+	FMOVQ F1, 80(R9)
+	FMOVQ 32(R1), F0
+	FMOVQ 96(R1), F1
+	FMOVQ 32(R7), F2
+	FMOVQ 96(R7), F3
+	WORD $0x4f849066 // fmul v6.4s, v3.4s, v4.s[0]
+	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
+	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
+	WORD $0x4f841043 // fmla v3.4s, v2.4s, v4.s[0]
+	FMOVQ 32(R8), F2
+	FMOVQ 96(R8), F7
+	WORD $0x4f8890ea // fmul v10.4s, v7.4s, v8.s[0]
+	WORD $0x4f89504a // fmls v10.4s, v2.4s, v9.s[0]
+	WORD $0x4f8990e7 // fmul v7.4s, v7.4s, v9.s[0]
+	WORD $0x4f881047 // fmla v7.4s, v2.4s, v8.s[0]
+	FMOVQ 32(R9), F2
+	FMOVQ 96(R9), F11
+	WORD $0x4f8c916e // fmul v14.4s, v11.4s, v12.s[0]
+	WORD $0x4f8d504e // fmls v14.4s, v2.4s, v13.s[0]
+	WORD $0x4f8d916b // fmul v11.4s, v11.4s, v13.s[0]
+	WORD $0x4f8c104b // fmla v11.4s, v2.4s, v12.s[0]
+	WORD $0x4e2ad422 // fadd v2.4s, v1.4s, v10.4s
+	WORD $0x4eaad421 // fsub v1.4s, v1.4s, v10.4s
+	WORD $0x4e27d40a // fadd v10.4s, v0.4s, v7.4s
+	WORD $0x4ea7d400 // fsub v0.4s, v0.4s, v7.4s
+	WORD $0x4e2ed4c7 // fadd v7.4s, v6.4s, v14.4s
+	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
+	WORD $0x4e2bd46e // fadd v14.4s, v3.4s, v11.4s
+	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
+	WORD $0x4e27d44b // fadd v11.4s, v2.4s, v7.4s
+	WORD $0x4ea7d442 // fsub v2.4s, v2.4s, v7.4s
+	WORD $0x4e2ed547 // fadd v7.4s, v10.4s, v14.4s
+	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
+	WORD $0x4e23d42e // fadd v14.4s, v1.4s, v3.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea6d403 // fsub v3.4s, v0.4s, v6.4s
+	WORD $0x4e26d400 // fadd v0.4s, v0.4s, v6.4s
+	FMOVQ F7, 32(R1)
+	FMOVQ F11, 96(R1)
+	FMOVQ F3, 32(R7)
+	FMOVQ F14, 96(R7)
+	FMOVQ F10, 32(R8)
+	FMOVQ F2, 96(R8)
+	FMOVQ F0, 32(R9)
+	FMOVQ F1, 96(R9)
+	FMOVQ 48(R1), F0
+	FMOVQ 112(R1), F1
+	FMOVQ 48(R7), F2
+	FMOVQ 112(R7), F3
+	WORD $0x4f849066 // fmul v6.4s, v3.4s, v4.s[0]
+	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
+	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
+	WORD $0x4f841043 // fmla v3.4s, v2.4s, v4.s[0]
+	FMOVQ 48(R8), F2
+	FMOVQ 112(R8), F4
+	WORD $0x4f889085 // fmul v5.4s, v4.4s, v8.s[0]
+	WORD $0x4f895045 // fmls v5.4s, v2.4s, v9.s[0]
+	WORD $0x4f899084 // fmul v4.4s, v4.4s, v9.s[0]
+	WORD $0x4f881044 // fmla v4.4s, v2.4s, v8.s[0]
+	FMOVQ 48(R9), F2
+	FMOVQ 112(R9), F7
+	WORD $0x4f8c90e8 // fmul v8.4s, v7.4s, v12.s[0]
+	WORD $0x4f8d5048 // fmls v8.4s, v2.4s, v13.s[0]
+	WORD $0x4f8d90e7 // fmul v7.4s, v7.4s, v13.s[0]
+	WORD $0x4f8c1047 // fmla v7.4s, v2.4s, v12.s[0]
+	WORD $0x4e25d422 // fadd v2.4s, v1.4s, v5.4s
+	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	WORD $0x4e24d405 // fadd v5.4s, v0.4s, v4.4s
+	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
+	WORD $0x4e28d4c4 // fadd v4.4s, v6.4s, v8.4s
+	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
+	WORD $0x4e27d468 // fadd v8.4s, v3.4s, v7.4s
+	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
+	WORD $0x4e24d447 // fadd v7.4s, v2.4s, v4.4s
+	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
+	WORD $0x4e28d4a4 // fadd v4.4s, v5.4s, v8.4s
+	WORD $0x4ea8d4a5 // fsub v5.4s, v5.4s, v8.4s
+	WORD $0x4e23d428 // fadd v8.4s, v1.4s, v3.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea6d403 // fsub v3.4s, v0.4s, v6.4s
+	WORD $0x4e26d400 // fadd v0.4s, v0.4s, v6.4s
+	FMOVQ F4, 48(R1)
+	FMOVQ F7, 112(R1)
+	FMOVQ F3, 48(R7)
+	FMOVQ F8, 112(R7)
+	FMOVQ F5, 48(R8)
+	FMOVQ F2, 112(R8)
+	FMOVQ F0, 48(R9)
+	FMOVQ F1, 112(R9)
+	ADD $128, R1
+	ADD $48, R5
+	SUB $1, R6
+	CBNZ R6, loop11
+	ADD R3, R1
+	SUB $1, R4
+	CBNZ R4, loop8
+	RET
+
+// func filter4SingleNEON(z, spectrum *float64, groups int)
+TEXT ·filter4SingleNEON(SB), NOSPLIT, $0-24
+	MOVD z+0(FP), R0
+	MOVD spectrum+8(FP), R1
+	MOVD groups+16(FP), R2
+
+loop3:
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 128(R0), F2
+	FMOVQ 192(R0), F3
+	FMOVQ 256(R0), F4
+	FMOVQ 320(R0), F5
+	FMOVQ 384(R0), F6
+	FMOVQ 448(R0), F7
+	WORD $0x4e24d408 // fadd v8.4s, v0.4s, v4.4s
+	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
+	WORD $0x4e25d424 // fadd v4.4s, v1.4s, v5.4s
+	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	WORD $0x4e26d445 // fadd v5.4s, v2.4s, v6.4s
+	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x4e27d466 // fadd v6.4s, v3.4s, v7.4s
+	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
+	WORD $0x4e25d507 // fadd v7.4s, v8.4s, v5.4s
+	WORD $0x4ea5d505 // fsub v5.4s, v8.4s, v5.4s
+	WORD $0x4e26d488 // fadd v8.4s, v4.4s, v6.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x4e23d406 // fadd v6.4s, v0.4s, v3.4s
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	WORD $0x4ea2d423 // fsub v3.4s, v1.4s, v2.4s
+	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
+	FMOVD 0(R1), F2
+	FMOVD 8(R1), F9
+	WORD $0x4f8290ea // fmul v10.4s, v7.4s, v2.s[0]
+	WORD $0x4f89510a // fmls v10.4s, v8.4s, v9.s[0]
+	WORD $0x4f8990e7 // fmul v7.4s, v7.4s, v9.s[0]
+	WORD $0x4f821107 // fmla v7.4s, v8.4s, v2.s[0]
+	FMOVD 16(R1), F2
+	FMOVD 24(R1), F8
+	WORD $0x4f8290c9 // fmul v9.4s, v6.4s, v2.s[0]
+	WORD $0x4f885069 // fmls v9.4s, v3.4s, v8.s[0]
+	WORD $0x4f8890c6 // fmul v6.4s, v6.4s, v8.s[0]
+	WORD $0x4f821066 // fmla v6.4s, v3.4s, v2.s[0]
+	FMOVD 32(R1), F2
+	FMOVD 40(R1), F3
+	WORD $0x4f8290a8 // fmul v8.4s, v5.4s, v2.s[0]
+	WORD $0x4f835088 // fmls v8.4s, v4.4s, v3.s[0]
+	WORD $0x4f8390a3 // fmul v3.4s, v5.4s, v3.s[0]
+	WORD $0x4f821083 // fmla v3.4s, v4.4s, v2.s[0]
+	FMOVD 48(R1), F2
+	FMOVD 56(R1), F4
+	WORD $0x4f829005 // fmul v5.4s, v0.4s, v2.s[0]
+	WORD $0x4f845025 // fmls v5.4s, v1.4s, v4.s[0]
+	WORD $0x4f849000 // fmul v0.4s, v0.4s, v4.s[0]
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	WORD $0x4e23d4e1 // fadd v1.4s, v7.4s, v3.4s
+	WORD $0x4ea3d4e2 // fsub v2.4s, v7.4s, v3.4s
+	WORD $0x4e28d543 // fadd v3.4s, v10.4s, v8.4s
+	WORD $0x4ea8d544 // fsub v4.4s, v10.4s, v8.4s
+	WORD $0x4e20d4c7 // fadd v7.4s, v6.4s, v0.4s
+	WORD $0x4ea0d4c0 // fsub v0.4s, v6.4s, v0.4s
+	WORD $0x4e25d526 // fadd v6.4s, v9.4s, v5.4s
+	WORD $0x4ea5d525 // fsub v5.4s, v9.4s, v5.4s
+	WORD $0x4e27d428 // fadd v8.4s, v1.4s, v7.4s
+	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
+	WORD $0x4e26d467 // fadd v7.4s, v3.4s, v6.4s
+	WORD $0x4ea6d463 // fsub v3.4s, v3.4s, v6.4s
+	WORD $0x4e25d446 // fadd v6.4s, v2.4s, v5.4s
+	WORD $0x4ea5d442 // fsub v2.4s, v2.4s, v5.4s
+	WORD $0x4ea0d485 // fsub v5.4s, v4.4s, v0.4s
+	WORD $0x4e20d480 // fadd v0.4s, v4.4s, v0.4s
+	FMOVQ F7, 0(R0)
+	FMOVQ F8, 64(R0)
+	FMOVQ F5, 128(R0)
+	FMOVQ F6, 192(R0)
+	FMOVQ F3, 256(R0)
+	FMOVQ F1, 320(R0)
+	FMOVQ F0, 384(R0)
+	FMOVQ F2, 448(R0)
+	FMOVQ 16(R0), F0
+	FMOVQ 80(R0), F1
+	FMOVQ 144(R0), F2
+	FMOVQ 208(R0), F3
+	FMOVQ 272(R0), F4
+	FMOVQ 336(R0), F5
+	FMOVQ 400(R0), F6
+	FMOVQ 464(R0), F7
+	WORD $0x4e24d408 // fadd v8.4s, v0.4s, v4.4s
+	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
+	WORD $0x4e25d424 // fadd v4.4s, v1.4s, v5.4s
+	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	WORD $0x4e26d445 // fadd v5.4s, v2.4s, v6.4s
+	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x4e27d466 // fadd v6.4s, v3.4s, v7.4s
+	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
+	WORD $0x4e25d507 // fadd v7.4s, v8.4s, v5.4s
+	WORD $0x4ea5d505 // fsub v5.4s, v8.4s, v5.4s
+	WORD $0x4e26d488 // fadd v8.4s, v4.4s, v6.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x4e23d406 // fadd v6.4s, v0.4s, v3.4s
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	WORD $0x4ea2d423 // fsub v3.4s, v1.4s, v2.4s
+	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
+	FMOVD 0(R1), F2
+	FMOVD 8(R1), F9
+	WORD $0x4f8290ea // fmul v10.4s, v7.4s, v2.s[0]
+	WORD $0x4f89510a // fmls v10.4s, v8.4s, v9.s[0]
+	WORD $0x4f8990e7 // fmul v7.4s, v7.4s, v9.s[0]
+	WORD $0x4f821107 // fmla v7.4s, v8.4s, v2.s[0]
+	FMOVD 16(R1), F2
+	FMOVD 24(R1), F8
+	WORD $0x4f8290c9 // fmul v9.4s, v6.4s, v2.s[0]
+	WORD $0x4f885069 // fmls v9.4s, v3.4s, v8.s[0]
+	WORD $0x4f8890c6 // fmul v6.4s, v6.4s, v8.s[0]
+	WORD $0x4f821066 // fmla v6.4s, v3.4s, v2.s[0]
+	FMOVD 32(R1), F2
+	FMOVD 40(R1), F3
+	WORD $0x4f8290a8 // fmul v8.4s, v5.4s, v2.s[0]
+	WORD $0x4f835088 // fmls v8.4s, v4.4s, v3.s[0]
+	WORD $0x4f8390a3 // fmul v3.4s, v5.4s, v3.s[0]
+	WORD $0x4f821083 // fmla v3.4s, v4.4s, v2.s[0]
+	FMOVD 48(R1), F2
+	FMOVD 56(R1), F4
+	WORD $0x4f829005 // fmul v5.4s, v0.4s, v2.s[0]
+	WORD $0x4f845025 // fmls v5.4s, v1.4s, v4.s[0]
+	WORD $0x4f849000 // fmul v0.4s, v0.4s, v4.s[0]
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	WORD $0x4e23d4e1 // fadd v1.4s, v7.4s, v3.4s
+	WORD $0x4ea3d4e2 // fsub v2.4s, v7.4s, v3.4s
+	WORD $0x4e28d543 // fadd v3.4s, v10.4s, v8.4s
+	WORD $0x4ea8d544 // fsub v4.4s, v10.4s, v8.4s
+	WORD $0x4e20d4c7 // fadd v7.4s, v6.4s, v0.4s
+	WORD $0x4ea0d4c0 // fsub v0.4s, v6.4s, v0.4s
+	WORD $0x4e25d526 // fadd v6.4s, v9.4s, v5.4s
+	WORD $0x4ea5d525 // fsub v5.4s, v9.4s, v5.4s
+	WORD $0x4e27d428 // fadd v8.4s, v1.4s, v7.4s
+	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
+	WORD $0x4e26d467 // fadd v7.4s, v3.4s, v6.4s
+	WORD $0x4ea6d463 // fsub v3.4s, v3.4s, v6.4s
+	WORD $0x4e25d446 // fadd v6.4s, v2.4s, v5.4s
+	WORD $0x4ea5d442 // fsub v2.4s, v2.4s, v5.4s
+	WORD $0x4ea0d485 // fsub v5.4s, v4.4s, v0.4s
+	WORD $0x4e20d480 // fadd v0.4s, v4.4s, v0.4s
+	FMOVQ F7, 16(R0)
+	FMOVQ F8, 80(R0)
+	FMOVQ F5, 144(R0)
+	FMOVQ F6, 208(R0)
+	FMOVQ F3, 272(R0)
+	FMOVQ F1, 336(R0)
+	FMOVQ F0, 400(R0)
+	FMOVQ F2, 464(R0)
+	FMOVQ 32(R0), F0
+	FMOVQ 96(R0), F1
+	FMOVQ 160(R0), F2
+	FMOVQ 224(R0), F3
+	FMOVQ 288(R0), F4
+	FMOVQ 352(R0), F5
+	FMOVQ 416(R0), F6
+	FMOVQ 480(R0), F7
+	WORD $0x4e24d408 // fadd v8.4s, v0.4s, v4.4s
+	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
+	WORD $0x4e25d424 // fadd v4.4s, v1.4s, v5.4s
+	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	WORD $0x4e26d445 // fadd v5.4s, v2.4s, v6.4s
+	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x4e27d466 // fadd v6.4s, v3.4s, v7.4s
+	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
+	WORD $0x4e25d507 // fadd v7.4s, v8.4s, v5.4s
+	WORD $0x4ea5d505 // fsub v5.4s, v8.4s, v5.4s
+	WORD $0x4e26d488 // fadd v8.4s, v4.4s, v6.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x4e23d406 // fadd v6.4s, v0.4s, v3.4s
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	WORD $0x4ea2d423 // fsub v3.4s, v1.4s, v2.4s
+	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
+	FMOVD 0(R1), F2
+	FMOVD 8(R1), F9
+	WORD $0x4f8290ea // fmul v10.4s, v7.4s, v2.s[0]
+	WORD $0x4f89510a // fmls v10.4s, v8.4s, v9.s[0]
+	WORD $0x4f8990e7 // fmul v7.4s, v7.4s, v9.s[0]
+	WORD $0x4f821107 // fmla v7.4s, v8.4s, v2.s[0]
+	FMOVD 16(R1), F2
+	FMOVD 24(R1), F8
+	WORD $0x4f8290c9 // fmul v9.4s, v6.4s, v2.s[0]
+	WORD $0x4f885069 // fmls v9.4s, v3.4s, v8.s[0]
+	WORD $0x4f8890c6 // fmul v6.4s, v6.4s, v8.s[0]
+	WORD $0x4f821066 // fmla v6.4s, v3.4s, v2.s[0]
+	FMOVD 32(R1), F2
+	FMOVD 40(R1), F3
+	WORD $0x4f8290a8 // fmul v8.4s, v5.4s, v2.s[0]
+	WORD $0x4f835088 // fmls v8.4s, v4.4s, v3.s[0]
+	WORD $0x4f8390a3 // fmul v3.4s, v5.4s, v3.s[0]
+	WORD $0x4f821083 // fmla v3.4s, v4.4s, v2.s[0]
+	FMOVD 48(R1), F2
+	FMOVD 56(R1), F4
+	WORD $0x4f829005 // fmul v5.4s, v0.4s, v2.s[0]
+	WORD $0x4f845025 // fmls v5.4s, v1.4s, v4.s[0]
+	WORD $0x4f849000 // fmul v0.4s, v0.4s, v4.s[0]
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	WORD $0x4e23d4e1 // fadd v1.4s, v7.4s, v3.4s
+	WORD $0x4ea3d4e2 // fsub v2.4s, v7.4s, v3.4s
+	WORD $0x4e28d543 // fadd v3.4s, v10.4s, v8.4s
+	WORD $0x4ea8d544 // fsub v4.4s, v10.4s, v8.4s
+	WORD $0x4e20d4c7 // fadd v7.4s, v6.4s, v0.4s
+	WORD $0x4ea0d4c0 // fsub v0.4s, v6.4s, v0.4s
+	WORD $0x4e25d526 // fadd v6.4s, v9.4s, v5.4s
+	WORD $0x4ea5d525 // fsub v5.4s, v9.4s, v5.4s
+	WORD $0x4e27d428 // fadd v8.4s, v1.4s, v7.4s
+	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
+	WORD $0x4e26d467 // fadd v7.4s, v3.4s, v6.4s
+	WORD $0x4ea6d463 // fsub v3.4s, v3.4s, v6.4s
+	WORD $0x4e25d446 // fadd v6.4s, v2.4s, v5.4s
+	WORD $0x4ea5d442 // fsub v2.4s, v2.4s, v5.4s
+	WORD $0x4ea0d485 // fsub v5.4s, v4.4s, v0.4s
+	WORD $0x4e20d480 // fadd v0.4s, v4.4s, v0.4s
+	FMOVQ F7, 32(R0)
+	FMOVQ F8, 96(R0)
+	FMOVQ F5, 160(R0)
+	FMOVQ F6, 224(R0)
+	FMOVQ F3, 288(R0)
+	FMOVQ F1, 352(R0)
+	FMOVQ F0, 416(R0)
+	FMOVQ F2, 480(R0)
+	FMOVQ 48(R0), F0
+	FMOVQ 112(R0), F1
+	FMOVQ 176(R0), F2
+	FMOVQ 240(R0), F3
+	FMOVQ 304(R0), F4
+	FMOVQ 368(R0), F5
+	FMOVQ 432(R0), F6
+	FMOVQ 496(R0), F7
+	WORD $0x4e24d408 // fadd v8.4s, v0.4s, v4.4s
+	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
+	WORD $0x4e25d424 // fadd v4.4s, v1.4s, v5.4s
+	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	WORD $0x4e26d445 // fadd v5.4s, v2.4s, v6.4s
+	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x4e27d466 // fadd v6.4s, v3.4s, v7.4s
+	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
+	WORD $0x4e25d507 // fadd v7.4s, v8.4s, v5.4s
+	WORD $0x4ea5d505 // fsub v5.4s, v8.4s, v5.4s
+	WORD $0x4e26d488 // fadd v8.4s, v4.4s, v6.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x4e23d406 // fadd v6.4s, v0.4s, v3.4s
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	WORD $0x4ea2d423 // fsub v3.4s, v1.4s, v2.4s
+	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
+	FMOVD 0(R1), F2
+	FMOVD 8(R1), F9
+	WORD $0x4f8290ea // fmul v10.4s, v7.4s, v2.s[0]
+	WORD $0x4f89510a // fmls v10.4s, v8.4s, v9.s[0]
+	WORD $0x4f8990e7 // fmul v7.4s, v7.4s, v9.s[0]
+	WORD $0x4f821107 // fmla v7.4s, v8.4s, v2.s[0]
+	FMOVD 16(R1), F2
+	FMOVD 24(R1), F8
+	WORD $0x4f8290c9 // fmul v9.4s, v6.4s, v2.s[0]
+	WORD $0x4f885069 // fmls v9.4s, v3.4s, v8.s[0]
+	WORD $0x4f8890c6 // fmul v6.4s, v6.4s, v8.s[0]
+	WORD $0x4f821066 // fmla v6.4s, v3.4s, v2.s[0]
+	FMOVD 32(R1), F2
+	FMOVD 40(R1), F3
+	WORD $0x4f8290a8 // fmul v8.4s, v5.4s, v2.s[0]
+	WORD $0x4f835088 // fmls v8.4s, v4.4s, v3.s[0]
+	WORD $0x4f8390a3 // fmul v3.4s, v5.4s, v3.s[0]
+	WORD $0x4f821083 // fmla v3.4s, v4.4s, v2.s[0]
+	FMOVD 48(R1), F2
+	FMOVD 56(R1), F4
+	WORD $0x4f829005 // fmul v5.4s, v0.4s, v2.s[0]
+	WORD $0x4f845025 // fmls v5.4s, v1.4s, v4.s[0]
+	WORD $0x4f849000 // fmul v0.4s, v0.4s, v4.s[0]
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	WORD $0x4e23d4e1 // fadd v1.4s, v7.4s, v3.4s
+	WORD $0x4ea3d4e2 // fsub v2.4s, v7.4s, v3.4s
+	WORD $0x4e28d543 // fadd v3.4s, v10.4s, v8.4s
+	WORD $0x4ea8d544 // fsub v4.4s, v10.4s, v8.4s
+	WORD $0x4e20d4c7 // fadd v7.4s, v6.4s, v0.4s
+	WORD $0x4ea0d4c0 // fsub v0.4s, v6.4s, v0.4s
+	WORD $0x4e25d526 // fadd v6.4s, v9.4s, v5.4s
+	WORD $0x4ea5d525 // fsub v5.4s, v9.4s, v5.4s
+	WORD $0x4e27d428 // fadd v8.4s, v1.4s, v7.4s
+	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
+	WORD $0x4e26d467 // fadd v7.4s, v3.4s, v6.4s
+	WORD $0x4ea6d463 // fsub v3.4s, v3.4s, v6.4s
+	WORD $0x4e25d446 // fadd v6.4s, v2.4s, v5.4s
+	WORD $0x4ea5d442 // fsub v2.4s, v2.4s, v5.4s
+	WORD $0x4ea0d485 // fsub v5.4s, v4.4s, v0.4s
+	WORD $0x4e20d480 // fadd v0.4s, v4.4s, v0.4s
+	FMOVQ F7, 48(R0)
+	FMOVQ F8, 112(R0)
+	FMOVQ F5, 176(R0)
+	FMOVQ F6, 240(R0)
+	FMOVQ F3, 304(R0)
+	FMOVQ F1, 368(R0)
+	FMOVQ F0, 432(R0)
+	FMOVQ F2, 496(R0)
+	ADD $512, R0
+	ADD $64, R1
+	SUB $1, R2
+	CBNZ R2, loop3
+	RET
+
+// func forward5SingleNEON(z, twiddles *float64, span, count, groups int)
+TEXT ·forward5SingleNEON(SB), NOSPLIT, $0-40
+	MOVD $0x3f8000003f800000, R0 // 0.007812501848093234
+	VDUP R0, V0.D2
+	MOVD $0x3e9e377a3e9e377a, R0 // 4.5026405237006096e-07
+	VDUP R0, V1.D2
+	MOVD $0xbf4f1bbdbf4f1bbd, R0 // -0.000949351930665247
+	VDUP R0, V2.D2
+	MOVD $0x3f7378713f737871, R0 // 0.004753534674106872
+	VDUP R0, V3.D2
+	MOVD $0x3f1679183f167918, R0 // 8.57277916765691e-05
+	VDUP R0, V4.D2
+	MOVD $0xbf737871bf737871, R0 // -0.004753536536752021
+	VDUP R0, V5.D2
+	MOVD span+16(FP), R0
+	LSL $7, R0
+	MOVD z+0(FP), R1
+	MOVD $3, R2
+	MUL R2, R0, R2
+	ADD R0<<2, R1, R3
+	MOVD $4, R4
+	MUL R4, R0, R4
+	MOVD groups+32(FP), R5
+
+loop9:
+	MOVD twiddles+8(FP), R6
+	MOVD count+24(FP), R7
+
+loop12:
+	FMOVQ 0(R1), F6
+	FMOVQ 64(R1), F7
+	ADD R0<<0, R1, R8
+	FMOVQ 0(R8), F8
+	FMOVQ 64(R8), F9
+	ADD R0<<1, R1, R9
+	FMOVQ 0(R9), F10
+	FMOVQ 64(R9), F11
+	ADD R2<<0, R1, R10
+	FMOVQ 0(R10), F12
+	FMOVQ 64(R10), F13
+	FMOVQ 0(R3), F14
+	FMOVQ 64(R3), F15
+	WORD $0x4e2ed510 // fadd v16.4s, v8.4s, v14.4s
+	WORD $0x4eaed508 // fsub v8.4s, v8.4s, v14.4s
+	WORD $0x4e2fd52e // fadd v14.4s, v9.4s, v15.4s
+	WORD $0x4eafd529 // fsub v9.4s, v9.4s, v15.4s
+	WORD $0x4e2cd54f // fadd v15.4s, v10.4s, v12.4s
+	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
+	WORD $0x4e2dd56c // fadd v12.4s, v11.4s, v13.4s
+	WORD $0x4eadd56b // fsub v11.4s, v11.4s, v13.4s
+	VMOV V6.B16, V13.B16
+	WORD $0x4e20ce0d // fmla v13.4s, v16.4s, v0.4s
+	WORD $0x4e20cded // fmla v13.4s, v15.4s, v0.4s
+	VMOV V6.B16, V17.B16
+	WORD $0x4e21ce11 // fmla v17.4s, v16.4s, v1.4s
+	WORD $0x4e22cdf1 // fmla v17.4s, v15.4s, v2.4s
+	VMOV V6.B16, V6.B16
+	WORD $0x4e22ce06 // fmla v6.4s, v16.4s, v2.4s
+	WORD $0x4e21cde6 // fmla v6.4s, v15.4s, v1.4s
+	VMOV V7.B16, V15.B16
+	WORD $0x4e20cdcf // fmla v15.4s, v14.4s, v0.4s
+	WORD $0x4e20cd8f // fmla v15.4s, v12.4s, v0.4s
+	VMOV V7.B16, V16.B16
+	WORD $0x4e21cdd0 // fmla v16.4s, v14.4s, v1.4s
+	WORD $0x4e22cd90 // fmla v16.4s, v12.4s, v2.4s
+	VMOV V7.B16, V7.B16
+	WORD $0x4e22cdc7 // fmla v7.4s, v14.4s, v2.4s
+	WORD $0x4e21cd87 // fmla v7.4s, v12.4s, v1.4s
+	WORD $0x6e23dd0c // fmul v12.4s, v8.4s, v3.4s
+	WORD $0x4e24cd4c // fmla v12.4s, v10.4s, v4.4s
+	WORD $0x6e24dd08 // fmul v8.4s, v8.4s, v4.4s
+	WORD $0x4e25cd48 // fmla v8.4s, v10.4s, v5.4s
+	WORD $0x6e23dd2a // fmul v10.4s, v9.4s, v3.4s
+	WORD $0x4e24cd6a // fmla v10.4s, v11.4s, v4.4s
+	WORD $0x6e24dd29 // fmul v9.4s, v9.4s, v4.4s
+	WORD $0x4e25cd69 // fmla v9.4s, v11.4s, v5.4s
+	WORD $0x4e2ad62b // fadd v11.4s, v17.4s, v10.4s
+	WORD $0x4eaad62a // fsub v10.4s, v17.4s, v10.4s
+	WORD $0x4eacd60e // fsub v14.4s, v16.4s, v12.4s
+	WORD $0x4e2cd60c // fadd v12.4s, v16.4s, v12.4s
+	WORD $0x4e29d4d0 // fadd v16.4s, v6.4s, v9.4s
+	WORD $0x4ea9d4c6 // fsub v6.4s, v6.4s, v9.4s
+	WORD $0x4ea8d4e9 // fsub v9.4s, v7.4s, v8.4s
+	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
+	FMOVQ F13, 0(R1)
+	FMOVQ F15, 64(R1)
+	FMOVD 0(R6), F8
+	FMOVD 8(R6), F13
+	WORD $0x4f88916f // fmul v15.4s, v11.4s, v8.s[0]
+	WORD $0x4f8d51cf // fmls v15.4s, v14.4s, v13.s[0]
+	WORD $0x4f8d916b // fmul v11.4s, v11.4s, v13.s[0]
+	WORD $0x4f8811cb // fmla v11.4s, v14.4s, v8.s[0]
+	FMOVQ F15, 0(R8)
+	FMOVQ F11, 64(R8)
+	FMOVD 16(R6), F8
+	FMOVD 24(R6), F11
+	WORD $0x4f88920d // fmul v13.4s, v16.4s, v8.s[0]
+	WORD $0x4f8b512d // fmls v13.4s, v9.4s, v11.s[0]
+	WORD $0x4f8b920b // fmul v11.4s, v16.4s, v11.s[0]
+	WORD $0x4f88112b // fmla v11.4s, v9.4s, v8.s[0]
+	FMOVQ F13, 0(R9)
+	FMOVQ F11, 64(R9)
+	FMOVD 32(R6), F8
+	FMOVD 40(R6), F9
+	WORD $0x4f8890cb // fmul v11.4s, v6.4s, v8.s[0]
+	WORD $0x4f8950eb // fmls v11.4s, v7.4s, v9.s[0]
+	WORD $0x4f8990c6 // fmul v6.4s, v6.4s, v9.s[0]
+	WORD $0x4f8810e6 // fmla v6.4s, v7.4s, v8.s[0]
+	FMOVQ F11, 0(R10)
+	FMOVQ F6, 64(R10)
+	FMOVD 48(R6), F6
+	FMOVD 56(R6), F7
+	WORD $0x4f869148 // fmul v8.4s, v10.4s, v6.s[0]
+	WORD $0x4f875188 // fmls v8.4s, v12.4s, v7.s[0]
+	WORD $0x4f879147 // fmul v7.4s, v10.4s, v7.s[0]
+	WORD $0x4f861187 // fmla v7.4s, v12.4s, v6.s[0]
+	FMOVQ F8, 0(R3)
+	FMOVQ F7, 64(R3)
+	FMOVQ 16(R1), F6
+	FMOVQ 80(R1), F7
+	FMOVQ 16(R8), F8
+	FMOVQ 80(R8), F9
+	FMOVQ 16(R9), F10
+	FMOVQ 80(R9), F11
+	FMOVQ 16(R10), F12
+	FMOVQ 80(R10), F13
+	FMOVQ 16(R3), F14
+	FMOVQ 80(R3), F15
+	WORD $0x4e2ed510 // fadd v16.4s, v8.4s, v14.4s
+	WORD $0x4eaed508 // fsub v8.4s, v8.4s, v14.4s
+	WORD $0x4e2fd52e // fadd v14.4s, v9.4s, v15.4s
+	WORD $0x4eafd529 // fsub v9.4s, v9.4s, v15.4s
+	WORD $0x4e2cd54f // fadd v15.4s, v10.4s, v12.4s
+	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
+	WORD $0x4e2dd56c // fadd v12.4s, v11.4s, v13.4s
+	WORD $0x4eadd56b // fsub v11.4s, v11.4s, v13.4s
+	VMOV V6.B16, V13.B16
+	WORD $0x4e20ce0d // fmla v13.4s, v16.4s, v0.4s
+	WORD $0x4e20cded // fmla v13.4s, v15.4s, v0.4s
+	VMOV V6.B16, V17.B16
+	WORD $0x4e21ce11 // fmla v17.4s, v16.4s, v1.4s
+	WORD $0x4e22cdf1 // fmla v17.4s, v15.4s, v2.4s
+	VMOV V6.B16, V6.B16
+	WORD $0x4e22ce06 // fmla v6.4s, v16.4s, v2.4s
+	WORD $0x4e21cde6 // fmla v6.4s, v15.4s, v1.4s
+	VMOV V7.B16, V15.B16
+	WORD $0x4e20cdcf // fmla v15.4s, v14.4s, v0.4s
+	WORD $0x4e20cd8f // fmla v15.4s, v12.4s, v0.4s
+	VMOV V7.B16, V16.B16
+	WORD $0x4e21cdd0 // fmla v16.4s, v14.4s, v1.4s
+	WORD $0x4e22cd90 // fmla v16.4s, v12.4s, v2.4s
+	VMOV V7.B16, V7.B16
+	WORD $0x4e22cdc7 // fmla v7.4s, v14.4s, v2.4s
+	WORD $0x4e21cd87 // fmla v7.4s, v12.4s, v1.4s
+	WORD $0x6e23dd0c // fmul v12.4s, v8.4s, v3.4s
+	WORD $0x4e24cd4c // fmla v12.4s, v10.4s, v4.4s
+	WORD $0x6e24dd08 // fmul v8.4s, v8.4s, v4.4s
+	WORD $0x4e25cd48 // fmla v8.4s, v10.4s, v5.4s
+	WORD $0x6e23dd2a // fmul v10.4s, v9.4s, v3.4s
+	WORD $0x4e24cd6a // fmla v10.4s, v11.4s, v4.4s
+	WORD $0x6e24dd29 // fmul v9.4s, v9.4s, v4.4s
+	WORD $0x4e25cd69 // fmla v9.4s, v11.4s, v5.4s
+	WORD $0x4e2ad62b // fadd v11.4s, v17.4s, v10.4s
+	WORD $0x4eaad62a // fsub v10.4s, v17.4s, v10.4s
+	WORD $0x4eacd60e // fsub v14.4s, v16.4s, v12.4s
+	WORD $0x4e2cd60c // fadd v12.4s, v16.4s, v12.4s
+	WORD $0x4e29d4d0 // fadd v16.4s, v6.4s, v9.4s
+	WORD $0x4ea9d4c6 // fsub v6.4s, v6.4s, v9.4s
+	WORD $0x4ea8d4e9 // fsub v9.4s, v7.4s, v8.4s
+	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
+	FMOVQ F13, 16(R1)
+	FMOVQ F15, 80(R1)
+	FMOVD 0(R6), F8
+	FMOVD 8(R6), F13
+	WORD $0x4f88916f // fmul v15.4s, v11.4s, v8.s[0]
+	WORD $0x4f8d51cf // fmls v15.4s, v14.4s, v13.s[0]
+	WORD $0x4f8d916b // fmul v11.4s, v11.4s, v13.s[0]
+	WORD $0x4f8811cb // fmla v11.4s, v14.4s, v8.s[0]
+	FMOVQ F15, 16(R8)
+	FMOVQ F11, 80(R8)
+	FMOVD 16(R6), F8
+	FMOVD 24(R6), F11
+	WORD $0x4f88920d // fmul v13.4s, v16.4s, v8.s[0]
+	WORD $0x4f8b512d // fmls v13.4s, v9.4s, v11.s[0]
+	WORD $0x4f8b920b // fmul v11.4s, v16.4s, v11.s[0]
+	WORD $0x4f88112b // fmla v11.4s, v9.4s, v8.s[0]
+	FMOVQ F13, 16(R9)
+	FMOVQ F11, 80(R9)
+	FMOVD 32(R6), F8
+	FMOVD 40(R6), F9
+	WORD $0x4f8890cb // fmul v11.4s, v6.4s, v8.s[0]
+	WORD $0x4f8950eb // fmls v11.4s, v7.4s, v9.s[0]
+	WORD $0x4f8990c6 // fmul v6.4s, v6.4s, v9.s[0]
+	WORD $0x4f8810e6 // fmla v6.4s, v7.4s, v8.s[0]
+	FMOVQ F11, 16(R10)
+	FMOVQ F6, 80(R10)
+	FMOVD 48(R6), F6
+	FMOVD 56(R6), F7
+	WORD $0x4f869148 // fmul v8.4s, v10.4s, v6.s[0]
+	WORD $0x4f875188 // fmls v8.4s, v12.4s, v7.s[0]
+	WORD $0x4f879147 // fmul v7.4s, v10.4s, v7.s[0]
+	WORD $0x4f861187 // fmla v7.4s, v12.4s, v6.s[0]
+	FMOVQ F8, 16(R3)
+	FMOVQ F7, 80(R3)
+	FMOVQ 32(R1), F6
+	FMOVQ 96(R1), F7
+	FMOVQ 32(R8), F8
+	FMOVQ 96(R8), F9
+	FMOVQ 32(R9), F10
+	FMOVQ 96(R9), F11
+	FMOVQ 32(R10), F12
+	FMOVQ 96(R10), F13
+	FMOVQ 32(R3), F14
+	FMOVQ 96(R3), F15
+	WORD $0x4e2ed510 // fadd v16.4s, v8.4s, v14.4s
+	WORD $0x4eaed508 // fsub v8.4s, v8.4s, v14.4s
+	WORD $0x4e2fd52e // fadd v14.4s, v9.4s, v15.4s
+	WORD $0x4eafd529 // fsub v9.4s, v9.4s, v15.4s
+	WORD $0x4e2cd54f // fadd v15.4s, v10.4s, v12.4s
+	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
+	WORD $0x4e2dd56c // fadd v12.4s, v11.4s, v13.4s
+	WORD $0x4eadd56b // fsub v11.4s, v11.4s, v13.4s
+	VMOV V6.B16, V13.B16
+	WORD $0x4e20ce0d // fmla v13.4s, v16.4s, v0.4s
+	WORD $0x4e20cded // fmla v13.4s, v15.4s, v0.4s
+	VMOV V6.B16, V17.B16
+	WORD $0x4e21ce11 // fmla v17.4s, v16.4s, v1.4s
+	WORD $0x4e22cdf1 // fmla v17.4s, v15.4s, v2.4s
+	VMOV V6.B16, V6.B16
+	WORD $0x4e22ce06 // fmla v6.4s, v16.4s, v2.4s
+	WORD $0x4e21cde6 // fmla v6.4s, v15.4s, v1.4s
+	VMOV V7.B16, V15.B16
+	WORD $0x4e20cdcf // fmla v15.4s, v14.4s, v0.4s
+	WORD $0x4e20cd8f // fmla v15.4s, v12.4s, v0.4s
+	VMOV V7.B16, V16.B16
+	WORD $0x4e21cdd0 // fmla v16.4s, v14.4s, v1.4s
+	WORD $0x4e22cd90 // fmla v16.4s, v12.4s, v2.4s
+	VMOV V7.B16, V7.B16
+	WORD $0x4e22cdc7 // fmla v7.4s, v14.4s, v2.4s
+	WORD $0x4e21cd87 // fmla v7.4s, v12.4s, v1.4s
+	WORD $0x6e23dd0c // fmul v12.4s, v8.4s, v3.4s
+	WORD $0x4e24cd4c // fmla v12.4s, v10.4s, v4.4s
+	WORD $0x6e24dd08 // fmul v8.4s, v8.4s, v4.4s
+	WORD $0x4e25cd48 // fmla v8.4s, v10.4s, v5.4s
+	WORD $0x6e23dd2a // fmul v10.4s, v9.4s, v3.4s
+	WORD $0x4e24cd6a // fmla v10.4s, v11.4s, v4.4s
+	WORD $0x6e24dd29 // fmul v9.4s, v9.4s, v4.4s
+	WORD $0x4e25cd69 // fmla v9.4s, v11.4s, v5.4s
+	WORD $0x4e2ad62b // fadd v11.4s, v17.4s, v10.4s
+	WORD $0x4eaad62a // fsub v10.4s, v17.4s, v10.4s
+	WORD $0x4eacd60e // fsub v14.4s, v16.4s, v12.4s
+	WORD $0x4e2cd60c // fadd v12.4s, v16.4s, v12.4s
+	WORD $0x4e29d4d0 // fadd v16.4s, v6.4s, v9.4s
+	WORD $0x4ea9d4c6 // fsub v6.4s, v6.4s, v9.4s
+	WORD $0x4ea8d4e9 // fsub v9.4s, v7.4s, v8.4s
+	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
+	FMOVQ F13, 32(R1)
+	FMOVQ F15, 96(R1)
+	FMOVD 0(R6), F8
+	FMOVD 8(R6), F13
+	WORD $0x4f88916f // fmul v15.4s, v11.4s, v8.s[0]
+	WORD $0x4f8d51cf // fmls v15.4s, v14.4s, v13.s[0]
+	WORD $0x4f8d916b // fmul v11.4s, v11.4s, v13.s[0]
+	WORD $0x4f8811cb // fmla v11.4s, v14.4s, v8.s[0]
+	FMOVQ F15, 32(R8)
+	FMOVQ F11, 96(R8)
+	FMOVD 16(R6), F8
+	FMOVD 24(R6), F11
+	WORD $0x4f88920d // fmul v13.4s, v16.4s, v8.s[0]
+	WORD $0x4f8b512d // fmls v13.4s, v9.4s, v11.s[0]
+	WORD $0x4f8b920b // fmul v11.4s, v16.4s, v11.s[0]
+	WORD $0x4f88112b // fmla v11.4s, v9.4s, v8.s[0]
+	FMOVQ F13, 32(R9)
+	FMOVQ F11, 96(R9)
+	FMOVD 32(R6), F8
+	FMOVD 40(R6), F9
+	WORD $0x4f8890cb // fmul v11.4s, v6.4s, v8.s[0]
+	WORD $0x4f8950eb // fmls v11.4s, v7.4s, v9.s[0]
+	WORD $0x4f8990c6 // fmul v6.4s, v6.4s, v9.s[0]
+	WORD $0x4f8810e6 // fmla v6.4s, v7.4s, v8.s[0]
+	FMOVQ F11, 32(R10)
+	FMOVQ F6, 96(R10)
+	FMOVD 48(R6), F6
+	FMOVD 56(R6), F7
+	WORD $0x4f869148 // fmul v8.4s, v10.4s, v6.s[0]
+	WORD $0x4f875188 // fmls v8.4s, v12.4s, v7.s[0]
+	WORD $0x4f879147 // fmul v7.4s, v10.4s, v7.s[0]
+	WORD $0x4f861187 // fmla v7.4s, v12.4s, v6.s[0]
+	FMOVQ F8, 32(R3)
+	FMOVQ F7, 96(R3)
+	FMOVQ 48(R1), F6
+	FMOVQ 112(R1), F7
+	FMOVQ 48(R8), F8
+	FMOVQ 112(R8), F9
+	FMOVQ 48(R9), F10
+	FMOVQ 112(R9), F11
+	FMOVQ 48(R10), F12
+	FMOVQ 112(R10), F13
+	FMOVQ 48(R3), F14
+	FMOVQ 112(R3), F15
+	WORD $0x4e2ed510 // fadd v16.4s, v8.4s, v14.4s
+	WORD $0x4eaed508 // fsub v8.4s, v8.4s, v14.4s
+	WORD $0x4e2fd52e // fadd v14.4s, v9.4s, v15.4s
+	WORD $0x4eafd529 // fsub v9.4s, v9.4s, v15.4s
+	WORD $0x4e2cd54f // fadd v15.4s, v10.4s, v12.4s
+	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
+	WORD $0x4e2dd56c // fadd v12.4s, v11.4s, v13.4s
+	WORD $0x4eadd56b // fsub v11.4s, v11.4s, v13.4s
+	VMOV V6.B16, V13.B16
+	WORD $0x4e20ce0d // fmla v13.4s, v16.4s, v0.4s
+	WORD $0x4e20cded // fmla v13.4s, v15.4s, v0.4s
+	VMOV V6.B16, V17.B16
+	WORD $0x4e21ce11 // fmla v17.4s, v16.4s, v1.4s
+	WORD $0x4e22cdf1 // fmla v17.4s, v15.4s, v2.4s
+	VMOV V6.B16, V6.B16
+	WORD $0x4e22ce06 // fmla v6.4s, v16.4s, v2.4s
+	WORD $0x4e21cde6 // fmla v6.4s, v15.4s, v1.4s
+	VMOV V7.B16, V15.B16
+	WORD $0x4e20cdcf // fmla v15.4s, v14.4s, v0.4s
+	WORD $0x4e20cd8f // fmla v15.4s, v12.4s, v0.4s
+	VMOV V7.B16, V16.B16
+	WORD $0x4e21cdd0 // fmla v16.4s, v14.4s, v1.4s
+	WORD $0x4e22cd90 // fmla v16.4s, v12.4s, v2.4s
+	VMOV V7.B16, V7.B16
+	WORD $0x4e22cdc7 // fmla v7.4s, v14.4s, v2.4s
+	WORD $0x4e21cd87 // fmla v7.4s, v12.4s, v1.4s
+	WORD $0x6e23dd0c // fmul v12.4s, v8.4s, v3.4s
+	WORD $0x4e24cd4c // fmla v12.4s, v10.4s, v4.4s
+	WORD $0x6e24dd08 // fmul v8.4s, v8.4s, v4.4s
+	WORD $0x4e25cd48 // fmla v8.4s, v10.4s, v5.4s
+	WORD $0x6e23dd2a // fmul v10.4s, v9.4s, v3.4s
+	WORD $0x4e24cd6a // fmla v10.4s, v11.4s, v4.4s
+	WORD $0x6e24dd29 // fmul v9.4s, v9.4s, v4.4s
+	WORD $0x4e25cd69 // fmla v9.4s, v11.4s, v5.4s
+	WORD $0x4e2ad62b // fadd v11.4s, v17.4s, v10.4s
+	WORD $0x4eaad62a // fsub v10.4s, v17.4s, v10.4s
+	WORD $0x4eacd60e // fsub v14.4s, v16.4s, v12.4s
+	WORD $0x4e2cd60c // fadd v12.4s, v16.4s, v12.4s
+	WORD $0x4e29d4d0 // fadd v16.4s, v6.4s, v9.4s
+	WORD $0x4ea9d4c6 // fsub v6.4s, v6.4s, v9.4s
+	WORD $0x4ea8d4e9 // fsub v9.4s, v7.4s, v8.4s
+	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
+	FMOVQ F13, 48(R1)
+	FMOVQ F15, 112(R1)
+	FMOVD 0(R6), F8
+	FMOVD 8(R6), F13
+	WORD $0x4f88916f // fmul v15.4s, v11.4s, v8.s[0]
+	WORD $0x4f8d51cf // fmls v15.4s, v14.4s, v13.s[0]
+	WORD $0x4f8d916b // fmul v11.4s, v11.4s, v13.s[0]
+	WORD $0x4f8811cb // fmla v11.4s, v14.4s, v8.s[0]
+	FMOVQ F15, 48(R8)
+	FMOVQ F11, 112(R8)
+	FMOVD 16(R6), F8
+	FMOVD 24(R6), F11
+	WORD $0x4f88920d // fmul v13.4s, v16.4s, v8.s[0]
+	WORD $0x4f8b512d // fmls v13.4s, v9.4s, v11.s[0]
+	WORD $0x4f8b920b // fmul v11.4s, v16.4s, v11.s[0]
+	WORD $0x4f88112b // fmla v11.4s, v9.4s, v8.s[0]
+	FMOVQ F13, 48(R9)
+	FMOVQ F11, 112(R9)
+	FMOVD 32(R6), F8
+	FMOVD 40(R6), F9
+	WORD $0x4f8890cb // fmul v11.4s, v6.4s, v8.s[0]
+	WORD $0x4f8950eb // fmls v11.4s, v7.4s, v9.s[0]
+	WORD $0x4f8990c6 // fmul v6.4s, v6.4s, v9.s[0]
+	WORD $0x4f8810e6 // fmla v6.4s, v7.4s, v8.s[0]
+	FMOVQ F11, 48(R10)
+	FMOVQ F6, 112(R10)
+	FMOVD 48(R6), F6
+	FMOVD 56(R6), F7
+	WORD $0x4f869148 // fmul v8.4s, v10.4s, v6.s[0]
+	WORD $0x4f875188 // fmls v8.4s, v12.4s, v7.s[0]
+	WORD $0x4f879147 // fmul v7.4s, v10.4s, v7.s[0]
+	WORD $0x4f861187 // fmla v7.4s, v12.4s, v6.s[0]
+	FMOVQ F8, 48(R3)
+	FMOVQ F7, 112(R3)
+	ADD $128, R1
+	ADD $128, R3
+	ADD $64, R6
+	SUB $1, R7
+	CBNZ R7, loop12
+	ADD R4, R1
+	ADD R4, R3
+	SUB $1, R5
+	CBNZ R5, loop9
+	RET
+
+// func inverse5SingleNEON(z, twiddles *float64, span, count, groups int)
+TEXT ·inverse5SingleNEON(SB), NOSPLIT, $0-40
+	MOVD $0x3f8000003f800000, R0 // 0.007812501848093234
+	VDUP R0, V0.D2
+	MOVD $0x3e9e377a3e9e377a, R0 // 4.5026405237006096e-07
+	VDUP R0, V1.D2
+	MOVD $0xbf4f1bbdbf4f1bbd, R0 // -0.000949351930665247
+	VDUP R0, V2.D2
+	MOVD $0x3f7378713f737871, R0 // 0.004753534674106872
+	VDUP R0, V3.D2
+	MOVD $0x3f1679183f167918, R0 // 8.57277916765691e-05
+	VDUP R0, V4.D2
+	MOVD $0xbf737871bf737871, R0 // -0.004753536536752021
+	VDUP R0, V5.D2
+	MOVD span+16(FP), R0
+	LSL $7, R0
+	MOVD z+0(FP), R1
+	MOVD $3, R2
+	MUL R2, R0, R2
+	ADD R0<<2, R1, R3
+	MOVD $4, R4
+	MUL R4, R0, R4
+	MOVD groups+32(FP), R5
+
+loop9:
+	MOVD twiddles+8(FP), R6
+	MOVD count+24(FP), R7
+
+loop12:
+	FMOVQ 0(R1), F6
+	FMOVQ 64(R1), F7
+	ADD R0<<0, R1, R8
+	FMOVQ 0(R8), F8
+	FMOVQ 64(R8), F9
+	FMOVD 0(R6), F10
+	FMOVD 8(R6), F11
+	WORD $0x4f8a912c // fmul v12.4s, v9.4s, v10.s[0]
+	WORD $0x4f8b510c // fmls v12.4s, v8.4s, v11.s[0]
+	WORD $0x4f8b9129 // fmul v9.4s, v9.4s, v11.s[0]
+	WORD $0x4f8a1109 // fmla v9.4s, v8.4s, v10.s[0]
+	ADD R0<<1, R1, R9
+	FMOVQ 0(R9), F8
+	FMOVQ 64(R9), F10
+	FMOVD 16(R6), F11
+	FMOVD 24(R6), F13
+	WORD $0x4f8b914e // fmul v14.4s, v10.4s, v11.s[0]
+	WORD $0x4f8d510e // fmls v14.4s, v8.4s, v13.s[0]
+	WORD $0x4f8d914a // fmul v10.4s, v10.4s, v13.s[0]
+	WORD $0x4f8b110a // fmla v10.4s, v8.4s, v11.s[0]
+	ADD R2<<0, R1, R10
+	FMOVQ 0(R10), F8
+	FMOVQ 64(R10), F11
+	FMOVD 32(R6), F13
+	FMOVD 40(R6), F15
+	WORD $0x4f8d9170 // fmul v16.4s, v11.4s, v13.s[0]
+	WORD $0x4f8f5110 // fmls v16.4s, v8.4s, v15.s[0]
+	WORD $0x4f8f916b // fmul v11.4s, v11.4s, v15.s[0]
+	WORD $0x4f8d110b // fmla v11.4s, v8.4s, v13.s[0]
+	FMOVQ 0(R3), F8
+	FMOVQ 64(R3), F13
+	FMOVD 48(R6), F15
+	FMOVD 56(R6), F17
+	WORD $0x4f8f91b2 // fmul v18.4s, v13.4s, v15.s[0]
+	WORD $0x4f915112 // fmls v18.4s, v8.4s, v17.s[0]
+	WORD $0x4f9191ad // fmul v13.4s, v13.4s, v17.s[0]
+	WORD $0x4f8f110d // fmla v13.4s, v8.4s, v15.s[0]
+	WORD $0x4e32d588 // fadd v8.4s, v12.4s, v18.4s
+	WORD $0x4eb2d58c // fsub v12.4s, v12.4s, v18.4s
+	WORD $0x4e2dd52f // fadd v15.4s, v9.4s, v13.4s
+	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
+	WORD $0x4e30d5cd // fadd v13.4s, v14.4s, v16.4s
+	WORD $0x4eb0d5ce // fsub v14.4s, v14.4s, v16.4s
+	WORD $0x4e2bd550 // fadd v16.4s, v10.4s, v11.4s
+	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
+	VMOV V7.B16, V11.B16
+	WORD $0x4e20cd0b // fmla v11.4s, v8.4s, v0.4s
+	WORD $0x4e20cdab // fmla v11.4s, v13.4s, v0.4s
+	VMOV V7.B16, V17.B16
+	WORD $0x4e21cd11 // fmla v17.4s, v8.4s, v1.4s
+	WORD $0x4e22cdb1 // fmla v17.4s, v13.4s, v2.4s
+	VMOV V7.B16, V7.B16
+	WORD $0x4e22cd07 // fmla v7.4s, v8.4s, v2.4s
+	WORD $0x4e21cda7 // fmla v7.4s, v13.4s, v1.4s
+	VMOV V6.B16, V8.B16
+	WORD $0x4e20cde8 // fmla v8.4s, v15.4s, v0.4s
+	WORD $0x4e20ce08 // fmla v8.4s, v16.4s, v0.4s
+	VMOV V6.B16, V13.B16
+	WORD $0x4e21cded // fmla v13.4s, v15.4s, v1.4s
+	WORD $0x4e22ce0d // fmla v13.4s, v16.4s, v2.4s
+	VMOV V6.B16, V6.B16
+	WORD $0x4e22cde6 // fmla v6.4s, v15.4s, v2.4s
+	WORD $0x4e21ce06 // fmla v6.4s, v16.4s, v1.4s
+	WORD $0x6e23dd8f // fmul v15.4s, v12.4s, v3.4s
+	WORD $0x4e24cdcf // fmla v15.4s, v14.4s, v4.4s
+	WORD $0x6e24dd8c // fmul v12.4s, v12.4s, v4.4s
+	WORD $0x4e25cdcc // fmla v12.4s, v14.4s, v5.4s
+	WORD $0x6e23dd2e // fmul v14.4s, v9.4s, v3.4s
+	WORD $0x4e24cd4e // fmla v14.4s, v10.4s, v4.4s
+	WORD $0x6e24dd29 // fmul v9.4s, v9.4s, v4.4s
+	WORD $0x4e25cd49 // fmla v9.4s, v10.4s, v5.4s
+	WORD $0x4e2ed62a // fadd v10.4s, v17.4s, v14.4s
+	WORD $0x4eaed62e // fsub v14.4s, v17.4s, v14.4s
+	WORD $0x4eafd5b0 // fsub v16.4s, v13.4s, v15.4s
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	WORD $0x4e29d4ef // fadd v15.4s, v7.4s, v9.4s
+	WORD $0x4ea9d4e7 // fsub v7.4s, v7.4s, v9.4s
+	WORD $0x4eacd4c9 // fsub v9.4s, v6.4s, v12.4s
+	WORD $0x4e2cd4c6 // fadd v6.4s, v6.4s, v12.4s
+	FMOVQ F8, 0(R1)
+	FMOVQ F11, 64(R1)
+	FMOVQ F16, 0(R8)
+	FMOVQ F10, 64(R8)
+	FMOVQ F9, 0(R9)
+	FMOVQ F15, 64(R9)
+	FMOVQ F6, 0(R10)
+	FMOVQ F7, 64(R10)
+	FMOVQ F13, 0(R3)
+	FMOVQ F14, 64(R3)
+	FMOVQ 16(R1), F6
+	FMOVQ 80(R1), F7
+	FMOVQ 16(R8), F8
+	FMOVQ 80(R8), F9
+	FMOVD 0(R6), F10
+	FMOVD 8(R6), F11
+	WORD $0x4f8a912c // fmul v12.4s, v9.4s, v10.s[0]
+	WORD $0x4f8b510c // fmls v12.4s, v8.4s, v11.s[0]
+	WORD $0x4f8b9129 // fmul v9.4s, v9.4s, v11.s[0]
+	WORD $0x4f8a1109 // fmla v9.4s, v8.4s, v10.s[0]
+	FMOVQ 16(R9), F8
+	FMOVQ 80(R9), F10
+	FMOVD 16(R6), F11
+	FMOVD 24(R6), F13
+	WORD $0x4f8b914e // fmul v14.4s, v10.4s, v11.s[0]
+	WORD $0x4f8d510e // fmls v14.4s, v8.4s, v13.s[0]
+	WORD $0x4f8d914a // fmul v10.4s, v10.4s, v13.s[0]
+	WORD $0x4f8b110a // fmla v10.4s, v8.4s, v11.s[0]
+	FMOVQ 16(R10), F8
+	FMOVQ 80(R10), F11
+	FMOVD 32(R6), F13
+	FMOVD 40(R6), F15
+	WORD $0x4f8d9170 // fmul v16.4s, v11.4s, v13.s[0]
+	WORD $0x4f8f5110 // fmls v16.4s, v8.4s, v15.s[0]
+	WORD $0x4f8f916b // fmul v11.4s, v11.4s, v15.s[0]
+	WORD $0x4f8d110b // fmla v11.4s, v8.4s, v13.s[0]
+	FMOVQ 16(R3), F8
+	FMOVQ 80(R3), F13
+	FMOVD 48(R6), F15
+	FMOVD 56(R6), F17
+	WORD $0x4f8f91b2 // fmul v18.4s, v13.4s, v15.s[0]
+	WORD $0x4f915112 // fmls v18.4s, v8.4s, v17.s[0]
+	WORD $0x4f9191ad // fmul v13.4s, v13.4s, v17.s[0]
+	WORD $0x4f8f110d // fmla v13.4s, v8.4s, v15.s[0]
+	WORD $0x4e32d588 // fadd v8.4s, v12.4s, v18.4s
+	WORD $0x4eb2d58c // fsub v12.4s, v12.4s, v18.4s
+	WORD $0x4e2dd52f // fadd v15.4s, v9.4s, v13.4s
+	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
+	WORD $0x4e30d5cd // fadd v13.4s, v14.4s, v16.4s
+	WORD $0x4eb0d5ce // fsub v14.4s, v14.4s, v16.4s
+	WORD $0x4e2bd550 // fadd v16.4s, v10.4s, v11.4s
+	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
+	VMOV V7.B16, V11.B16
+	WORD $0x4e20cd0b // fmla v11.4s, v8.4s, v0.4s
+	WORD $0x4e20cdab // fmla v11.4s, v13.4s, v0.4s
+	VMOV V7.B16, V17.B16
+	WORD $0x4e21cd11 // fmla v17.4s, v8.4s, v1.4s
+	WORD $0x4e22cdb1 // fmla v17.4s, v13.4s, v2.4s
+	VMOV V7.B16, V7.B16
+	WORD $0x4e22cd07 // fmla v7.4s, v8.4s, v2.4s
+	WORD $0x4e21cda7 // fmla v7.4s, v13.4s, v1.4s
+	VMOV V6.B16, V8.B16
+	WORD $0x4e20cde8 // fmla v8.4s, v15.4s, v0.4s
+	WORD $0x4e20ce08 // fmla v8.4s, v16.4s, v0.4s
+	VMOV V6.B16, V13.B16
+	WORD $0x4e21cded // fmla v13.4s, v15.4s, v1.4s
+	WORD $0x4e22ce0d // fmla v13.4s, v16.4s, v2.4s
+	VMOV V6.B16, V6.B16
+	WORD $0x4e22cde6 // fmla v6.4s, v15.4s, v2.4s
+	WORD $0x4e21ce06 // fmla v6.4s, v16.4s, v1.4s
+	WORD $0x6e23dd8f // fmul v15.4s, v12.4s, v3.4s
+	WORD $0x4e24cdcf // fmla v15.4s, v14.4s, v4.4s
+	WORD $0x6e24dd8c // fmul v12.4s, v12.4s, v4.4s
+	WORD $0x4e25cdcc // fmla v12.4s, v14.4s, v5.4s
+	WORD $0x6e23dd2e // fmul v14.4s, v9.4s, v3.4s
+	WORD $0x4e24cd4e // fmla v14.4s, v10.4s, v4.4s
+	WORD $0x6e24dd29 // fmul v9.4s, v9.4s, v4.4s
+	WORD $0x4e25cd49 // fmla v9.4s, v10.4s, v5.4s
+	WORD $0x4e2ed62a // fadd v10.4s, v17.4s, v14.4s
+	WORD $0x4eaed62e // fsub v14.4s, v17.4s, v14.4s
+	WORD $0x4eafd5b0 // fsub v16.4s, v13.4s, v15.4s
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	WORD $0x4e29d4ef // fadd v15.4s, v7.4s, v9.4s
+	WORD $0x4ea9d4e7 // fsub v7.4s, v7.4s, v9.4s
+	WORD $0x4eacd4c9 // fsub v9.4s, v6.4s, v12.4s
+	WORD $0x4e2cd4c6 // fadd v6.4s, v6.4s, v12.4s
+	FMOVQ F8, 16(R1)
+	FMOVQ F11, 80(R1)
+	FMOVQ F16, 16(R8)
+	FMOVQ F10, 80(R8)
+	FMOVQ F9, 16(R9)
+	FMOVQ F15, 80(R9)
+	FMOVQ F6, 16(R10)
+	FMOVQ F7, 80(R10)
+	FMOVQ F13, 16(R3)
+	FMOVQ F14, 80(R3)
+	FMOVQ 32(R1), F6
+	FMOVQ 96(R1), F7
+	FMOVQ 32(R8), F8
+	FMOVQ 96(R8), F9
+	FMOVD 0(R6), F10
+	FMOVD 8(R6), F11
+	WORD $0x4f8a912c // fmul v12.4s, v9.4s, v10.s[0]
+	WORD $0x4f8b510c // fmls v12.4s, v8.4s, v11.s[0]
+	WORD $0x4f8b9129 // fmul v9.4s, v9.4s, v11.s[0]
+	WORD $0x4f8a1109 // fmla v9.4s, v8.4s, v10.s[0]
+	FMOVQ 32(R9), F8
+	FMOVQ 96(R9), F10
+	FMOVD 16(R6), F11
+	FMOVD 24(R6), F13
+	WORD $0x4f8b914e // fmul v14.4s, v10.4s, v11.s[0]
+	WORD $0x4f8d510e // fmls v14.4s, v8.4s, v13.s[0]
+	WORD $0x4f8d914a // fmul v10.4s, v10.4s, v13.s[0]
+	WORD $0x4f8b110a // fmla v10.4s, v8.4s, v11.s[0]
+	FMOVQ 32(R10), F8
+	FMOVQ 96(R10), F11
+	FMOVD 32(R6), F13
+	FMOVD 40(R6), F15
+	WORD $0x4f8d9170 // fmul v16.4s, v11.4s, v13.s[0]
+	WORD $0x4f8f5110 // fmls v16.4s, v8.4s, v15.s[0]
+	WORD $0x4f8f916b // fmul v11.4s, v11.4s, v15.s[0]
+	WORD $0x4f8d110b // fmla v11.4s, v8.4s, v13.s[0]
+	FMOVQ 32(R3), F8
+	FMOVQ 96(R3), F13
+	FMOVD 48(R6), F15
+	FMOVD 56(R6), F17
+	WORD $0x4f8f91b2 // fmul v18.4s, v13.4s, v15.s[0]
+	WORD $0x4f915112 // fmls v18.4s, v8.4s, v17.s[0]
+	WORD $0x4f9191ad // fmul v13.4s, v13.4s, v17.s[0]
+	WORD $0x4f8f110d // fmla v13.4s, v8.4s, v15.s[0]
+	WORD $0x4e32d588 // fadd v8.4s, v12.4s, v18.4s
+	WORD $0x4eb2d58c // fsub v12.4s, v12.4s, v18.4s
+	WORD $0x4e2dd52f // fadd v15.4s, v9.4s, v13.4s
+	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
+	WORD $0x4e30d5cd // fadd v13.4s, v14.4s, v16.4s
+	WORD $0x4eb0d5ce // fsub v14.4s, v14.4s, v16.4s
+	WORD $0x4e2bd550 // fadd v16.4s, v10.4s, v11.4s
+	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
+	VMOV V7.B16, V11.B16
+	WORD $0x4e20cd0b // fmla v11.4s, v8.4s, v0.4s
+	WORD $0x4e20cdab // fmla v11.4s, v13.4s, v0.4s
+	VMOV V7.B16, V17.B16
+	WORD $0x4e21cd11 // fmla v17.4s, v8.4s, v1.4s
+	WORD $0x4e22cdb1 // fmla v17.4s, v13.4s, v2.4s
+	VMOV V7.B16, V7.B16
+	WORD $0x4e22cd07 // fmla v7.4s, v8.4s, v2.4s
+	WORD $0x4e21cda7 // fmla v7.4s, v13.4s, v1.4s
+	VMOV V6.B16, V8.B16
+	WORD $0x4e20cde8 // fmla v8.4s, v15.4s, v0.4s
+	WORD $0x4e20ce08 // fmla v8.4s, v16.4s, v0.4s
+	VMOV V6.B16, V13.B16
+	WORD $0x4e21cded // fmla v13.4s, v15.4s, v1.4s
+	WORD $0x4e22ce0d // fmla v13.4s, v16.4s, v2.4s
+	VMOV V6.B16, V6.B16
+	WORD $0x4e22cde6 // fmla v6.4s, v15.4s, v2.4s
+	WORD $0x4e21ce06 // fmla v6.4s, v16.4s, v1.4s
+	WORD $0x6e23dd8f // fmul v15.4s, v12.4s, v3.4s
+	WORD $0x4e24cdcf // fmla v15.4s, v14.4s, v4.4s
+	WORD $0x6e24dd8c // fmul v12.4s, v12.4s, v4.4s
+	WORD $0x4e25cdcc // fmla v12.4s, v14.4s, v5.4s
+	WORD $0x6e23dd2e // fmul v14.4s, v9.4s, v3.4s
+	WORD $0x4e24cd4e // fmla v14.4s, v10.4s, v4.4s
+	WORD $0x6e24dd29 // fmul v9.4s, v9.4s, v4.4s
+	WORD $0x4e25cd49 // fmla v9.4s, v10.4s, v5.4s
+	WORD $0x4e2ed62a // fadd v10.4s, v17.4s, v14.4s
+	WORD $0x4eaed62e // fsub v14.4s, v17.4s, v14.4s
+	WORD $0x4eafd5b0 // fsub v16.4s, v13.4s, v15.4s
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	WORD $0x4e29d4ef // fadd v15.4s, v7.4s, v9.4s
+	WORD $0x4ea9d4e7 // fsub v7.4s, v7.4s, v9.4s
+	WORD $0x4eacd4c9 // fsub v9.4s, v6.4s, v12.4s
+	WORD $0x4e2cd4c6 // fadd v6.4s, v6.4s, v12.4s
+	FMOVQ F8, 32(R1)
+	FMOVQ F11, 96(R1)
+	FMOVQ F16, 32(R8)
+	FMOVQ F10, 96(R8)
+	FMOVQ F9, 32(R9)
+	FMOVQ F15, 96(R9)
+	FMOVQ F6, 32(R10)
+	FMOVQ F7, 96(R10)
+	FMOVQ F13, 32(R3)
+	FMOVQ F14, 96(R3)
+	FMOVQ 48(R1), F6
+	FMOVQ 112(R1), F7
+	FMOVQ 48(R8), F8
+	FMOVQ 112(R8), F9
+	FMOVD 0(R6), F10
+	FMOVD 8(R6), F11
+	WORD $0x4f8a912c // fmul v12.4s, v9.4s, v10.s[0]
+	WORD $0x4f8b510c // fmls v12.4s, v8.4s, v11.s[0]
+	WORD $0x4f8b9129 // fmul v9.4s, v9.4s, v11.s[0]
+	WORD $0x4f8a1109 // fmla v9.4s, v8.4s, v10.s[0]
+	FMOVQ 48(R9), F8
+	FMOVQ 112(R9), F10
+	FMOVD 16(R6), F11
+	FMOVD 24(R6), F13
+	WORD $0x4f8b914e // fmul v14.4s, v10.4s, v11.s[0]
+	WORD $0x4f8d510e // fmls v14.4s, v8.4s, v13.s[0]
+	WORD $0x4f8d914a // fmul v10.4s, v10.4s, v13.s[0]
+	WORD $0x4f8b110a // fmla v10.4s, v8.4s, v11.s[0]
+	FMOVQ 48(R10), F8
+	FMOVQ 112(R10), F11
+	FMOVD 32(R6), F13
+	FMOVD 40(R6), F15
+	WORD $0x4f8d9170 // fmul v16.4s, v11.4s, v13.s[0]
+	WORD $0x4f8f5110 // fmls v16.4s, v8.4s, v15.s[0]
+	WORD $0x4f8f916b // fmul v11.4s, v11.4s, v15.s[0]
+	WORD $0x4f8d110b // fmla v11.4s, v8.4s, v13.s[0]
+	FMOVQ 48(R3), F8
+	FMOVQ 112(R3), F13
+	FMOVD 48(R6), F15
+	FMOVD 56(R6), F17
+	WORD $0x4f8f91b2 // fmul v18.4s, v13.4s, v15.s[0]
+	WORD $0x4f915112 // fmls v18.4s, v8.4s, v17.s[0]
+	WORD $0x4f9191ad // fmul v13.4s, v13.4s, v17.s[0]
+	WORD $0x4f8f110d // fmla v13.4s, v8.4s, v15.s[0]
+	WORD $0x4e32d588 // fadd v8.4s, v12.4s, v18.4s
+	WORD $0x4eb2d58c // fsub v12.4s, v12.4s, v18.4s
+	WORD $0x4e2dd52f // fadd v15.4s, v9.4s, v13.4s
+	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
+	WORD $0x4e30d5cd // fadd v13.4s, v14.4s, v16.4s
+	WORD $0x4eb0d5ce // fsub v14.4s, v14.4s, v16.4s
+	WORD $0x4e2bd550 // fadd v16.4s, v10.4s, v11.4s
+	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
+	VMOV V7.B16, V11.B16
+	WORD $0x4e20cd0b // fmla v11.4s, v8.4s, v0.4s
+	WORD $0x4e20cdab // fmla v11.4s, v13.4s, v0.4s
+	VMOV V7.B16, V17.B16
+	WORD $0x4e21cd11 // fmla v17.4s, v8.4s, v1.4s
+	WORD $0x4e22cdb1 // fmla v17.4s, v13.4s, v2.4s
+	VMOV V7.B16, V7.B16
+	WORD $0x4e22cd07 // fmla v7.4s, v8.4s, v2.4s
+	WORD $0x4e21cda7 // fmla v7.4s, v13.4s, v1.4s
+	VMOV V6.B16, V8.B16
+	WORD $0x4e20cde8 // fmla v8.4s, v15.4s, v0.4s
+	WORD $0x4e20ce08 // fmla v8.4s, v16.4s, v0.4s
+	VMOV V6.B16, V13.B16
+	WORD $0x4e21cded // fmla v13.4s, v15.4s, v1.4s
+	WORD $0x4e22ce0d // fmla v13.4s, v16.4s, v2.4s
+	VMOV V6.B16, V6.B16
+	WORD $0x4e22cde6 // fmla v6.4s, v15.4s, v2.4s
+	WORD $0x4e21ce06 // fmla v6.4s, v16.4s, v1.4s
+	WORD $0x6e23dd8f // fmul v15.4s, v12.4s, v3.4s
+	WORD $0x4e24cdcf // fmla v15.4s, v14.4s, v4.4s
+	WORD $0x6e24dd8c // fmul v12.4s, v12.4s, v4.4s
+	WORD $0x4e25cdcc // fmla v12.4s, v14.4s, v5.4s
+	WORD $0x6e23dd2e // fmul v14.4s, v9.4s, v3.4s
+	WORD $0x4e24cd4e // fmla v14.4s, v10.4s, v4.4s
+	WORD $0x6e24dd29 // fmul v9.4s, v9.4s, v4.4s
+	WORD $0x4e25cd49 // fmla v9.4s, v10.4s, v5.4s
+	WORD $0x4e2ed62a // fadd v10.4s, v17.4s, v14.4s
+	WORD $0x4eaed62e // fsub v14.4s, v17.4s, v14.4s
+	WORD $0x4eafd5b0 // fsub v16.4s, v13.4s, v15.4s
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	WORD $0x4e29d4ef // fadd v15.4s, v7.4s, v9.4s
+	WORD $0x4ea9d4e7 // fsub v7.4s, v7.4s, v9.4s
+	WORD $0x4eacd4c9 // fsub v9.4s, v6.4s, v12.4s
+	WORD $0x4e2cd4c6 // fadd v6.4s, v6.4s, v12.4s
+	FMOVQ F8, 48(R1)
+	FMOVQ F11, 112(R1)
+	FMOVQ F16, 48(R8)
+	FMOVQ F10, 112(R8)
+	FMOVQ F9, 48(R9)
+	FMOVQ F15, 112(R9)
+	FMOVQ F6, 48(R10)
+	FMOVQ F7, 112(R10)
+	FMOVQ F13, 48(R3)
+	FMOVQ F14, 112(R3)
+	ADD $128, R1
+	ADD $128, R3
+	ADD $64, R6
+	SUB $1, R7
+	CBNZ R7, loop12
+	ADD R4, R1
+	ADD R4, R3
+	SUB $1, R5
+	CBNZ R5, loop9
+	RET
+
+// func filter5SingleNEON(z, spectrum *float64, groups int)
+TEXT ·filter5SingleNEON(SB), NOSPLIT, $0-24
+	MOVD $0x3f8000003f800000, R0 // 0.007812501848093234
+	VDUP R0, V0.D2
+	MOVD $0x3e9e377a3e9e377a, R0 // 4.5026405237006096e-07
+	VDUP R0, V1.D2
+	MOVD $0xbf4f1bbdbf4f1bbd, R0 // -0.000949351930665247
+	VDUP R0, V2.D2
+	MOVD $0x3f7378713f737871, R0 // 0.004753534674106872
+	VDUP R0, V3.D2
+	MOVD $0x3f1679183f167918, R0 // 8.57277916765691e-05
+	VDUP R0, V4.D2
+	MOVD $0xbf737871bf737871, R0 // -0.004753536536752021
+	VDUP R0, V5.D2
+	MOVD z+0(FP), R0
+	MOVD spectrum+8(FP), R1
+	MOVD groups+16(FP), R2
+
+loop3:
+	FMOVQ 0(R0), F6
+	FMOVQ 64(R0), F7
+	FMOVQ 128(R0), F8
+	FMOVQ 192(R0), F9
+	FMOVQ 256(R0), F10
+	FMOVQ 320(R0), F11
+	FMOVQ 384(R0), F12
+	FMOVQ 448(R0), F13
+	FMOVQ 512(R0), F14
+	FMOVQ 576(R0), F15
+	WORD $0x4e2ed510 // fadd v16.4s, v8.4s, v14.4s
+	WORD $0x4eaed508 // fsub v8.4s, v8.4s, v14.4s
+	WORD $0x4e2fd52e // fadd v14.4s, v9.4s, v15.4s
+	WORD $0x4eafd529 // fsub v9.4s, v9.4s, v15.4s
+	WORD $0x4e2cd54f // fadd v15.4s, v10.4s, v12.4s
+	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
+	WORD $0x4e2dd56c // fadd v12.4s, v11.4s, v13.4s
+	WORD $0x4eadd56b // fsub v11.4s, v11.4s, v13.4s
+	VMOV V6.B16, V13.B16
+	WORD $0x4e20ce0d // fmla v13.4s, v16.4s, v0.4s
+	WORD $0x4e20cded // fmla v13.4s, v15.4s, v0.4s
+	VMOV V6.B16, V17.B16
+	WORD $0x4e21ce11 // fmla v17.4s, v16.4s, v1.4s
+	WORD $0x4e22cdf1 // fmla v17.4s, v15.4s, v2.4s
+	VMOV V6.B16, V6.B16
+	WORD $0x4e22ce06 // fmla v6.4s, v16.4s, v2.4s
+	WORD $0x4e21cde6 // fmla v6.4s, v15.4s, v1.4s
+	VMOV V7.B16, V15.B16
+	WORD $0x4e20cdcf // fmla v15.4s, v14.4s, v0.4s
+	WORD $0x4e20cd8f // fmla v15.4s, v12.4s, v0.4s
+	VMOV V7.B16, V16.B16
+	WORD $0x4e21cdd0 // fmla v16.4s, v14.4s, v1.4s
+	WORD $0x4e22cd90 // fmla v16.4s, v12.4s, v2.4s
+	VMOV V7.B16, V7.B16
+	WORD $0x4e22cdc7 // fmla v7.4s, v14.4s, v2.4s
+	WORD $0x4e21cd87 // fmla v7.4s, v12.4s, v1.4s
+	WORD $0x6e23dd0c // fmul v12.4s, v8.4s, v3.4s
+	WORD $0x4e24cd4c // fmla v12.4s, v10.4s, v4.4s
+	WORD $0x6e24dd08 // fmul v8.4s, v8.4s, v4.4s
+	WORD $0x4e25cd48 // fmla v8.4s, v10.4s, v5.4s
+	WORD $0x6e23dd2a // fmul v10.4s, v9.4s, v3.4s
+	WORD $0x4e24cd6a // fmla v10.4s, v11.4s, v4.4s
+	WORD $0x6e24dd29 // fmul v9.4s, v9.4s, v4.4s
+	WORD $0x4e25cd69 // fmla v9.4s, v11.4s, v5.4s
+	WORD $0x4e2ad62b // fadd v11.4s, v17.4s, v10.4s
+	WORD $0x4eaad62a // fsub v10.4s, v17.4s, v10.4s
+	WORD $0x4eacd60e // fsub v14.4s, v16.4s, v12.4s
+	WORD $0x4e2cd60c // fadd v12.4s, v16.4s, v12.4s
+	WORD $0x4e29d4d0 // fadd v16.4s, v6.4s, v9.4s
+	WORD $0x4ea9d4c6 // fsub v6.4s, v6.4s, v9.4s
+	WORD $0x4ea8d4e9 // fsub v9.4s, v7.4s, v8.4s
+	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
+	FMOVD 0(R1), F8
+	FMOVD 8(R1), F17
+	WORD $0x4f8891b2 // fmul v18.4s, v13.4s, v8.s[0]
+	WORD $0x4f9151f2 // fmls v18.4s, v15.4s, v17.s[0]
+	WORD $0x4f9191ad // fmul v13.4s, v13.4s, v17.s[0]
+	WORD $0x4f8811ed // fmla v13.4s, v15.4s, v8.s[0]
+	FMOVD 16(R1), F8
+	FMOVD 24(R1), F15
+	WORD $0x4f889171 // fmul v17.4s, v11.4s, v8.s[0]
+	WORD $0x4f8f51d1 // fmls v17.4s, v14.4s, v15.s[0]
+	WORD $0x4f8f916b // fmul v11.4s, v11.4s, v15.s[0]
+	WORD $0x4f8811cb // fmla v11.4s, v14.4s, v8.s[0]
+	FMOVD 32(R1), F8
+	FMOVD 40(R1), F14
+	WORD $0x4f88920f // fmul v15.4s, v16.4s, v8.s[0]
+	WORD $0x4f8e512f // fmls v15.4s, v9.4s, v14.s[0]
+	WORD $0x4f8e920e // fmul v14.4s, v16.4s, v14.s[0]
+	WORD $0x4f88112e // fmla v14.4s, v9.4s, v8.s[0]
+	FMOVD 48(R1), F8
+	FMOVD 56(R1), F9
+	WORD $0x4f8890d0 // fmul v16.4s, v6.4s, v8.s[0]
+	WORD $0x4f8950f0 // fmls v16.4s, v7.4s, v9.s[0]
+	WORD $0x4f8990c6 // fmul v6.4s, v6.4s, v9.s[0]
+	WORD $0x4f8810e6 // fmla v6.4s, v7.4s, v8.s[0]
+	FMOVD 64(R1), F7
+	FMOVD 72(R1), F8
+	WORD $0x4f879149 // fmul v9.4s, v10.4s, v7.s[0]
+	WORD $0x4f885189 // fmls v9.4s, v12.4s, v8.s[0]
+	WORD $0x4f889148 // fmul v8.4s, v10.4s, v8.s[0]
+	WORD $0x4f871188 // fmla v8.4s, v12.4s, v7.s[0]
+	WORD $0x4e28d567 // fadd v7.4s, v11.4s, v8.4s
+	WORD $0x4ea8d568 // fsub v8.4s, v11.4s, v8.4s
+	WORD $0x4e29d62a // fadd v10.4s, v17.4s, v9.4s
+	WORD $0x4ea9d629 // fsub v9.4s, v17.4s, v9.4s
+	WORD $0x4e26d5cb // fadd v11.4s, v14.4s, v6.4s
+	WORD $0x4ea6d5c6 // fsub v6.4s, v14.4s, v6.4s
+	WORD $0x4e30d5ec // fadd v12.4s, v15.4s, v16.4s
+	WORD $0x4eb0d5ee // fsub v14.4s, v15.4s, v16.4s
+	VMOV V13.B16, V15.B16
+	WORD $0x4e20ccef // fmla v15.4s, v7.4s, v0.4s
+	WORD $0x4e20cd6f // fmla v15.4s, v11.4s, v0.4s
+	VMOV V13.B16, V16.B16
+	WORD $0x4e21ccf0 // fmla v16.4s, v7.4s, v1.4s
+	WORD $0x4e22cd70 // fmla v16.4s, v11.4s, v2.4s
+	VMOV V13.B16, V13.B16
+	WORD $0x4e22cced // fmla v13.4s, v7.4s, v2.4s
+	WORD $0x4e21cd6d // fmla v13.4s, v11.4s, v1.4s
+	VMOV V18.B16, V7.B16
+	WORD $0x4e20cd47 // fmla v7.4s, v10.4s, v0.4s
+	WORD $0x4e20cd87 // fmla v7.4s, v12.4s, v0.4s
+	VMOV V18.B16, V11.B16
+	WORD $0x4e21cd4b // fmla v11.4s, v10.4s, v1.4s
+	WORD $0x4e22cd8b // fmla v11.4s, v12.4s, v2.4s
+	VMOV V18.B16, V17.B16
+	WORD $0x4e22cd51 // fmla v17.4s, v10.4s, v2.4s
+	WORD $0x4e21cd91 // fmla v17.4s, v12.4s, v1.4s
+	WORD $0x6e23dd0a // fmul v10.4s, v8.4s, v3.4s
+	WORD $0x4e24ccca // fmla v10.4s, v6.4s, v4.4s
+	WORD $0x6e24dd08 // fmul v8.4s, v8.4s, v4.4s
+	WORD $0x4e25ccc8 // fmla v8.4s, v6.4s, v5.4s
+	WORD $0x6e23dd26 // fmul v6.4s, v9.4s, v3.4s
+	WORD $0x4e24cdc6 // fmla v6.4s, v14.4s, v4.4s
+	WORD $0x6e24dd29 // fmul v9.4s, v9.4s, v4.4s
+	WORD $0x4e25cdc9 // fmla v9.4s, v14.4s, v5.4s
+	WORD $0x4e26d60c // fadd v12.4s, v16.4s, v6.4s
+	WORD $0x4ea6d606 // fsub v6.4s, v16.4s, v6.4s
+	WORD $0x4eaad56e // fsub v14.4s, v11.4s, v10.4s
+	WORD $0x4e2ad56a // fadd v10.4s, v11.4s, v10.4s
+	WORD $0x4e29d5ab // fadd v11.4s, v13.4s, v9.4s
+	WORD $0x4ea9d5a9 // fsub v9.4s, v13.4s, v9.4s
+	WORD $0x4ea8d62d // fsub v13.4s, v17.4s, v8.4s
+	WORD $0x4e28d628 // fadd v8.4s, v17.4s, v8.4s
+	FMOVQ F7, 0(R0)
+	FMOVQ F15, 64(R0)
+	FMOVQ F14, 128(R0)
+	FMOVQ F12, 192(R0)
+	FMOVQ F13, 256(R0)
+	FMOVQ F11, 320(R0)
+	FMOVQ F8, 384(R0)
+	FMOVQ F9, 448(R0)
+	FMOVQ F10, 512(R0)
+	FMOVQ F6, 576(R0)
+	FMOVQ 16(R0), F6
+	FMOVQ 80(R0), F7
+	FMOVQ 144(R0), F8
+	FMOVQ 208(R0), F9
+	FMOVQ 272(R0), F10
+	FMOVQ 336(R0), F11
+	FMOVQ 400(R0), F12
+	FMOVQ 464(R0), F13
+	FMOVQ 528(R0), F14
+	FMOVQ 592(R0), F15
+	WORD $0x4e2ed510 // fadd v16.4s, v8.4s, v14.4s
+	WORD $0x4eaed508 // fsub v8.4s, v8.4s, v14.4s
+	WORD $0x4e2fd52e // fadd v14.4s, v9.4s, v15.4s
+	WORD $0x4eafd529 // fsub v9.4s, v9.4s, v15.4s
+	WORD $0x4e2cd54f // fadd v15.4s, v10.4s, v12.4s
+	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
+	WORD $0x4e2dd56c // fadd v12.4s, v11.4s, v13.4s
+	WORD $0x4eadd56b // fsub v11.4s, v11.4s, v13.4s
+	VMOV V6.B16, V13.B16
+	WORD $0x4e20ce0d // fmla v13.4s, v16.4s, v0.4s
+	WORD $0x4e20cded // fmla v13.4s, v15.4s, v0.4s
+	VMOV V6.B16, V17.B16
+	WORD $0x4e21ce11 // fmla v17.4s, v16.4s, v1.4s
+	WORD $0x4e22cdf1 // fmla v17.4s, v15.4s, v2.4s
+	VMOV V6.B16, V6.B16
+	WORD $0x4e22ce06 // fmla v6.4s, v16.4s, v2.4s
+	WORD $0x4e21cde6 // fmla v6.4s, v15.4s, v1.4s
+	VMOV V7.B16, V15.B16
+	WORD $0x4e20cdcf // fmla v15.4s, v14.4s, v0.4s
+	WORD $0x4e20cd8f // fmla v15.4s, v12.4s, v0.4s
+	VMOV V7.B16, V16.B16
+	WORD $0x4e21cdd0 // fmla v16.4s, v14.4s, v1.4s
+	WORD $0x4e22cd90 // fmla v16.4s, v12.4s, v2.4s
+	VMOV V7.B16, V7.B16
+	WORD $0x4e22cdc7 // fmla v7.4s, v14.4s, v2.4s
+	WORD $0x4e21cd87 // fmla v7.4s, v12.4s, v1.4s
+	WORD $0x6e23dd0c // fmul v12.4s, v8.4s, v3.4s
+	WORD $0x4e24cd4c // fmla v12.4s, v10.4s, v4.4s
+	WORD $0x6e24dd08 // fmul v8.4s, v8.4s, v4.4s
+	WORD $0x4e25cd48 // fmla v8.4s, v10.4s, v5.4s
+	WORD $0x6e23dd2a // fmul v10.4s, v9.4s, v3.4s
+	WORD $0x4e24cd6a // fmla v10.4s, v11.4s, v4.4s
+	WORD $0x6e24dd29 // fmul v9.4s, v9.4s, v4.4s
+	WORD $0x4e25cd69 // fmla v9.4s, v11.4s, v5.4s
+	WORD $0x4e2ad62b // fadd v11.4s, v17.4s, v10.4s
+	WORD $0x4eaad62a // fsub v10.4s, v17.4s, v10.4s
+	WORD $0x4eacd60e // fsub v14.4s, v16.4s, v12.4s
+	WORD $0x4e2cd60c // fadd v12.4s, v16.4s, v12.4s
+	WORD $0x4e29d4d0 // fadd v16.4s, v6.4s, v9.4s
+	WORD $0x4ea9d4c6 // fsub v6.4s, v6.4s, v9.4s
+	WORD $0x4ea8d4e9 // fsub v9.4s, v7.4s, v8.4s
+	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
+	FMOVD 0(R1), F8
+	FMOVD 8(R1), F17
+	WORD $0x4f8891b2 // fmul v18.4s, v13.4s, v8.s[0]
+	WORD $0x4f9151f2 // fmls v18.4s, v15.4s, v17.s[0]
+	WORD $0x4f9191ad // fmul v13.4s, v13.4s, v17.s[0]
+	WORD $0x4f8811ed // fmla v13.4s, v15.4s, v8.s[0]
+	FMOVD 16(R1), F8
+	FMOVD 24(R1), F15
+	WORD $0x4f889171 // fmul v17.4s, v11.4s, v8.s[0]
+	WORD $0x4f8f51d1 // fmls v17.4s, v14.4s, v15.s[0]
+	WORD $0x4f8f916b // fmul v11.4s, v11.4s, v15.s[0]
+	WORD $0x4f8811cb // fmla v11.4s, v14.4s, v8.s[0]
+	FMOVD 32(R1), F8
+	FMOVD 40(R1), F14
+	WORD $0x4f88920f // fmul v15.4s, v16.4s, v8.s[0]
+	WORD $0x4f8e512f // fmls v15.4s, v9.4s, v14.s[0]
+	WORD $0x4f8e920e // fmul v14.4s, v16.4s, v14.s[0]
+	WORD $0x4f88112e // fmla v14.4s, v9.4s, v8.s[0]
+	FMOVD 48(R1), F8
+	FMOVD 56(R1), F9
+	WORD $0x4f8890d0 // fmul v16.4s, v6.4s, v8.s[0]
+	WORD $0x4f8950f0 // fmls v16.4s, v7.4s, v9.s[0]
+	WORD $0x4f8990c6 // fmul v6.4s, v6.4s, v9.s[0]
+	WORD $0x4f8810e6 // fmla v6.4s, v7.4s, v8.s[0]
+	FMOVD 64(R1), F7
+	FMOVD 72(R1), F8
+	WORD $0x4f879149 // fmul v9.4s, v10.4s, v7.s[0]
+	WORD $0x4f885189 // fmls v9.4s, v12.4s, v8.s[0]
+	WORD $0x4f889148 // fmul v8.4s, v10.4s, v8.s[0]
+	WORD $0x4f871188 // fmla v8.4s, v12.4s, v7.s[0]
+	WORD $0x4e28d567 // fadd v7.4s, v11.4s, v8.4s
+	WORD $0x4ea8d568 // fsub v8.4s, v11.4s, v8.4s
+	WORD $0x4e29d62a // fadd v10.4s, v17.4s, v9.4s
+	WORD $0x4ea9d629 // fsub v9.4s, v17.4s, v9.4s
+	WORD $0x4e26d5cb // fadd v11.4s, v14.4s, v6.4s
+	WORD $0x4ea6d5c6 // fsub v6.4s, v14.4s, v6.4s
+	WORD $0x4e30d5ec // fadd v12.4s, v15.4s, v16.4s
+	WORD $0x4eb0d5ee // fsub v14.4s, v15.4s, v16.4s
+	VMOV V13.B16, V15.B16
+	WORD $0x4e20ccef // fmla v15.4s, v7.4s, v0.4s
+	WORD $0x4e20cd6f // fmla v15.4s, v11.4s, v0.4s
+	VMOV V13.B16, V16.B16
+	WORD $0x4e21ccf0 // fmla v16.4s, v7.4s, v1.4s
+	WORD $0x4e22cd70 // fmla v16.4s, v11.4s, v2.4s
+	VMOV V13.B16, V13.B16
+	WORD $0x4e22cced // fmla v13.4s, v7.4s, v2.4s
+	WORD $0x4e21cd6d // fmla v13.4s, v11.4s, v1.4s
+	VMOV V18.B16, V7.B16
+	WORD $0x4e20cd47 // fmla v7.4s, v10.4s, v0.4s
+	WORD $0x4e20cd87 // fmla v7.4s, v12.4s, v0.4s
+	VMOV V18.B16, V11.B16
+	WORD $0x4e21cd4b // fmla v11.4s, v10.4s, v1.4s
+	WORD $0x4e22cd8b // fmla v11.4s, v12.4s, v2.4s
+	VMOV V18.B16, V17.B16
+	WORD $0x4e22cd51 // fmla v17.4s, v10.4s, v2.4s
+	WORD $0x4e21cd91 // fmla v17.4s, v12.4s, v1.4s
+	WORD $0x6e23dd0a // fmul v10.4s, v8.4s, v3.4s
+	WORD $0x4e24ccca // fmla v10.4s, v6.4s, v4.4s
+	WORD $0x6e24dd08 // fmul v8.4s, v8.4s, v4.4s
+	WORD $0x4e25ccc8 // fmla v8.4s, v6.4s, v5.4s
+	WORD $0x6e23dd26 // fmul v6.4s, v9.4s, v3.4s
+	WORD $0x4e24cdc6 // fmla v6.4s, v14.4s, v4.4s
+	WORD $0x6e24dd29 // fmul v9.4s, v9.4s, v4.4s
+	WORD $0x4e25cdc9 // fmla v9.4s, v14.4s, v5.4s
+	WORD $0x4e26d60c // fadd v12.4s, v16.4s, v6.4s
+	WORD $0x4ea6d606 // fsub v6.4s, v16.4s, v6.4s
+	WORD $0x4eaad56e // fsub v14.4s, v11.4s, v10.4s
+	WORD $0x4e2ad56a // fadd v10.4s, v11.4s, v10.4s
+	WORD $0x4e29d5ab // fadd v11.4s, v13.4s, v9.4s
+	WORD $0x4ea9d5a9 // fsub v9.4s, v13.4s, v9.4s
+	WORD $0x4ea8d62d // fsub v13.4s, v17.4s, v8.4s
+	WORD $0x4e28d628 // fadd v8.4s, v17.4s, v8.4s
+	FMOVQ F7, 16(R0)
+	FMOVQ F15, 80(R0)
+	FMOVQ F14, 144(R0)
+	FMOVQ F12, 208(R0)
+	FMOVQ F13, 272(R0)
+	FMOVQ F11, 336(R0)
+	FMOVQ F8, 400(R0)
+	FMOVQ F9, 464(R0)
+	FMOVQ F10, 528(R0)
+	FMOVQ F6, 592(R0)
+	FMOVQ 32(R0), F6
+	FMOVQ 96(R0), F7
+	FMOVQ 160(R0), F8
+	FMOVQ 224(R0), F9
+	FMOVQ 288(R0), F10
+	FMOVQ 352(R0), F11
+	FMOVQ 416(R0), F12
+	FMOVQ 480(R0), F13
+	FMOVQ 544(R0), F14
+	FMOVQ 608(R0), F15
+	WORD $0x4e2ed510 // fadd v16.4s, v8.4s, v14.4s
+	WORD $0x4eaed508 // fsub v8.4s, v8.4s, v14.4s
+	WORD $0x4e2fd52e // fadd v14.4s, v9.4s, v15.4s
+	WORD $0x4eafd529 // fsub v9.4s, v9.4s, v15.4s
+	WORD $0x4e2cd54f // fadd v15.4s, v10.4s, v12.4s
+	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
+	WORD $0x4e2dd56c // fadd v12.4s, v11.4s, v13.4s
+	WORD $0x4eadd56b // fsub v11.4s, v11.4s, v13.4s
+	VMOV V6.B16, V13.B16
+	WORD $0x4e20ce0d // fmla v13.4s, v16.4s, v0.4s
+	WORD $0x4e20cded // fmla v13.4s, v15.4s, v0.4s
+	VMOV V6.B16, V17.B16
+	WORD $0x4e21ce11 // fmla v17.4s, v16.4s, v1.4s
+	WORD $0x4e22cdf1 // fmla v17.4s, v15.4s, v2.4s
+	VMOV V6.B16, V6.B16
+	WORD $0x4e22ce06 // fmla v6.4s, v16.4s, v2.4s
+	WORD $0x4e21cde6 // fmla v6.4s, v15.4s, v1.4s
+	VMOV V7.B16, V15.B16
+	WORD $0x4e20cdcf // fmla v15.4s, v14.4s, v0.4s
+	WORD $0x4e20cd8f // fmla v15.4s, v12.4s, v0.4s
+	VMOV V7.B16, V16.B16
+	WORD $0x4e21cdd0 // fmla v16.4s, v14.4s, v1.4s
+	WORD $0x4e22cd90 // fmla v16.4s, v12.4s, v2.4s
+	VMOV V7.B16, V7.B16
+	WORD $0x4e22cdc7 // fmla v7.4s, v14.4s, v2.4s
+	WORD $0x4e21cd87 // fmla v7.4s, v12.4s, v1.4s
+	WORD $0x6e23dd0c // fmul v12.4s, v8.4s, v3.4s
+	WORD $0x4e24cd4c // fmla v12.4s, v10.4s, v4.4s
+	WORD $0x6e24dd08 // fmul v8.4s, v8.4s, v4.4s
+	WORD $0x4e25cd48 // fmla v8.4s, v10.4s, v5.4s
+	WORD $0x6e23dd2a // fmul v10.4s, v9.4s, v3.4s
+	WORD $0x4e24cd6a // fmla v10.4s, v11.4s, v4.4s
+	WORD $0x6e24dd29 // fmul v9.4s, v9.4s, v4.4s
+	WORD $0x4e25cd69 // fmla v9.4s, v11.4s, v5.4s
+	WORD $0x4e2ad62b // fadd v11.4s, v17.4s, v10.4s
+	WORD $0x4eaad62a // fsub v10.4s, v17.4s, v10.4s
+	WORD $0x4eacd60e // fsub v14.4s, v16.4s, v12.4s
+	WORD $0x4e2cd60c // fadd v12.4s, v16.4s, v12.4s
+	WORD $0x4e29d4d0 // fadd v16.4s, v6.4s, v9.4s
+	WORD $0x4ea9d4c6 // fsub v6.4s, v6.4s, v9.4s
+	WORD $0x4ea8d4e9 // fsub v9.4s, v7.4s, v8.4s
+	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
+	FMOVD 0(R1), F8
+	FMOVD 8(R1), F17
+	WORD $0x4f8891b2 // fmul v18.4s, v13.4s, v8.s[0]
+	WORD $0x4f9151f2 // fmls v18.4s, v15.4s, v17.s[0]
+	WORD $0x4f9191ad // fmul v13.4s, v13.4s, v17.s[0]
+	WORD $0x4f8811ed // fmla v13.4s, v15.4s, v8.s[0]
+	FMOVD 16(R1), F8
+	FMOVD 24(R1), F15
+	WORD $0x4f889171 // fmul v17.4s, v11.4s, v8.s[0]
+	WORD $0x4f8f51d1 // fmls v17.4s, v14.4s, v15.s[0]
+	WORD $0x4f8f916b // fmul v11.4s, v11.4s, v15.s[0]
+	WORD $0x4f8811cb // fmla v11.4s, v14.4s, v8.s[0]
+	FMOVD 32(R1), F8
+	FMOVD 40(R1), F14
+	WORD $0x4f88920f // fmul v15.4s, v16.4s, v8.s[0]
+	WORD $0x4f8e512f // fmls v15.4s, v9.4s, v14.s[0]
+	WORD $0x4f8e920e // fmul v14.4s, v16.4s, v14.s[0]
+	WORD $0x4f88112e // fmla v14.4s, v9.4s, v8.s[0]
+	FMOVD 48(R1), F8
+	FMOVD 56(R1), F9
+	WORD $0x4f8890d0 // fmul v16.4s, v6.4s, v8.s[0]
+	WORD $0x4f8950f0 // fmls v16.4s, v7.4s, v9.s[0]
+	WORD $0x4f8990c6 // fmul v6.4s, v6.4s, v9.s[0]
+	WORD $0x4f8810e6 // fmla v6.4s, v7.4s, v8.s[0]
+	FMOVD 64(R1), F7
+	FMOVD 72(R1), F8
+	WORD $0x4f879149 // fmul v9.4s, v10.4s, v7.s[0]
+	WORD $0x4f885189 // fmls v9.4s, v12.4s, v8.s[0]
+	WORD $0x4f889148 // fmul v8.4s, v10.4s, v8.s[0]
+	WORD $0x4f871188 // fmla v8.4s, v12.4s, v7.s[0]
+	WORD $0x4e28d567 // fadd v7.4s, v11.4s, v8.4s
+	WORD $0x4ea8d568 // fsub v8.4s, v11.4s, v8.4s
+	WORD $0x4e29d62a // fadd v10.4s, v17.4s, v9.4s
+	WORD $0x4ea9d629 // fsub v9.4s, v17.4s, v9.4s
+	WORD $0x4e26d5cb // fadd v11.4s, v14.4s, v6.4s
+	WORD $0x4ea6d5c6 // fsub v6.4s, v14.4s, v6.4s
+	WORD $0x4e30d5ec // fadd v12.4s, v15.4s, v16.4s
+	WORD $0x4eb0d5ee // fsub v14.4s, v15.4s, v16.4s
+	VMOV V13.B16, V15.B16
+	WORD $0x4e20ccef // fmla v15.4s, v7.4s, v0.4s
+	WORD $0x4e20cd6f // fmla v15.4s, v11.4s, v0.4s
+	VMOV V13.B16, V16.B16
+	WORD $0x4e21ccf0 // fmla v16.4s, v7.4s, v1.4s
+	WORD $0x4e22cd70 // fmla v16.4s, v11.4s, v2.4s
+	VMOV V13.B16, V13.B16
+	WORD $0x4e22cced // fmla v13.4s, v7.4s, v2.4s
+	WORD $0x4e21cd6d // fmla v13.4s, v11.4s, v1.4s
+	VMOV V18.B16, V7.B16
+	WORD $0x4e20cd47 // fmla v7.4s, v10.4s, v0.4s
+	WORD $0x4e20cd87 // fmla v7.4s, v12.4s, v0.4s
+	VMOV V18.B16, V11.B16
+	WORD $0x4e21cd4b // fmla v11.4s, v10.4s, v1.4s
+	WORD $0x4e22cd8b // fmla v11.4s, v12.4s, v2.4s
+	VMOV V18.B16, V17.B16
+	WORD $0x4e22cd51 // fmla v17.4s, v10.4s, v2.4s
+	WORD $0x4e21cd91 // fmla v17.4s, v12.4s, v1.4s
+	WORD $0x6e23dd0a // fmul v10.4s, v8.4s, v3.4s
+	WORD $0x4e24ccca // fmla v10.4s, v6.4s, v4.4s
+	WORD $0x6e24dd08 // fmul v8.4s, v8.4s, v4.4s
+	WORD $0x4e25ccc8 // fmla v8.4s, v6.4s, v5.4s
+	WORD $0x6e23dd26 // fmul v6.4s, v9.4s, v3.4s
+	WORD $0x4e24cdc6 // fmla v6.4s, v14.4s, v4.4s
+	WORD $0x6e24dd29 // fmul v9.4s, v9.4s, v4.4s
+	WORD $0x4e25cdc9 // fmla v9.4s, v14.4s, v5.4s
+	WORD $0x4e26d60c // fadd v12.4s, v16.4s, v6.4s
+	WORD $0x4ea6d606 // fsub v6.4s, v16.4s, v6.4s
+	WORD $0x4eaad56e // fsub v14.4s, v11.4s, v10.4s
+	WORD $0x4e2ad56a // fadd v10.4s, v11.4s, v10.4s
+	WORD $0x4e29d5ab // fadd v11.4s, v13.4s, v9.4s
+	WORD $0x4ea9d5a9 // fsub v9.4s, v13.4s, v9.4s
+	WORD $0x4ea8d62d // fsub v13.4s, v17.4s, v8.4s
+	WORD $0x4e28d628 // fadd v8.4s, v17.4s, v8.4s
+	FMOVQ F7, 32(R0)
+	FMOVQ F15, 96(R0)
+	FMOVQ F14, 160(R0)
+	FMOVQ F12, 224(R0)
+	FMOVQ F13, 288(R0)
+	FMOVQ F11, 352(R0)
+	FMOVQ F8, 416(R0)
+	FMOVQ F9, 480(R0)
+	FMOVQ F10, 544(R0)
+	FMOVQ F6, 608(R0)
+	FMOVQ 48(R0), F6
+	FMOVQ 112(R0), F7
+	FMOVQ 176(R0), F8
+	FMOVQ 240(R0), F9
+	FMOVQ 304(R0), F10
+	FMOVQ 368(R0), F11
+	FMOVQ 432(R0), F12
+	FMOVQ 496(R0), F13
+	FMOVQ 560(R0), F14
+	FMOVQ 624(R0), F15
+	WORD $0x4e2ed510 // fadd v16.4s, v8.4s, v14.4s
+	WORD $0x4eaed508 // fsub v8.4s, v8.4s, v14.4s
+	WORD $0x4e2fd52e // fadd v14.4s, v9.4s, v15.4s
+	WORD $0x4eafd529 // fsub v9.4s, v9.4s, v15.4s
+	WORD $0x4e2cd54f // fadd v15.4s, v10.4s, v12.4s
+	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
+	WORD $0x4e2dd56c // fadd v12.4s, v11.4s, v13.4s
+	WORD $0x4eadd56b // fsub v11.4s, v11.4s, v13.4s
+	VMOV V6.B16, V13.B16
+	WORD $0x4e20ce0d // fmla v13.4s, v16.4s, v0.4s
+	WORD $0x4e20cded // fmla v13.4s, v15.4s, v0.4s
+	VMOV V6.B16, V17.B16
+	WORD $0x4e21ce11 // fmla v17.4s, v16.4s, v1.4s
+	WORD $0x4e22cdf1 // fmla v17.4s, v15.4s, v2.4s
+	VMOV V6.B16, V6.B16
+	WORD $0x4e22ce06 // fmla v6.4s, v16.4s, v2.4s
+	WORD $0x4e21cde6 // fmla v6.4s, v15.4s, v1.4s
+	VMOV V7.B16, V15.B16
+	WORD $0x4e20cdcf // fmla v15.4s, v14.4s, v0.4s
+	WORD $0x4e20cd8f // fmla v15.4s, v12.4s, v0.4s
+	VMOV V7.B16, V16.B16
+	WORD $0x4e21cdd0 // fmla v16.4s, v14.4s, v1.4s
+	WORD $0x4e22cd90 // fmla v16.4s, v12.4s, v2.4s
+	VMOV V7.B16, V7.B16
+	WORD $0x4e22cdc7 // fmla v7.4s, v14.4s, v2.4s
+	WORD $0x4e21cd87 // fmla v7.4s, v12.4s, v1.4s
+	WORD $0x6e23dd0c // fmul v12.4s, v8.4s, v3.4s
+	WORD $0x4e24cd4c // fmla v12.4s, v10.4s, v4.4s
+	WORD $0x6e24dd08 // fmul v8.4s, v8.4s, v4.4s
+	WORD $0x4e25cd48 // fmla v8.4s, v10.4s, v5.4s
+	WORD $0x6e23dd2a // fmul v10.4s, v9.4s, v3.4s
+	WORD $0x4e24cd6a // fmla v10.4s, v11.4s, v4.4s
+	WORD $0x6e24dd29 // fmul v9.4s, v9.4s, v4.4s
+	WORD $0x4e25cd69 // fmla v9.4s, v11.4s, v5.4s
+	WORD $0x4e2ad62b // fadd v11.4s, v17.4s, v10.4s
+	WORD $0x4eaad62a // fsub v10.4s, v17.4s, v10.4s
+	WORD $0x4eacd60e // fsub v14.4s, v16.4s, v12.4s
+	WORD $0x4e2cd60c // fadd v12.4s, v16.4s, v12.4s
+	WORD $0x4e29d4d0 // fadd v16.4s, v6.4s, v9.4s
+	WORD $0x4ea9d4c6 // fsub v6.4s, v6.4s, v9.4s
+	WORD $0x4ea8d4e9 // fsub v9.4s, v7.4s, v8.4s
+	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
+	FMOVD 0(R1), F8
+	FMOVD 8(R1), F17
+	WORD $0x4f8891b2 // fmul v18.4s, v13.4s, v8.s[0]
+	WORD $0x4f9151f2 // fmls v18.4s, v15.4s, v17.s[0]
+	WORD $0x4f9191ad // fmul v13.4s, v13.4s, v17.s[0]
+	WORD $0x4f8811ed // fmla v13.4s, v15.4s, v8.s[0]
+	FMOVD 16(R1), F8
+	FMOVD 24(R1), F15
+	WORD $0x4f889171 // fmul v17.4s, v11.4s, v8.s[0]
+	WORD $0x4f8f51d1 // fmls v17.4s, v14.4s, v15.s[0]
+	WORD $0x4f8f916b // fmul v11.4s, v11.4s, v15.s[0]
+	WORD $0x4f8811cb // fmla v11.4s, v14.4s, v8.s[0]
+	FMOVD 32(R1), F8
+	FMOVD 40(R1), F14
+	WORD $0x4f88920f // fmul v15.4s, v16.4s, v8.s[0]
+	WORD $0x4f8e512f // fmls v15.4s, v9.4s, v14.s[0]
+	WORD $0x4f8e920e // fmul v14.4s, v16.4s, v14.s[0]
+	WORD $0x4f88112e // fmla v14.4s, v9.4s, v8.s[0]
+	FMOVD 48(R1), F8
+	FMOVD 56(R1), F9
+	WORD $0x4f8890d0 // fmul v16.4s, v6.4s, v8.s[0]
+	WORD $0x4f8950f0 // fmls v16.4s, v7.4s, v9.s[0]
+	WORD $0x4f8990c6 // fmul v6.4s, v6.4s, v9.s[0]
+	WORD $0x4f8810e6 // fmla v6.4s, v7.4s, v8.s[0]
+	FMOVD 64(R1), F7
+	FMOVD 72(R1), F8
+	WORD $0x4f879149 // fmul v9.4s, v10.4s, v7.s[0]
+	WORD $0x4f885189 // fmls v9.4s, v12.4s, v8.s[0]
+	WORD $0x4f889148 // fmul v8.4s, v10.4s, v8.s[0]
+	WORD $0x4f871188 // fmla v8.4s, v12.4s, v7.s[0]
+	WORD $0x4e28d567 // fadd v7.4s, v11.4s, v8.4s
+	WORD $0x4ea8d568 // fsub v8.4s, v11.4s, v8.4s
+	WORD $0x4e29d62a // fadd v10.4s, v17.4s, v9.4s
+	WORD $0x4ea9d629 // fsub v9.4s, v17.4s, v9.4s
+	WORD $0x4e26d5cb // fadd v11.4s, v14.4s, v6.4s
+	WORD $0x4ea6d5c6 // fsub v6.4s, v14.4s, v6.4s
+	WORD $0x4e30d5ec // fadd v12.4s, v15.4s, v16.4s
+	WORD $0x4eb0d5ee // fsub v14.4s, v15.4s, v16.4s
+	VMOV V13.B16, V15.B16
+	WORD $0x4e20ccef // fmla v15.4s, v7.4s, v0.4s
+	WORD $0x4e20cd6f // fmla v15.4s, v11.4s, v0.4s
+	VMOV V13.B16, V16.B16
+	WORD $0x4e21ccf0 // fmla v16.4s, v7.4s, v1.4s
+	WORD $0x4e22cd70 // fmla v16.4s, v11.4s, v2.4s
+	VMOV V13.B16, V13.B16
+	WORD $0x4e22cced // fmla v13.4s, v7.4s, v2.4s
+	WORD $0x4e21cd6d // fmla v13.4s, v11.4s, v1.4s
+	VMOV V18.B16, V7.B16
+	WORD $0x4e20cd47 // fmla v7.4s, v10.4s, v0.4s
+	WORD $0x4e20cd87 // fmla v7.4s, v12.4s, v0.4s
+	VMOV V18.B16, V11.B16
+	WORD $0x4e21cd4b // fmla v11.4s, v10.4s, v1.4s
+	WORD $0x4e22cd8b // fmla v11.4s, v12.4s, v2.4s
+	VMOV V18.B16, V17.B16
+	WORD $0x4e22cd51 // fmla v17.4s, v10.4s, v2.4s
+	WORD $0x4e21cd91 // fmla v17.4s, v12.4s, v1.4s
+	WORD $0x6e23dd0a // fmul v10.4s, v8.4s, v3.4s
+	WORD $0x4e24ccca // fmla v10.4s, v6.4s, v4.4s
+	WORD $0x6e24dd08 // fmul v8.4s, v8.4s, v4.4s
+	WORD $0x4e25ccc8 // fmla v8.4s, v6.4s, v5.4s
+	WORD $0x6e23dd26 // fmul v6.4s, v9.4s, v3.4s
+	WORD $0x4e24cdc6 // fmla v6.4s, v14.4s, v4.4s
+	WORD $0x6e24dd29 // fmul v9.4s, v9.4s, v4.4s
+	WORD $0x4e25cdc9 // fmla v9.4s, v14.4s, v5.4s
+	WORD $0x4e26d60c // fadd v12.4s, v16.4s, v6.4s
+	WORD $0x4ea6d606 // fsub v6.4s, v16.4s, v6.4s
+	WORD $0x4eaad56e // fsub v14.4s, v11.4s, v10.4s
+	WORD $0x4e2ad56a // fadd v10.4s, v11.4s, v10.4s
+	WORD $0x4e29d5ab // fadd v11.4s, v13.4s, v9.4s
+	WORD $0x4ea9d5a9 // fsub v9.4s, v13.4s, v9.4s
+	WORD $0x4ea8d62d // fsub v13.4s, v17.4s, v8.4s
+	WORD $0x4e28d628 // fadd v8.4s, v17.4s, v8.4s
+	FMOVQ F7, 48(R0)
+	FMOVQ F15, 112(R0)
+	FMOVQ F14, 176(R0)
+	FMOVQ F12, 240(R0)
+	FMOVQ F13, 304(R0)
+	FMOVQ F11, 368(R0)
+	FMOVQ F8, 432(R0)
+	FMOVQ F9, 496(R0)
+	FMOVQ F10, 560(R0)
+	FMOVQ F6, 624(R0)
+	ADD $640, R0
+	ADD $80, R1
+	SUB $1, R2
+	CBNZ R2, loop3
+	RET
+
+// func forward8SingleNEON(z, twiddles *float64, span, count, groups int)
+TEXT ·forward8SingleNEON(SB), NOSPLIT, $0-40
+	MOVD $0x3f3504f33f3504f3, R0 // 0.0003207296242245382
+	VDUP R0, V0.D2
+	MOVD span+16(FP), R0
+	LSL $7, R0
+	MOVD z+0(FP), R1
+	MOVD $3, R2
+	MUL R2, R0, R2
+	ADD R0<<2, R1, R3
+	MOVD $7, R4
+	MUL R4, R0, R4
+	MOVD groups+32(FP), R5
+
+loop9:
+	MOVD twiddles+8(FP), R6
+	MOVD count+24(FP), R7
+
+loop12:
+	FMOVQ 0(R1), F1
+	FMOVQ 64(R1), F2
+	ADD R0<<0, R1, R8
+	FMOVQ 0(R8), F3
+	FMOVQ 64(R8), F4
+	ADD R0<<1, R1, R9
+	FMOVQ 0(R9), F5
+	FMOVQ 64(R9), F6
+	ADD R2<<0, R1, R10
+	FMOVQ 0(R10), F7
+	FMOVQ 64(R10), F8
+	FMOVQ 0(R3), F9
+	FMOVQ 64(R3), F10
+	ADD R0<<0, R3, R11
+	FMOVQ 0(R11), F11
+	FMOVQ 64(R11), F12
+	ADD R0<<1, R3, R12
+	FMOVQ 0(R12), F13
+	FMOVQ 64(R12), F14
+	ADD R2<<0, R3, R13
+	FMOVQ 0(R13), F15
+	FMOVQ 64(R13), F16
+	WORD $0x4e29d431 // fadd v17.4s, v1.4s, v9.4s
+	WORD $0x4ea9d421 // fsub v1.4s, v1.4s, v9.4s
+	WORD $0x4e2ad449 // fadd v9.4s, v2.4s, v10.4s
+	WORD $0x4eaad442 // fsub v2.4s, v2.4s, v10.4s
+	WORD $0x4e2dd4aa // fadd v10.4s, v5.4s, v13.4s
+	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
+	WORD $0x4e2ed4cd // fadd v13.4s, v6.4s, v14.4s
+	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
+	WORD $0x4e2ad62e // fadd v14.4s, v17.4s, v10.4s
+	WORD $0x4eaad62a // fsub v10.4s, v17.4s, v10.4s
+	WORD $0x4e2dd531 // fadd v17.4s, v9.4s, v13.4s
+	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
+	WORD $0x4e26d42d // fadd v13.4s, v1.4s, v6.4s
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4ea5d446 // fsub v6.4s, v2.4s, v5.4s
+	WORD $0x4e25d442 // fadd v2.4s, v2.4s, v5.4s
+	WORD $0x4e2bd465 // fadd v5.4s, v3.4s, v11.4s
+	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
+	WORD $0x4e2cd48b // fadd v11.4s, v4.4s, v12.4s
+	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
+	WORD $0x4e2fd4ec // fadd v12.4s, v7.4s, v15.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x4e30d50f // fadd v15.4s, v8.4s, v16.4s
+	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
+	WORD $0x4e2cd4b0 // fadd v16.4s, v5.4s, v12.4s
+	WORD $0x4eacd4a5 // fsub v5.4s, v5.4s, v12.4s
+	WORD $0x4e2fd56c // fadd v12.4s, v11.4s, v15.4s
+	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
+	WORD $0x4e28d46f // fadd v15.4s, v3.4s, v8.4s
+	WORD $0x4ea8d463 // fsub v3.4s, v3.4s, v8.4s
+	WORD $0x4ea7d488 // fsub v8.4s, v4.4s, v7.4s
+	WORD $0x4e27d484 // fadd v4.4s, v4.4s, v7.4s
+	WORD $0x4e30d5c7 // fadd v7.4s, v14.4s, v16.4s
+	WORD $0x4eb0d5ce // fsub v14.4s, v14.4s, v16.4s
+	WORD $0x4e2cd630 // fadd v16.4s, v17.4s, v12.4s
+	WORD $0x4eacd62c // fsub v12.4s, v17.4s, v12.4s
+	WORD $0x4e28d5f1 // fadd v17.4s, v15.4s, v8.4s
+	WORD $0x6e20de31 // fmul v17.4s, v17.4s, v0.4s
+	WORD $0x4eafd508 // fsub v8.4s, v8.4s, v15.4s
+	WORD $0x6e20dd08 // fmul v8.4s, v8.4s, v0.4s
+	WORD $0x4e31d5af // fadd v15.4s, v13.4s, v17.4s
+	WORD $0x4eb1d5ad // fsub v13.4s, v13.4s, v17.4s
+	WORD $0x4e28d4d1 // fadd v17.4s, v6.4s, v8.4s
+	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
+	WORD $0x4e2bd548 // fadd v8.4s, v10.4s, v11.4s
+	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
+	WORD $0x4ea5d52b // fsub v11.4s, v9.4s, v5.4s
+	WORD $0x4e25d525 // fadd v5.4s, v9.4s, v5.4s
+	WORD $0x4e24d469 // fadd v9.4s, v3.4s, v4.4s
+	WORD $0x6e20dd29 // fmul v9.4s, v9.4s, v0.4s
+	WORD $0x4ea3d483 // fsub v3.4s, v4.4s, v3.4s
+	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea9d443 // fsub v3.4s, v2.4s, v9.4s
+	WORD $0x4e29d442 // fadd v2.4s, v2.4s, v9.4s
+	FMOVQ F7, 0(R1)
+	FMOVQ F16, 64(R1)
+	FMOVD 0(R6), F7
+	FMOVD 8(R6), F9
+	WORD $0x4f8791f0 // fmul v16.4s, v15.4s, v7.s[0]
+	WORD $0x4f895230 // fmls v16.4s, v17.4s, v9.s[0]
+	WORD $0x4f8991e9 // fmul v9.4s, v15.4s, v9.s[0]
+	WORD $0x4f871229 // fmla v9.4s, v17.4s, v7.s[0]
+	FMOVQ F16, 0(R8)
+	FMOVQ F9, 64(R8)
+	FMOVD 16(R6), F7
+	FMOVD 24(R6), F9
+	WORD $0x4f87910f // fmul v15.4s, v8.4s, v7.s[0]
+	WORD $0x4f89516f // fmls v15.4s, v11.4s, v9.s[0]
+	WORD $0x4f899108 // fmul v8.4s, v8.4s, v9.s[0]
+	WORD $0x4f871168 // fmla v8.4s, v11.4s, v7.s[0]
+	FMOVQ F15, 0(R9)
+	FMOVQ F8, 64(R9)
+	FMOVD 32(R6), F7
+	FMOVD 40(R6), F8
+	WORD $0x4f879089 // fmul v9.4s, v4.4s, v7.s[0]
+	WORD $0x4f885069 // fmls v9.4s, v3.4s, v8.s[0]
+	WORD $0x4f889084 // fmul v4.4s, v4.4s, v8.s[0]
+	WORD $0x4f871064 // fmla v4.4s, v3.4s, v7.s[0]
+	FMOVQ F9, 0(R10)
+	FMOVQ F4, 64(R10)
+	FMOVD 48(R6), F3
+	FMOVD 56(R6), F4
+	WORD $0x4f8391c7 // fmul v7.4s, v14.4s, v3.s[0]
+	WORD $0x4f845187 // fmls v7.4s, v12.4s, v4.s[0]
+	WORD $0x4f8491c4 // fmul v4.4s, v14.4s, v4.s[0]
+	WORD $0x4f831184 // fmla v4.4s, v12.4s, v3.s[0]
+	FMOVQ F7, 0(R3)
+	FMOVQ F4, 64(R3)
+	FMOVD 64(R6), F3
+	FMOVD 72(R6), F4
+	WORD $0x4f8391a7 // fmul v7.4s, v13.4s, v3.s[0]
+	WORD $0x4f8450c7 // fmls v7.4s, v6.4s, v4.s[0]
+	WORD $0x4f8491a4 // fmul v4.4s, v13.4s, v4.s[0]
+	WORD $0x4f8310c4 // fmla v4.4s, v6.4s, v3.s[0]
+	FMOVQ F7, 0(R11)
+	FMOVQ F4, 64(R11)
+	FMOVD 80(R6), F3
+	FMOVD 88(R6), F4
+	WORD $0x4f839146 // fmul v6.4s, v10.4s, v3.s[0]
+	WORD $0x4f8450a6 // fmls v6.4s, v5.4s, v4.s[0]
+	WORD $0x4f849144 // fmul v4.4s, v10.4s, v4.s[0]
+	WORD $0x4f8310a4 // fmla v4.4s, v5.4s, v3.s[0]
+	FMOVQ F6, 0(R12)
+	FMOVQ F4, 64(R12)
+	FMOVD 96(R6), F3
+	FMOVD 104(R6), F4
+	WORD $0x4f839025 // fmul v5.4s, v1.4s, v3.s[0]
+	WORD $0x4f845045 // fmls v5.4s, v2.4s, v4.s[0]
+	WORD $0x4f849021 // fmul v1.4s, v1.4s, v4.s[0]
+	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
+	FMOVQ F5, 0(R13)
+	FMOVQ F1, 64(R13)
+	FMOVQ 16(R1), F1
+	FMOVQ 80(R1), F2
+	FMOVQ 16(R8), F3
+	FMOVQ 80(R8), F4
+	FMOVQ 16(R9), F5
+	FMOVQ 80(R9), F6
+	FMOVQ 16(R10), F7
+	FMOVQ 80(R10), F8
+	FMOVQ 16(R3), F9
+	FMOVQ 80(R3), F10
+	FMOVQ 16(R11), F11
+	FMOVQ 80(R11), F12
+	FMOVQ 16(R12), F13
+	FMOVQ 80(R12), F14
+	FMOVQ 16(R13), F15
+	FMOVQ 80(R13), F16
+	WORD $0x4e29d431 // fadd v17.4s, v1.4s, v9.4s
+	WORD $0x4ea9d421 // fsub v1.4s, v1.4s, v9.4s
+	WORD $0x4e2ad449 // fadd v9.4s, v2.4s, v10.4s
+	WORD $0x4eaad442 // fsub v2.4s, v2.4s, v10.4s
+	WORD $0x4e2dd4aa // fadd v10.4s, v5.4s, v13.4s
+	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
+	WORD $0x4e2ed4cd // fadd v13.4s, v6.4s, v14.4s
+	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
+	WORD $0x4e2ad62e // fadd v14.4s, v17.4s, v10.4s
+	WORD $0x4eaad62a // fsub v10.4s, v17.4s, v10.4s
+	WORD $0x4e2dd531 // fadd v17.4s, v9.4s, v13.4s
+	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
+	WORD $0x4e26d42d // fadd v13.4s, v1.4s, v6.4s
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4ea5d446 // fsub v6.4s, v2.4s, v5.4s
+	WORD $0x4e25d442 // fadd v2.4s, v2.4s, v5.4s
+	WORD $0x4e2bd465 // fadd v5.4s, v3.4s, v11.4s
+	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
+	WORD $0x4e2cd48b // fadd v11.4s, v4.4s, v12.4s
+	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
+	WORD $0x4e2fd4ec // fadd v12.4s, v7.4s, v15.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x4e30d50f // fadd v15.4s, v8.4s, v16.4s
+	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
+	WORD $0x4e2cd4b0 // fadd v16.4s, v5.4s, v12.4s
+	WORD $0x4eacd4a5 // fsub v5.4s, v5.4s, v12.4s
+	WORD $0x4e2fd56c // fadd v12.4s, v11.4s, v15.4s
+	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
+	WORD $0x4e28d46f // fadd v15.4s, v3.4s, v8.4s
+	WORD $0x4ea8d463 // fsub v3.4s, v3.4s, v8.4s
+	WORD $0x4ea7d488 // fsub v8.4s, v4.4s, v7.4s
+	WORD $0x4e27d484 // fadd v4.4s, v4.4s, v7.4s
+	WORD $0x4e30d5c7 // fadd v7.4s, v14.4s, v16.4s
+	WORD $0x4eb0d5ce // fsub v14.4s, v14.4s, v16.4s
+	WORD $0x4e2cd630 // fadd v16.4s, v17.4s, v12.4s
+	WORD $0x4eacd62c // fsub v12.4s, v17.4s, v12.4s
+	WORD $0x4e28d5f1 // fadd v17.4s, v15.4s, v8.4s
+	WORD $0x6e20de31 // fmul v17.4s, v17.4s, v0.4s
+	WORD $0x4eafd508 // fsub v8.4s, v8.4s, v15.4s
+	WORD $0x6e20dd08 // fmul v8.4s, v8.4s, v0.4s
+	WORD $0x4e31d5af // fadd v15.4s, v13.4s, v17.4s
+	WORD $0x4eb1d5ad // fsub v13.4s, v13.4s, v17.4s
+	WORD $0x4e28d4d1 // fadd v17.4s, v6.4s, v8.4s
+	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
+	WORD $0x4e2bd548 // fadd v8.4s, v10.4s, v11.4s
+	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
+	WORD $0x4ea5d52b // fsub v11.4s, v9.4s, v5.4s
+	WORD $0x4e25d525 // fadd v5.4s, v9.4s, v5.4s
+	WORD $0x4e24d469 // fadd v9.4s, v3.4s, v4.4s
+	WORD $0x6e20dd29 // fmul v9.4s, v9.4s, v0.4s
+	WORD $0x4ea3d483 // fsub v3.4s, v4.4s, v3.4s
+	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea9d443 // fsub v3.4s, v2.4s, v9.4s
+	WORD $0x4e29d442 // fadd v2.4s, v2.4s, v9.4s
+	FMOVQ F7, 16(R1)
+	FMOVQ F16, 80(R1)
+	FMOVD 0(R6), F7
+	FMOVD 8(R6), F9
+	WORD $0x4f8791f0 // fmul v16.4s, v15.4s, v7.s[0]
+	WORD $0x4f895230 // fmls v16.4s, v17.4s, v9.s[0]
+	WORD $0x4f8991e9 // fmul v9.4s, v15.4s, v9.s[0]
+	WORD $0x4f871229 // fmla v9.4s, v17.4s, v7.s[0]
+	FMOVQ F16, 16(R8)
+	FMOVQ F9, 80(R8)
+	FMOVD 16(R6), F7
+	FMOVD 24(R6), F9
+	WORD $0x4f87910f // fmul v15.4s, v8.4s, v7.s[0]
+	WORD $0x4f89516f // fmls v15.4s, v11.4s, v9.s[0]
+	WORD $0x4f899108 // fmul v8.4s, v8.4s, v9.s[0]
+	WORD $0x4f871168 // fmla v8.4s, v11.4s, v7.s[0]
+	FMOVQ F15, 16(R9)
+	FMOVQ F8, 80(R9)
+	FMOVD 32(R6), F7
+	FMOVD 40(R6), F8
+	WORD $0x4f879089 // fmul v9.4s, v4.4s, v7.s[0]
+	WORD $0x4f885069 // fmls v9.4s, v3.4s, v8.s[0]
+	WORD $0x4f889084 // fmul v4.4s, v4.4s, v8.s[0]
+	WORD $0x4f871064 // fmla v4.4s, v3.4s, v7.s[0]
+	FMOVQ F9, 16(R10)
+	FMOVQ F4, 80(R10)
+	FMOVD 48(R6), F3
+	FMOVD 56(R6), F4
+	WORD $0x4f8391c7 // fmul v7.4s, v14.4s, v3.s[0]
+	WORD $0x4f845187 // fmls v7.4s, v12.4s, v4.s[0]
+	WORD $0x4f8491c4 // fmul v4.4s, v14.4s, v4.s[0]
+	WORD $0x4f831184 // fmla v4.4s, v12.4s, v3.s[0]
+	FMOVQ F7, 16(R3)
+	FMOVQ F4, 80(R3)
+	FMOVD 64(R6), F3
+	FMOVD 72(R6), F4
+	WORD $0x4f8391a7 // fmul v7.4s, v13.4s, v3.s[0]
+	WORD $0x4f8450c7 // fmls v7.4s, v6.4s, v4.s[0]
+	WORD $0x4f8491a4 // fmul v4.4s, v13.4s, v4.s[0]
+	WORD $0x4f8310c4 // fmla v4.4s, v6.4s, v3.s[0]
+	FMOVQ F7, 16(R11)
+	FMOVQ F4, 80(R11)
+	FMOVD 80(R6), F3
+	FMOVD 88(R6), F4
+	WORD $0x4f839146 // fmul v6.4s, v10.4s, v3.s[0]
+	WORD $0x4f8450a6 // fmls v6.4s, v5.4s, v4.s[0]
+	WORD $0x4f849144 // fmul v4.4s, v10.4s, v4.s[0]
+	WORD $0x4f8310a4 // fmla v4.4s, v5.4s, v3.s[0]
+	FMOVQ F6, 16(R12)
+	FMOVQ F4, 80(R12)
+	FMOVD 96(R6), F3
+	FMOVD 104(R6), F4
+	WORD $0x4f839025 // fmul v5.4s, v1.4s, v3.s[0]
+	WORD $0x4f845045 // fmls v5.4s, v2.4s, v4.s[0]
+	WORD $0x4f849021 // fmul v1.4s, v1.4s, v4.s[0]
+	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
+	FMOVQ F5, 16(R13)
+	FMOVQ F1, 80(R13)
+	FMOVQ 32(R1), F1
+	FMOVQ 96(R1), F2
+	FMOVQ 32(R8), F3
+	FMOVQ 96(R8), F4
+	FMOVQ 32(R9), F5
+	FMOVQ 96(R9), F6
+	FMOVQ 32(R10), F7
+	FMOVQ 96(R10), F8
+	FMOVQ 32(R3), F9
+	FMOVQ 96(R3), F10
+	FMOVQ 32(R11), F11
+	FMOVQ 96(R11), F12
+	FMOVQ 32(R12), F13
+	FMOVQ 96(R12), F14
+	FMOVQ 32(R13), F15
+	FMOVQ 96(R13), F16
+	WORD $0x4e29d431 // fadd v17.4s, v1.4s, v9.4s
+	WORD $0x4ea9d421 // fsub v1.4s, v1.4s, v9.4s
+	WORD $0x4e2ad449 // fadd v9.4s, v2.4s, v10.4s
+	WORD $0x4eaad442 // fsub v2.4s, v2.4s, v10.4s
+	WORD $0x4e2dd4aa // fadd v10.4s, v5.4s, v13.4s
+	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
+	WORD $0x4e2ed4cd // fadd v13.4s, v6.4s, v14.4s
+	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
+	WORD $0x4e2ad62e // fadd v14.4s, v17.4s, v10.4s
+	WORD $0x4eaad62a // fsub v10.4s, v17.4s, v10.4s
+	WORD $0x4e2dd531 // fadd v17.4s, v9.4s, v13.4s
+	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
+	WORD $0x4e26d42d // fadd v13.4s, v1.4s, v6.4s
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4ea5d446 // fsub v6.4s, v2.4s, v5.4s
+	WORD $0x4e25d442 // fadd v2.4s, v2.4s, v5.4s
+	WORD $0x4e2bd465 // fadd v5.4s, v3.4s, v11.4s
+	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
+	WORD $0x4e2cd48b // fadd v11.4s, v4.4s, v12.4s
+	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
+	WORD $0x4e2fd4ec // fadd v12.4s, v7.4s, v15.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x4e30d50f // fadd v15.4s, v8.4s, v16.4s
+	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
+	WORD $0x4e2cd4b0 // fadd v16.4s, v5.4s, v12.4s
+	WORD $0x4eacd4a5 // fsub v5.4s, v5.4s, v12.4s
+	WORD $0x4e2fd56c // fadd v12.4s, v11.4s, v15.4s
+	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
+	WORD $0x4e28d46f // fadd v15.4s, v3.4s, v8.4s
+	WORD $0x4ea8d463 // fsub v3.4s, v3.4s, v8.4s
+	WORD $0x4ea7d488 // fsub v8.4s, v4.4s, v7.4s
+	WORD $0x4e27d484 // fadd v4.4s, v4.4s, v7.4s
+	WORD $0x4e30d5c7 // fadd v7.4s, v14.4s, v16.4s
+	WORD $0x4eb0d5ce // fsub v14.4s, v14.4s, v16.4s
+	WORD $0x4e2cd630 // fadd v16.4s, v17.4s, v12.4s
+	WORD $0x4eacd62c // fsub v12.4s, v17.4s, v12.4s
+	WORD $0x4e28d5f1 // fadd v17.4s, v15.4s, v8.4s
+	WORD $0x6e20de31 // fmul v17.4s, v17.4s, v0.4s
+	WORD $0x4eafd508 // fsub v8.4s, v8.4s, v15.4s
+	WORD $0x6e20dd08 // fmul v8.4s, v8.4s, v0.4s
+	WORD $0x4e31d5af // fadd v15.4s, v13.4s, v17.4s
+	WORD $0x4eb1d5ad // fsub v13.4s, v13.4s, v17.4s
+	WORD $0x4e28d4d1 // fadd v17.4s, v6.4s, v8.4s
+	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
+	WORD $0x4e2bd548 // fadd v8.4s, v10.4s, v11.4s
+	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
+	WORD $0x4ea5d52b // fsub v11.4s, v9.4s, v5.4s
+	WORD $0x4e25d525 // fadd v5.4s, v9.4s, v5.4s
+	WORD $0x4e24d469 // fadd v9.4s, v3.4s, v4.4s
+	WORD $0x6e20dd29 // fmul v9.4s, v9.4s, v0.4s
+	WORD $0x4ea3d483 // fsub v3.4s, v4.4s, v3.4s
+	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea9d443 // fsub v3.4s, v2.4s, v9.4s
+	WORD $0x4e29d442 // fadd v2.4s, v2.4s, v9.4s
+	FMOVQ F7, 32(R1)
+	FMOVQ F16, 96(R1)
+	FMOVD 0(R6), F7
+	FMOVD 8(R6), F9
+	WORD $0x4f8791f0 // fmul v16.4s, v15.4s, v7.s[0]
+	WORD $0x4f895230 // fmls v16.4s, v17.4s, v9.s[0]
+	WORD $0x4f8991e9 // fmul v9.4s, v15.4s, v9.s[0]
+	WORD $0x4f871229 // fmla v9.4s, v17.4s, v7.s[0]
+	FMOVQ F16, 32(R8)
+	FMOVQ F9, 96(R8)
+	FMOVD 16(R6), F7
+	FMOVD 24(R6), F9
+	WORD $0x4f87910f // fmul v15.4s, v8.4s, v7.s[0]
+	WORD $0x4f89516f // fmls v15.4s, v11.4s, v9.s[0]
+	WORD $0x4f899108 // fmul v8.4s, v8.4s, v9.s[0]
+	WORD $0x4f871168 // fmla v8.4s, v11.4s, v7.s[0]
+	FMOVQ F15, 32(R9)
+	FMOVQ F8, 96(R9)
+	FMOVD 32(R6), F7
+	FMOVD 40(R6), F8
+	WORD $0x4f879089 // fmul v9.4s, v4.4s, v7.s[0]
+	WORD $0x4f885069 // fmls v9.4s, v3.4s, v8.s[0]
+	WORD $0x4f889084 // fmul v4.4s, v4.4s, v8.s[0]
+	WORD $0x4f871064 // fmla v4.4s, v3.4s, v7.s[0]
+	FMOVQ F9, 32(R10)
+	FMOVQ F4, 96(R10)
+	FMOVD 48(R6), F3
+	FMOVD 56(R6), F4
+	WORD $0x4f8391c7 // fmul v7.4s, v14.4s, v3.s[0]
+	WORD $0x4f845187 // fmls v7.4s, v12.4s, v4.s[0]
+	WORD $0x4f8491c4 // fmul v4.4s, v14.4s, v4.s[0]
+	WORD $0x4f831184 // fmla v4.4s, v12.4s, v3.s[0]
+	FMOVQ F7, 32(R3)
+	FMOVQ F4, 96(R3)
+	FMOVD 64(R6), F3
+	FMOVD 72(R6), F4
+	WORD $0x4f8391a7 // fmul v7.4s, v13.4s, v3.s[0]
+	WORD $0x4f8450c7 // fmls v7.4s, v6.4s, v4.s[0]
+	WORD $0x4f8491a4 // fmul v4.4s, v13.4s, v4.s[0]
+	WORD $0x4f8310c4 // fmla v4.4s, v6.4s, v3.s[0]
+	FMOVQ F7, 32(R11)
+	FMOVQ F4, 96(R11)
+	FMOVD 80(R6), F3
+	FMOVD 88(R6), F4
+	WORD $0x4f839146 // fmul v6.4s, v10.4s, v3.s[0]
+	WORD $0x4f8450a6 // fmls v6.4s, v5.4s, v4.s[0]
+	WORD $0x4f849144 // fmul v4.4s, v10.4s, v4.s[0]
+	WORD $0x4f8310a4 // fmla v4.4s, v5.4s, v3.s[0]
+	FMOVQ F6, 32(R12)
+	FMOVQ F4, 96(R12)
+	FMOVD 96(R6), F3
+	FMOVD 104(R6), F4
+	WORD $0x4f839025 // fmul v5.4s, v1.4s, v3.s[0]
+	WORD $0x4f845045 // fmls v5.4s, v2.4s, v4.s[0]
+	WORD $0x4f849021 // fmul v1.4s, v1.4s, v4.s[0]
+	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
+	FMOVQ F5, 32(R13)
+	FMOVQ F1, 96(R13)
+	FMOVQ 48(R1), F1
+	FMOVQ 112(R1), F2
+	FMOVQ 48(R8), F3
+	FMOVQ 112(R8), F4
+	FMOVQ 48(R9), F5
+	FMOVQ 112(R9), F6
+	FMOVQ 48(R10), F7
+	FMOVQ 112(R10), F8
+	FMOVQ 48(R3), F9
+	FMOVQ 112(R3), F10
+	FMOVQ 48(R11), F11
+	FMOVQ 112(R11), F12
+	FMOVQ 48(R12), F13
+	FMOVQ 112(R12), F14
+	FMOVQ 48(R13), F15
+	FMOVQ 112(R13), F16
+	WORD $0x4e29d431 // fadd v17.4s, v1.4s, v9.4s
+	WORD $0x4ea9d421 // fsub v1.4s, v1.4s, v9.4s
+	WORD $0x4e2ad449 // fadd v9.4s, v2.4s, v10.4s
+	WORD $0x4eaad442 // fsub v2.4s, v2.4s, v10.4s
+	WORD $0x4e2dd4aa // fadd v10.4s, v5.4s, v13.4s
+	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
+	WORD $0x4e2ed4cd // fadd v13.4s, v6.4s, v14.4s
+	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
+	WORD $0x4e2ad62e // fadd v14.4s, v17.4s, v10.4s
+	WORD $0x4eaad62a // fsub v10.4s, v17.4s, v10.4s
+	WORD $0x4e2dd531 // fadd v17.4s, v9.4s, v13.4s
+	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
+	WORD $0x4e26d42d // fadd v13.4s, v1.4s, v6.4s
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4ea5d446 // fsub v6.4s, v2.4s, v5.4s
+	WORD $0x4e25d442 // fadd v2.4s, v2.4s, v5.4s
+	WORD $0x4e2bd465 // fadd v5.4s, v3.4s, v11.4s
+	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
+	WORD $0x4e2cd48b // fadd v11.4s, v4.4s, v12.4s
+	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
+	WORD $0x4e2fd4ec // fadd v12.4s, v7.4s, v15.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x4e30d50f // fadd v15.4s, v8.4s, v16.4s
+	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
+	WORD $0x4e2cd4b0 // fadd v16.4s, v5.4s, v12.4s
+	WORD $0x4eacd4a5 // fsub v5.4s, v5.4s, v12.4s
+	WORD $0x4e2fd56c // fadd v12.4s, v11.4s, v15.4s
+	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
+	WORD $0x4e28d46f // fadd v15.4s, v3.4s, v8.4s
+	WORD $0x4ea8d463 // fsub v3.4s, v3.4s, v8.4s
+	WORD $0x4ea7d488 // fsub v8.4s, v4.4s, v7.4s
+	WORD $0x4e27d484 // fadd v4.4s, v4.4s, v7.4s
+	WORD $0x4e30d5c7 // fadd v7.4s, v14.4s, v16.4s
+	WORD $0x4eb0d5ce // fsub v14.4s, v14.4s, v16.4s
+	WORD $0x4e2cd630 // fadd v16.4s, v17.4s, v12.4s
+	WORD $0x4eacd62c // fsub v12.4s, v17.4s, v12.4s
+	WORD $0x4e28d5f1 // fadd v17.4s, v15.4s, v8.4s
+	WORD $0x6e20de31 // fmul v17.4s, v17.4s, v0.4s
+	WORD $0x4eafd508 // fsub v8.4s, v8.4s, v15.4s
+	WORD $0x6e20dd08 // fmul v8.4s, v8.4s, v0.4s
+	WORD $0x4e31d5af // fadd v15.4s, v13.4s, v17.4s
+	WORD $0x4eb1d5ad // fsub v13.4s, v13.4s, v17.4s
+	WORD $0x4e28d4d1 // fadd v17.4s, v6.4s, v8.4s
+	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
+	WORD $0x4e2bd548 // fadd v8.4s, v10.4s, v11.4s
+	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
+	WORD $0x4ea5d52b // fsub v11.4s, v9.4s, v5.4s
+	WORD $0x4e25d525 // fadd v5.4s, v9.4s, v5.4s
+	WORD $0x4e24d469 // fadd v9.4s, v3.4s, v4.4s
+	WORD $0x6e20dd29 // fmul v9.4s, v9.4s, v0.4s
+	WORD $0x4ea3d483 // fsub v3.4s, v4.4s, v3.4s
+	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea9d443 // fsub v3.4s, v2.4s, v9.4s
+	WORD $0x4e29d442 // fadd v2.4s, v2.4s, v9.4s
+	FMOVQ F7, 48(R1)
+	FMOVQ F16, 112(R1)
+	FMOVD 0(R6), F7
+	FMOVD 8(R6), F9
+	WORD $0x4f8791f0 // fmul v16.4s, v15.4s, v7.s[0]
+	WORD $0x4f895230 // fmls v16.4s, v17.4s, v9.s[0]
+	WORD $0x4f8991e9 // fmul v9.4s, v15.4s, v9.s[0]
+	WORD $0x4f871229 // fmla v9.4s, v17.4s, v7.s[0]
+	FMOVQ F16, 48(R8)
+	FMOVQ F9, 112(R8)
+	FMOVD 16(R6), F7
+	FMOVD 24(R6), F9
+	WORD $0x4f87910f // fmul v15.4s, v8.4s, v7.s[0]
+	WORD $0x4f89516f // fmls v15.4s, v11.4s, v9.s[0]
+	WORD $0x4f899108 // fmul v8.4s, v8.4s, v9.s[0]
+	WORD $0x4f871168 // fmla v8.4s, v11.4s, v7.s[0]
+	FMOVQ F15, 48(R9)
+	FMOVQ F8, 112(R9)
+	FMOVD 32(R6), F7
+	FMOVD 40(R6), F8
+	WORD $0x4f879089 // fmul v9.4s, v4.4s, v7.s[0]
+	WORD $0x4f885069 // fmls v9.4s, v3.4s, v8.s[0]
+	WORD $0x4f889084 // fmul v4.4s, v4.4s, v8.s[0]
+	WORD $0x4f871064 // fmla v4.4s, v3.4s, v7.s[0]
+	FMOVQ F9, 48(R10)
+	FMOVQ F4, 112(R10)
+	FMOVD 48(R6), F3
+	FMOVD 56(R6), F4
+	WORD $0x4f8391c7 // fmul v7.4s, v14.4s, v3.s[0]
+	WORD $0x4f845187 // fmls v7.4s, v12.4s, v4.s[0]
+	WORD $0x4f8491c4 // fmul v4.4s, v14.4s, v4.s[0]
+	WORD $0x4f831184 // fmla v4.4s, v12.4s, v3.s[0]
+	FMOVQ F7, 48(R3)
+	FMOVQ F4, 112(R3)
+	FMOVD 64(R6), F3
+	FMOVD 72(R6), F4
+	WORD $0x4f8391a7 // fmul v7.4s, v13.4s, v3.s[0]
+	WORD $0x4f8450c7 // fmls v7.4s, v6.4s, v4.s[0]
+	WORD $0x4f8491a4 // fmul v4.4s, v13.4s, v4.s[0]
+	WORD $0x4f8310c4 // fmla v4.4s, v6.4s, v3.s[0]
+	FMOVQ F7, 48(R11)
+	FMOVQ F4, 112(R11)
+	FMOVD 80(R6), F3
+	FMOVD 88(R6), F4
+	WORD $0x4f839146 // fmul v6.4s, v10.4s, v3.s[0]
+	WORD $0x4f8450a6 // fmls v6.4s, v5.4s, v4.s[0]
+	WORD $0x4f849144 // fmul v4.4s, v10.4s, v4.s[0]
+	WORD $0x4f8310a4 // fmla v4.4s, v5.4s, v3.s[0]
+	FMOVQ F6, 48(R12)
+	FMOVQ F4, 112(R12)
+	FMOVD 96(R6), F3
+	FMOVD 104(R6), F4
+	WORD $0x4f839025 // fmul v5.4s, v1.4s, v3.s[0]
+	WORD $0x4f845045 // fmls v5.4s, v2.4s, v4.s[0]
+	WORD $0x4f849021 // fmul v1.4s, v1.4s, v4.s[0]
+	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
+	FMOVQ F5, 48(R13)
+	FMOVQ F1, 112(R13)
+	ADD $128, R1
+	ADD $128, R3
+	ADD $112, R6
+	SUB $1, R7
+	CBNZ R7, loop12
+	ADD R4, R1
+	ADD R4, R3
+	SUB $1, R5
+	CBNZ R5, loop9
+	RET
+
+// func inverse8SingleNEON(z, twiddles *float64, span, count, groups int)
+TEXT ·inverse8SingleNEON(SB), NOSPLIT, $0-40
+	MOVD $0x3f3504f33f3504f3, R0 // 0.0003207296242245382
+	VDUP R0, V0.D2
+	MOVD span+16(FP), R0
+	LSL $7, R0
+	MOVD z+0(FP), R1
+	MOVD $3, R2
+	MUL R2, R0, R2
+	ADD R0<<2, R1, R3
+	MOVD $7, R4
+	MUL R4, R0, R4
+	MOVD groups+32(FP), R5
+
+loop9:
+	MOVD twiddles+8(FP), R6
+	MOVD count+24(FP), R7
+
+loop12:
+	FMOVQ 0(R1), F1
+	FMOVQ 64(R1), F2
+	ADD R0<<0, R1, R8
+	FMOVQ 0(R8), F3
+	FMOVQ 64(R8), F4
+	FMOVD 0(R6), F5
+	FMOVD 8(R6), F6
+	WORD $0x4f859087 // fmul v7.4s, v4.4s, v5.s[0]
+	WORD $0x4f865067 // fmls v7.4s, v3.4s, v6.s[0]
+	WORD $0x4f869084 // fmul v4.4s, v4.4s, v6.s[0]
+	WORD $0x4f851064 // fmla v4.4s, v3.4s, v5.s[0]
+	ADD R0<<1, R1, R9
+	FMOVQ 0(R9), F3
+	FMOVQ 64(R9), F5
+	FMOVD 16(R6), F6
+	FMOVD 24(R6), F8
+	WORD $0x4f8690a9 // fmul v9.4s, v5.4s, v6.s[0]
+	WORD $0x4f885069 // fmls v9.4s, v3.4s, v8.s[0]
+	WORD $0x4f8890a5 // fmul v5.4s, v5.4s, v8.s[0]
+	WORD $0x4f861065 // fmla v5.4s, v3.4s, v6.s[0]
+	ADD R2<<0, R1, R10
+	FMOVQ 0(R10), F3
+	FMOVQ 64(R10), F6
+	FMOVD 32(R6), F8
+	FMOVD 40(R6), F10
+	WORD $0x4f8890cb // fmul v11.4s, v6.4s, v8.s[0]
+	WORD $0x4f8a506b // fmls v11.4s, v3.4s, v10.s[0]
+	WORD $0x4f8a90c6 // fmul v6.4s, v6.4s, v10.s[0]
+	WORD $0x4f881066 // fmla v6.4s, v3.4s, v8.s[0]
+	FMOVQ 0(R3), F3
+	FMOVQ 64(R3), F8
+	FMOVD 48(R6), F10
+	FMOVD 56(R6), F12
+	WORD $0x4f8a910d // fmul v13.4s, v8.4s, v10.s[0]
+	WORD $0x4f8c506d // fmls v13.4s, v3.4s, v12.s[0]
+	WORD $0x4f8c9108 // fmul v8.4s, v8.4s, v12.s[0]
+	WORD $0x4f8a1068 // fmla v8.4s, v3.4s, v10.s[0]
+	ADD R0<<0, R3, R11
+	FMOVQ 0(R11), F3
+	FMOVQ 64(R11), F10
+	FMOVD 64(R6), F12
+	FMOVD 72(R6), F14
+	WORD $0x4f8c914f // fmul v15.4s, v10.4s, v12.s[0]
+	WORD $0x4f8e506f // fmls v15.4s, v3.4s, v14.s[0]
+	WORD $0x4f8e914a // fmul v10.4s, v10.4s, v14.s[0]
+	WORD $0x4f8c106a // fmla v10.4s, v3.4s, v12.s[0]
+	ADD R0<<1, R3, R12
+	FMOVQ 0(R12), F3
+	FMOVQ 64(R12), F12
+	FMOVD 80(R6), F14
+	FMOVD 88(R6), F16
+	WORD $0x4f8e9191 // fmul v17.4s, v12.4s, v14.s[0]
+	WORD $0x4f905071 // fmls v17.4s, v3.4s, v16.s[0]
+	WORD $0x4f90918c // fmul v12.4s, v12.4s, v16.s[0]
+	WORD $0x4f8e106c // fmla v12.4s, v3.4s, v14.s[0]
+	ADD R2<<0, R3, R13
+	FMOVQ 0(R13), F3
+	FMOVQ 64(R13), F14
+	FMOVD 96(R6), F16
+	FMOVD 104(R6), F18
+	WORD $0x4f9091d3 // fmul v19.4s, v14.4s, v16.s[0]
+	WORD $0x4f925073 // fmls v19.4s, v3.4s, v18.s[0]
+	WORD $0x4f9291ce // fmul v14.4s, v14.4s, v18.s[0]
+	WORD $0x4f90106e // fmla v14.4s, v3.4s, v16.s[0]
+	WORD $0x4e2dd443 // fadd v3.4s, v2.4s, v13.4s
+	WORD $0x4eadd442 // fsub v2.4s, v2.4s, v13.4s
+	WORD $0x4e28d42d // fadd v13.4s, v1.4s, v8.4s
+	WORD $0x4ea8d421 // fsub v1.4s, v1.4s, v8.4s
+	WORD $0x4e31d528 // fadd v8.4s, v9.4s, v17.4s
+	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
+	WORD $0x4e2cd4b0 // fadd v16.4s, v5.4s, v12.4s
+	WORD $0x4eacd4a5 // fsub v5.4s, v5.4s, v12.4s
+	WORD $0x4e28d46c // fadd v12.4s, v3.4s, v8.4s
+	WORD $0x4ea8d463 // fsub v3.4s, v3.4s, v8.4s
+	WORD $0x4e30d5a8 // fadd v8.4s, v13.4s, v16.4s
+	WORD $0x4eb0d5ad // fsub v13.4s, v13.4s, v16.4s
+	WORD $0x4e25d450 // fadd v16.4s, v2.4s, v5.4s
+	WORD $0x4ea5d442 // fsub v2.4s, v2.4s, v5.4s
+	WORD $0x4ea9d425 // fsub v5.4s, v1.4s, v9.4s
+	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
+	WORD $0x4e2fd4e9 // fadd v9.4s, v7.4s, v15.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x4e2ad48f // fadd v15.4s, v4.4s, v10.4s
+	WORD $0x4eaad484 // fsub v4.4s, v4.4s, v10.4s
+	WORD $0x4e33d56a // fadd v10.4s, v11.4s, v19.4s
+	WORD $0x4eb3d56b // fsub v11.4s, v11.4s, v19.4s
+	WORD $0x4e2ed4d1 // fadd v17.4s, v6.4s, v14.4s
+	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
+	WORD $0x4e2ad52e // fadd v14.4s, v9.4s, v10.4s
+	WORD $0x4eaad529 // fsub v9.4s, v9.4s, v10.4s
+	WORD $0x4e31d5ea // fadd v10.4s, v15.4s, v17.4s
+	WORD $0x4eb1d5ef // fsub v15.4s, v15.4s, v17.4s
+	WORD $0x4e26d4f1 // fadd v17.4s, v7.4s, v6.4s
+	WORD $0x4ea6d4e6 // fsub v6.4s, v7.4s, v6.4s
+	WORD $0x4eabd487 // fsub v7.4s, v4.4s, v11.4s
+	WORD $0x4e2bd484 // fadd v4.4s, v4.4s, v11.4s
+	WORD $0x4e2ed58b // fadd v11.4s, v12.4s, v14.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	WORD $0x4e2ad50e // fadd v14.4s, v8.4s, v10.4s
+	WORD $0x4eaad508 // fsub v8.4s, v8.4s, v10.4s
+	WORD $0x4e27d62a // fadd v10.4s, v17.4s, v7.4s
+	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
+	WORD $0x4eb1d4e7 // fsub v7.4s, v7.4s, v17.4s
+	WORD $0x6e20dce7 // fmul v7.4s, v7.4s, v0.4s
+	WORD $0x4e2ad611 // fadd v17.4s, v16.4s, v10.4s
+	WORD $0x4eaad60a // fsub v10.4s, v16.4s, v10.4s
+	WORD $0x4e27d4b0 // fadd v16.4s, v5.4s, v7.4s
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	WORD $0x4e2fd467 // fadd v7.4s, v3.4s, v15.4s
+	WORD $0x4eafd463 // fsub v3.4s, v3.4s, v15.4s
+	WORD $0x4ea9d5af // fsub v15.4s, v13.4s, v9.4s
+	WORD $0x4e29d5a9 // fadd v9.4s, v13.4s, v9.4s
+	WORD $0x4e24d4cd // fadd v13.4s, v6.4s, v4.4s
+	WORD $0x6e20ddad // fmul v13.4s, v13.4s, v0.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x6e20dc84 // fmul v4.4s, v4.4s, v0.4s
+	WORD $0x4e24d446 // fadd v6.4s, v2.4s, v4.4s
+	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
+	WORD $0x4eadd424 // fsub v4.4s, v1.4s, v13.4s
+	WORD $0x4e2dd421 // fadd v1.4s, v1.4s, v13.4s
+	FMOVQ F14, 0(R1)
+	FMOVQ F11, 64(R1)
+	FMOVQ F16, 0(R8)
+	FMOVQ F17, 64(R8)
+	FMOVQ F15, 0(R9)
+	FMOVQ F7, 64(R9)
+	FMOVQ F4, 0(R10)
+	FMOVQ F6, 64(R10)
+	FMOVQ F8, 0(R3)
+	FMOVQ F12, 64(R3)
+	FMOVQ F5, 0(R11)
+	FMOVQ F10, 64(R11)
+	FMOVQ F9, 0(R12)
+	FMOVQ F3, 64(R12)
+	FMOVQ F1, 0(R13)
+	FMOVQ F2, 64(R13)
+	FMOVQ 16(R1), F1
+	FMOVQ 80(R1), F2
+	FMOVQ 16(R8), F3
+	FMOVQ 80(R8), F4
+	FMOVD 0(R6), F5
+	FMOVD 8(R6), F6
+	WORD $0x4f859087 // fmul v7.4s, v4.4s, v5.s[0]
+	WORD $0x4f865067 // fmls v7.4s, v3.4s, v6.s[0]
+	WORD $0x4f869084 // fmul v4.4s, v4.4s, v6.s[0]
+	WORD $0x4f851064 // fmla v4.4s, v3.4s, v5.s[0]
+	FMOVQ 16(R9), F3
+	FMOVQ 80(R9), F5
+	FMOVD 16(R6), F6
+	FMOVD 24(R6), F8
+	WORD $0x4f8690a9 // fmul v9.4s, v5.4s, v6.s[0]
+	WORD $0x4f885069 // fmls v9.4s, v3.4s, v8.s[0]
+	WORD $0x4f8890a5 // fmul v5.4s, v5.4s, v8.s[0]
+	WORD $0x4f861065 // fmla v5.4s, v3.4s, v6.s[0]
+	FMOVQ 16(R10), F3
+	FMOVQ 80(R10), F6
+	FMOVD 32(R6), F8
+	FMOVD 40(R6), F10
+	WORD $0x4f8890cb // fmul v11.4s, v6.4s, v8.s[0]
+	WORD $0x4f8a506b // fmls v11.4s, v3.4s, v10.s[0]
+	WORD $0x4f8a90c6 // fmul v6.4s, v6.4s, v10.s[0]
+	WORD $0x4f881066 // fmla v6.4s, v3.4s, v8.s[0]
+	FMOVQ 16(R3), F3
+	FMOVQ 80(R3), F8
+	FMOVD 48(R6), F10
+	FMOVD 56(R6), F12
+	WORD $0x4f8a910d // fmul v13.4s, v8.4s, v10.s[0]
+	WORD $0x4f8c506d // fmls v13.4s, v3.4s, v12.s[0]
+	WORD $0x4f8c9108 // fmul v8.4s, v8.4s, v12.s[0]
+	WORD $0x4f8a1068 // fmla v8.4s, v3.4s, v10.s[0]
+	FMOVQ 16(R11), F3
+	FMOVQ 80(R11), F10
+	FMOVD 64(R6), F12
+	FMOVD 72(R6), F14
+	WORD $0x4f8c914f // fmul v15.4s, v10.4s, v12.s[0]
+	WORD $0x4f8e506f // fmls v15.4s, v3.4s, v14.s[0]
+	WORD $0x4f8e914a // fmul v10.4s, v10.4s, v14.s[0]
+	WORD $0x4f8c106a // fmla v10.4s, v3.4s, v12.s[0]
+	FMOVQ 16(R12), F3
+	FMOVQ 80(R12), F12
+	FMOVD 80(R6), F14
+	FMOVD 88(R6), F16
+	WORD $0x4f8e9191 // fmul v17.4s, v12.4s, v14.s[0]
+	WORD $0x4f905071 // fmls v17.4s, v3.4s, v16.s[0]
+	WORD $0x4f90918c // fmul v12.4s, v12.4s, v16.s[0]
+	WORD $0x4f8e106c // fmla v12.4s, v3.4s, v14.s[0]
+	FMOVQ 16(R13), F3
+	FMOVQ 80(R13), F14
+	FMOVD 96(R6), F16
+	FMOVD 104(R6), F18
+	WORD $0x4f9091d3 // fmul v19.4s, v14.4s, v16.s[0]
+	WORD $0x4f925073 // fmls v19.4s, v3.4s, v18.s[0]
+	WORD $0x4f9291ce // fmul v14.4s, v14.4s, v18.s[0]
+	WORD $0x4f90106e // fmla v14.4s, v3.4s, v16.s[0]
+	WORD $0x4e2dd443 // fadd v3.4s, v2.4s, v13.4s
+	WORD $0x4eadd442 // fsub v2.4s, v2.4s, v13.4s
+	WORD $0x4e28d42d // fadd v13.4s, v1.4s, v8.4s
+	WORD $0x4ea8d421 // fsub v1.4s, v1.4s, v8.4s
+	WORD $0x4e31d528 // fadd v8.4s, v9.4s, v17.4s
+	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
+	WORD $0x4e2cd4b0 // fadd v16.4s, v5.4s, v12.4s
+	WORD $0x4eacd4a5 // fsub v5.4s, v5.4s, v12.4s
+	WORD $0x4e28d46c // fadd v12.4s, v3.4s, v8.4s
+	WORD $0x4ea8d463 // fsub v3.4s, v3.4s, v8.4s
+	WORD $0x4e30d5a8 // fadd v8.4s, v13.4s, v16.4s
+	WORD $0x4eb0d5ad // fsub v13.4s, v13.4s, v16.4s
+	WORD $0x4e25d450 // fadd v16.4s, v2.4s, v5.4s
+	WORD $0x4ea5d442 // fsub v2.4s, v2.4s, v5.4s
+	WORD $0x4ea9d425 // fsub v5.4s, v1.4s, v9.4s
+	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
+	WORD $0x4e2fd4e9 // fadd v9.4s, v7.4s, v15.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x4e2ad48f // fadd v15.4s, v4.4s, v10.4s
+	WORD $0x4eaad484 // fsub v4.4s, v4.4s, v10.4s
+	WORD $0x4e33d56a // fadd v10.4s, v11.4s, v19.4s
+	WORD $0x4eb3d56b // fsub v11.4s, v11.4s, v19.4s
+	WORD $0x4e2ed4d1 // fadd v17.4s, v6.4s, v14.4s
+	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
+	WORD $0x4e2ad52e // fadd v14.4s, v9.4s, v10.4s
+	WORD $0x4eaad529 // fsub v9.4s, v9.4s, v10.4s
+	WORD $0x4e31d5ea // fadd v10.4s, v15.4s, v17.4s
+	WORD $0x4eb1d5ef // fsub v15.4s, v15.4s, v17.4s
+	WORD $0x4e26d4f1 // fadd v17.4s, v7.4s, v6.4s
+	WORD $0x4ea6d4e6 // fsub v6.4s, v7.4s, v6.4s
+	WORD $0x4eabd487 // fsub v7.4s, v4.4s, v11.4s
+	WORD $0x4e2bd484 // fadd v4.4s, v4.4s, v11.4s
+	WORD $0x4e2ed58b // fadd v11.4s, v12.4s, v14.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	WORD $0x4e2ad50e // fadd v14.4s, v8.4s, v10.4s
+	WORD $0x4eaad508 // fsub v8.4s, v8.4s, v10.4s
+	WORD $0x4e27d62a // fadd v10.4s, v17.4s, v7.4s
+	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
+	WORD $0x4eb1d4e7 // fsub v7.4s, v7.4s, v17.4s
+	WORD $0x6e20dce7 // fmul v7.4s, v7.4s, v0.4s
+	WORD $0x4e2ad611 // fadd v17.4s, v16.4s, v10.4s
+	WORD $0x4eaad60a // fsub v10.4s, v16.4s, v10.4s
+	WORD $0x4e27d4b0 // fadd v16.4s, v5.4s, v7.4s
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	WORD $0x4e2fd467 // fadd v7.4s, v3.4s, v15.4s
+	WORD $0x4eafd463 // fsub v3.4s, v3.4s, v15.4s
+	WORD $0x4ea9d5af // fsub v15.4s, v13.4s, v9.4s
+	WORD $0x4e29d5a9 // fadd v9.4s, v13.4s, v9.4s
+	WORD $0x4e24d4cd // fadd v13.4s, v6.4s, v4.4s
+	WORD $0x6e20ddad // fmul v13.4s, v13.4s, v0.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x6e20dc84 // fmul v4.4s, v4.4s, v0.4s
+	WORD $0x4e24d446 // fadd v6.4s, v2.4s, v4.4s
+	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
+	WORD $0x4eadd424 // fsub v4.4s, v1.4s, v13.4s
+	WORD $0x4e2dd421 // fadd v1.4s, v1.4s, v13.4s
+	FMOVQ F14, 16(R1)
+	FMOVQ F11, 80(R1)
+	FMOVQ F16, 16(R8)
+	FMOVQ F17, 80(R8)
+	FMOVQ F15, 16(R9)
+	FMOVQ F7, 80(R9)
+	FMOVQ F4, 16(R10)
+	FMOVQ F6, 80(R10)
+	FMOVQ F8, 16(R3)
+	FMOVQ F12, 80(R3)
+	FMOVQ F5, 16(R11)
+	FMOVQ F10, 80(R11)
+	FMOVQ F9, 16(R12)
+	FMOVQ F3, 80(R12)
+	FMOVQ F1, 16(R13)
+	FMOVQ F2, 80(R13)
+	FMOVQ 32(R1), F1
+	FMOVQ 96(R1), F2
+	FMOVQ 32(R8), F3
+	FMOVQ 96(R8), F4
+	FMOVD 0(R6), F5
+	FMOVD 8(R6), F6
+	WORD $0x4f859087 // fmul v7.4s, v4.4s, v5.s[0]
+	WORD $0x4f865067 // fmls v7.4s, v3.4s, v6.s[0]
+	WORD $0x4f869084 // fmul v4.4s, v4.4s, v6.s[0]
+	WORD $0x4f851064 // fmla v4.4s, v3.4s, v5.s[0]
+	FMOVQ 32(R9), F3
+	FMOVQ 96(R9), F5
+	FMOVD 16(R6), F6
+	FMOVD 24(R6), F8
+	WORD $0x4f8690a9 // fmul v9.4s, v5.4s, v6.s[0]
+	WORD $0x4f885069 // fmls v9.4s, v3.4s, v8.s[0]
+	WORD $0x4f8890a5 // fmul v5.4s, v5.4s, v8.s[0]
+	WORD $0x4f861065 // fmla v5.4s, v3.4s, v6.s[0]
+	FMOVQ 32(R10), F3
+	FMOVQ 96(R10), F6
+	FMOVD 32(R6), F8
+	FMOVD 40(R6), F10
+	WORD $0x4f8890cb // fmul v11.4s, v6.4s, v8.s[0]
+	WORD $0x4f8a506b // fmls v11.4s, v3.4s, v10.s[0]
+	WORD $0x4f8a90c6 // fmul v6.4s, v6.4s, v10.s[0]
+	WORD $0x4f881066 // fmla v6.4s, v3.4s, v8.s[0]
+	FMOVQ 32(R3), F3
+	FMOVQ 96(R3), F8
+	FMOVD 48(R6), F10
+	FMOVD 56(R6), F12
+	WORD $0x4f8a910d // fmul v13.4s, v8.4s, v10.s[0]
+	WORD $0x4f8c506d // fmls v13.4s, v3.4s, v12.s[0]
+	WORD $0x4f8c9108 // fmul v8.4s, v8.4s, v12.s[0]
+	WORD $0x4f8a1068 // fmla v8.4s, v3.4s, v10.s[0]
+	FMOVQ 32(R11), F3
+	FMOVQ 96(R11), F10
+	FMOVD 64(R6), F12
+	FMOVD 72(R6), F14
+	WORD $0x4f8c914f // fmul v15.4s, v10.4s, v12.s[0]
+	WORD $0x4f8e506f // fmls v15.4s, v3.4s, v14.s[0]
+	WORD $0x4f8e914a // fmul v10.4s, v10.4s, v14.s[0]
+	WORD $0x4f8c106a // fmla v10.4s, v3.4s, v12.s[0]
+	FMOVQ 32(R12), F3
+	FMOVQ 96(R12), F12
+	FMOVD 80(R6), F14
+	FMOVD 88(R6), F16
+	WORD $0x4f8e9191 // fmul v17.4s, v12.4s, v14.s[0]
+	WORD $0x4f905071 // fmls v17.4s, v3.4s, v16.s[0]
+	WORD $0x4f90918c // fmul v12.4s, v12.4s, v16.s[0]
+	WORD $0x4f8e106c // fmla v12.4s, v3.4s, v14.s[0]
+	FMOVQ 32(R13), F3
+	FMOVQ 96(R13), F14
+	FMOVD 96(R6), F16
+	FMOVD 104(R6), F18
+	WORD $0x4f9091d3 // fmul v19.4s, v14.4s, v16.s[0]
+	WORD $0x4f925073 // fmls v19.4s, v3.4s, v18.s[0]
+	WORD $0x4f9291ce // fmul v14.4s, v14.4s, v18.s[0]
+	WORD $0x4f90106e // fmla v14.4s, v3.4s, v16.s[0]
+	WORD $0x4e2dd443 // fadd v3.4s, v2.4s, v13.4s
+	WORD $0x4eadd442 // fsub v2.4s, v2.4s, v13.4s
+	WORD $0x4e28d42d // fadd v13.4s, v1.4s, v8.4s
+	WORD $0x4ea8d421 // fsub v1.4s, v1.4s, v8.4s
+	WORD $0x4e31d528 // fadd v8.4s, v9.4s, v17.4s
+	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
+	WORD $0x4e2cd4b0 // fadd v16.4s, v5.4s, v12.4s
+	WORD $0x4eacd4a5 // fsub v5.4s, v5.4s, v12.4s
+	WORD $0x4e28d46c // fadd v12.4s, v3.4s, v8.4s
+	WORD $0x4ea8d463 // fsub v3.4s, v3.4s, v8.4s
+	WORD $0x4e30d5a8 // fadd v8.4s, v13.4s, v16.4s
+	WORD $0x4eb0d5ad // fsub v13.4s, v13.4s, v16.4s
+	WORD $0x4e25d450 // fadd v16.4s, v2.4s, v5.4s
+	WORD $0x4ea5d442 // fsub v2.4s, v2.4s, v5.4s
+	WORD $0x4ea9d425 // fsub v5.4s, v1.4s, v9.4s
+	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
+	WORD $0x4e2fd4e9 // fadd v9.4s, v7.4s, v15.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x4e2ad48f // fadd v15.4s, v4.4s, v10.4s
+	WORD $0x4eaad484 // fsub v4.4s, v4.4s, v10.4s
+	WORD $0x4e33d56a // fadd v10.4s, v11.4s, v19.4s
+	WORD $0x4eb3d56b // fsub v11.4s, v11.4s, v19.4s
+	WORD $0x4e2ed4d1 // fadd v17.4s, v6.4s, v14.4s
+	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
+	WORD $0x4e2ad52e // fadd v14.4s, v9.4s, v10.4s
+	WORD $0x4eaad529 // fsub v9.4s, v9.4s, v10.4s
+	WORD $0x4e31d5ea // fadd v10.4s, v15.4s, v17.4s
+	WORD $0x4eb1d5ef // fsub v15.4s, v15.4s, v17.4s
+	WORD $0x4e26d4f1 // fadd v17.4s, v7.4s, v6.4s
+	WORD $0x4ea6d4e6 // fsub v6.4s, v7.4s, v6.4s
+	WORD $0x4eabd487 // fsub v7.4s, v4.4s, v11.4s
+	WORD $0x4e2bd484 // fadd v4.4s, v4.4s, v11.4s
+	WORD $0x4e2ed58b // fadd v11.4s, v12.4s, v14.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	WORD $0x4e2ad50e // fadd v14.4s, v8.4s, v10.4s
+	WORD $0x4eaad508 // fsub v8.4s, v8.4s, v10.4s
+	WORD $0x4e27d62a // fadd v10.4s, v17.4s, v7.4s
+	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
+	WORD $0x4eb1d4e7 // fsub v7.4s, v7.4s, v17.4s
+	WORD $0x6e20dce7 // fmul v7.4s, v7.4s, v0.4s
+	WORD $0x4e2ad611 // fadd v17.4s, v16.4s, v10.4s
+	WORD $0x4eaad60a // fsub v10.4s, v16.4s, v10.4s
+	WORD $0x4e27d4b0 // fadd v16.4s, v5.4s, v7.4s
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	WORD $0x4e2fd467 // fadd v7.4s, v3.4s, v15.4s
+	WORD $0x4eafd463 // fsub v3.4s, v3.4s, v15.4s
+	WORD $0x4ea9d5af // fsub v15.4s, v13.4s, v9.4s
+	WORD $0x4e29d5a9 // fadd v9.4s, v13.4s, v9.4s
+	WORD $0x4e24d4cd // fadd v13.4s, v6.4s, v4.4s
+	WORD $0x6e20ddad // fmul v13.4s, v13.4s, v0.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x6e20dc84 // fmul v4.4s, v4.4s, v0.4s
+	WORD $0x4e24d446 // fadd v6.4s, v2.4s, v4.4s
+	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
+	WORD $0x4eadd424 // fsub v4.4s, v1.4s, v13.4s
+	WORD $0x4e2dd421 // fadd v1.4s, v1.4s, v13.4s
+	FMOVQ F14, 32(R1)
+	FMOVQ F11, 96(R1)
+	FMOVQ F16, 32(R8)
+	FMOVQ F17, 96(R8)
+	FMOVQ F15, 32(R9)
+	FMOVQ F7, 96(R9)
+	FMOVQ F4, 32(R10)
+	FMOVQ F6, 96(R10)
+	FMOVQ F8, 32(R3)
+	FMOVQ F12, 96(R3)
+	FMOVQ F5, 32(R11)
+	FMOVQ F10, 96(R11)
+	FMOVQ F9, 32(R12)
+	FMOVQ F3, 96(R12)
+	FMOVQ F1, 32(R13)
+	FMOVQ F2, 96(R13)
+	FMOVQ 48(R1), F1
+	FMOVQ 112(R1), F2
+	FMOVQ 48(R8), F3
+	FMOVQ 112(R8), F4
+	FMOVD 0(R6), F5
+	FMOVD 8(R6), F6
+	WORD $0x4f859087 // fmul v7.4s, v4.4s, v5.s[0]
+	WORD $0x4f865067 // fmls v7.4s, v3.4s, v6.s[0]
+	WORD $0x4f869084 // fmul v4.4s, v4.4s, v6.s[0]
+	WORD $0x4f851064 // fmla v4.4s, v3.4s, v5.s[0]
+	FMOVQ 48(R9), F3
+	FMOVQ 112(R9), F5
+	FMOVD 16(R6), F6
+	FMOVD 24(R6), F8
+	WORD $0x4f8690a9 // fmul v9.4s, v5.4s, v6.s[0]
+	WORD $0x4f885069 // fmls v9.4s, v3.4s, v8.s[0]
+	WORD $0x4f8890a5 // fmul v5.4s, v5.4s, v8.s[0]
+	WORD $0x4f861065 // fmla v5.4s, v3.4s, v6.s[0]
+	FMOVQ 48(R10), F3
+	FMOVQ 112(R10), F6
+	FMOVD 32(R6), F8
+	FMOVD 40(R6), F10
+	WORD $0x4f8890cb // fmul v11.4s, v6.4s, v8.s[0]
+	WORD $0x4f8a506b // fmls v11.4s, v3.4s, v10.s[0]
+	WORD $0x4f8a90c6 // fmul v6.4s, v6.4s, v10.s[0]
+	WORD $0x4f881066 // fmla v6.4s, v3.4s, v8.s[0]
+	FMOVQ 48(R3), F3
+	FMOVQ 112(R3), F8
+	FMOVD 48(R6), F10
+	FMOVD 56(R6), F12
+	WORD $0x4f8a910d // fmul v13.4s, v8.4s, v10.s[0]
+	WORD $0x4f8c506d // fmls v13.4s, v3.4s, v12.s[0]
+	WORD $0x4f8c9108 // fmul v8.4s, v8.4s, v12.s[0]
+	WORD $0x4f8a1068 // fmla v8.4s, v3.4s, v10.s[0]
+	FMOVQ 48(R11), F3
+	FMOVQ 112(R11), F10
+	FMOVD 64(R6), F12
+	FMOVD 72(R6), F14
+	WORD $0x4f8c914f // fmul v15.4s, v10.4s, v12.s[0]
+	WORD $0x4f8e506f // fmls v15.4s, v3.4s, v14.s[0]
+	WORD $0x4f8e914a // fmul v10.4s, v10.4s, v14.s[0]
+	WORD $0x4f8c106a // fmla v10.4s, v3.4s, v12.s[0]
+	FMOVQ 48(R12), F3
+	FMOVQ 112(R12), F12
+	FMOVD 80(R6), F14
+	FMOVD 88(R6), F16
+	WORD $0x4f8e9191 // fmul v17.4s, v12.4s, v14.s[0]
+	WORD $0x4f905071 // fmls v17.4s, v3.4s, v16.s[0]
+	WORD $0x4f90918c // fmul v12.4s, v12.4s, v16.s[0]
+	WORD $0x4f8e106c // fmla v12.4s, v3.4s, v14.s[0]
+	FMOVQ 48(R13), F3
+	FMOVQ 112(R13), F14
+	FMOVD 96(R6), F16
+	FMOVD 104(R6), F18
+	WORD $0x4f9091d3 // fmul v19.4s, v14.4s, v16.s[0]
+	WORD $0x4f925073 // fmls v19.4s, v3.4s, v18.s[0]
+	WORD $0x4f9291ce // fmul v14.4s, v14.4s, v18.s[0]
+	WORD $0x4f90106e // fmla v14.4s, v3.4s, v16.s[0]
+	WORD $0x4e2dd443 // fadd v3.4s, v2.4s, v13.4s
+	WORD $0x4eadd442 // fsub v2.4s, v2.4s, v13.4s
+	WORD $0x4e28d42d // fadd v13.4s, v1.4s, v8.4s
+	WORD $0x4ea8d421 // fsub v1.4s, v1.4s, v8.4s
+	WORD $0x4e31d528 // fadd v8.4s, v9.4s, v17.4s
+	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
+	WORD $0x4e2cd4b0 // fadd v16.4s, v5.4s, v12.4s
+	WORD $0x4eacd4a5 // fsub v5.4s, v5.4s, v12.4s
+	WORD $0x4e28d46c // fadd v12.4s, v3.4s, v8.4s
+	WORD $0x4ea8d463 // fsub v3.4s, v3.4s, v8.4s
+	WORD $0x4e30d5a8 // fadd v8.4s, v13.4s, v16.4s
+	WORD $0x4eb0d5ad // fsub v13.4s, v13.4s, v16.4s
+	WORD $0x4e25d450 // fadd v16.4s, v2.4s, v5.4s
+	WORD $0x4ea5d442 // fsub v2.4s, v2.4s, v5.4s
+	WORD $0x4ea9d425 // fsub v5.4s, v1.4s, v9.4s
+	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
+	WORD $0x4e2fd4e9 // fadd v9.4s, v7.4s, v15.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x4e2ad48f // fadd v15.4s, v4.4s, v10.4s
+	WORD $0x4eaad484 // fsub v4.4s, v4.4s, v10.4s
+	WORD $0x4e33d56a // fadd v10.4s, v11.4s, v19.4s
+	WORD $0x4eb3d56b // fsub v11.4s, v11.4s, v19.4s
+	WORD $0x4e2ed4d1 // fadd v17.4s, v6.4s, v14.4s
+	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
+	WORD $0x4e2ad52e // fadd v14.4s, v9.4s, v10.4s
+	WORD $0x4eaad529 // fsub v9.4s, v9.4s, v10.4s
+	WORD $0x4e31d5ea // fadd v10.4s, v15.4s, v17.4s
+	WORD $0x4eb1d5ef // fsub v15.4s, v15.4s, v17.4s
+	WORD $0x4e26d4f1 // fadd v17.4s, v7.4s, v6.4s
+	WORD $0x4ea6d4e6 // fsub v6.4s, v7.4s, v6.4s
+	WORD $0x4eabd487 // fsub v7.4s, v4.4s, v11.4s
+	WORD $0x4e2bd484 // fadd v4.4s, v4.4s, v11.4s
+	WORD $0x4e2ed58b // fadd v11.4s, v12.4s, v14.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	WORD $0x4e2ad50e // fadd v14.4s, v8.4s, v10.4s
+	WORD $0x4eaad508 // fsub v8.4s, v8.4s, v10.4s
+	WORD $0x4e27d62a // fadd v10.4s, v17.4s, v7.4s
+	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
+	WORD $0x4eb1d4e7 // fsub v7.4s, v7.4s, v17.4s
+	WORD $0x6e20dce7 // fmul v7.4s, v7.4s, v0.4s
+	WORD $0x4e2ad611 // fadd v17.4s, v16.4s, v10.4s
+	WORD $0x4eaad60a // fsub v10.4s, v16.4s, v10.4s
+	WORD $0x4e27d4b0 // fadd v16.4s, v5.4s, v7.4s
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	WORD $0x4e2fd467 // fadd v7.4s, v3.4s, v15.4s
+	WORD $0x4eafd463 // fsub v3.4s, v3.4s, v15.4s
+	WORD $0x4ea9d5af // fsub v15.4s, v13.4s, v9.4s
+	WORD $0x4e29d5a9 // fadd v9.4s, v13.4s, v9.4s
+	WORD $0x4e24d4cd // fadd v13.4s, v6.4s, v4.4s
+	WORD $0x6e20ddad // fmul v13.4s, v13.4s, v0.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x6e20dc84 // fmul v4.4s, v4.4s, v0.4s
+	WORD $0x4e24d446 // fadd v6.4s, v2.4s, v4.4s
+	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
+	WORD $0x4eadd424 // fsub v4.4s, v1.4s, v13.4s
+	WORD $0x4e2dd421 // fadd v1.4s, v1.4s, v13.4s
+	FMOVQ F14, 48(R1)
+	FMOVQ F11, 112(R1)
+	FMOVQ F16, 48(R8)
+	FMOVQ F17, 112(R8)
+	FMOVQ F15, 48(R9)
+	FMOVQ F7, 112(R9)
+	FMOVQ F4, 48(R10)
+	FMOVQ F6, 112(R10)
+	FMOVQ F8, 48(R3)
+	FMOVQ F12, 112(R3)
+	FMOVQ F5, 48(R11)
+	FMOVQ F10, 112(R11)
+	FMOVQ F9, 48(R12)
+	FMOVQ F3, 112(R12)
+	FMOVQ F1, 48(R13)
+	FMOVQ F2, 112(R13)
+	ADD $128, R1
+	ADD $128, R3
+	ADD $112, R6
+	SUB $1, R7
+	CBNZ R7, loop12
+	ADD R4, R1
+	ADD R4, R3
+	SUB $1, R5
+	CBNZ R5, loop9
+	RET
+
+// func filter8SingleNEON(z, spectrum *float64, groups int)
+TEXT ·filter8SingleNEON(SB), NOSPLIT, $0-24
+	MOVD $0x3f3504f33f3504f3, R0 // 0.0003207296242245382
+	VDUP R0, V0.D2
+	MOVD z+0(FP), R0
+	MOVD spectrum+8(FP), R1
+	MOVD groups+16(FP), R2
+
+loop3:
+	FMOVQ 0(R0), F1
+	FMOVQ 64(R0), F2
+	FMOVQ 128(R0), F3
+	FMOVQ 192(R0), F4
+	FMOVQ 256(R0), F5
+	FMOVQ 320(R0), F6
+	FMOVQ 384(R0), F7
+	FMOVQ 448(R0), F8
+	FMOVQ 512(R0), F9
+	FMOVQ 576(R0), F10
+	FMOVQ 640(R0), F11
+	FMOVQ 704(R0), F12
+	FMOVQ 768(R0), F13
+	FMOVQ 832(R0), F14
+	FMOVQ 896(R0), F15
+	FMOVQ 960(R0), F16
+	WORD $0x4e29d431 // fadd v17.4s, v1.4s, v9.4s
+	WORD $0x4ea9d421 // fsub v1.4s, v1.4s, v9.4s
+	WORD $0x4e2ad449 // fadd v9.4s, v2.4s, v10.4s
+	WORD $0x4eaad442 // fsub v2.4s, v2.4s, v10.4s
+	WORD $0x4e2dd4aa // fadd v10.4s, v5.4s, v13.4s
+	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
+	WORD $0x4e2ed4cd // fadd v13.4s, v6.4s, v14.4s
+	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
+	WORD $0x4e2ad62e // fadd v14.4s, v17.4s, v10.4s
+	WORD $0x4eaad62a // fsub v10.4s, v17.4s, v10.4s
+	WORD $0x4e2dd531 // fadd v17.4s, v9.4s, v13.4s
+	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
+	WORD $0x4e26d42d // fadd v13.4s, v1.4s, v6.4s
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4ea5d446 // fsub v6.4s, v2.4s, v5.4s
+	WORD $0x4e25d442 // fadd v2.4s, v2.4s, v5.4s
+	WORD $0x4e2bd465 // fadd v5.4s, v3.4s, v11.4s
+	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
+	WORD $0x4e2cd48b // fadd v11.4s, v4.4s, v12.4s
+	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
+	WORD $0x4e2fd4ec // fadd v12.4s, v7.4s, v15.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x4e30d50f // fadd v15.4s, v8.4s, v16.4s
+	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
+	WORD $0x4e2cd4b0 // fadd v16.4s, v5.4s, v12.4s
+	WORD $0x4eacd4a5 // fsub v5.4s, v5.4s, v12.4s
+	WORD $0x4e2fd56c // fadd v12.4s, v11.4s, v15.4s
+	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
+	WORD $0x4e28d46f // fadd v15.4s, v3.4s, v8.4s
+	WORD $0x4ea8d463 // fsub v3.4s, v3.4s, v8.4s
+	WORD $0x4ea7d488 // fsub v8.4s, v4.4s, v7.4s
+	WORD $0x4e27d484 // fadd v4.4s, v4.4s, v7.4s
+	WORD $0x4e30d5c7 // fadd v7.4s, v14.4s, v16.4s
+	WORD $0x4eb0d5ce // fsub v14.4s, v14.4s, v16.4s
+	WORD $0x4e2cd630 // fadd v16.4s, v17.4s, v12.4s
+	WORD $0x4eacd62c // fsub v12.4s, v17.4s, v12.4s
+	WORD $0x4e28d5f1 // fadd v17.4s, v15.4s, v8.4s
+	WORD $0x6e20de31 // fmul v17.4s, v17.4s, v0.4s
+	WORD $0x4eafd508 // fsub v8.4s, v8.4s, v15.4s
+	WORD $0x6e20dd08 // fmul v8.4s, v8.4s, v0.4s
+	WORD $0x4e31d5af // fadd v15.4s, v13.4s, v17.4s
+	WORD $0x4eb1d5ad // fsub v13.4s, v13.4s, v17.4s
+	WORD $0x4e28d4d1 // fadd v17.4s, v6.4s, v8.4s
+	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
+	WORD $0x4e2bd548 // fadd v8.4s, v10.4s, v11.4s
+	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
+	WORD $0x4ea5d52b // fsub v11.4s, v9.4s, v5.4s
+	WORD $0x4e25d525 // fadd v5.4s, v9.4s, v5.4s
+	WORD $0x4e24d469 // fadd v9.4s, v3.4s, v4.4s
+	WORD $0x6e20dd29 // fmul v9.4s, v9.4s, v0.4s
+	WORD $0x4ea3d483 // fsub v3.4s, v4.4s, v3.4s
+	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea9d443 // fsub v3.4s, v2.4s, v9.4s
+	WORD $0x4e29d442 // fadd v2.4s, v2.4s, v9.4s
+	FMOVD 0(R1), F9
+	FMOVD 8(R1), F18
+	WORD $0x4f8990f3 // fmul v19.4s, v7.4s, v9.s[0]
+	WORD $0x4f925213 // fmls v19.4s, v16.4s, v18.s[0]
+	WORD $0x4f9290e7 // fmul v7.4s, v7.4s, v18.s[0]
+	WORD $0x4f891207 // fmla v7.4s, v16.4s, v9.s[0]
+	FMOVD 16(R1), F9
+	FMOVD 24(R1), F16
+	WORD $0x4f8991f2 // fmul v18.4s, v15.4s, v9.s[0]
+	WORD $0x4f905232 // fmls v18.4s, v17.4s, v16.s[0]
+	WORD $0x4f9091ef // fmul v15.4s, v15.4s, v16.s[0]
+	WORD $0x4f89122f // fmla v15.4s, v17.4s, v9.s[0]
+	FMOVD 32(R1), F9
+	FMOVD 40(R1), F16
+	WORD $0x4f899111 // fmul v17.4s, v8.4s, v9.s[0]
+	WORD $0x4f905171 // fmls v17.4s, v11.4s, v16.s[0]
+	WORD $0x4f909108 // fmul v8.4s, v8.4s, v16.s[0]
+	WORD $0x4f891168 // fmla v8.4s, v11.4s, v9.s[0]
+	FMOVD 48(R1), F9
+	FMOVD 56(R1), F11
+	WORD $0x4f899090 // fmul v16.4s, v4.4s, v9.s[0]
+	WORD $0x4f8b5070 // fmls v16.4s, v3.4s, v11.s[0]
+	WORD $0x4f8b9084 // fmul v4.4s, v4.4s, v11.s[0]
+	WORD $0x4f891064 // fmla v4.4s, v3.4s, v9.s[0]
+	FMOVD 64(R1), F3
+	FMOVD 72(R1), F9
+	WORD $0x4f8391cb // fmul v11.4s, v14.4s, v3.s[0]
+	WORD $0x4f89518b // fmls v11.4s, v12.4s, v9.s[0]
+	WORD $0x4f8991c9 // fmul v9.4s, v14.4s, v9.s[0]
+	WORD $0x4f831189 // fmla v9.4s, v12.4s, v3.s[0]
+	FMOVD 80(R1), F3
+	FMOVD 88(R1), F12
+	WORD $0x4f8391ae // fmul v14.4s, v13.4s, v3.s[0]
+	WORD $0x4f8c50ce // fmls v14.4s, v6.4s, v12.s[0]
+	WORD $0x4f8c91ac // fmul v12.4s, v13.4s, v12.s[0]
+	WORD $0x4f8310cc // fmla v12.4s, v6.4s, v3.s[0]
+	FMOVD 96(R1), F3
+	FMOVD 104(R1), F6
+	WORD $0x4f83914d // fmul v13.4s, v10.4s, v3.s[0]
+	WORD $0x4f8650ad // fmls v13.4s, v5.4s, v6.s[0]
+	WORD $0x4f869146 // fmul v6.4s, v10.4s, v6.s[0]
+	WORD $0x4f8310a6 // fmla v6.4s, v5.4s, v3.s[0]
+	FMOVD 112(R1), F3
+	FMOVD 120(R1), F5
+	WORD $0x4f83902a // fmul v10.4s, v1.4s, v3.s[0]
+	WORD $0x4f85504a // fmls v10.4s, v2.4s, v5.s[0]
+	WORD $0x4f859021 // fmul v1.4s, v1.4s, v5.s[0]
+	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
+	WORD $0x4e29d4e2 // fadd v2.4s, v7.4s, v9.4s
+	WORD $0x4ea9d4e3 // fsub v3.4s, v7.4s, v9.4s
+	WORD $0x4e2bd665 // fadd v5.4s, v19.4s, v11.4s
+	WORD $0x4eabd667 // fsub v7.4s, v19.4s, v11.4s
+	WORD $0x4e26d509 // fadd v9.4s, v8.4s, v6.4s
+	WORD $0x4ea6d506 // fsub v6.4s, v8.4s, v6.4s
+	WORD $0x4e2dd628 // fadd v8.4s, v17.4s, v13.4s
+	WORD $0x4eadd62b // fsub v11.4s, v17.4s, v13.4s
+	WORD $0x4e29d44d // fadd v13.4s, v2.4s, v9.4s
+	WORD $0x4ea9d442 // fsub v2.4s, v2.4s, v9.4s
+	WORD $0x4e28d4a9 // fadd v9.4s, v5.4s, v8.4s
+	WORD $0x4ea8d4a5 // fsub v5.4s, v5.4s, v8.4s
+	WORD $0x4e2bd468 // fadd v8.4s, v3.4s, v11.4s
+	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
+	WORD $0x4ea6d4eb // fsub v11.4s, v7.4s, v6.4s
+	WORD $0x4e26d4e6 // fadd v6.4s, v7.4s, v6.4s
+	WORD $0x4e2cd5e7 // fadd v7.4s, v15.4s, v12.4s
+	WORD $0x4eacd5ec // fsub v12.4s, v15.4s, v12.4s
+	WORD $0x4e2ed64f // fadd v15.4s, v18.4s, v14.4s
+	WORD $0x4eaed64e // fsub v14.4s, v18.4s, v14.4s
+	WORD $0x4e21d491 // fadd v17.4s, v4.4s, v1.4s
+	WORD $0x4ea1d481 // fsub v1.4s, v4.4s, v1.4s
+	WORD $0x4e2ad604 // fadd v4.4s, v16.4s, v10.4s
+	WORD $0x4eaad60a // fsub v10.4s, v16.4s, v10.4s
+	WORD $0x4e31d4f0 // fadd v16.4s, v7.4s, v17.4s
+	WORD $0x4eb1d4e7 // fsub v7.4s, v7.4s, v17.4s
+	WORD $0x4e24d5f1 // fadd v17.4s, v15.4s, v4.4s
+	WORD $0x4ea4d5e4 // fsub v4.4s, v15.4s, v4.4s
+	WORD $0x4e2ad58f // fadd v15.4s, v12.4s, v10.4s
+	WORD $0x4eaad58a // fsub v10.4s, v12.4s, v10.4s
+	WORD $0x4ea1d5cc // fsub v12.4s, v14.4s, v1.4s
+	WORD $0x4e21d5c1 // fadd v1.4s, v14.4s, v1.4s
+	WORD $0x4e30d5ae // fadd v14.4s, v13.4s, v16.4s
+	WORD $0x4eb0d5ad // fsub v13.4s, v13.4s, v16.4s
+	WORD $0x4e31d530 // fadd v16.4s, v9.4s, v17.4s
+	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
+	WORD $0x4e2cd5f1 // fadd v17.4s, v15.4s, v12.4s
+	WORD $0x6e20de31 // fmul v17.4s, v17.4s, v0.4s
+	WORD $0x4eafd58c // fsub v12.4s, v12.4s, v15.4s
+	WORD $0x6e20dd8c // fmul v12.4s, v12.4s, v0.4s
+	WORD $0x4e31d50f // fadd v15.4s, v8.4s, v17.4s
+	WORD $0x4eb1d508 // fsub v8.4s, v8.4s, v17.4s
+	WORD $0x4e2cd571 // fadd v17.4s, v11.4s, v12.4s
+	WORD $0x4eacd56b // fsub v11.4s, v11.4s, v12.4s
+	WORD $0x4e24d44c // fadd v12.4s, v2.4s, v4.4s
+	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
+	WORD $0x4ea7d4a4 // fsub v4.4s, v5.4s, v7.4s
+	WORD $0x4e27d4a5 // fadd v5.4s, v5.4s, v7.4s
+	WORD $0x4e21d547 // fadd v7.4s, v10.4s, v1.4s
+	WORD $0x6e20dce7 // fmul v7.4s, v7.4s, v0.4s
+	WORD $0x4eaad421 // fsub v1.4s, v1.4s, v10.4s
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	WORD $0x4e21d46a // fadd v10.4s, v3.4s, v1.4s
+	WORD $0x4ea1d461 // fsub v1.4s, v3.4s, v1.4s
+	WORD $0x4ea7d4c3 // fsub v3.4s, v6.4s, v7.4s
+	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
+	FMOVQ F16, 0(R0)
+	FMOVQ F14, 64(R0)
+	FMOVQ F17, 128(R0)
+	FMOVQ F15, 192(R0)
+	FMOVQ F4, 256(R0)
+	FMOVQ F12, 320(R0)
+	FMOVQ F3, 384(R0)
+	FMOVQ F10, 448(R0)
+	FMOVQ F9, 512(R0)
+	FMOVQ F13, 576(R0)
+	FMOVQ F11, 640(R0)
+	FMOVQ F8, 704(R0)
+	FMOVQ F5, 768(R0)
+	FMOVQ F2, 832(R0)
+	FMOVQ F6, 896(R0)
+	FMOVQ F1, 960(R0)
+	FMOVQ 16(R0), F1
+	FMOVQ 80(R0), F2
+	FMOVQ 144(R0), F3
+	FMOVQ 208(R0), F4
+	FMOVQ 272(R0), F5
+	FMOVQ 336(R0), F6
+	FMOVQ 400(R0), F7
+	FMOVQ 464(R0), F8
+	FMOVQ 528(R0), F9
+	FMOVQ 592(R0), F10
+	FMOVQ 656(R0), F11
+	FMOVQ 720(R0), F12
+	FMOVQ 784(R0), F13
+	FMOVQ 848(R0), F14
+	FMOVQ 912(R0), F15
+	FMOVQ 976(R0), F16
+	WORD $0x4e29d431 // fadd v17.4s, v1.4s, v9.4s
+	WORD $0x4ea9d421 // fsub v1.4s, v1.4s, v9.4s
+	WORD $0x4e2ad449 // fadd v9.4s, v2.4s, v10.4s
+	WORD $0x4eaad442 // fsub v2.4s, v2.4s, v10.4s
+	WORD $0x4e2dd4aa // fadd v10.4s, v5.4s, v13.4s
+	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
+	WORD $0x4e2ed4cd // fadd v13.4s, v6.4s, v14.4s
+	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
+	WORD $0x4e2ad62e // fadd v14.4s, v17.4s, v10.4s
+	WORD $0x4eaad62a // fsub v10.4s, v17.4s, v10.4s
+	WORD $0x4e2dd531 // fadd v17.4s, v9.4s, v13.4s
+	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
+	WORD $0x4e26d42d // fadd v13.4s, v1.4s, v6.4s
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4ea5d446 // fsub v6.4s, v2.4s, v5.4s
+	WORD $0x4e25d442 // fadd v2.4s, v2.4s, v5.4s
+	WORD $0x4e2bd465 // fadd v5.4s, v3.4s, v11.4s
+	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
+	WORD $0x4e2cd48b // fadd v11.4s, v4.4s, v12.4s
+	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
+	WORD $0x4e2fd4ec // fadd v12.4s, v7.4s, v15.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x4e30d50f // fadd v15.4s, v8.4s, v16.4s
+	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
+	WORD $0x4e2cd4b0 // fadd v16.4s, v5.4s, v12.4s
+	WORD $0x4eacd4a5 // fsub v5.4s, v5.4s, v12.4s
+	WORD $0x4e2fd56c // fadd v12.4s, v11.4s, v15.4s
+	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
+	WORD $0x4e28d46f // fadd v15.4s, v3.4s, v8.4s
+	WORD $0x4ea8d463 // fsub v3.4s, v3.4s, v8.4s
+	WORD $0x4ea7d488 // fsub v8.4s, v4.4s, v7.4s
+	WORD $0x4e27d484 // fadd v4.4s, v4.4s, v7.4s
+	WORD $0x4e30d5c7 // fadd v7.4s, v14.4s, v16.4s
+	WORD $0x4eb0d5ce // fsub v14.4s, v14.4s, v16.4s
+	WORD $0x4e2cd630 // fadd v16.4s, v17.4s, v12.4s
+	WORD $0x4eacd62c // fsub v12.4s, v17.4s, v12.4s
+	WORD $0x4e28d5f1 // fadd v17.4s, v15.4s, v8.4s
+	WORD $0x6e20de31 // fmul v17.4s, v17.4s, v0.4s
+	WORD $0x4eafd508 // fsub v8.4s, v8.4s, v15.4s
+	WORD $0x6e20dd08 // fmul v8.4s, v8.4s, v0.4s
+	WORD $0x4e31d5af // fadd v15.4s, v13.4s, v17.4s
+	WORD $0x4eb1d5ad // fsub v13.4s, v13.4s, v17.4s
+	WORD $0x4e28d4d1 // fadd v17.4s, v6.4s, v8.4s
+	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
+	WORD $0x4e2bd548 // fadd v8.4s, v10.4s, v11.4s
+	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
+	WORD $0x4ea5d52b // fsub v11.4s, v9.4s, v5.4s
+	WORD $0x4e25d525 // fadd v5.4s, v9.4s, v5.4s
+	WORD $0x4e24d469 // fadd v9.4s, v3.4s, v4.4s
+	WORD $0x6e20dd29 // fmul v9.4s, v9.4s, v0.4s
+	WORD $0x4ea3d483 // fsub v3.4s, v4.4s, v3.4s
+	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea9d443 // fsub v3.4s, v2.4s, v9.4s
+	WORD $0x4e29d442 // fadd v2.4s, v2.4s, v9.4s
+	FMOVD 0(R1), F9
+	FMOVD 8(R1), F18
+	WORD $0x4f8990f3 // fmul v19.4s, v7.4s, v9.s[0]
+	WORD $0x4f925213 // fmls v19.4s, v16.4s, v18.s[0]
+	WORD $0x4f9290e7 // fmul v7.4s, v7.4s, v18.s[0]
+	WORD $0x4f891207 // fmla v7.4s, v16.4s, v9.s[0]
+	FMOVD 16(R1), F9
+	FMOVD 24(R1), F16
+	WORD $0x4f8991f2 // fmul v18.4s, v15.4s, v9.s[0]
+	WORD $0x4f905232 // fmls v18.4s, v17.4s, v16.s[0]
+	WORD $0x4f9091ef // fmul v15.4s, v15.4s, v16.s[0]
+	WORD $0x4f89122f // fmla v15.4s, v17.4s, v9.s[0]
+	FMOVD 32(R1), F9
+	FMOVD 40(R1), F16
+	WORD $0x4f899111 // fmul v17.4s, v8.4s, v9.s[0]
+	WORD $0x4f905171 // fmls v17.4s, v11.4s, v16.s[0]
+	WORD $0x4f909108 // fmul v8.4s, v8.4s, v16.s[0]
+	WORD $0x4f891168 // fmla v8.4s, v11.4s, v9.s[0]
+	FMOVD 48(R1), F9
+	FMOVD 56(R1), F11
+	WORD $0x4f899090 // fmul v16.4s, v4.4s, v9.s[0]
+	WORD $0x4f8b5070 // fmls v16.4s, v3.4s, v11.s[0]
+	WORD $0x4f8b9084 // fmul v4.4s, v4.4s, v11.s[0]
+	WORD $0x4f891064 // fmla v4.4s, v3.4s, v9.s[0]
+	FMOVD 64(R1), F3
+	FMOVD 72(R1), F9
+	WORD $0x4f8391cb // fmul v11.4s, v14.4s, v3.s[0]
+	WORD $0x4f89518b // fmls v11.4s, v12.4s, v9.s[0]
+	WORD $0x4f8991c9 // fmul v9.4s, v14.4s, v9.s[0]
+	WORD $0x4f831189 // fmla v9.4s, v12.4s, v3.s[0]
+	FMOVD 80(R1), F3
+	FMOVD 88(R1), F12
+	WORD $0x4f8391ae // fmul v14.4s, v13.4s, v3.s[0]
+	WORD $0x4f8c50ce // fmls v14.4s, v6.4s, v12.s[0]
+	WORD $0x4f8c91ac // fmul v12.4s, v13.4s, v12.s[0]
+	WORD $0x4f8310cc // fmla v12.4s, v6.4s, v3.s[0]
+	FMOVD 96(R1), F3
+	FMOVD 104(R1), F6
+	WORD $0x4f83914d // fmul v13.4s, v10.4s, v3.s[0]
+	WORD $0x4f8650ad // fmls v13.4s, v5.4s, v6.s[0]
+	WORD $0x4f869146 // fmul v6.4s, v10.4s, v6.s[0]
+	WORD $0x4f8310a6 // fmla v6.4s, v5.4s, v3.s[0]
+	FMOVD 112(R1), F3
+	FMOVD 120(R1), F5
+	WORD $0x4f83902a // fmul v10.4s, v1.4s, v3.s[0]
+	WORD $0x4f85504a // fmls v10.4s, v2.4s, v5.s[0]
+	WORD $0x4f859021 // fmul v1.4s, v1.4s, v5.s[0]
+	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
+	WORD $0x4e29d4e2 // fadd v2.4s, v7.4s, v9.4s
+	WORD $0x4ea9d4e3 // fsub v3.4s, v7.4s, v9.4s
+	WORD $0x4e2bd665 // fadd v5.4s, v19.4s, v11.4s
+	WORD $0x4eabd667 // fsub v7.4s, v19.4s, v11.4s
+	WORD $0x4e26d509 // fadd v9.4s, v8.4s, v6.4s
+	WORD $0x4ea6d506 // fsub v6.4s, v8.4s, v6.4s
+	WORD $0x4e2dd628 // fadd v8.4s, v17.4s, v13.4s
+	WORD $0x4eadd62b // fsub v11.4s, v17.4s, v13.4s
+	WORD $0x4e29d44d // fadd v13.4s, v2.4s, v9.4s
+	WORD $0x4ea9d442 // fsub v2.4s, v2.4s, v9.4s
+	WORD $0x4e28d4a9 // fadd v9.4s, v5.4s, v8.4s
+	WORD $0x4ea8d4a5 // fsub v5.4s, v5.4s, v8.4s
+	WORD $0x4e2bd468 // fadd v8.4s, v3.4s, v11.4s
+	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
+	WORD $0x4ea6d4eb // fsub v11.4s, v7.4s, v6.4s
+	WORD $0x4e26d4e6 // fadd v6.4s, v7.4s, v6.4s
+	WORD $0x4e2cd5e7 // fadd v7.4s, v15.4s, v12.4s
+	WORD $0x4eacd5ec // fsub v12.4s, v15.4s, v12.4s
+	WORD $0x4e2ed64f // fadd v15.4s, v18.4s, v14.4s
+	WORD $0x4eaed64e // fsub v14.4s, v18.4s, v14.4s
+	WORD $0x4e21d491 // fadd v17.4s, v4.4s, v1.4s
+	WORD $0x4ea1d481 // fsub v1.4s, v4.4s, v1.4s
+	WORD $0x4e2ad604 // fadd v4.4s, v16.4s, v10.4s
+	WORD $0x4eaad60a // fsub v10.4s, v16.4s, v10.4s
+	WORD $0x4e31d4f0 // fadd v16.4s, v7.4s, v17.4s
+	WORD $0x4eb1d4e7 // fsub v7.4s, v7.4s, v17.4s
+	WORD $0x4e24d5f1 // fadd v17.4s, v15.4s, v4.4s
+	WORD $0x4ea4d5e4 // fsub v4.4s, v15.4s, v4.4s
+	WORD $0x4e2ad58f // fadd v15.4s, v12.4s, v10.4s
+	WORD $0x4eaad58a // fsub v10.4s, v12.4s, v10.4s
+	WORD $0x4ea1d5cc // fsub v12.4s, v14.4s, v1.4s
+	WORD $0x4e21d5c1 // fadd v1.4s, v14.4s, v1.4s
+	WORD $0x4e30d5ae // fadd v14.4s, v13.4s, v16.4s
+	WORD $0x4eb0d5ad // fsub v13.4s, v13.4s, v16.4s
+	WORD $0x4e31d530 // fadd v16.4s, v9.4s, v17.4s
+	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
+	WORD $0x4e2cd5f1 // fadd v17.4s, v15.4s, v12.4s
+	WORD $0x6e20de31 // fmul v17.4s, v17.4s, v0.4s
+	WORD $0x4eafd58c // fsub v12.4s, v12.4s, v15.4s
+	WORD $0x6e20dd8c // fmul v12.4s, v12.4s, v0.4s
+	WORD $0x4e31d50f // fadd v15.4s, v8.4s, v17.4s
+	WORD $0x4eb1d508 // fsub v8.4s, v8.4s, v17.4s
+	WORD $0x4e2cd571 // fadd v17.4s, v11.4s, v12.4s
+	WORD $0x4eacd56b // fsub v11.4s, v11.4s, v12.4s
+	WORD $0x4e24d44c // fadd v12.4s, v2.4s, v4.4s
+	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
+	WORD $0x4ea7d4a4 // fsub v4.4s, v5.4s, v7.4s
+	WORD $0x4e27d4a5 // fadd v5.4s, v5.4s, v7.4s
+	WORD $0x4e21d547 // fadd v7.4s, v10.4s, v1.4s
+	WORD $0x6e20dce7 // fmul v7.4s, v7.4s, v0.4s
+	WORD $0x4eaad421 // fsub v1.4s, v1.4s, v10.4s
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	WORD $0x4e21d46a // fadd v10.4s, v3.4s, v1.4s
+	WORD $0x4ea1d461 // fsub v1.4s, v3.4s, v1.4s
+	WORD $0x4ea7d4c3 // fsub v3.4s, v6.4s, v7.4s
+	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
+	FMOVQ F16, 16(R0)
+	FMOVQ F14, 80(R0)
+	FMOVQ F17, 144(R0)
+	FMOVQ F15, 208(R0)
+	FMOVQ F4, 272(R0)
+	FMOVQ F12, 336(R0)
+	FMOVQ F3, 400(R0)
+	FMOVQ F10, 464(R0)
+	FMOVQ F9, 528(R0)
+	FMOVQ F13, 592(R0)
+	FMOVQ F11, 656(R0)
+	FMOVQ F8, 720(R0)
+	FMOVQ F5, 784(R0)
+	FMOVQ F2, 848(R0)
+	FMOVQ F6, 912(R0)
+	FMOVQ F1, 976(R0)
+	FMOVQ 32(R0), F1
+	FMOVQ 96(R0), F2
+	FMOVQ 160(R0), F3
+	FMOVQ 224(R0), F4
+	FMOVQ 288(R0), F5
+	FMOVQ 352(R0), F6
+	FMOVQ 416(R0), F7
+	FMOVQ 480(R0), F8
+	FMOVQ 544(R0), F9
+	FMOVQ 608(R0), F10
+	FMOVQ 672(R0), F11
+	FMOVQ 736(R0), F12
+	FMOVQ 800(R0), F13
+	FMOVQ 864(R0), F14
+	FMOVQ 928(R0), F15
+	FMOVQ 992(R0), F16
+	WORD $0x4e29d431 // fadd v17.4s, v1.4s, v9.4s
+	WORD $0x4ea9d421 // fsub v1.4s, v1.4s, v9.4s
+	WORD $0x4e2ad449 // fadd v9.4s, v2.4s, v10.4s
+	WORD $0x4eaad442 // fsub v2.4s, v2.4s, v10.4s
+	WORD $0x4e2dd4aa // fadd v10.4s, v5.4s, v13.4s
+	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
+	WORD $0x4e2ed4cd // fadd v13.4s, v6.4s, v14.4s
+	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
+	WORD $0x4e2ad62e // fadd v14.4s, v17.4s, v10.4s
+	WORD $0x4eaad62a // fsub v10.4s, v17.4s, v10.4s
+	WORD $0x4e2dd531 // fadd v17.4s, v9.4s, v13.4s
+	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
+	WORD $0x4e26d42d // fadd v13.4s, v1.4s, v6.4s
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4ea5d446 // fsub v6.4s, v2.4s, v5.4s
+	WORD $0x4e25d442 // fadd v2.4s, v2.4s, v5.4s
+	WORD $0x4e2bd465 // fadd v5.4s, v3.4s, v11.4s
+	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
+	WORD $0x4e2cd48b // fadd v11.4s, v4.4s, v12.4s
+	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
+	WORD $0x4e2fd4ec // fadd v12.4s, v7.4s, v15.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x4e30d50f // fadd v15.4s, v8.4s, v16.4s
+	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
+	WORD $0x4e2cd4b0 // fadd v16.4s, v5.4s, v12.4s
+	WORD $0x4eacd4a5 // fsub v5.4s, v5.4s, v12.4s
+	WORD $0x4e2fd56c // fadd v12.4s, v11.4s, v15.4s
+	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
+	WORD $0x4e28d46f // fadd v15.4s, v3.4s, v8.4s
+	WORD $0x4ea8d463 // fsub v3.4s, v3.4s, v8.4s
+	WORD $0x4ea7d488 // fsub v8.4s, v4.4s, v7.4s
+	WORD $0x4e27d484 // fadd v4.4s, v4.4s, v7.4s
+	WORD $0x4e30d5c7 // fadd v7.4s, v14.4s, v16.4s
+	WORD $0x4eb0d5ce // fsub v14.4s, v14.4s, v16.4s
+	WORD $0x4e2cd630 // fadd v16.4s, v17.4s, v12.4s
+	WORD $0x4eacd62c // fsub v12.4s, v17.4s, v12.4s
+	WORD $0x4e28d5f1 // fadd v17.4s, v15.4s, v8.4s
+	WORD $0x6e20de31 // fmul v17.4s, v17.4s, v0.4s
+	WORD $0x4eafd508 // fsub v8.4s, v8.4s, v15.4s
+	WORD $0x6e20dd08 // fmul v8.4s, v8.4s, v0.4s
+	WORD $0x4e31d5af // fadd v15.4s, v13.4s, v17.4s
+	WORD $0x4eb1d5ad // fsub v13.4s, v13.4s, v17.4s
+	WORD $0x4e28d4d1 // fadd v17.4s, v6.4s, v8.4s
+	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
+	WORD $0x4e2bd548 // fadd v8.4s, v10.4s, v11.4s
+	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
+	WORD $0x4ea5d52b // fsub v11.4s, v9.4s, v5.4s
+	WORD $0x4e25d525 // fadd v5.4s, v9.4s, v5.4s
+	WORD $0x4e24d469 // fadd v9.4s, v3.4s, v4.4s
+	WORD $0x6e20dd29 // fmul v9.4s, v9.4s, v0.4s
+	WORD $0x4ea3d483 // fsub v3.4s, v4.4s, v3.4s
+	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea9d443 // fsub v3.4s, v2.4s, v9.4s
+	WORD $0x4e29d442 // fadd v2.4s, v2.4s, v9.4s
+	FMOVD 0(R1), F9
+	FMOVD 8(R1), F18
+	WORD $0x4f8990f3 // fmul v19.4s, v7.4s, v9.s[0]
+	WORD $0x4f925213 // fmls v19.4s, v16.4s, v18.s[0]
+	WORD $0x4f9290e7 // fmul v7.4s, v7.4s, v18.s[0]
+	WORD $0x4f891207 // fmla v7.4s, v16.4s, v9.s[0]
+	FMOVD 16(R1), F9
+	FMOVD 24(R1), F16
+	WORD $0x4f8991f2 // fmul v18.4s, v15.4s, v9.s[0]
+	WORD $0x4f905232 // fmls v18.4s, v17.4s, v16.s[0]
+	WORD $0x4f9091ef // fmul v15.4s, v15.4s, v16.s[0]
+	WORD $0x4f89122f // fmla v15.4s, v17.4s, v9.s[0]
+	FMOVD 32(R1), F9
+	FMOVD 40(R1), F16
+	WORD $0x4f899111 // fmul v17.4s, v8.4s, v9.s[0]
+	WORD $0x4f905171 // fmls v17.4s, v11.4s, v16.s[0]
+	WORD $0x4f909108 // fmul v8.4s, v8.4s, v16.s[0]
+	WORD $0x4f891168 // fmla v8.4s, v11.4s, v9.s[0]
+	FMOVD 48(R1), F9
+	FMOVD 56(R1), F11
+	WORD $0x4f899090 // fmul v16.4s, v4.4s, v9.s[0]
+	WORD $0x4f8b5070 // fmls v16.4s, v3.4s, v11.s[0]
+	WORD $0x4f8b9084 // fmul v4.4s, v4.4s, v11.s[0]
+	WORD $0x4f891064 // fmla v4.4s, v3.4s, v9.s[0]
+	FMOVD 64(R1), F3
+	FMOVD 72(R1), F9
+	WORD $0x4f8391cb // fmul v11.4s, v14.4s, v3.s[0]
+	WORD $0x4f89518b // fmls v11.4s, v12.4s, v9.s[0]
+	WORD $0x4f8991c9 // fmul v9.4s, v14.4s, v9.s[0]
+	WORD $0x4f831189 // fmla v9.4s, v12.4s, v3.s[0]
+	FMOVD 80(R1), F3
+	FMOVD 88(R1), F12
+	WORD $0x4f8391ae // fmul v14.4s, v13.4s, v3.s[0]
+	WORD $0x4f8c50ce // fmls v14.4s, v6.4s, v12.s[0]
+	WORD $0x4f8c91ac // fmul v12.4s, v13.4s, v12.s[0]
+	WORD $0x4f8310cc // fmla v12.4s, v6.4s, v3.s[0]
+	FMOVD 96(R1), F3
+	FMOVD 104(R1), F6
+	WORD $0x4f83914d // fmul v13.4s, v10.4s, v3.s[0]
+	WORD $0x4f8650ad // fmls v13.4s, v5.4s, v6.s[0]
+	WORD $0x4f869146 // fmul v6.4s, v10.4s, v6.s[0]
+	WORD $0x4f8310a6 // fmla v6.4s, v5.4s, v3.s[0]
+	FMOVD 112(R1), F3
+	FMOVD 120(R1), F5
+	WORD $0x4f83902a // fmul v10.4s, v1.4s, v3.s[0]
+	WORD $0x4f85504a // fmls v10.4s, v2.4s, v5.s[0]
+	WORD $0x4f859021 // fmul v1.4s, v1.4s, v5.s[0]
+	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
+	WORD $0x4e29d4e2 // fadd v2.4s, v7.4s, v9.4s
+	WORD $0x4ea9d4e3 // fsub v3.4s, v7.4s, v9.4s
+	WORD $0x4e2bd665 // fadd v5.4s, v19.4s, v11.4s
+	WORD $0x4eabd667 // fsub v7.4s, v19.4s, v11.4s
+	WORD $0x4e26d509 // fadd v9.4s, v8.4s, v6.4s
+	WORD $0x4ea6d506 // fsub v6.4s, v8.4s, v6.4s
+	WORD $0x4e2dd628 // fadd v8.4s, v17.4s, v13.4s
+	WORD $0x4eadd62b // fsub v11.4s, v17.4s, v13.4s
+	WORD $0x4e29d44d // fadd v13.4s, v2.4s, v9.4s
+	WORD $0x4ea9d442 // fsub v2.4s, v2.4s, v9.4s
+	WORD $0x4e28d4a9 // fadd v9.4s, v5.4s, v8.4s
+	WORD $0x4ea8d4a5 // fsub v5.4s, v5.4s, v8.4s
+	WORD $0x4e2bd468 // fadd v8.4s, v3.4s, v11.4s
+	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
+	WORD $0x4ea6d4eb // fsub v11.4s, v7.4s, v6.4s
+	WORD $0x4e26d4e6 // fadd v6.4s, v7.4s, v6.4s
+	WORD $0x4e2cd5e7 // fadd v7.4s, v15.4s, v12.4s
+	WORD $0x4eacd5ec // fsub v12.4s, v15.4s, v12.4s
+	WORD $0x4e2ed64f // fadd v15.4s, v18.4s, v14.4s
+	WORD $0x4eaed64e // fsub v14.4s, v18.4s, v14.4s
+	WORD $0x4e21d491 // fadd v17.4s, v4.4s, v1.4s
+	WORD $0x4ea1d481 // fsub v1.4s, v4.4s, v1.4s
+	WORD $0x4e2ad604 // fadd v4.4s, v16.4s, v10.4s
+	WORD $0x4eaad60a // fsub v10.4s, v16.4s, v10.4s
+	WORD $0x4e31d4f0 // fadd v16.4s, v7.4s, v17.4s
+	WORD $0x4eb1d4e7 // fsub v7.4s, v7.4s, v17.4s
+	WORD $0x4e24d5f1 // fadd v17.4s, v15.4s, v4.4s
+	WORD $0x4ea4d5e4 // fsub v4.4s, v15.4s, v4.4s
+	WORD $0x4e2ad58f // fadd v15.4s, v12.4s, v10.4s
+	WORD $0x4eaad58a // fsub v10.4s, v12.4s, v10.4s
+	WORD $0x4ea1d5cc // fsub v12.4s, v14.4s, v1.4s
+	WORD $0x4e21d5c1 // fadd v1.4s, v14.4s, v1.4s
+	WORD $0x4e30d5ae // fadd v14.4s, v13.4s, v16.4s
+	WORD $0x4eb0d5ad // fsub v13.4s, v13.4s, v16.4s
+	WORD $0x4e31d530 // fadd v16.4s, v9.4s, v17.4s
+	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
+	WORD $0x4e2cd5f1 // fadd v17.4s, v15.4s, v12.4s
+	WORD $0x6e20de31 // fmul v17.4s, v17.4s, v0.4s
+	WORD $0x4eafd58c // fsub v12.4s, v12.4s, v15.4s
+	WORD $0x6e20dd8c // fmul v12.4s, v12.4s, v0.4s
+	WORD $0x4e31d50f // fadd v15.4s, v8.4s, v17.4s
+	WORD $0x4eb1d508 // fsub v8.4s, v8.4s, v17.4s
+	WORD $0x4e2cd571 // fadd v17.4s, v11.4s, v12.4s
+	WORD $0x4eacd56b // fsub v11.4s, v11.4s, v12.4s
+	WORD $0x4e24d44c // fadd v12.4s, v2.4s, v4.4s
+	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
+	WORD $0x4ea7d4a4 // fsub v4.4s, v5.4s, v7.4s
+	WORD $0x4e27d4a5 // fadd v5.4s, v5.4s, v7.4s
+	WORD $0x4e21d547 // fadd v7.4s, v10.4s, v1.4s
+	WORD $0x6e20dce7 // fmul v7.4s, v7.4s, v0.4s
+	WORD $0x4eaad421 // fsub v1.4s, v1.4s, v10.4s
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	WORD $0x4e21d46a // fadd v10.4s, v3.4s, v1.4s
+	WORD $0x4ea1d461 // fsub v1.4s, v3.4s, v1.4s
+	WORD $0x4ea7d4c3 // fsub v3.4s, v6.4s, v7.4s
+	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
+	FMOVQ F16, 32(R0)
+	FMOVQ F14, 96(R0)
+	FMOVQ F17, 160(R0)
+	FMOVQ F15, 224(R0)
+	FMOVQ F4, 288(R0)
+	FMOVQ F12, 352(R0)
+	FMOVQ F3, 416(R0)
+	FMOVQ F10, 480(R0)
+	FMOVQ F9, 544(R0)
+	FMOVQ F13, 608(R0)
+	FMOVQ F11, 672(R0)
+	FMOVQ F8, 736(R0)
+	FMOVQ F5, 800(R0)
+	FMOVQ F2, 864(R0)
+	FMOVQ F6, 928(R0)
+	FMOVQ F1, 992(R0)
+	FMOVQ 48(R0), F1
+	FMOVQ 112(R0), F2
+	FMOVQ 176(R0), F3
+	FMOVQ 240(R0), F4
+	FMOVQ 304(R0), F5
+	FMOVQ 368(R0), F6
+	FMOVQ 432(R0), F7
+	FMOVQ 496(R0), F8
+	FMOVQ 560(R0), F9
+	FMOVQ 624(R0), F10
+	FMOVQ 688(R0), F11
+	FMOVQ 752(R0), F12
+	FMOVQ 816(R0), F13
+	FMOVQ 880(R0), F14
+	FMOVQ 944(R0), F15
+	FMOVQ 1008(R0), F16
+	WORD $0x4e29d431 // fadd v17.4s, v1.4s, v9.4s
+	WORD $0x4ea9d421 // fsub v1.4s, v1.4s, v9.4s
+	WORD $0x4e2ad449 // fadd v9.4s, v2.4s, v10.4s
+	WORD $0x4eaad442 // fsub v2.4s, v2.4s, v10.4s
+	WORD $0x4e2dd4aa // fadd v10.4s, v5.4s, v13.4s
+	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
+	WORD $0x4e2ed4cd // fadd v13.4s, v6.4s, v14.4s
+	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
+	WORD $0x4e2ad62e // fadd v14.4s, v17.4s, v10.4s
+	WORD $0x4eaad62a // fsub v10.4s, v17.4s, v10.4s
+	WORD $0x4e2dd531 // fadd v17.4s, v9.4s, v13.4s
+	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
+	WORD $0x4e26d42d // fadd v13.4s, v1.4s, v6.4s
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4ea5d446 // fsub v6.4s, v2.4s, v5.4s
+	WORD $0x4e25d442 // fadd v2.4s, v2.4s, v5.4s
+	WORD $0x4e2bd465 // fadd v5.4s, v3.4s, v11.4s
+	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
+	WORD $0x4e2cd48b // fadd v11.4s, v4.4s, v12.4s
+	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
+	WORD $0x4e2fd4ec // fadd v12.4s, v7.4s, v15.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x4e30d50f // fadd v15.4s, v8.4s, v16.4s
+	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
+	WORD $0x4e2cd4b0 // fadd v16.4s, v5.4s, v12.4s
+	WORD $0x4eacd4a5 // fsub v5.4s, v5.4s, v12.4s
+	WORD $0x4e2fd56c // fadd v12.4s, v11.4s, v15.4s
+	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
+	WORD $0x4e28d46f // fadd v15.4s, v3.4s, v8.4s
+	WORD $0x4ea8d463 // fsub v3.4s, v3.4s, v8.4s
+	WORD $0x4ea7d488 // fsub v8.4s, v4.4s, v7.4s
+	WORD $0x4e27d484 // fadd v4.4s, v4.4s, v7.4s
+	WORD $0x4e30d5c7 // fadd v7.4s, v14.4s, v16.4s
+	WORD $0x4eb0d5ce // fsub v14.4s, v14.4s, v16.4s
+	WORD $0x4e2cd630 // fadd v16.4s, v17.4s, v12.4s
+	WORD $0x4eacd62c // fsub v12.4s, v17.4s, v12.4s
+	WORD $0x4e28d5f1 // fadd v17.4s, v15.4s, v8.4s
+	WORD $0x6e20de31 // fmul v17.4s, v17.4s, v0.4s
+	WORD $0x4eafd508 // fsub v8.4s, v8.4s, v15.4s
+	WORD $0x6e20dd08 // fmul v8.4s, v8.4s, v0.4s
+	WORD $0x4e31d5af // fadd v15.4s, v13.4s, v17.4s
+	WORD $0x4eb1d5ad // fsub v13.4s, v13.4s, v17.4s
+	WORD $0x4e28d4d1 // fadd v17.4s, v6.4s, v8.4s
+	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
+	WORD $0x4e2bd548 // fadd v8.4s, v10.4s, v11.4s
+	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
+	WORD $0x4ea5d52b // fsub v11.4s, v9.4s, v5.4s
+	WORD $0x4e25d525 // fadd v5.4s, v9.4s, v5.4s
+	WORD $0x4e24d469 // fadd v9.4s, v3.4s, v4.4s
+	WORD $0x6e20dd29 // fmul v9.4s, v9.4s, v0.4s
+	WORD $0x4ea3d483 // fsub v3.4s, v4.4s, v3.4s
+	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea9d443 // fsub v3.4s, v2.4s, v9.4s
+	WORD $0x4e29d442 // fadd v2.4s, v2.4s, v9.4s
+	FMOVD 0(R1), F9
+	FMOVD 8(R1), F18
+	WORD $0x4f8990f3 // fmul v19.4s, v7.4s, v9.s[0]
+	WORD $0x4f925213 // fmls v19.4s, v16.4s, v18.s[0]
+	WORD $0x4f9290e7 // fmul v7.4s, v7.4s, v18.s[0]
+	WORD $0x4f891207 // fmla v7.4s, v16.4s, v9.s[0]
+	FMOVD 16(R1), F9
+	FMOVD 24(R1), F16
+	WORD $0x4f8991f2 // fmul v18.4s, v15.4s, v9.s[0]
+	WORD $0x4f905232 // fmls v18.4s, v17.4s, v16.s[0]
+	WORD $0x4f9091ef // fmul v15.4s, v15.4s, v16.s[0]
+	WORD $0x4f89122f // fmla v15.4s, v17.4s, v9.s[0]
+	FMOVD 32(R1), F9
+	FMOVD 40(R1), F16
+	WORD $0x4f899111 // fmul v17.4s, v8.4s, v9.s[0]
+	WORD $0x4f905171 // fmls v17.4s, v11.4s, v16.s[0]
+	WORD $0x4f909108 // fmul v8.4s, v8.4s, v16.s[0]
+	WORD $0x4f891168 // fmla v8.4s, v11.4s, v9.s[0]
+	FMOVD 48(R1), F9
+	FMOVD 56(R1), F11
+	WORD $0x4f899090 // fmul v16.4s, v4.4s, v9.s[0]
+	WORD $0x4f8b5070 // fmls v16.4s, v3.4s, v11.s[0]
+	WORD $0x4f8b9084 // fmul v4.4s, v4.4s, v11.s[0]
+	WORD $0x4f891064 // fmla v4.4s, v3.4s, v9.s[0]
+	FMOVD 64(R1), F3
+	FMOVD 72(R1), F9
+	WORD $0x4f8391cb // fmul v11.4s, v14.4s, v3.s[0]
+	WORD $0x4f89518b // fmls v11.4s, v12.4s, v9.s[0]
+	WORD $0x4f8991c9 // fmul v9.4s, v14.4s, v9.s[0]
+	WORD $0x4f831189 // fmla v9.4s, v12.4s, v3.s[0]
+	FMOVD 80(R1), F3
+	FMOVD 88(R1), F12
+	WORD $0x4f8391ae // fmul v14.4s, v13.4s, v3.s[0]
+	WORD $0x4f8c50ce // fmls v14.4s, v6.4s, v12.s[0]
+	WORD $0x4f8c91ac // fmul v12.4s, v13.4s, v12.s[0]
+	WORD $0x4f8310cc // fmla v12.4s, v6.4s, v3.s[0]
+	FMOVD 96(R1), F3
+	FMOVD 104(R1), F6
+	WORD $0x4f83914d // fmul v13.4s, v10.4s, v3.s[0]
+	WORD $0x4f8650ad // fmls v13.4s, v5.4s, v6.s[0]
+	WORD $0x4f869146 // fmul v6.4s, v10.4s, v6.s[0]
+	WORD $0x4f8310a6 // fmla v6.4s, v5.4s, v3.s[0]
+	FMOVD 112(R1), F3
+	FMOVD 120(R1), F5
+	WORD $0x4f83902a // fmul v10.4s, v1.4s, v3.s[0]
+	WORD $0x4f85504a // fmls v10.4s, v2.4s, v5.s[0]
+	WORD $0x4f859021 // fmul v1.4s, v1.4s, v5.s[0]
+	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
+	WORD $0x4e29d4e2 // fadd v2.4s, v7.4s, v9.4s
+	WORD $0x4ea9d4e3 // fsub v3.4s, v7.4s, v9.4s
+	WORD $0x4e2bd665 // fadd v5.4s, v19.4s, v11.4s
+	WORD $0x4eabd667 // fsub v7.4s, v19.4s, v11.4s
+	WORD $0x4e26d509 // fadd v9.4s, v8.4s, v6.4s
+	WORD $0x4ea6d506 // fsub v6.4s, v8.4s, v6.4s
+	WORD $0x4e2dd628 // fadd v8.4s, v17.4s, v13.4s
+	WORD $0x4eadd62b // fsub v11.4s, v17.4s, v13.4s
+	WORD $0x4e29d44d // fadd v13.4s, v2.4s, v9.4s
+	WORD $0x4ea9d442 // fsub v2.4s, v2.4s, v9.4s
+	WORD $0x4e28d4a9 // fadd v9.4s, v5.4s, v8.4s
+	WORD $0x4ea8d4a5 // fsub v5.4s, v5.4s, v8.4s
+	WORD $0x4e2bd468 // fadd v8.4s, v3.4s, v11.4s
+	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
+	WORD $0x4ea6d4eb // fsub v11.4s, v7.4s, v6.4s
+	WORD $0x4e26d4e6 // fadd v6.4s, v7.4s, v6.4s
+	WORD $0x4e2cd5e7 // fadd v7.4s, v15.4s, v12.4s
+	WORD $0x4eacd5ec // fsub v12.4s, v15.4s, v12.4s
+	WORD $0x4e2ed64f // fadd v15.4s, v18.4s, v14.4s
+	WORD $0x4eaed64e // fsub v14.4s, v18.4s, v14.4s
+	WORD $0x4e21d491 // fadd v17.4s, v4.4s, v1.4s
+	WORD $0x4ea1d481 // fsub v1.4s, v4.4s, v1.4s
+	WORD $0x4e2ad604 // fadd v4.4s, v16.4s, v10.4s
+	WORD $0x4eaad60a // fsub v10.4s, v16.4s, v10.4s
+	WORD $0x4e31d4f0 // fadd v16.4s, v7.4s, v17.4s
+	WORD $0x4eb1d4e7 // fsub v7.4s, v7.4s, v17.4s
+	WORD $0x4e24d5f1 // fadd v17.4s, v15.4s, v4.4s
+	WORD $0x4ea4d5e4 // fsub v4.4s, v15.4s, v4.4s
+	WORD $0x4e2ad58f // fadd v15.4s, v12.4s, v10.4s
+	WORD $0x4eaad58a // fsub v10.4s, v12.4s, v10.4s
+	WORD $0x4ea1d5cc // fsub v12.4s, v14.4s, v1.4s
+	WORD $0x4e21d5c1 // fadd v1.4s, v14.4s, v1.4s
+	WORD $0x4e30d5ae // fadd v14.4s, v13.4s, v16.4s
+	WORD $0x4eb0d5ad // fsub v13.4s, v13.4s, v16.4s
+	WORD $0x4e31d530 // fadd v16.4s, v9.4s, v17.4s
+	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
+	WORD $0x4e2cd5f1 // fadd v17.4s, v15.4s, v12.4s
+	WORD $0x6e20de31 // fmul v17.4s, v17.4s, v0.4s
+	WORD $0x4eafd58c // fsub v12.4s, v12.4s, v15.4s
+	WORD $0x6e20dd8c // fmul v12.4s, v12.4s, v0.4s
+	WORD $0x4e31d50f // fadd v15.4s, v8.4s, v17.4s
+	WORD $0x4eb1d508 // fsub v8.4s, v8.4s, v17.4s
+	WORD $0x4e2cd571 // fadd v17.4s, v11.4s, v12.4s
+	WORD $0x4eacd56b // fsub v11.4s, v11.4s, v12.4s
+	WORD $0x4e24d44c // fadd v12.4s, v2.4s, v4.4s
+	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
+	WORD $0x4ea7d4a4 // fsub v4.4s, v5.4s, v7.4s
+	WORD $0x4e27d4a5 // fadd v5.4s, v5.4s, v7.4s
+	WORD $0x4e21d547 // fadd v7.4s, v10.4s, v1.4s
+	WORD $0x6e20dce7 // fmul v7.4s, v7.4s, v0.4s
+	WORD $0x4eaad421 // fsub v1.4s, v1.4s, v10.4s
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	WORD $0x4e21d46a // fadd v10.4s, v3.4s, v1.4s
+	WORD $0x4ea1d461 // fsub v1.4s, v3.4s, v1.4s
+	WORD $0x4ea7d4c3 // fsub v3.4s, v6.4s, v7.4s
+	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
+	FMOVQ F16, 48(R0)
+	FMOVQ F14, 112(R0)
+	FMOVQ F17, 176(R0)
+	FMOVQ F15, 240(R0)
+	FMOVQ F4, 304(R0)
+	FMOVQ F12, 368(R0)
+	FMOVQ F3, 432(R0)
+	FMOVQ F10, 496(R0)
+	FMOVQ F9, 560(R0)
+	FMOVQ F13, 624(R0)
+	FMOVQ F11, 688(R0)
+	FMOVQ F8, 752(R0)
+	FMOVQ F5, 816(R0)
+	FMOVQ F2, 880(R0)
+	FMOVQ F6, 944(R0)
+	FMOVQ F1, 1008(R0)
+	ADD $1024, R0
+	ADD $128, R1
+	SUB $1, R2
+	CBNZ R2, loop3
+	RET
+
+// func twistForwardSingleNEON(z, x, table *float64, span int)
+TEXT ·twistForwardSingleNEON(SB), NOSPLIT, $0-32
+	MOVD $0x3f3504f33f3504f3, R0 // 0.0003207296242245382
+	VDUP R0, V0.D2
+	MOVD z+0(FP), R0
+	MOVD span+24(FP), R1
+	LSL $7, R1
+	MOVD $3, R2
+	MUL R2, R1, R2
+	ADD R1<<2, R0, R3
+	MOVD x+8(FP), R4
+	MOVD span+24(FP), R5
+	LSL $6, R5
+	MOVD $3, R6
+	MUL R6, R5, R6
+	ADD R5<<2, R4, R7
+	MOVD table+16(FP), R8
+	MOVD span+24(FP), R9
+
+loop14:
+	FMOVQ 0(R4), F1
+	FMOVD 0(R8), F2
+	FMOVD 8(R8), F3
+	WORD $0x4f829022 // fmul v2.4s, v1.4s, v2.s[0]
+	WORD $0x4f839021 // fmul v1.4s, v1.4s, v3.s[0]
+	ADD R5<<0, R4, R10
+	FMOVQ 0(R10), F3
+	FMOVD 16(R8), F4
+	FMOVD 24(R8), F5
+	WORD $0x4f849064 // fmul v4.4s, v3.4s, v4.s[0]
+	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
+	ADD R5<<1, R4, R10
+	FMOVQ 0(R10), F5
+	FMOVD 32(R8), F6
+	FMOVD 40(R8), F7
+	WORD $0x4f8690a6 // fmul v6.4s, v5.4s, v6.s[0]
+	WORD $0x4f8790a5 // fmul v5.4s, v5.4s, v7.s[0]
+	ADD R6<<0, R4, R10
+	FMOVQ 0(R10), F7
+	FMOVD 48(R8), F8
+	FMOVD 56(R8), F9
+	WORD $0x4f8890e8 // fmul v8.4s, v7.4s, v8.s[0]
+	WORD $0x4f8990e7 // fmul v7.4s, v7.4s, v9.s[0]
+	FMOVQ 0(R7), F9
+	FMOVD 64(R8), F10
+	FMOVD 72(R8), F11
+	WORD $0x4f8a912a // fmul v10.4s, v9.4s, v10.s[0]
+	WORD $0x4f8b9129 // fmul v9.4s, v9.4s, v11.s[0]
+	ADD R5<<0, R7, R10
+	FMOVQ 0(R10), F11
+	FMOVD 80(R8), F12
+	FMOVD 88(R8), F13
+	WORD $0x4f8c916c // fmul v12.4s, v11.4s, v12.s[0]
+	WORD $0x4f8d916b // fmul v11.4s, v11.4s, v13.s[0]
+	ADD R5<<1, R7, R10
+	FMOVQ 0(R10), F13
+	FMOVD 96(R8), F14
+	FMOVD 104(R8), F15
+	WORD $0x4f8e91ae // fmul v14.4s, v13.4s, v14.s[0]
+	WORD $0x4f8f91ad // fmul v13.4s, v13.4s, v15.s[0]
+	ADD R6<<0, R7, R10
+	FMOVQ 0(R10), F15
+	FMOVD 112(R8), F16
+	FMOVD 120(R8), F17
+	WORD $0x4f9091f0 // fmul v16.4s, v15.4s, v16.s[0]
+	WORD $0x4f9191ef // fmul v15.4s, v15.4s, v17.s[0]
+	WORD $0x4e2ad451 // fadd v17.4s, v2.4s, v10.4s
+	WORD $0x4eaad442 // fsub v2.4s, v2.4s, v10.4s
+	WORD $0x4e29d42a // fadd v10.4s, v1.4s, v9.4s
+	WORD $0x4ea9d421 // fsub v1.4s, v1.4s, v9.4s
+	WORD $0x4e2ed4c9 // fadd v9.4s, v6.4s, v14.4s
+	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
+	WORD $0x4e2dd4ae // fadd v14.4s, v5.4s, v13.4s
+	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
+	WORD $0x4e29d62d // fadd v13.4s, v17.4s, v9.4s
+	WORD $0x4ea9d629 // fsub v9.4s, v17.4s, v9.4s
+	WORD $0x4e2ed551 // fadd v17.4s, v10.4s, v14.4s
+	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
+	WORD $0x4e25d44e // fadd v14.4s, v2.4s, v5.4s
+	WORD $0x4ea5d442 // fsub v2.4s, v2.4s, v5.4s
+	WORD $0x4ea6d425 // fsub v5.4s, v1.4s, v6.4s
+	WORD $0x4e26d421 // fadd v1.4s, v1.4s, v6.4s
+	WORD $0x4e2cd486 // fadd v6.4s, v4.4s, v12.4s
+	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
+	WORD $0x4e2bd46c // fadd v12.4s, v3.4s, v11.4s
+	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
+	WORD $0x4e30d50b // fadd v11.4s, v8.4s, v16.4s
+	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
+	WORD $0x4e2fd4f0 // fadd v16.4s, v7.4s, v15.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x4e2bd4cf // fadd v15.4s, v6.4s, v11.4s
+	WORD $0x4eabd4c6 // fsub v6.4s, v6.4s, v11.4s
+	WORD $0x4e30d58b // fadd v11.4s, v12.4s, v16.4s
+	WORD $0x4eb0d58c // fsub v12.4s, v12.4s, v16.4s
+	WORD $0x4e27d490 // fadd v16.4s, v4.4s, v7.4s
+	WORD $0x4ea7d484 // fsub v4.4s, v4.4s, v7.4s
+	WORD $0x4ea8d467 // fsub v7.4s, v3.4s, v8.4s
+	WORD $0x4e28d463 // fadd v3.4s, v3.4s, v8.4s
+	WORD $0x4e2fd5a8 // fadd v8.4s, v13.4s, v15.4s
+	WORD $0x4eafd5ad // fsub v13.4s, v13.4s, v15.4s
+	WORD $0x4e2bd62f // fadd v15.4s, v17.4s, v11.4s
+	WORD $0x4eabd62b // fsub v11.4s, v17.4s, v11.4s
+	WORD $0x4e27d611 // fadd v17.4s, v16.4s, v7.4s
+	WORD $0x6e20de31 // fmul v17.4s, v17.4s, v0.4s
+	WORD $0x4eb0d4e7 // fsub v7.4s, v7.4s, v16.4s
+	WORD $0x6e20dce7 // fmul v7.4s, v7.4s, v0.4s
+	WORD $0x4e31d5d0 // fadd v16.4s, v14.4s, v17.4s
+	WORD $0x4eb1d5ce // fsub v14.4s, v14.4s, v17.4s
+	WORD $0x4e27d4b1 // fadd v17.4s, v5.4s, v7.4s
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	WORD $0x4e2cd527 // fadd v7.4s, v9.4s, v12.4s
+	WORD $0x4eacd529 // fsub v9.4s, v9.4s, v12.4s
+	WORD $0x4ea6d54c // fsub v12.4s, v10.4s, v6.4s
+	WORD $0x4e26d546 // fadd v6.4s, v10.4s, v6.4s
+	WORD $0x4e23d48a // fadd v10.4s, v4.4s, v3.4s
+	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
+	WORD $0x4ea4d463 // fsub v3.4s, v3.4s, v4.4s
+	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
+	WORD $0x4e23d444 // fadd v4.4s, v2.4s, v3.4s
+	WORD $0x4ea3d442 // fsub v2.4s, v2.4s, v3.4s
+	WORD $0x4eaad423 // fsub v3.4s, v1.4s, v10.4s
+	WORD $0x4e2ad421 // fadd v1.4s, v1.4s, v10.4s
+	FMOVQ F8, 0(R0)
+	FMOVQ F15, 64(R0)
+	FMOVD 128(R8), F8
+	FMOVD 136(R8), F10
+	WORD $0x4f88920f // fmul v15.4s, v16.4s, v8.s[0]
+	WORD $0x4f8a522f // fmls v15.4s, v17.4s, v10.s[0]
+	WORD $0x4f8a920a // fmul v10.4s, v16.4s, v10.s[0]
+	WORD $0x4f88122a // fmla v10.4s, v17.4s, v8.s[0]
+	ADD R1<<0, R0, R10
+	FMOVQ F15, 0(R10)
+	FMOVQ F10, 64(R10)
+	FMOVD 144(R8), F8
+	FMOVD 152(R8), F10
+	WORD $0x4f8890ef // fmul v15.4s, v7.4s, v8.s[0]
+	WORD $0x4f8a518f // fmls v15.4s, v12.4s, v10.s[0]
+	WORD $0x4f8a90e7 // fmul v7.4s, v7.4s, v10.s[0]
+	WORD $0x4f881187 // fmla v7.4s, v12.4s, v8.s[0]
+	ADD R1<<1, R0, R10
+	FMOVQ F15, 0(R10)
+	FMOVQ F7, 64(R10)
+	FMOVD 160(R8), F7
+	FMOVD 168(R8), F8
+	WORD $0x4f87908a // fmul v10.4s, v4.4s, v7.s[0]
+	WORD $0x4f88506a // fmls v10.4s, v3.4s, v8.s[0]
+	WORD $0x4f889084 // fmul v4.4s, v4.4s, v8.s[0]
+	WORD $0x4f871064 // fmla v4.4s, v3.4s, v7.s[0]
+	ADD R2<<0, R0, R10
+	FMOVQ F10, 0(R10)
+	FMOVQ F4, 64(R10)
+	FMOVD 176(R8), F3
+	FMOVD 184(R8), F4
+	WORD $0x4f8391a7 // fmul v7.4s, v13.4s, v3.s[0]
+	WORD $0x4f845167 // fmls v7.4s, v11.4s, v4.s[0]
+	WORD $0x4f8491a4 // fmul v4.4s, v13.4s, v4.s[0]
+	WORD $0x4f831164 // fmla v4.4s, v11.4s, v3.s[0]
+	FMOVQ F7, 0(R3)
+	FMOVQ F4, 64(R3)
+	FMOVD 192(R8), F3
+	FMOVD 200(R8), F4
+	WORD $0x4f8391c7 // fmul v7.4s, v14.4s, v3.s[0]
+	WORD $0x4f8450a7 // fmls v7.4s, v5.4s, v4.s[0]
+	WORD $0x4f8491c4 // fmul v4.4s, v14.4s, v4.s[0]
+	WORD $0x4f8310a4 // fmla v4.4s, v5.4s, v3.s[0]
+	ADD R1<<0, R3, R10
+	FMOVQ F7, 0(R10)
+	FMOVQ F4, 64(R10)
+	FMOVD 208(R8), F3
+	FMOVD 216(R8), F4
+	WORD $0x4f839125 // fmul v5.4s, v9.4s, v3.s[0]
+	WORD $0x4f8450c5 // fmls v5.4s, v6.4s, v4.s[0]
+	WORD $0x4f849124 // fmul v4.4s, v9.4s, v4.s[0]
+	WORD $0x4f8310c4 // fmla v4.4s, v6.4s, v3.s[0]
+	ADD R1<<1, R3, R10
+	FMOVQ F5, 0(R10)
+	FMOVQ F4, 64(R10)
+	FMOVD 224(R8), F3
+	FMOVD 232(R8), F4
+	WORD $0x4f839045 // fmul v5.4s, v2.4s, v3.s[0]
+	WORD $0x4f845025 // fmls v5.4s, v1.4s, v4.s[0]
+	WORD $0x4f849042 // fmul v2.4s, v2.4s, v4.s[0]
+	WORD $0x4f831022 // fmla v2.4s, v1.4s, v3.s[0]
+	ADD R2<<0, R3, R10
+	FMOVQ F5, 0(R10)
+	FMOVQ F2, 64(R10)
+	FMOVQ 16(R4), F1
+	FMOVD 0(R8), F2
+	FMOVD 8(R8), F3
+	WORD $0x4f829022 // fmul v2.4s, v1.4s, v2.s[0]
+	WORD $0x4f839021 // fmul v1.4s, v1.4s, v3.s[0]
+	ADD R5<<0, R4, R10
+	FMOVQ 16(R10), F3
+	FMOVD 16(R8), F4
+	FMOVD 24(R8), F5
+	WORD $0x4f849064 // fmul v4.4s, v3.4s, v4.s[0]
+	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
+	ADD R5<<1, R4, R10
+	FMOVQ 16(R10), F5
+	FMOVD 32(R8), F6
+	FMOVD 40(R8), F7
+	WORD $0x4f8690a6 // fmul v6.4s, v5.4s, v6.s[0]
+	WORD $0x4f8790a5 // fmul v5.4s, v5.4s, v7.s[0]
+	ADD R6<<0, R4, R10
+	FMOVQ 16(R10), F7
+	FMOVD 48(R8), F8
+	FMOVD 56(R8), F9
+	WORD $0x4f8890e8 // fmul v8.4s, v7.4s, v8.s[0]
+	WORD $0x4f8990e7 // fmul v7.4s, v7.4s, v9.s[0]
+	FMOVQ 16(R7), F9
+	FMOVD 64(R8), F10
+	FMOVD 72(R8), F11
+	WORD $0x4f8a912a // fmul v10.4s, v9.4s, v10.s[0]
+	WORD $0x4f8b9129 // fmul v9.4s, v9.4s, v11.s[0]
+	ADD R5<<0, R7, R10
+	FMOVQ 16(R10), F11
+	FMOVD 80(R8), F12
+	FMOVD 88(R8), F13
+	WORD $0x4f8c916c // fmul v12.4s, v11.4s, v12.s[0]
+	WORD $0x4f8d916b // fmul v11.4s, v11.4s, v13.s[0]
+	ADD R5<<1, R7, R10
+	FMOVQ 16(R10), F13
+	FMOVD 96(R8), F14
+	FMOVD 104(R8), F15
+	WORD $0x4f8e91ae // fmul v14.4s, v13.4s, v14.s[0]
+	WORD $0x4f8f91ad // fmul v13.4s, v13.4s, v15.s[0]
+	ADD R6<<0, R7, R10
+	FMOVQ 16(R10), F15
+	FMOVD 112(R8), F16
+	FMOVD 120(R8), F17
+	WORD $0x4f9091f0 // fmul v16.4s, v15.4s, v16.s[0]
+	WORD $0x4f9191ef // fmul v15.4s, v15.4s, v17.s[0]
+	WORD $0x4e2ad451 // fadd v17.4s, v2.4s, v10.4s
+	WORD $0x4eaad442 // fsub v2.4s, v2.4s, v10.4s
+	WORD $0x4e29d42a // fadd v10.4s, v1.4s, v9.4s
+	WORD $0x4ea9d421 // fsub v1.4s, v1.4s, v9.4s
+	WORD $0x4e2ed4c9 // fadd v9.4s, v6.4s, v14.4s
+	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
+	WORD $0x4e2dd4ae // fadd v14.4s, v5.4s, v13.4s
+	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
+	WORD $0x4e29d62d // fadd v13.4s, v17.4s, v9.4s
+	WORD $0x4ea9d629 // fsub v9.4s, v17.4s, v9.4s
+	WORD $0x4e2ed551 // fadd v17.4s, v10.4s, v14.4s
+	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
+	WORD $0x4e25d44e // fadd v14.4s, v2.4s, v5.4s
+	WORD $0x4ea5d442 // fsub v2.4s, v2.4s, v5.4s
+	WORD $0x4ea6d425 // fsub v5.4s, v1.4s, v6.4s
+	WORD $0x4e26d421 // fadd v1.4s, v1.4s, v6.4s
+	WORD $0x4e2cd486 // fadd v6.4s, v4.4s, v12.4s
+	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
+	WORD $0x4e2bd46c // fadd v12.4s, v3.4s, v11.4s
+	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
+	WORD $0x4e30d50b // fadd v11.4s, v8.4s, v16.4s
+	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
+	WORD $0x4e2fd4f0 // fadd v16.4s, v7.4s, v15.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x4e2bd4cf // fadd v15.4s, v6.4s, v11.4s
+	WORD $0x4eabd4c6 // fsub v6.4s, v6.4s, v11.4s
+	WORD $0x4e30d58b // fadd v11.4s, v12.4s, v16.4s
+	WORD $0x4eb0d58c // fsub v12.4s, v12.4s, v16.4s
+	WORD $0x4e27d490 // fadd v16.4s, v4.4s, v7.4s
+	WORD $0x4ea7d484 // fsub v4.4s, v4.4s, v7.4s
+	WORD $0x4ea8d467 // fsub v7.4s, v3.4s, v8.4s
+	WORD $0x4e28d463 // fadd v3.4s, v3.4s, v8.4s
+	WORD $0x4e2fd5a8 // fadd v8.4s, v13.4s, v15.4s
+	WORD $0x4eafd5ad // fsub v13.4s, v13.4s, v15.4s
+	WORD $0x4e2bd62f // fadd v15.4s, v17.4s, v11.4s
+	WORD $0x4eabd62b // fsub v11.4s, v17.4s, v11.4s
+	WORD $0x4e27d611 // fadd v17.4s, v16.4s, v7.4s
+	WORD $0x6e20de31 // fmul v17.4s, v17.4s, v0.4s
+	WORD $0x4eb0d4e7 // fsub v7.4s, v7.4s, v16.4s
+	WORD $0x6e20dce7 // fmul v7.4s, v7.4s, v0.4s
+	WORD $0x4e31d5d0 // fadd v16.4s, v14.4s, v17.4s
+	WORD $0x4eb1d5ce // fsub v14.4s, v14.4s, v17.4s
+	WORD $0x4e27d4b1 // fadd v17.4s, v5.4s, v7.4s
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	WORD $0x4e2cd527 // fadd v7.4s, v9.4s, v12.4s
+	WORD $0x4eacd529 // fsub v9.4s, v9.4s, v12.4s
+	WORD $0x4ea6d54c // fsub v12.4s, v10.4s, v6.4s
+	WORD $0x4e26d546 // fadd v6.4s, v10.4s, v6.4s
+	WORD $0x4e23d48a // fadd v10.4s, v4.4s, v3.4s
+	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
+	WORD $0x4ea4d463 // fsub v3.4s, v3.4s, v4.4s
+	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
+	WORD $0x4e23d444 // fadd v4.4s, v2.4s, v3.4s
+	WORD $0x4ea3d442 // fsub v2.4s, v2.4s, v3.4s
+	WORD $0x4eaad423 // fsub v3.4s, v1.4s, v10.4s
+	WORD $0x4e2ad421 // fadd v1.4s, v1.4s, v10.4s
+	FMOVQ F8, 16(R0)
+	FMOVQ F15, 80(R0)
+	FMOVD 128(R8), F8
+	FMOVD 136(R8), F10
+	WORD $0x4f88920f // fmul v15.4s, v16.4s, v8.s[0]
+	WORD $0x4f8a522f // fmls v15.4s, v17.4s, v10.s[0]
+	WORD $0x4f8a920a // fmul v10.4s, v16.4s, v10.s[0]
+	WORD $0x4f88122a // fmla v10.4s, v17.4s, v8.s[0]
+	ADD R1<<0, R0, R10
+	FMOVQ F15, 16(R10)
+	FMOVQ F10, 80(R10)
+	FMOVD 144(R8), F8
+	FMOVD 152(R8), F10
+	WORD $0x4f8890ef // fmul v15.4s, v7.4s, v8.s[0]
+	WORD $0x4f8a518f // fmls v15.4s, v12.4s, v10.s[0]
+	WORD $0x4f8a90e7 // fmul v7.4s, v7.4s, v10.s[0]
+	WORD $0x4f881187 // fmla v7.4s, v12.4s, v8.s[0]
+	ADD R1<<1, R0, R10
+	FMOVQ F15, 16(R10)
+	FMOVQ F7, 80(R10)
+	FMOVD 160(R8), F7
+	FMOVD 168(R8), F8
+	WORD $0x4f87908a // fmul v10.4s, v4.4s, v7.s[0]
+	WORD $0x4f88506a // fmls v10.4s, v3.4s, v8.s[0]
+	WORD $0x4f889084 // fmul v4.4s, v4.4s, v8.s[0]
+	WORD $0x4f871064 // fmla v4.4s, v3.4s, v7.s[0]
+	ADD R2<<0, R0, R10
+	FMOVQ F10, 16(R10)
+	FMOVQ F4, 80(R10)
+	FMOVD 176(R8), F3
+	FMOVD 184(R8), F4
+	WORD $0x4f8391a7 // fmul v7.4s, v13.4s, v3.s[0]
+	WORD $0x4f845167 // fmls v7.4s, v11.4s, v4.s[0]
+	WORD $0x4f8491a4 // fmul v4.4s, v13.4s, v4.s[0]
+	WORD $0x4f831164 // fmla v4.4s, v11.4s, v3.s[0]
+	FMOVQ F7, 16(R3)
+	FMOVQ F4, 80(R3)
+	FMOVD 192(R8), F3
+	FMOVD 200(R8), F4
+	WORD $0x4f8391c7 // fmul v7.4s, v14.4s, v3.s[0]
+	WORD $0x4f8450a7 // fmls v7.4s, v5.4s, v4.s[0]
+	WORD $0x4f8491c4 // fmul v4.4s, v14.4s, v4.s[0]
+	WORD $0x4f8310a4 // fmla v4.4s, v5.4s, v3.s[0]
+	ADD R1<<0, R3, R10
+	FMOVQ F7, 16(R10)
+	FMOVQ F4, 80(R10)
+	FMOVD 208(R8), F3
+	FMOVD 216(R8), F4
+	WORD $0x4f839125 // fmul v5.4s, v9.4s, v3.s[0]
+	WORD $0x4f8450c5 // fmls v5.4s, v6.4s, v4.s[0]
+	WORD $0x4f849124 // fmul v4.4s, v9.4s, v4.s[0]
+	WORD $0x4f8310c4 // fmla v4.4s, v6.4s, v3.s[0]
+	ADD R1<<1, R3, R10
+	FMOVQ F5, 16(R10)
+	FMOVQ F4, 80(R10)
+	FMOVD 224(R8), F3
+	FMOVD 232(R8), F4
+	WORD $0x4f839045 // fmul v5.4s, v2.4s, v3.s[0]
+	WORD $0x4f845025 // fmls v5.4s, v1.4s, v4.s[0]
+	WORD $0x4f849042 // fmul v2.4s, v2.4s, v4.s[0]
+	WORD $0x4f831022 // fmla v2.4s, v1.4s, v3.s[0]
+	ADD R2<<0, R3, R10
+	FMOVQ F5, 16(R10)
+	FMOVQ F2, 80(R10)
+	FMOVQ 32(R4), F1
+	FMOVD 0(R8), F2
+	FMOVD 8(R8), F3
+	WORD $0x4f829022 // fmul v2.4s, v1.4s, v2.s[0]
+	WORD $0x4f839021 // fmul v1.4s, v1.4s, v3.s[0]
+	ADD R5<<0, R4, R10
+	FMOVQ 32(R10), F3
+	FMOVD 16(R8), F4
+	FMOVD 24(R8), F5
+	WORD $0x4f849064 // fmul v4.4s, v3.4s, v4.s[0]
+	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
+	ADD R5<<1, R4, R10
+	FMOVQ 32(R10), F5
+	FMOVD 32(R8), F6
+	FMOVD 40(R8), F7
+	WORD $0x4f8690a6 // fmul v6.4s, v5.4s, v6.s[0]
+	WORD $0x4f8790a5 // fmul v5.4s, v5.4s, v7.s[0]
+	ADD R6<<0, R4, R10
+	FMOVQ 32(R10), F7
+	FMOVD 48(R8), F8
+	FMOVD 56(R8), F9
+	WORD $0x4f8890e8 // fmul v8.4s, v7.4s, v8.s[0]
+	WORD $0x4f8990e7 // fmul v7.4s, v7.4s, v9.s[0]
+	FMOVQ 32(R7), F9
+	FMOVD 64(R8), F10
+	FMOVD 72(R8), F11
+	WORD $0x4f8a912a // fmul v10.4s, v9.4s, v10.s[0]
+	WORD $0x4f8b9129 // fmul v9.4s, v9.4s, v11.s[0]
+	ADD R5<<0, R7, R10
+	FMOVQ 32(R10), F11
+	FMOVD 80(R8), F12
+	FMOVD 88(R8), F13
+	WORD $0x4f8c916c // fmul v12.4s, v11.4s, v12.s[0]
+	WORD $0x4f8d916b // fmul v11.4s, v11.4s, v13.s[0]
+	ADD R5<<1, R7, R10
+	FMOVQ 32(R10), F13
+	FMOVD 96(R8), F14
+	FMOVD 104(R8), F15
+	WORD $0x4f8e91ae // fmul v14.4s, v13.4s, v14.s[0]
+	WORD $0x4f8f91ad // fmul v13.4s, v13.4s, v15.s[0]
+	ADD R6<<0, R7, R10
+	FMOVQ 32(R10), F15
+	FMOVD 112(R8), F16
+	FMOVD 120(R8), F17
+	WORD $0x4f9091f0 // fmul v16.4s, v15.4s, v16.s[0]
+	WORD $0x4f9191ef // fmul v15.4s, v15.4s, v17.s[0]
+	WORD $0x4e2ad451 // fadd v17.4s, v2.4s, v10.4s
+	WORD $0x4eaad442 // fsub v2.4s, v2.4s, v10.4s
+	WORD $0x4e29d42a // fadd v10.4s, v1.4s, v9.4s
+	WORD $0x4ea9d421 // fsub v1.4s, v1.4s, v9.4s
+	WORD $0x4e2ed4c9 // fadd v9.4s, v6.4s, v14.4s
+	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
+	WORD $0x4e2dd4ae // fadd v14.4s, v5.4s, v13.4s
+	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
+	WORD $0x4e29d62d // fadd v13.4s, v17.4s, v9.4s
+	WORD $0x4ea9d629 // fsub v9.4s, v17.4s, v9.4s
+	WORD $0x4e2ed551 // fadd v17.4s, v10.4s, v14.4s
+	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
+	WORD $0x4e25d44e // fadd v14.4s, v2.4s, v5.4s
+	WORD $0x4ea5d442 // fsub v2.4s, v2.4s, v5.4s
+	WORD $0x4ea6d425 // fsub v5.4s, v1.4s, v6.4s
+	WORD $0x4e26d421 // fadd v1.4s, v1.4s, v6.4s
+	WORD $0x4e2cd486 // fadd v6.4s, v4.4s, v12.4s
+	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
+	WORD $0x4e2bd46c // fadd v12.4s, v3.4s, v11.4s
+	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
+	WORD $0x4e30d50b // fadd v11.4s, v8.4s, v16.4s
+	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
+	WORD $0x4e2fd4f0 // fadd v16.4s, v7.4s, v15.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x4e2bd4cf // fadd v15.4s, v6.4s, v11.4s
+	WORD $0x4eabd4c6 // fsub v6.4s, v6.4s, v11.4s
+	WORD $0x4e30d58b // fadd v11.4s, v12.4s, v16.4s
+	WORD $0x4eb0d58c // fsub v12.4s, v12.4s, v16.4s
+	WORD $0x4e27d490 // fadd v16.4s, v4.4s, v7.4s
+	WORD $0x4ea7d484 // fsub v4.4s, v4.4s, v7.4s
+	WORD $0x4ea8d467 // fsub v7.4s, v3.4s, v8.4s
+	WORD $0x4e28d463 // fadd v3.4s, v3.4s, v8.4s
+	WORD $0x4e2fd5a8 // fadd v8.4s, v13.4s, v15.4s
+	WORD $0x4eafd5ad // fsub v13.4s, v13.4s, v15.4s
+	WORD $0x4e2bd62f // fadd v15.4s, v17.4s, v11.4s
+	WORD $0x4eabd62b // fsub v11.4s, v17.4s, v11.4s
+	WORD $0x4e27d611 // fadd v17.4s, v16.4s, v7.4s
+	WORD $0x6e20de31 // fmul v17.4s, v17.4s, v0.4s
+	WORD $0x4eb0d4e7 // fsub v7.4s, v7.4s, v16.4s
+	WORD $0x6e20dce7 // fmul v7.4s, v7.4s, v0.4s
+	WORD $0x4e31d5d0 // fadd v16.4s, v14.4s, v17.4s
+	WORD $0x4eb1d5ce // fsub v14.4s, v14.4s, v17.4s
+	WORD $0x4e27d4b1 // fadd v17.4s, v5.4s, v7.4s
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	WORD $0x4e2cd527 // fadd v7.4s, v9.4s, v12.4s
+	WORD $0x4eacd529 // fsub v9.4s, v9.4s, v12.4s
+	WORD $0x4ea6d54c // fsub v12.4s, v10.4s, v6.4s
+	WORD $0x4e26d546 // fadd v6.4s, v10.4s, v6.4s
+	WORD $0x4e23d48a // fadd v10.4s, v4.4s, v3.4s
+	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
+	WORD $0x4ea4d463 // fsub v3.4s, v3.4s, v4.4s
+	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
+	WORD $0x4e23d444 // fadd v4.4s, v2.4s, v3.4s
+	WORD $0x4ea3d442 // fsub v2.4s, v2.4s, v3.4s
+	WORD $0x4eaad423 // fsub v3.4s, v1.4s, v10.4s
+	WORD $0x4e2ad421 // fadd v1.4s, v1.4s, v10.4s
+	FMOVQ F8, 32(R0)
+	FMOVQ F15, 96(R0)
+	FMOVD 128(R8), F8
+	FMOVD 136(R8), F10
+	WORD $0x4f88920f // fmul v15.4s, v16.4s, v8.s[0]
+	WORD $0x4f8a522f // fmls v15.4s, v17.4s, v10.s[0]
+	WORD $0x4f8a920a // fmul v10.4s, v16.4s, v10.s[0]
+	WORD $0x4f88122a // fmla v10.4s, v17.4s, v8.s[0]
+	ADD R1<<0, R0, R10
+	FMOVQ F15, 32(R10)
+	FMOVQ F10, 96(R10)
+	FMOVD 144(R8), F8
+	FMOVD 152(R8), F10
+	WORD $0x4f8890ef // fmul v15.4s, v7.4s, v8.s[0]
+	WORD $0x4f8a518f // fmls v15.4s, v12.4s, v10.s[0]
+	WORD $0x4f8a90e7 // fmul v7.4s, v7.4s, v10.s[0]
+	WORD $0x4f881187 // fmla v7.4s, v12.4s, v8.s[0]
+	ADD R1<<1, R0, R10
+	FMOVQ F15, 32(R10)
+	FMOVQ F7, 96(R10)
+	FMOVD 160(R8), F7
+	FMOVD 168(R8), F8
+	WORD $0x4f87908a // fmul v10.4s, v4.4s, v7.s[0]
+	WORD $0x4f88506a // fmls v10.4s, v3.4s, v8.s[0]
+	WORD $0x4f889084 // fmul v4.4s, v4.4s, v8.s[0]
+	WORD $0x4f871064 // fmla v4.4s, v3.4s, v7.s[0]
+	ADD R2<<0, R0, R10
+	FMOVQ F10, 32(R10)
+	FMOVQ F4, 96(R10)
+	FMOVD 176(R8), F3
+	FMOVD 184(R8), F4
+	WORD $0x4f8391a7 // fmul v7.4s, v13.4s, v3.s[0]
+	WORD $0x4f845167 // fmls v7.4s, v11.4s, v4.s[0]
+	WORD $0x4f8491a4 // fmul v4.4s, v13.4s, v4.s[0]
+	WORD $0x4f831164 // fmla v4.4s, v11.4s, v3.s[0]
+	FMOVQ F7, 32(R3)
+	FMOVQ F4, 96(R3)
+	FMOVD 192(R8), F3
+	FMOVD 200(R8), F4
+	WORD $0x4f8391c7 // fmul v7.4s, v14.4s, v3.s[0]
+	WORD $0x4f8450a7 // fmls v7.4s, v5.4s, v4.s[0]
+	WORD $0x4f8491c4 // fmul v4.4s, v14.4s, v4.s[0]
+	WORD $0x4f8310a4 // fmla v4.4s, v5.4s, v3.s[0]
+	ADD R1<<0, R3, R10
+	FMOVQ F7, 32(R10)
+	FMOVQ F4, 96(R10)
+	FMOVD 208(R8), F3
+	FMOVD 216(R8), F4
+	WORD $0x4f839125 // fmul v5.4s, v9.4s, v3.s[0]
+	WORD $0x4f8450c5 // fmls v5.4s, v6.4s, v4.s[0]
+	WORD $0x4f849124 // fmul v4.4s, v9.4s, v4.s[0]
+	WORD $0x4f8310c4 // fmla v4.4s, v6.4s, v3.s[0]
+	ADD R1<<1, R3, R10
+	FMOVQ F5, 32(R10)
+	FMOVQ F4, 96(R10)
+	FMOVD 224(R8), F3
+	FMOVD 232(R8), F4
+	WORD $0x4f839045 // fmul v5.4s, v2.4s, v3.s[0]
+	WORD $0x4f845025 // fmls v5.4s, v1.4s, v4.s[0]
+	WORD $0x4f849042 // fmul v2.4s, v2.4s, v4.s[0]
+	WORD $0x4f831022 // fmla v2.4s, v1.4s, v3.s[0]
+	ADD R2<<0, R3, R10
+	FMOVQ F5, 32(R10)
+	FMOVQ F2, 96(R10)
+	FMOVQ 48(R4), F1
+	FMOVD 0(R8), F2
+	FMOVD 8(R8), F3
+	WORD $0x4f829022 // fmul v2.4s, v1.4s, v2.s[0]
+	WORD $0x4f839021 // fmul v1.4s, v1.4s, v3.s[0]
+	ADD R5<<0, R4, R10
+	FMOVQ 48(R10), F3
+	FMOVD 16(R8), F4
+	FMOVD 24(R8), F5
+	WORD $0x4f849064 // fmul v4.4s, v3.4s, v4.s[0]
+	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
+	ADD R5<<1, R4, R10
+	FMOVQ 48(R10), F5
+	FMOVD 32(R8), F6
+	FMOVD 40(R8), F7
+	WORD $0x4f8690a6 // fmul v6.4s, v5.4s, v6.s[0]
+	WORD $0x4f8790a5 // fmul v5.4s, v5.4s, v7.s[0]
+	ADD R6<<0, R4, R10
+	FMOVQ 48(R10), F7
+	FMOVD 48(R8), F8
+	FMOVD 56(R8), F9
+	WORD $0x4f8890e8 // fmul v8.4s, v7.4s, v8.s[0]
+	WORD $0x4f8990e7 // fmul v7.4s, v7.4s, v9.s[0]
+	FMOVQ 48(R7), F9
+	FMOVD 64(R8), F10
+	FMOVD 72(R8), F11
+	WORD $0x4f8a912a // fmul v10.4s, v9.4s, v10.s[0]
+	WORD $0x4f8b9129 // fmul v9.4s, v9.4s, v11.s[0]
+	ADD R5<<0, R7, R10
+	FMOVQ 48(R10), F11
+	FMOVD 80(R8), F12
+	FMOVD 88(R8), F13
+	WORD $0x4f8c916c // fmul v12.4s, v11.4s, v12.s[0]
+	WORD $0x4f8d916b // fmul v11.4s, v11.4s, v13.s[0]
+	ADD R5<<1, R7, R10
+	FMOVQ 48(R10), F13
+	FMOVD 96(R8), F14
+	FMOVD 104(R8), F15
+	WORD $0x4f8e91ae // fmul v14.4s, v13.4s, v14.s[0]
+	WORD $0x4f8f91ad // fmul v13.4s, v13.4s, v15.s[0]
+	ADD R6<<0, R7, R10
+	FMOVQ 48(R10), F15
+	FMOVD 112(R8), F16
+	FMOVD 120(R8), F17
+	WORD $0x4f9091f0 // fmul v16.4s, v15.4s, v16.s[0]
+	WORD $0x4f9191ef // fmul v15.4s, v15.4s, v17.s[0]
+	WORD $0x4e2ad451 // fadd v17.4s, v2.4s, v10.4s
+	WORD $0x4eaad442 // fsub v2.4s, v2.4s, v10.4s
+	WORD $0x4e29d42a // fadd v10.4s, v1.4s, v9.4s
+	WORD $0x4ea9d421 // fsub v1.4s, v1.4s, v9.4s
+	WORD $0x4e2ed4c9 // fadd v9.4s, v6.4s, v14.4s
+	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
+	WORD $0x4e2dd4ae // fadd v14.4s, v5.4s, v13.4s
+	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
+	WORD $0x4e29d62d // fadd v13.4s, v17.4s, v9.4s
+	WORD $0x4ea9d629 // fsub v9.4s, v17.4s, v9.4s
+	WORD $0x4e2ed551 // fadd v17.4s, v10.4s, v14.4s
+	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
+	WORD $0x4e25d44e // fadd v14.4s, v2.4s, v5.4s
+	WORD $0x4ea5d442 // fsub v2.4s, v2.4s, v5.4s
+	WORD $0x4ea6d425 // fsub v5.4s, v1.4s, v6.4s
+	WORD $0x4e26d421 // fadd v1.4s, v1.4s, v6.4s
+	WORD $0x4e2cd486 // fadd v6.4s, v4.4s, v12.4s
+	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
+	WORD $0x4e2bd46c // fadd v12.4s, v3.4s, v11.4s
+	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
+	WORD $0x4e30d50b // fadd v11.4s, v8.4s, v16.4s
+	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
+	WORD $0x4e2fd4f0 // fadd v16.4s, v7.4s, v15.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x4e2bd4cf // fadd v15.4s, v6.4s, v11.4s
+	WORD $0x4eabd4c6 // fsub v6.4s, v6.4s, v11.4s
+	WORD $0x4e30d58b // fadd v11.4s, v12.4s, v16.4s
+	WORD $0x4eb0d58c // fsub v12.4s, v12.4s, v16.4s
+	WORD $0x4e27d490 // fadd v16.4s, v4.4s, v7.4s
+	WORD $0x4ea7d484 // fsub v4.4s, v4.4s, v7.4s
+	WORD $0x4ea8d467 // fsub v7.4s, v3.4s, v8.4s
+	WORD $0x4e28d463 // fadd v3.4s, v3.4s, v8.4s
+	WORD $0x4e2fd5a8 // fadd v8.4s, v13.4s, v15.4s
+	WORD $0x4eafd5ad // fsub v13.4s, v13.4s, v15.4s
+	WORD $0x4e2bd62f // fadd v15.4s, v17.4s, v11.4s
+	WORD $0x4eabd62b // fsub v11.4s, v17.4s, v11.4s
+	WORD $0x4e27d611 // fadd v17.4s, v16.4s, v7.4s
+	WORD $0x6e20de31 // fmul v17.4s, v17.4s, v0.4s
+	WORD $0x4eb0d4e7 // fsub v7.4s, v7.4s, v16.4s
+	WORD $0x6e20dce7 // fmul v7.4s, v7.4s, v0.4s
+	WORD $0x4e31d5d0 // fadd v16.4s, v14.4s, v17.4s
+	WORD $0x4eb1d5ce // fsub v14.4s, v14.4s, v17.4s
+	WORD $0x4e27d4b1 // fadd v17.4s, v5.4s, v7.4s
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	WORD $0x4e2cd527 // fadd v7.4s, v9.4s, v12.4s
+	WORD $0x4eacd529 // fsub v9.4s, v9.4s, v12.4s
+	WORD $0x4ea6d54c // fsub v12.4s, v10.4s, v6.4s
+	WORD $0x4e26d546 // fadd v6.4s, v10.4s, v6.4s
+	WORD $0x4e23d48a // fadd v10.4s, v4.4s, v3.4s
+	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
+	WORD $0x4ea4d463 // fsub v3.4s, v3.4s, v4.4s
+	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
+	WORD $0x4e23d444 // fadd v4.4s, v2.4s, v3.4s
+	WORD $0x4ea3d442 // fsub v2.4s, v2.4s, v3.4s
+	WORD $0x4eaad423 // fsub v3.4s, v1.4s, v10.4s
+	WORD $0x4e2ad421 // fadd v1.4s, v1.4s, v10.4s
+	FMOVQ F8, 48(R0)
+	FMOVQ F15, 112(R0)
+	FMOVD 128(R8), F8
+	FMOVD 136(R8), F10
+	WORD $0x4f88920f // fmul v15.4s, v16.4s, v8.s[0]
+	WORD $0x4f8a522f // fmls v15.4s, v17.4s, v10.s[0]
+	WORD $0x4f8a920a // fmul v10.4s, v16.4s, v10.s[0]
+	WORD $0x4f88122a // fmla v10.4s, v17.4s, v8.s[0]
+	ADD R1<<0, R0, R10
+	FMOVQ F15, 48(R10)
+	FMOVQ F10, 112(R10)
+	FMOVD 144(R8), F8
+	FMOVD 152(R8), F10
+	WORD $0x4f8890ef // fmul v15.4s, v7.4s, v8.s[0]
+	WORD $0x4f8a518f // fmls v15.4s, v12.4s, v10.s[0]
+	WORD $0x4f8a90e7 // fmul v7.4s, v7.4s, v10.s[0]
+	WORD $0x4f881187 // fmla v7.4s, v12.4s, v8.s[0]
+	ADD R1<<1, R0, R10
+	FMOVQ F15, 48(R10)
+	FMOVQ F7, 112(R10)
+	FMOVD 160(R8), F7
+	FMOVD 168(R8), F8
+	WORD $0x4f87908a // fmul v10.4s, v4.4s, v7.s[0]
+	WORD $0x4f88506a // fmls v10.4s, v3.4s, v8.s[0]
+	WORD $0x4f889084 // fmul v4.4s, v4.4s, v8.s[0]
+	WORD $0x4f871064 // fmla v4.4s, v3.4s, v7.s[0]
+	ADD R2<<0, R0, R10
+	FMOVQ F10, 48(R10)
+	FMOVQ F4, 112(R10)
+	FMOVD 176(R8), F3
+	FMOVD 184(R8), F4
+	WORD $0x4f8391a7 // fmul v7.4s, v13.4s, v3.s[0]
+	WORD $0x4f845167 // fmls v7.4s, v11.4s, v4.s[0]
+	WORD $0x4f8491a4 // fmul v4.4s, v13.4s, v4.s[0]
+	WORD $0x4f831164 // fmla v4.4s, v11.4s, v3.s[0]
+	FMOVQ F7, 48(R3)
+	FMOVQ F4, 112(R3)
+	FMOVD 192(R8), F3
+	FMOVD 200(R8), F4
+	WORD $0x4f8391c7 // fmul v7.4s, v14.4s, v3.s[0]
+	WORD $0x4f8450a7 // fmls v7.4s, v5.4s, v4.s[0]
+	WORD $0x4f8491c4 // fmul v4.4s, v14.4s, v4.s[0]
+	WORD $0x4f8310a4 // fmla v4.4s, v5.4s, v3.s[0]
+	ADD R1<<0, R3, R10
+	FMOVQ F7, 48(R10)
+	FMOVQ F4, 112(R10)
+	FMOVD 208(R8), F3
+	FMOVD 216(R8), F4
+	WORD $0x4f839125 // fmul v5.4s, v9.4s, v3.s[0]
+	WORD $0x4f8450c5 // fmls v5.4s, v6.4s, v4.s[0]
+	WORD $0x4f849124 // fmul v4.4s, v9.4s, v4.s[0]
+	WORD $0x4f8310c4 // fmla v4.4s, v6.4s, v3.s[0]
+	ADD R1<<1, R3, R10
+	FMOVQ F5, 48(R10)
+	FMOVQ F4, 112(R10)
+	FMOVD 224(R8), F3
+	FMOVD 232(R8), F4
+	WORD $0x4f839045 // fmul v5.4s, v2.4s, v3.s[0]
+	WORD $0x4f845025 // fmls v5.4s, v1.4s, v4.s[0]
+	WORD $0x4f849042 // fmul v2.4s, v2.4s, v4.s[0]
+	WORD $0x4f831022 // fmla v2.4s, v1.4s, v3.s[0]
+	ADD R2<<0, R3, R10
+	FMOVQ F5, 48(R10)
+	FMOVQ F2, 112(R10)
+	ADD $128, R0
+	ADD $128, R3
+	ADD $64, R4
+	ADD $64, R7
+	ADD $240, R8
+	SUB $1, R9
+	CBNZ R9, loop14
+	RET
+
+// func inverseUntwistSingleNEON(z, x, table *float64, span int)
+TEXT ·inverseUntwistSingleNEON(SB), NOSPLIT, $0-32
+	MOVD $0x3f3504f33f3504f3, R0 // 0.0003207296242245382
+	VDUP R0, V0.D2
+	MOVD z+0(FP), R0
+	MOVD span+24(FP), R1
+	LSL $7, R1
+	MOVD $3, R2
+	MUL R2, R1, R2
+	ADD R1<<2, R0, R3
+	MOVD x+8(FP), R4
+	MOVD span+24(FP), R5
+	LSL $6, R5
+	MOVD $3, R6
+	MUL R6, R5, R6
+	ADD R5<<2, R4, R7
+	MOVD table+16(FP), R8
+	MOVD span+24(FP), R9
+
+loop14:
+	FMOVQ 0(R0), F1
+	FMOVQ 64(R0), F2
+	ADD R1<<0, R0, R10
+	FMOVQ 0(R10), F3
+	FMOVQ 64(R10), F4
+	FMOVD 128(R8), F5
+	FMOVD 136(R8), F6
+	WORD $0x4f859087 // fmul v7.4s, v4.4s, v5.s[0]
+	WORD $0x4f865067 // fmls v7.4s, v3.4s, v6.s[0]
+	WORD $0x4f869084 // fmul v4.4s, v4.4s, v6.s[0]
+	WORD $0x4f851064 // fmla v4.4s, v3.4s, v5.s[0]
+	ADD R1<<1, R0, R10
+	FMOVQ 0(R10), F3
+	FMOVQ 64(R10), F5
+	FMOVD 144(R8), F6
+	FMOVD 152(R8), F8
+	WORD $0x4f8690a9 // fmul v9.4s, v5.4s, v6.s[0]
+	WORD $0x4f885069 // fmls v9.4s, v3.4s, v8.s[0]
+	WORD $0x4f8890a5 // fmul v5.4s, v5.4s, v8.s[0]
+	WORD $0x4f861065 // fmla v5.4s, v3.4s, v6.s[0]
+	ADD R2<<0, R0, R10
+	FMOVQ 0(R10), F3
+	FMOVQ 64(R10), F6
+	FMOVD 160(R8), F8
+	FMOVD 168(R8), F10
+	WORD $0x4f8890cb // fmul v11.4s, v6.4s, v8.s[0]
+	WORD $0x4f8a506b // fmls v11.4s, v3.4s, v10.s[0]
+	WORD $0x4f8a90c6 // fmul v6.4s, v6.4s, v10.s[0]
+	WORD $0x4f881066 // fmla v6.4s, v3.4s, v8.s[0]
+	FMOVQ 0(R3), F3
+	FMOVQ 64(R3), F8
+	FMOVD 176(R8), F10
+	FMOVD 184(R8), F12
+	WORD $0x4f8a910d // fmul v13.4s, v8.4s, v10.s[0]
+	WORD $0x4f8c506d // fmls v13.4s, v3.4s, v12.s[0]
+	WORD $0x4f8c9108 // fmul v8.4s, v8.4s, v12.s[0]
+	WORD $0x4f8a1068 // fmla v8.4s, v3.4s, v10.s[0]
+	ADD R1<<0, R3, R10
+	FMOVQ 0(R10), F3
+	FMOVQ 64(R10), F10
+	FMOVD 192(R8), F12
+	FMOVD 200(R8), F14
+	WORD $0x4f8c914f // fmul v15.4s, v10.4s, v12.s[0]
+	WORD $0x4f8e506f // fmls v15.4s, v3.4s, v14.s[0]
+	WORD $0x4f8e914a // fmul v10.4s, v10.4s, v14.s[0]
+	WORD $0x4f8c106a // fmla v10.4s, v3.4s, v12.s[0]
+	ADD R1<<1, R3, R10
+	FMOVQ 0(R10), F3
+	FMOVQ 64(R10), F12
+	FMOVD 208(R8), F14
+	FMOVD 216(R8), F16
+	WORD $0x4f8e9191 // fmul v17.4s, v12.4s, v14.s[0]
+	WORD $0x4f905071 // fmls v17.4s, v3.4s, v16.s[0]
+	WORD $0x4f90918c // fmul v12.4s, v12.4s, v16.s[0]
+	WORD $0x4f8e106c // fmla v12.4s, v3.4s, v14.s[0]
+	ADD R2<<0, R3, R10
+	FMOVQ 0(R10), F3
+	FMOVQ 64(R10), F14
+	FMOVD 224(R8), F16
+	FMOVD 232(R8), F18
+	WORD $0x4f9091d3 // fmul v19.4s, v14.4s, v16.s[0]
+	WORD $0x4f925073 // fmls v19.4s, v3.4s, v18.s[0]
+	WORD $0x4f9291ce // fmul v14.4s, v14.4s, v18.s[0]
+	WORD $0x4f90106e // fmla v14.4s, v3.4s, v16.s[0]
+	WORD $0x4e2dd443 // fadd v3.4s, v2.4s, v13.4s
+	WORD $0x4eadd442 // fsub v2.4s, v2.4s, v13.4s
+	WORD $0x4e28d42d // fadd v13.4s, v1.4s, v8.4s
+	WORD $0x4ea8d421 // fsub v1.4s, v1.4s, v8.4s
+	WORD $0x4e31d528 // fadd v8.4s, v9.4s, v17.4s
+	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
+	WORD $0x4e2cd4b0 // fadd v16.4s, v5.4s, v12.4s
+	WORD $0x4eacd4a5 // fsub v5.4s, v5.4s, v12.4s
+	WORD $0x4e28d46c // fadd v12.4s, v3.4s, v8.4s
+	WORD $0x4ea8d463 // fsub v3.4s, v3.4s, v8.4s
+	WORD $0x4e30d5a8 // fadd v8.4s, v13.4s, v16.4s
+	WORD $0x4eb0d5ad // fsub v13.4s, v13.4s, v16.4s
+	WORD $0x4e25d450 // fadd v16.4s, v2.4s, v5.4s
+	WORD $0x4ea5d442 // fsub v2.4s, v2.4s, v5.4s
+	WORD $0x4ea9d425 // fsub v5.4s, v1.4s, v9.4s
+	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
+	WORD $0x4e2fd4e9 // fadd v9.4s, v7.4s, v15.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x4e2ad48f // fadd v15.4s, v4.4s, v10.4s
+	WORD $0x4eaad484 // fsub v4.4s, v4.4s, v10.4s
+	WORD $0x4e33d56a // fadd v10.4s, v11.4s, v19.4s
+	WORD $0x4eb3d56b // fsub v11.4s, v11.4s, v19.4s
+	WORD $0x4e2ed4d1 // fadd v17.4s, v6.4s, v14.4s
+	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
+	WORD $0x4e2ad52e // fadd v14.4s, v9.4s, v10.4s
+	WORD $0x4eaad529 // fsub v9.4s, v9.4s, v10.4s
+	WORD $0x4e31d5ea // fadd v10.4s, v15.4s, v17.4s
+	WORD $0x4eb1d5ef // fsub v15.4s, v15.4s, v17.4s
+	WORD $0x4e26d4f1 // fadd v17.4s, v7.4s, v6.4s
+	WORD $0x4ea6d4e6 // fsub v6.4s, v7.4s, v6.4s
+	WORD $0x4eabd487 // fsub v7.4s, v4.4s, v11.4s
+	WORD $0x4e2bd484 // fadd v4.4s, v4.4s, v11.4s
+	WORD $0x4e2ed58b // fadd v11.4s, v12.4s, v14.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	WORD $0x4e2ad50e // fadd v14.4s, v8.4s, v10.4s
+	WORD $0x4eaad508 // fsub v8.4s, v8.4s, v10.4s
+	WORD $0x4e27d62a // fadd v10.4s, v17.4s, v7.4s
+	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
+	WORD $0x4eb1d4e7 // fsub v7.4s, v7.4s, v17.4s
+	WORD $0x6e20dce7 // fmul v7.4s, v7.4s, v0.4s
+	WORD $0x4e2ad611 // fadd v17.4s, v16.4s, v10.4s
+	WORD $0x4eaad60a // fsub v10.4s, v16.4s, v10.4s
+	WORD $0x4e27d4b0 // fadd v16.4s, v5.4s, v7.4s
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	WORD $0x4e2fd467 // fadd v7.4s, v3.4s, v15.4s
+	WORD $0x4eafd463 // fsub v3.4s, v3.4s, v15.4s
+	WORD $0x4ea9d5af // fsub v15.4s, v13.4s, v9.4s
+	WORD $0x4e29d5a9 // fadd v9.4s, v13.4s, v9.4s
+	WORD $0x4e24d4cd // fadd v13.4s, v6.4s, v4.4s
+	WORD $0x6e20ddad // fmul v13.4s, v13.4s, v0.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x6e20dc84 // fmul v4.4s, v4.4s, v0.4s
+	WORD $0x4e24d446 // fadd v6.4s, v2.4s, v4.4s
+	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
+	WORD $0x4eadd424 // fsub v4.4s, v1.4s, v13.4s
+	WORD $0x4e2dd421 // fadd v1.4s, v1.4s, v13.4s
+	FMOVD 0(R8), F13
+	FMOVD 8(R8), F18
+	WORD $0x4f8d91cd // fmul v13.4s, v14.4s, v13.s[0]
+	WORD $0x4f92116d // fmla v13.4s, v11.4s, v18.s[0]
+	FMOVQ F13, 0(R4)
+	FMOVD 16(R8), F11
+	FMOVD 24(R8), F13
+	WORD $0x4f8b920b // fmul v11.4s, v16.4s, v11.s[0]
+	WORD $0x4f8d122b // fmla v11.4s, v17.4s, v13.s[0]
+	ADD R5<<0, R4, R10
+	FMOVQ F11, 0(R10)
+	FMOVD 32(R8), F11
+	FMOVD 40(R8), F13
+	WORD $0x4f8b91eb // fmul v11.4s, v15.4s, v11.s[0]
+	WORD $0x4f8d10eb // fmla v11.4s, v7.4s, v13.s[0]
+	ADD R5<<1, R4, R10
+	FMOVQ F11, 0(R10)
+	FMOVD 48(R8), F7
+	FMOVD 56(R8), F11
+	WORD $0x4f879084 // fmul v4.4s, v4.4s, v7.s[0]
+	WORD $0x4f8b10c4 // fmla v4.4s, v6.4s, v11.s[0]
+	ADD R6<<0, R4, R10
+	FMOVQ F4, 0(R10)
+	FMOVD 64(R8), F4
+	FMOVD 72(R8), F6
+	WORD $0x4f849104 // fmul v4.4s, v8.4s, v4.s[0]
+	WORD $0x4f861184 // fmla v4.4s, v12.4s, v6.s[0]
+	FMOVQ F4, 0(R7)
+	FMOVD 80(R8), F4
+	FMOVD 88(R8), F6
+	WORD $0x4f8490a4 // fmul v4.4s, v5.4s, v4.s[0]
+	WORD $0x4f861144 // fmla v4.4s, v10.4s, v6.s[0]
+	ADD R5<<0, R7, R10
+	FMOVQ F4, 0(R10)
+	FMOVD 96(R8), F4
+	FMOVD 104(R8), F5
+	WORD $0x4f849124 // fmul v4.4s, v9.4s, v4.s[0]
+	WORD $0x4f851064 // fmla v4.4s, v3.4s, v5.s[0]
+	ADD R5<<1, R7, R10
+	FMOVQ F4, 0(R10)
+	FMOVD 112(R8), F3
+	FMOVD 120(R8), F4
+	WORD $0x4f839021 // fmul v1.4s, v1.4s, v3.s[0]
+	WORD $0x4f841041 // fmla v1.4s, v2.4s, v4.s[0]
+	ADD R6<<0, R7, R10
+	FMOVQ F1, 0(R10)
+	FMOVQ 16(R0), F1
+	FMOVQ 80(R0), F2
+	ADD R1<<0, R0, R10
+	FMOVQ 16(R10), F3
+	FMOVQ 80(R10), F4
+	FMOVD 128(R8), F5
+	FMOVD 136(R8), F6
+	WORD $0x4f859087 // fmul v7.4s, v4.4s, v5.s[0]
+	WORD $0x4f865067 // fmls v7.4s, v3.4s, v6.s[0]
+	WORD $0x4f869084 // fmul v4.4s, v4.4s, v6.s[0]
+	WORD $0x4f851064 // fmla v4.4s, v3.4s, v5.s[0]
+	ADD R1<<1, R0, R10
+	FMOVQ 16(R10), F3
+	FMOVQ 80(R10), F5
+	FMOVD 144(R8), F6
+	FMOVD 152(R8), F8
+	WORD $0x4f8690a9 // fmul v9.4s, v5.4s, v6.s[0]
+	WORD $0x4f885069 // fmls v9.4s, v3.4s, v8.s[0]
+	WORD $0x4f8890a5 // fmul v5.4s, v5.4s, v8.s[0]
+	WORD $0x4f861065 // fmla v5.4s, v3.4s, v6.s[0]
+	ADD R2<<0, R0, R10
+	FMOVQ 16(R10), F3
+	FMOVQ 80(R10), F6
+	FMOVD 160(R8), F8
+	FMOVD 168(R8), F10
+	WORD $0x4f8890cb // fmul v11.4s, v6.4s, v8.s[0]
+	WORD $0x4f8a506b // fmls v11.4s, v3.4s, v10.s[0]
+	WORD $0x4f8a90c6 // fmul v6.4s, v6.4s, v10.s[0]
+	WORD $0x4f881066 // fmla v6.4s, v3.4s, v8.s[0]
+	FMOVQ 16(R3), F3
+	FMOVQ 80(R3), F8
+	FMOVD 176(R8), F10
+	FMOVD 184(R8), F12
+	WORD $0x4f8a910d // fmul v13.4s, v8.4s, v10.s[0]
+	WORD $0x4f8c506d // fmls v13.4s, v3.4s, v12.s[0]
+	WORD $0x4f8c9108 // fmul v8.4s, v8.4s, v12.s[0]
+	WORD $0x4f8a1068 // fmla v8.4s, v3.4s, v10.s[0]
+	ADD R1<<0, R3, R10
+	FMOVQ 16(R10), F3
+	FMOVQ 80(R10), F10
+	FMOVD 192(R8), F12
+	FMOVD 200(R8), F14
+	WORD $0x4f8c914f // fmul v15.4s, v10.4s, v12.s[0]
+	WORD $0x4f8e506f // fmls v15.4s, v3.4s, v14.s[0]
+	WORD $0x4f8e914a // fmul v10.4s, v10.4s, v14.s[0]
+	WORD $0x4f8c106a // fmla v10.4s, v3.4s, v12.s[0]
+	ADD R1<<1, R3, R10
+	FMOVQ 16(R10), F3
+	FMOVQ 80(R10), F12
+	FMOVD 208(R8), F14
+	FMOVD 216(R8), F16
+	WORD $0x4f8e9191 // fmul v17.4s, v12.4s, v14.s[0]
+	WORD $0x4f905071 // fmls v17.4s, v3.4s, v16.s[0]
+	WORD $0x4f90918c // fmul v12.4s, v12.4s, v16.s[0]
+	WORD $0x4f8e106c // fmla v12.4s, v3.4s, v14.s[0]
+	ADD R2<<0, R3, R10
+	FMOVQ 16(R10), F3
+	FMOVQ 80(R10), F14
+	FMOVD 224(R8), F16
+	FMOVD 232(R8), F18
+	WORD $0x4f9091d3 // fmul v19.4s, v14.4s, v16.s[0]
+	WORD $0x4f925073 // fmls v19.4s, v3.4s, v18.s[0]
+	WORD $0x4f9291ce // fmul v14.4s, v14.4s, v18.s[0]
+	WORD $0x4f90106e // fmla v14.4s, v3.4s, v16.s[0]
+	WORD $0x4e2dd443 // fadd v3.4s, v2.4s, v13.4s
+	WORD $0x4eadd442 // fsub v2.4s, v2.4s, v13.4s
+	WORD $0x4e28d42d // fadd v13.4s, v1.4s, v8.4s
+	WORD $0x4ea8d421 // fsub v1.4s, v1.4s, v8.4s
+	WORD $0x4e31d528 // fadd v8.4s, v9.4s, v17.4s
+	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
+	WORD $0x4e2cd4b0 // fadd v16.4s, v5.4s, v12.4s
+	WORD $0x4eacd4a5 // fsub v5.4s, v5.4s, v12.4s
+	WORD $0x4e28d46c // fadd v12.4s, v3.4s, v8.4s
+	WORD $0x4ea8d463 // fsub v3.4s, v3.4s, v8.4s
+	WORD $0x4e30d5a8 // fadd v8.4s, v13.4s, v16.4s
+	WORD $0x4eb0d5ad // fsub v13.4s, v13.4s, v16.4s
+	WORD $0x4e25d450 // fadd v16.4s, v2.4s, v5.4s
+	WORD $0x4ea5d442 // fsub v2.4s, v2.4s, v5.4s
+	WORD $0x4ea9d425 // fsub v5.4s, v1.4s, v9.4s
+	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
+	WORD $0x4e2fd4e9 // fadd v9.4s, v7.4s, v15.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x4e2ad48f // fadd v15.4s, v4.4s, v10.4s
+	WORD $0x4eaad484 // fsub v4.4s, v4.4s, v10.4s
+	WORD $0x4e33d56a // fadd v10.4s, v11.4s, v19.4s
+	WORD $0x4eb3d56b // fsub v11.4s, v11.4s, v19.4s
+	WORD $0x4e2ed4d1 // fadd v17.4s, v6.4s, v14.4s
+	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
+	WORD $0x4e2ad52e // fadd v14.4s, v9.4s, v10.4s
+	WORD $0x4eaad529 // fsub v9.4s, v9.4s, v10.4s
+	WORD $0x4e31d5ea // fadd v10.4s, v15.4s, v17.4s
+	WORD $0x4eb1d5ef // fsub v15.4s, v15.4s, v17.4s
+	WORD $0x4e26d4f1 // fadd v17.4s, v7.4s, v6.4s
+	WORD $0x4ea6d4e6 // fsub v6.4s, v7.4s, v6.4s
+	WORD $0x4eabd487 // fsub v7.4s, v4.4s, v11.4s
+	WORD $0x4e2bd484 // fadd v4.4s, v4.4s, v11.4s
+	WORD $0x4e2ed58b // fadd v11.4s, v12.4s, v14.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	WORD $0x4e2ad50e // fadd v14.4s, v8.4s, v10.4s
+	WORD $0x4eaad508 // fsub v8.4s, v8.4s, v10.4s
+	WORD $0x4e27d62a // fadd v10.4s, v17.4s, v7.4s
+	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
+	WORD $0x4eb1d4e7 // fsub v7.4s, v7.4s, v17.4s
+	WORD $0x6e20dce7 // fmul v7.4s, v7.4s, v0.4s
+	WORD $0x4e2ad611 // fadd v17.4s, v16.4s, v10.4s
+	WORD $0x4eaad60a // fsub v10.4s, v16.4s, v10.4s
+	WORD $0x4e27d4b0 // fadd v16.4s, v5.4s, v7.4s
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	WORD $0x4e2fd467 // fadd v7.4s, v3.4s, v15.4s
+	WORD $0x4eafd463 // fsub v3.4s, v3.4s, v15.4s
+	WORD $0x4ea9d5af // fsub v15.4s, v13.4s, v9.4s
+	WORD $0x4e29d5a9 // fadd v9.4s, v13.4s, v9.4s
+	WORD $0x4e24d4cd // fadd v13.4s, v6.4s, v4.4s
+	WORD $0x6e20ddad // fmul v13.4s, v13.4s, v0.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x6e20dc84 // fmul v4.4s, v4.4s, v0.4s
+	WORD $0x4e24d446 // fadd v6.4s, v2.4s, v4.4s
+	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
+	WORD $0x4eadd424 // fsub v4.4s, v1.4s, v13.4s
+	WORD $0x4e2dd421 // fadd v1.4s, v1.4s, v13.4s
+	FMOVD 0(R8), F13
+	FMOVD 8(R8), F18
+	WORD $0x4f8d91cd // fmul v13.4s, v14.4s, v13.s[0]
+	WORD $0x4f92116d // fmla v13.4s, v11.4s, v18.s[0]
+	FMOVQ F13, 16(R4)
+	FMOVD 16(R8), F11
+	FMOVD 24(R8), F13
+	WORD $0x4f8b920b // fmul v11.4s, v16.4s, v11.s[0]
+	WORD $0x4f8d122b // fmla v11.4s, v17.4s, v13.s[0]
+	ADD R5<<0, R4, R10
+	FMOVQ F11, 16(R10)
+	FMOVD 32(R8), F11
+	FMOVD 40(R8), F13
+	WORD $0x4f8b91eb // fmul v11.4s, v15.4s, v11.s[0]
+	WORD $0x4f8d10eb // fmla v11.4s, v7.4s, v13.s[0]
+	ADD R5<<1, R4, R10
+	FMOVQ F11, 16(R10)
+	FMOVD 48(R8), F7
+	FMOVD 56(R8), F11
+	WORD $0x4f879084 // fmul v4.4s, v4.4s, v7.s[0]
+	WORD $0x4f8b10c4 // fmla v4.4s, v6.4s, v11.s[0]
+	ADD R6<<0, R4, R10
+	FMOVQ F4, 16(R10)
+	FMOVD 64(R8), F4
+	FMOVD 72(R8), F6
+	WORD $0x4f849104 // fmul v4.4s, v8.4s, v4.s[0]
+	WORD $0x4f861184 // fmla v4.4s, v12.4s, v6.s[0]
+	FMOVQ F4, 16(R7)
+	FMOVD 80(R8), F4
+	FMOVD 88(R8), F6
+	WORD $0x4f8490a4 // fmul v4.4s, v5.4s, v4.s[0]
+	WORD $0x4f861144 // fmla v4.4s, v10.4s, v6.s[0]
+	ADD R5<<0, R7, R10
+	FMOVQ F4, 16(R10)
+	FMOVD 96(R8), F4
+	FMOVD 104(R8), F5
+	WORD $0x4f849124 // fmul v4.4s, v9.4s, v4.s[0]
+	WORD $0x4f851064 // fmla v4.4s, v3.4s, v5.s[0]
+	ADD R5<<1, R7, R10
+	FMOVQ F4, 16(R10)
+	FMOVD 112(R8), F3
+	FMOVD 120(R8), F4
+	WORD $0x4f839021 // fmul v1.4s, v1.4s, v3.s[0]
+	WORD $0x4f841041 // fmla v1.4s, v2.4s, v4.s[0]
+	ADD R6<<0, R7, R10
+	FMOVQ F1, 16(R10)
+	FMOVQ 32(R0), F1
+	FMOVQ 96(R0), F2
+	ADD R1<<0, R0, R10
+	FMOVQ 32(R10), F3
+	FMOVQ 96(R10), F4
+	FMOVD 128(R8), F5
+	FMOVD 136(R8), F6
+	WORD $0x4f859087 // fmul v7.4s, v4.4s, v5.s[0]
+	WORD $0x4f865067 // fmls v7.4s, v3.4s, v6.s[0]
+	WORD $0x4f869084 // fmul v4.4s, v4.4s, v6.s[0]
+	WORD $0x4f851064 // fmla v4.4s, v3.4s, v5.s[0]
+	ADD R1<<1, R0, R10
+	FMOVQ 32(R10), F3
+	FMOVQ 96(R10), F5
+	FMOVD 144(R8), F6
+	FMOVD 152(R8), F8
+	WORD $0x4f8690a9 // fmul v9.4s, v5.4s, v6.s[0]
+	WORD $0x4f885069 // fmls v9.4s, v3.4s, v8.s[0]
+	WORD $0x4f8890a5 // fmul v5.4s, v5.4s, v8.s[0]
+	WORD $0x4f861065 // fmla v5.4s, v3.4s, v6.s[0]
+	ADD R2<<0, R0, R10
+	FMOVQ 32(R10), F3
+	FMOVQ 96(R10), F6
+	FMOVD 160(R8), F8
+	FMOVD 168(R8), F10
+	WORD $0x4f8890cb // fmul v11.4s, v6.4s, v8.s[0]
+	WORD $0x4f8a506b // fmls v11.4s, v3.4s, v10.s[0]
+	WORD $0x4f8a90c6 // fmul v6.4s, v6.4s, v10.s[0]
+	WORD $0x4f881066 // fmla v6.4s, v3.4s, v8.s[0]
+	FMOVQ 32(R3), F3
+	FMOVQ 96(R3), F8
+	FMOVD 176(R8), F10
+	FMOVD 184(R8), F12
+	WORD $0x4f8a910d // fmul v13.4s, v8.4s, v10.s[0]
+	WORD $0x4f8c506d // fmls v13.4s, v3.4s, v12.s[0]
+	WORD $0x4f8c9108 // fmul v8.4s, v8.4s, v12.s[0]
+	WORD $0x4f8a1068 // fmla v8.4s, v3.4s, v10.s[0]
+	ADD R1<<0, R3, R10
+	FMOVQ 32(R10), F3
+	FMOVQ 96(R10), F10
+	FMOVD 192(R8), F12
+	FMOVD 200(R8), F14
+	WORD $0x4f8c914f // fmul v15.4s, v10.4s, v12.s[0]
+	WORD $0x4f8e506f // fmls v15.4s, v3.4s, v14.s[0]
+	WORD $0x4f8e914a // fmul v10.4s, v10.4s, v14.s[0]
+	WORD $0x4f8c106a // fmla v10.4s, v3.4s, v12.s[0]
+	ADD R1<<1, R3, R10
+	FMOVQ 32(R10), F3
+	FMOVQ 96(R10), F12
+	FMOVD 208(R8), F14
+	FMOVD 216(R8), F16
+	WORD $0x4f8e9191 // fmul v17.4s, v12.4s, v14.s[0]
+	WORD $0x4f905071 // fmls v17.4s, v3.4s, v16.s[0]
+	WORD $0x4f90918c // fmul v12.4s, v12.4s, v16.s[0]
+	WORD $0x4f8e106c // fmla v12.4s, v3.4s, v14.s[0]
+	ADD R2<<0, R3, R10
+	FMOVQ 32(R10), F3
+	FMOVQ 96(R10), F14
+	FMOVD 224(R8), F16
+	FMOVD 232(R8), F18
+	WORD $0x4f9091d3 // fmul v19.4s, v14.4s, v16.s[0]
+	WORD $0x4f925073 // fmls v19.4s, v3.4s, v18.s[0]
+	WORD $0x4f9291ce // fmul v14.4s, v14.4s, v18.s[0]
+	WORD $0x4f90106e // fmla v14.4s, v3.4s, v16.s[0]
+	WORD $0x4e2dd443 // fadd v3.4s, v2.4s, v13.4s
+	WORD $0x4eadd442 // fsub v2.4s, v2.4s, v13.4s
+	WORD $0x4e28d42d // fadd v13.4s, v1.4s, v8.4s
+	WORD $0x4ea8d421 // fsub v1.4s, v1.4s, v8.4s
+	WORD $0x4e31d528 // fadd v8.4s, v9.4s, v17.4s
+	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
+	WORD $0x4e2cd4b0 // fadd v16.4s, v5.4s, v12.4s
+	WORD $0x4eacd4a5 // fsub v5.4s, v5.4s, v12.4s
+	WORD $0x4e28d46c // fadd v12.4s, v3.4s, v8.4s
+	WORD $0x4ea8d463 // fsub v3.4s, v3.4s, v8.4s
+	WORD $0x4e30d5a8 // fadd v8.4s, v13.4s, v16.4s
+	WORD $0x4eb0d5ad // fsub v13.4s, v13.4s, v16.4s
+	WORD $0x4e25d450 // fadd v16.4s, v2.4s, v5.4s
+	WORD $0x4ea5d442 // fsub v2.4s, v2.4s, v5.4s
+	WORD $0x4ea9d425 // fsub v5.4s, v1.4s, v9.4s
+	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
+	WORD $0x4e2fd4e9 // fadd v9.4s, v7.4s, v15.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x4e2ad48f // fadd v15.4s, v4.4s, v10.4s
+	WORD $0x4eaad484 // fsub v4.4s, v4.4s, v10.4s
+	WORD $0x4e33d56a // fadd v10.4s, v11.4s, v19.4s
+	WORD $0x4eb3d56b // fsub v11.4s, v11.4s, v19.4s
+	WORD $0x4e2ed4d1 // fadd v17.4s, v6.4s, v14.4s
+	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
+	WORD $0x4e2ad52e // fadd v14.4s, v9.4s, v10.4s
+	WORD $0x4eaad529 // fsub v9.4s, v9.4s, v10.4s
+	WORD $0x4e31d5ea // fadd v10.4s, v15.4s, v17.4s
+	WORD $0x4eb1d5ef // fsub v15.4s, v15.4s, v17.4s
+	WORD $0x4e26d4f1 // fadd v17.4s, v7.4s, v6.4s
+	WORD $0x4ea6d4e6 // fsub v6.4s, v7.4s, v6.4s
+	WORD $0x4eabd487 // fsub v7.4s, v4.4s, v11.4s
+	WORD $0x4e2bd484 // fadd v4.4s, v4.4s, v11.4s
+	WORD $0x4e2ed58b // fadd v11.4s, v12.4s, v14.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	WORD $0x4e2ad50e // fadd v14.4s, v8.4s, v10.4s
+	WORD $0x4eaad508 // fsub v8.4s, v8.4s, v10.4s
+	WORD $0x4e27d62a // fadd v10.4s, v17.4s, v7.4s
+	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
+	WORD $0x4eb1d4e7 // fsub v7.4s, v7.4s, v17.4s
+	WORD $0x6e20dce7 // fmul v7.4s, v7.4s, v0.4s
+	WORD $0x4e2ad611 // fadd v17.4s, v16.4s, v10.4s
+	WORD $0x4eaad60a // fsub v10.4s, v16.4s, v10.4s
+	WORD $0x4e27d4b0 // fadd v16.4s, v5.4s, v7.4s
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	WORD $0x4e2fd467 // fadd v7.4s, v3.4s, v15.4s
+	WORD $0x4eafd463 // fsub v3.4s, v3.4s, v15.4s
+	WORD $0x4ea9d5af // fsub v15.4s, v13.4s, v9.4s
+	WORD $0x4e29d5a9 // fadd v9.4s, v13.4s, v9.4s
+	WORD $0x4e24d4cd // fadd v13.4s, v6.4s, v4.4s
+	WORD $0x6e20ddad // fmul v13.4s, v13.4s, v0.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x6e20dc84 // fmul v4.4s, v4.4s, v0.4s
+	WORD $0x4e24d446 // fadd v6.4s, v2.4s, v4.4s
+	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
+	WORD $0x4eadd424 // fsub v4.4s, v1.4s, v13.4s
+	WORD $0x4e2dd421 // fadd v1.4s, v1.4s, v13.4s
+	FMOVD 0(R8), F13
+	FMOVD 8(R8), F18
+	WORD $0x4f8d91cd // fmul v13.4s, v14.4s, v13.s[0]
+	WORD $0x4f92116d // fmla v13.4s, v11.4s, v18.s[0]
+	FMOVQ F13, 32(R4)
+	FMOVD 16(R8), F11
+	FMOVD 24(R8), F13
+	WORD $0x4f8b920b // fmul v11.4s, v16.4s, v11.s[0]
+	WORD $0x4f8d122b // fmla v11.4s, v17.4s, v13.s[0]
+	ADD R5<<0, R4, R10
+	FMOVQ F11, 32(R10)
+	FMOVD 32(R8), F11
+	FMOVD 40(R8), F13
+	WORD $0x4f8b91eb // fmul v11.4s, v15.4s, v11.s[0]
+	WORD $0x4f8d10eb // fmla v11.4s, v7.4s, v13.s[0]
+	ADD R5<<1, R4, R10
+	FMOVQ F11, 32(R10)
+	FMOVD 48(R8), F7
+	FMOVD 56(R8), F11
+	WORD $0x4f879084 // fmul v4.4s, v4.4s, v7.s[0]
+	WORD $0x4f8b10c4 // fmla v4.4s, v6.4s, v11.s[0]
+	ADD R6<<0, R4, R10
+	FMOVQ F4, 32(R10)
+	FMOVD 64(R8), F4
+	FMOVD 72(R8), F6
+	WORD $0x4f849104 // fmul v4.4s, v8.4s, v4.s[0]
+	WORD $0x4f861184 // fmla v4.4s, v12.4s, v6.s[0]
+	FMOVQ F4, 32(R7)
+	FMOVD 80(R8), F4
+	FMOVD 88(R8), F6
+	WORD $0x4f8490a4 // fmul v4.4s, v5.4s, v4.s[0]
+	WORD $0x4f861144 // fmla v4.4s, v10.4s, v6.s[0]
+	ADD R5<<0, R7, R10
+	FMOVQ F4, 32(R10)
+	FMOVD 96(R8), F4
+	FMOVD 104(R8), F5
+	WORD $0x4f849124 // fmul v4.4s, v9.4s, v4.s[0]
+	WORD $0x4f851064 // fmla v4.4s, v3.4s, v5.s[0]
+	ADD R5<<1, R7, R10
+	FMOVQ F4, 32(R10)
+	FMOVD 112(R8), F3
+	FMOVD 120(R8), F4
+	WORD $0x4f839021 // fmul v1.4s, v1.4s, v3.s[0]
+	WORD $0x4f841041 // fmla v1.4s, v2.4s, v4.s[0]
+	ADD R6<<0, R7, R10
+	FMOVQ F1, 32(R10)
+	FMOVQ 48(R0), F1
+	FMOVQ 112(R0), F2
+	ADD R1<<0, R0, R10
+	FMOVQ 48(R10), F3
+	FMOVQ 112(R10), F4
+	FMOVD 128(R8), F5
+	FMOVD 136(R8), F6
+	WORD $0x4f859087 // fmul v7.4s, v4.4s, v5.s[0]
+	WORD $0x4f865067 // fmls v7.4s, v3.4s, v6.s[0]
+	WORD $0x4f869084 // fmul v4.4s, v4.4s, v6.s[0]
+	WORD $0x4f851064 // fmla v4.4s, v3.4s, v5.s[0]
+	ADD R1<<1, R0, R10
+	FMOVQ 48(R10), F3
+	FMOVQ 112(R10), F5
+	FMOVD 144(R8), F6
+	FMOVD 152(R8), F8
+	WORD $0x4f8690a9 // fmul v9.4s, v5.4s, v6.s[0]
+	WORD $0x4f885069 // fmls v9.4s, v3.4s, v8.s[0]
+	WORD $0x4f8890a5 // fmul v5.4s, v5.4s, v8.s[0]
+	WORD $0x4f861065 // fmla v5.4s, v3.4s, v6.s[0]
+	ADD R2<<0, R0, R10
+	FMOVQ 48(R10), F3
+	FMOVQ 112(R10), F6
+	FMOVD 160(R8), F8
+	FMOVD 168(R8), F10
+	WORD $0x4f8890cb // fmul v11.4s, v6.4s, v8.s[0]
+	WORD $0x4f8a506b // fmls v11.4s, v3.4s, v10.s[0]
+	WORD $0x4f8a90c6 // fmul v6.4s, v6.4s, v10.s[0]
+	WORD $0x4f881066 // fmla v6.4s, v3.4s, v8.s[0]
+	FMOVQ 48(R3), F3
+	FMOVQ 112(R3), F8
+	FMOVD 176(R8), F10
+	FMOVD 184(R8), F12
+	WORD $0x4f8a910d // fmul v13.4s, v8.4s, v10.s[0]
+	WORD $0x4f8c506d // fmls v13.4s, v3.4s, v12.s[0]
+	WORD $0x4f8c9108 // fmul v8.4s, v8.4s, v12.s[0]
+	WORD $0x4f8a1068 // fmla v8.4s, v3.4s, v10.s[0]
+	ADD R1<<0, R3, R10
+	FMOVQ 48(R10), F3
+	FMOVQ 112(R10), F10
+	FMOVD 192(R8), F12
+	FMOVD 200(R8), F14
+	WORD $0x4f8c914f // fmul v15.4s, v10.4s, v12.s[0]
+	WORD $0x4f8e506f // fmls v15.4s, v3.4s, v14.s[0]
+	WORD $0x4f8e914a // fmul v10.4s, v10.4s, v14.s[0]
+	WORD $0x4f8c106a // fmla v10.4s, v3.4s, v12.s[0]
+	ADD R1<<1, R3, R10
+	FMOVQ 48(R10), F3
+	FMOVQ 112(R10), F12
+	FMOVD 208(R8), F14
+	FMOVD 216(R8), F16
+	WORD $0x4f8e9191 // fmul v17.4s, v12.4s, v14.s[0]
+	WORD $0x4f905071 // fmls v17.4s, v3.4s, v16.s[0]
+	WORD $0x4f90918c // fmul v12.4s, v12.4s, v16.s[0]
+	WORD $0x4f8e106c // fmla v12.4s, v3.4s, v14.s[0]
+	ADD R2<<0, R3, R10
+	FMOVQ 48(R10), F3
+	FMOVQ 112(R10), F14
+	FMOVD 224(R8), F16
+	FMOVD 232(R8), F18
+	WORD $0x4f9091d3 // fmul v19.4s, v14.4s, v16.s[0]
+	WORD $0x4f925073 // fmls v19.4s, v3.4s, v18.s[0]
+	WORD $0x4f9291ce // fmul v14.4s, v14.4s, v18.s[0]
+	WORD $0x4f90106e // fmla v14.4s, v3.4s, v16.s[0]
+	WORD $0x4e2dd443 // fadd v3.4s, v2.4s, v13.4s
+	WORD $0x4eadd442 // fsub v2.4s, v2.4s, v13.4s
+	WORD $0x4e28d42d // fadd v13.4s, v1.4s, v8.4s
+	WORD $0x4ea8d421 // fsub v1.4s, v1.4s, v8.4s
+	WORD $0x4e31d528 // fadd v8.4s, v9.4s, v17.4s
+	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
+	WORD $0x4e2cd4b0 // fadd v16.4s, v5.4s, v12.4s
+	WORD $0x4eacd4a5 // fsub v5.4s, v5.4s, v12.4s
+	WORD $0x4e28d46c // fadd v12.4s, v3.4s, v8.4s
+	WORD $0x4ea8d463 // fsub v3.4s, v3.4s, v8.4s
+	WORD $0x4e30d5a8 // fadd v8.4s, v13.4s, v16.4s
+	WORD $0x4eb0d5ad // fsub v13.4s, v13.4s, v16.4s
+	WORD $0x4e25d450 // fadd v16.4s, v2.4s, v5.4s
+	WORD $0x4ea5d442 // fsub v2.4s, v2.4s, v5.4s
+	WORD $0x4ea9d425 // fsub v5.4s, v1.4s, v9.4s
+	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
+	WORD $0x4e2fd4e9 // fadd v9.4s, v7.4s, v15.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x4e2ad48f // fadd v15.4s, v4.4s, v10.4s
+	WORD $0x4eaad484 // fsub v4.4s, v4.4s, v10.4s
+	WORD $0x4e33d56a // fadd v10.4s, v11.4s, v19.4s
+	WORD $0x4eb3d56b // fsub v11.4s, v11.4s, v19.4s
+	WORD $0x4e2ed4d1 // fadd v17.4s, v6.4s, v14.4s
+	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
+	WORD $0x4e2ad52e // fadd v14.4s, v9.4s, v10.4s
+	WORD $0x4eaad529 // fsub v9.4s, v9.4s, v10.4s
+	WORD $0x4e31d5ea // fadd v10.4s, v15.4s, v17.4s
+	WORD $0x4eb1d5ef // fsub v15.4s, v15.4s, v17.4s
+	WORD $0x4e26d4f1 // fadd v17.4s, v7.4s, v6.4s
+	WORD $0x4ea6d4e6 // fsub v6.4s, v7.4s, v6.4s
+	WORD $0x4eabd487 // fsub v7.4s, v4.4s, v11.4s
+	WORD $0x4e2bd484 // fadd v4.4s, v4.4s, v11.4s
+	WORD $0x4e2ed58b // fadd v11.4s, v12.4s, v14.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	WORD $0x4e2ad50e // fadd v14.4s, v8.4s, v10.4s
+	WORD $0x4eaad508 // fsub v8.4s, v8.4s, v10.4s
+	WORD $0x4e27d62a // fadd v10.4s, v17.4s, v7.4s
+	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
+	WORD $0x4eb1d4e7 // fsub v7.4s, v7.4s, v17.4s
+	WORD $0x6e20dce7 // fmul v7.4s, v7.4s, v0.4s
+	WORD $0x4e2ad611 // fadd v17.4s, v16.4s, v10.4s
+	WORD $0x4eaad60a // fsub v10.4s, v16.4s, v10.4s
+	WORD $0x4e27d4b0 // fadd v16.4s, v5.4s, v7.4s
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	WORD $0x4e2fd467 // fadd v7.4s, v3.4s, v15.4s
+	WORD $0x4eafd463 // fsub v3.4s, v3.4s, v15.4s
+	WORD $0x4ea9d5af // fsub v15.4s, v13.4s, v9.4s
+	WORD $0x4e29d5a9 // fadd v9.4s, v13.4s, v9.4s
+	WORD $0x4e24d4cd // fadd v13.4s, v6.4s, v4.4s
+	WORD $0x6e20ddad // fmul v13.4s, v13.4s, v0.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x6e20dc84 // fmul v4.4s, v4.4s, v0.4s
+	WORD $0x4e24d446 // fadd v6.4s, v2.4s, v4.4s
+	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
+	WORD $0x4eadd424 // fsub v4.4s, v1.4s, v13.4s
+	WORD $0x4e2dd421 // fadd v1.4s, v1.4s, v13.4s
+	FMOVD 0(R8), F13
+	FMOVD 8(R8), F18
+	WORD $0x4f8d91cd // fmul v13.4s, v14.4s, v13.s[0]
+	WORD $0x4f92116d // fmla v13.4s, v11.4s, v18.s[0]
+	FMOVQ F13, 48(R4)
+	FMOVD 16(R8), F11
+	FMOVD 24(R8), F13
+	WORD $0x4f8b920b // fmul v11.4s, v16.4s, v11.s[0]
+	WORD $0x4f8d122b // fmla v11.4s, v17.4s, v13.s[0]
+	ADD R5<<0, R4, R10
+	FMOVQ F11, 48(R10)
+	FMOVD 32(R8), F11
+	FMOVD 40(R8), F13
+	WORD $0x4f8b91eb // fmul v11.4s, v15.4s, v11.s[0]
+	WORD $0x4f8d10eb // fmla v11.4s, v7.4s, v13.s[0]
+	ADD R5<<1, R4, R10
+	FMOVQ F11, 48(R10)
+	FMOVD 48(R8), F7
+	FMOVD 56(R8), F11
+	WORD $0x4f879084 // fmul v4.4s, v4.4s, v7.s[0]
+	WORD $0x4f8b10c4 // fmla v4.4s, v6.4s, v11.s[0]
+	ADD R6<<0, R4, R10
+	FMOVQ F4, 48(R10)
+	FMOVD 64(R8), F4
+	FMOVD 72(R8), F6
+	WORD $0x4f849104 // fmul v4.4s, v8.4s, v4.s[0]
+	WORD $0x4f861184 // fmla v4.4s, v12.4s, v6.s[0]
+	FMOVQ F4, 48(R7)
+	FMOVD 80(R8), F4
+	FMOVD 88(R8), F6
+	WORD $0x4f8490a4 // fmul v4.4s, v5.4s, v4.s[0]
+	WORD $0x4f861144 // fmla v4.4s, v10.4s, v6.s[0]
+	ADD R5<<0, R7, R10
+	FMOVQ F4, 48(R10)
+	FMOVD 96(R8), F4
+	FMOVD 104(R8), F5
+	WORD $0x4f849124 // fmul v4.4s, v9.4s, v4.s[0]
+	WORD $0x4f851064 // fmla v4.4s, v3.4s, v5.s[0]
+	ADD R5<<1, R7, R10
+	FMOVQ F4, 48(R10)
+	FMOVD 112(R8), F3
+	FMOVD 120(R8), F4
+	WORD $0x4f839021 // fmul v1.4s, v1.4s, v3.s[0]
+	WORD $0x4f841041 // fmla v1.4s, v2.4s, v4.s[0]
+	ADD R6<<0, R7, R10
+	FMOVQ F1, 48(R10)
+	ADD $128, R0
+	ADD $128, R3
+	ADD $64, R4
+	ADD $64, R7
+	ADD $240, R8
+	SUB $1, R9
+	CBNZ R9, loop14
+	RET
+
+// func foldForwardSingleNEON(z, evenUp, oddUp, evenDown, oddDown, twiddles *float64, span int)
+TEXT ·foldForwardSingleNEON(SB), NOSPLIT, $0-56
+	MOVD $0x3f3504f33f3504f3, R0 // 0.0003207296242245382
+	VDUP R0, V0.D2
+	MOVD z+0(FP), R0
+	MOVD span+48(FP), R1
+	LSL $7, R1
+	MOVD $3, R2
+	MUL R2, R1, R2
+	ADD R1<<2, R0, R3
+	MOVD twiddles+40(FP), R4
+	MOVD evenUp+8(FP), R5
+	MOVD oddUp+16(FP), R6
+	MOVD evenDown+24(FP), R7
+	MOVD oddDown+32(FP), R8
+	MOVD span+48(FP), R9
+
+loop12:
+	ADD R2<<0, R7, R10
+	FMOVQ 0(R10), F1
+	FMOVQ 64(R10), F2
+	ADD R2<<0, R8, R10
+	FMOVQ 64(R10), F3
+	WORD $0x4ea3d442 // fsub v2.4s, v2.4s, v3.4s
+	FMOVQ 0(R10), F3
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	ADD R1<<1, R7, R10
+	FMOVQ 0(R10), F3
+	FMOVQ 64(R10), F4
+	ADD R1<<1, R8, R10
+	FMOVQ 64(R10), F5
+	WORD $0x4ea5d484 // fsub v4.4s, v4.4s, v5.4s
+	FMOVQ 0(R10), F5
+	WORD $0x4ea5d463 // fsub v3.4s, v3.4s, v5.4s
+	ADD R1<<0, R7, R10
+	FMOVQ 0(R10), F5
+	FMOVQ 64(R10), F6
+	ADD R1<<0, R8, R10
+	FMOVQ 64(R10), F7
+	WORD $0x4ea7d4c6 // fsub v6.4s, v6.4s, v7.4s
+	FMOVQ 0(R10), F7
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	FMOVQ 0(R7), F7
+	FMOVQ 64(R7), F8
+	FMOVQ 64(R8), F9
+	WORD $0x4ea9d508 // fsub v8.4s, v8.4s, v9.4s
+	FMOVQ 0(R8), F9
+	WORD $0x4ea9d4e7 // fsub v7.4s, v7.4s, v9.4s
+	FMOVQ 0(R5), F9
+	FMOVQ 64(R5), F10
+	FMOVQ 0(R6), F11
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	FMOVQ 64(R6), F11
+	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
+	ADD R1<<0, R5, R10
+	FMOVQ 0(R10), F11
+	FMOVQ 64(R10), F12
+	ADD R1<<0, R6, R10
+	FMOVQ 0(R10), F13
+	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
+	FMOVQ 64(R10), F13
+	WORD $0x4e2dd58c // fadd v12.4s, v12.4s, v13.4s
+	ADD R1<<1, R5, R10
+	FMOVQ 0(R10), F13
+	FMOVQ 64(R10), F14
+	ADD R1<<1, R6, R10
+	FMOVQ 0(R10), F15
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	FMOVQ 64(R10), F15
+	WORD $0x4e2fd5ce // fadd v14.4s, v14.4s, v15.4s
+	ADD R2<<0, R5, R10
+	FMOVQ 0(R10), F15
+	FMOVQ 64(R10), F16
+	ADD R2<<0, R6, R10
+	FMOVQ 0(R10), F17
+	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
+	FMOVQ 64(R10), F17
+	WORD $0x4e31d610 // fadd v16.4s, v16.4s, v17.4s
+	WORD $0x4e29d451 // fadd v17.4s, v2.4s, v9.4s
+	WORD $0x4ea9d442 // fsub v2.4s, v2.4s, v9.4s
+	WORD $0x4e2ad429 // fadd v9.4s, v1.4s, v10.4s
+	WORD $0x4eaad421 // fsub v1.4s, v1.4s, v10.4s
+	WORD $0x4e2dd4ca // fadd v10.4s, v6.4s, v13.4s
+	WORD $0x4eadd4c6 // fsub v6.4s, v6.4s, v13.4s
+	WORD $0x4e2ed4ad // fadd v13.4s, v5.4s, v14.4s
+	WORD $0x4eaed4a5 // fsub v5.4s, v5.4s, v14.4s
+	WORD $0x4e2ad62e // fadd v14.4s, v17.4s, v10.4s
+	WORD $0x4eaad62a // fsub v10.4s, v17.4s, v10.4s
+	WORD $0x4e2dd531 // fadd v17.4s, v9.4s, v13.4s
+	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
+	WORD $0x4e25d44d // fadd v13.4s, v2.4s, v5.4s
+	WORD $0x4ea5d442 // fsub v2.4s, v2.4s, v5.4s
+	WORD $0x4ea6d425 // fsub v5.4s, v1.4s, v6.4s
+	WORD $0x4e26d421 // fadd v1.4s, v1.4s, v6.4s
+	WORD $0x4e2bd486 // fadd v6.4s, v4.4s, v11.4s
+	WORD $0x4eabd484 // fsub v4.4s, v4.4s, v11.4s
+	WORD $0x4e2cd46b // fadd v11.4s, v3.4s, v12.4s
+	WORD $0x4eacd463 // fsub v3.4s, v3.4s, v12.4s
+	WORD $0x4e2fd50c // fadd v12.4s, v8.4s, v15.4s
+	WORD $0x4eafd508 // fsub v8.4s, v8.4s, v15.4s
+	WORD $0x4e30d4ef // fadd v15.4s, v7.4s, v16.4s
+	WORD $0x4eb0d4e7 // fsub v7.4s, v7.4s, v16.4s
+	WORD $0x4e2cd4d0 // fadd v16.4s, v6.4s, v12.4s
+	WORD $0x4eacd4c6 // fsub v6.4s, v6.4s, v12.4s
+	WORD $0x4e2fd56c // fadd v12.4s, v11.4s, v15.4s
+	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
+	WORD $0x4e27d48f // fadd v15.4s, v4.4s, v7.4s
+	WORD $0x4ea7d484 // fsub v4.4s, v4.4s, v7.4s
+	WORD $0x4ea8d467 // fsub v7.4s, v3.4s, v8.4s
+	WORD $0x4e28d463 // fadd v3.4s, v3.4s, v8.4s
+	WORD $0x4e30d5c8 // fadd v8.4s, v14.4s, v16.4s
+	WORD $0x4eb0d5ce // fsub v14.4s, v14.4s, v16.4s
+	WORD $0x4e2cd630 // fadd v16.4s, v17.4s, v12.4s
+	WORD $0x4eacd62c // fsub v12.4s, v17.4s, v12.4s
+	WORD $0x4e27d5f1 // fadd v17.4s, v15.4s, v7.4s
+	WORD $0x6e20de31 // fmul v17.4s, v17.4s, v0.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x6e20dce7 // fmul v7.4s, v7.4s, v0.4s
+	WORD $0x4e31d5af // fadd v15.4s, v13.4s, v17.4s
+	WORD $0x4eb1d5ad // fsub v13.4s, v13.4s, v17.4s
+	WORD $0x4e27d4b1 // fadd v17.4s, v5.4s, v7.4s
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	WORD $0x4e2bd547 // fadd v7.4s, v10.4s, v11.4s
+	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
+	WORD $0x4ea6d52b // fsub v11.4s, v9.4s, v6.4s
+	WORD $0x4e26d526 // fadd v6.4s, v9.4s, v6.4s
+	WORD $0x4e23d489 // fadd v9.4s, v4.4s, v3.4s
+	WORD $0x6e20dd29 // fmul v9.4s, v9.4s, v0.4s
+	WORD $0x4ea4d463 // fsub v3.4s, v3.4s, v4.4s
+	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
+	WORD $0x4e23d444 // fadd v4.4s, v2.4s, v3.4s
+	WORD $0x4ea3d442 // fsub v2.4s, v2.4s, v3.4s
+	WORD $0x4ea9d423 // fsub v3.4s, v1.4s, v9.4s
+	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
+	FMOVQ F8, 0(R0)
+	FMOVQ F16, 64(R0)
+	FMOVD 0(R4), F8
+	FMOVD 8(R4), F9
+	WORD $0x4f8891f0 // fmul v16.4s, v15.4s, v8.s[0]
+	WORD $0x4f895230 // fmls v16.4s, v17.4s, v9.s[0]
+	WORD $0x4f8991e9 // fmul v9.4s, v15.4s, v9.s[0]
+	WORD $0x4f881229 // fmla v9.4s, v17.4s, v8.s[0]
+	ADD R1<<0, R0, R10
+	FMOVQ F16, 0(R10)
+	FMOVQ F9, 64(R10)
+	FMOVD 16(R4), F8
+	FMOVD 24(R4), F9
+	WORD $0x4f8890ef // fmul v15.4s, v7.4s, v8.s[0]
+	WORD $0x4f89516f // fmls v15.4s, v11.4s, v9.s[0]
+	WORD $0x4f8990e7 // fmul v7.4s, v7.4s, v9.s[0]
+	WORD $0x4f881167 // fmla v7.4s, v11.4s, v8.s[0]
+	ADD R1<<1, R0, R10
+	FMOVQ F15, 0(R10)
+	FMOVQ F7, 64(R10)
+	FMOVD 32(R4), F7
+	FMOVD 40(R4), F8
+	WORD $0x4f879089 // fmul v9.4s, v4.4s, v7.s[0]
+	WORD $0x4f885069 // fmls v9.4s, v3.4s, v8.s[0]
+	WORD $0x4f889084 // fmul v4.4s, v4.4s, v8.s[0]
+	WORD $0x4f871064 // fmla v4.4s, v3.4s, v7.s[0]
+	ADD R2<<0, R0, R10
+	FMOVQ F9, 0(R10)
+	FMOVQ F4, 64(R10)
+	FMOVD 48(R4), F3
+	FMOVD 56(R4), F4
+	WORD $0x4f8391c7 // fmul v7.4s, v14.4s, v3.s[0]
+	WORD $0x4f845187 // fmls v7.4s, v12.4s, v4.s[0]
+	WORD $0x4f8491c4 // fmul v4.4s, v14.4s, v4.s[0]
+	WORD $0x4f831184 // fmla v4.4s, v12.4s, v3.s[0]
+	FMOVQ F7, 0(R3)
+	FMOVQ F4, 64(R3)
+	FMOVD 64(R4), F3
+	FMOVD 72(R4), F4
+	WORD $0x4f8391a7 // fmul v7.4s, v13.4s, v3.s[0]
+	WORD $0x4f8450a7 // fmls v7.4s, v5.4s, v4.s[0]
+	WORD $0x4f8491a4 // fmul v4.4s, v13.4s, v4.s[0]
+	WORD $0x4f8310a4 // fmla v4.4s, v5.4s, v3.s[0]
+	ADD R1<<0, R3, R10
+	FMOVQ F7, 0(R10)
+	FMOVQ F4, 64(R10)
+	FMOVD 80(R4), F3
+	FMOVD 88(R4), F4
+	WORD $0x4f839145 // fmul v5.4s, v10.4s, v3.s[0]
+	WORD $0x4f8450c5 // fmls v5.4s, v6.4s, v4.s[0]
+	WORD $0x4f849144 // fmul v4.4s, v10.4s, v4.s[0]
+	WORD $0x4f8310c4 // fmla v4.4s, v6.4s, v3.s[0]
+	ADD R1<<1, R3, R10
+	FMOVQ F5, 0(R10)
+	FMOVQ F4, 64(R10)
+	FMOVD 96(R4), F3
+	FMOVD 104(R4), F4
+	WORD $0x4f839045 // fmul v5.4s, v2.4s, v3.s[0]
+	WORD $0x4f845025 // fmls v5.4s, v1.4s, v4.s[0]
+	WORD $0x4f849042 // fmul v2.4s, v2.4s, v4.s[0]
+	WORD $0x4f831022 // fmla v2.4s, v1.4s, v3.s[0]
+	ADD R2<<0, R3, R10
+	FMOVQ F5, 0(R10)
+	FMOVQ F2, 64(R10)
+	ADD R2<<0, R7, R10
+	FMOVQ 16(R10), F1
+	FMOVQ 80(R10), F2
+	ADD R2<<0, R8, R10
+	FMOVQ 80(R10), F3
+	WORD $0x4ea3d442 // fsub v2.4s, v2.4s, v3.4s
+	FMOVQ 16(R10), F3
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	ADD R1<<1, R7, R10
+	FMOVQ 16(R10), F3
+	FMOVQ 80(R10), F4
+	ADD R1<<1, R8, R10
+	FMOVQ 80(R10), F5
+	WORD $0x4ea5d484 // fsub v4.4s, v4.4s, v5.4s
+	FMOVQ 16(R10), F5
+	WORD $0x4ea5d463 // fsub v3.4s, v3.4s, v5.4s
+	ADD R1<<0, R7, R10
+	FMOVQ 16(R10), F5
+	FMOVQ 80(R10), F6
+	ADD R1<<0, R8, R10
+	FMOVQ 80(R10), F7
+	WORD $0x4ea7d4c6 // fsub v6.4s, v6.4s, v7.4s
+	FMOVQ 16(R10), F7
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	FMOVQ 16(R7), F7
+	FMOVQ 80(R7), F8
+	FMOVQ 80(R8), F9
+	WORD $0x4ea9d508 // fsub v8.4s, v8.4s, v9.4s
+	FMOVQ 16(R8), F9
+	WORD $0x4ea9d4e7 // fsub v7.4s, v7.4s, v9.4s
+	FMOVQ 16(R5), F9
+	FMOVQ 80(R5), F10
+	FMOVQ 16(R6), F11
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	FMOVQ 80(R6), F11
+	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
+	ADD R1<<0, R5, R10
+	FMOVQ 16(R10), F11
+	FMOVQ 80(R10), F12
+	ADD R1<<0, R6, R10
+	FMOVQ 16(R10), F13
+	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
+	FMOVQ 80(R10), F13
+	WORD $0x4e2dd58c // fadd v12.4s, v12.4s, v13.4s
+	ADD R1<<1, R5, R10
+	FMOVQ 16(R10), F13
+	FMOVQ 80(R10), F14
+	ADD R1<<1, R6, R10
+	FMOVQ 16(R10), F15
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	FMOVQ 80(R10), F15
+	WORD $0x4e2fd5ce // fadd v14.4s, v14.4s, v15.4s
+	ADD R2<<0, R5, R10
+	FMOVQ 16(R10), F15
+	FMOVQ 80(R10), F16
+	ADD R2<<0, R6, R10
+	FMOVQ 16(R10), F17
+	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
+	FMOVQ 80(R10), F17
+	WORD $0x4e31d610 // fadd v16.4s, v16.4s, v17.4s
+	WORD $0x4e29d451 // fadd v17.4s, v2.4s, v9.4s
+	WORD $0x4ea9d442 // fsub v2.4s, v2.4s, v9.4s
+	WORD $0x4e2ad429 // fadd v9.4s, v1.4s, v10.4s
+	WORD $0x4eaad421 // fsub v1.4s, v1.4s, v10.4s
+	WORD $0x4e2dd4ca // fadd v10.4s, v6.4s, v13.4s
+	WORD $0x4eadd4c6 // fsub v6.4s, v6.4s, v13.4s
+	WORD $0x4e2ed4ad // fadd v13.4s, v5.4s, v14.4s
+	WORD $0x4eaed4a5 // fsub v5.4s, v5.4s, v14.4s
+	WORD $0x4e2ad62e // fadd v14.4s, v17.4s, v10.4s
+	WORD $0x4eaad62a // fsub v10.4s, v17.4s, v10.4s
+	WORD $0x4e2dd531 // fadd v17.4s, v9.4s, v13.4s
+	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
+	WORD $0x4e25d44d // fadd v13.4s, v2.4s, v5.4s
+	WORD $0x4ea5d442 // fsub v2.4s, v2.4s, v5.4s
+	WORD $0x4ea6d425 // fsub v5.4s, v1.4s, v6.4s
+	WORD $0x4e26d421 // fadd v1.4s, v1.4s, v6.4s
+	WORD $0x4e2bd486 // fadd v6.4s, v4.4s, v11.4s
+	WORD $0x4eabd484 // fsub v4.4s, v4.4s, v11.4s
+	WORD $0x4e2cd46b // fadd v11.4s, v3.4s, v12.4s
+	WORD $0x4eacd463 // fsub v3.4s, v3.4s, v12.4s
+	WORD $0x4e2fd50c // fadd v12.4s, v8.4s, v15.4s
+	WORD $0x4eafd508 // fsub v8.4s, v8.4s, v15.4s
+	WORD $0x4e30d4ef // fadd v15.4s, v7.4s, v16.4s
+	WORD $0x4eb0d4e7 // fsub v7.4s, v7.4s, v16.4s
+	WORD $0x4e2cd4d0 // fadd v16.4s, v6.4s, v12.4s
+	WORD $0x4eacd4c6 // fsub v6.4s, v6.4s, v12.4s
+	WORD $0x4e2fd56c // fadd v12.4s, v11.4s, v15.4s
+	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
+	WORD $0x4e27d48f // fadd v15.4s, v4.4s, v7.4s
+	WORD $0x4ea7d484 // fsub v4.4s, v4.4s, v7.4s
+	WORD $0x4ea8d467 // fsub v7.4s, v3.4s, v8.4s
+	WORD $0x4e28d463 // fadd v3.4s, v3.4s, v8.4s
+	WORD $0x4e30d5c8 // fadd v8.4s, v14.4s, v16.4s
+	WORD $0x4eb0d5ce // fsub v14.4s, v14.4s, v16.4s
+	WORD $0x4e2cd630 // fadd v16.4s, v17.4s, v12.4s
+	WORD $0x4eacd62c // fsub v12.4s, v17.4s, v12.4s
+	WORD $0x4e27d5f1 // fadd v17.4s, v15.4s, v7.4s
+	WORD $0x6e20de31 // fmul v17.4s, v17.4s, v0.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x6e20dce7 // fmul v7.4s, v7.4s, v0.4s
+	WORD $0x4e31d5af // fadd v15.4s, v13.4s, v17.4s
+	WORD $0x4eb1d5ad // fsub v13.4s, v13.4s, v17.4s
+	WORD $0x4e27d4b1 // fadd v17.4s, v5.4s, v7.4s
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	WORD $0x4e2bd547 // fadd v7.4s, v10.4s, v11.4s
+	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
+	WORD $0x4ea6d52b // fsub v11.4s, v9.4s, v6.4s
+	WORD $0x4e26d526 // fadd v6.4s, v9.4s, v6.4s
+	WORD $0x4e23d489 // fadd v9.4s, v4.4s, v3.4s
+	WORD $0x6e20dd29 // fmul v9.4s, v9.4s, v0.4s
+	WORD $0x4ea4d463 // fsub v3.4s, v3.4s, v4.4s
+	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
+	WORD $0x4e23d444 // fadd v4.4s, v2.4s, v3.4s
+	WORD $0x4ea3d442 // fsub v2.4s, v2.4s, v3.4s
+	WORD $0x4ea9d423 // fsub v3.4s, v1.4s, v9.4s
+	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
+	FMOVQ F8, 16(R0)
+	FMOVQ F16, 80(R0)
+	FMOVD 0(R4), F8
+	FMOVD 8(R4), F9
+	WORD $0x4f8891f0 // fmul v16.4s, v15.4s, v8.s[0]
+	WORD $0x4f895230 // fmls v16.4s, v17.4s, v9.s[0]
+	WORD $0x4f8991e9 // fmul v9.4s, v15.4s, v9.s[0]
+	WORD $0x4f881229 // fmla v9.4s, v17.4s, v8.s[0]
+	ADD R1<<0, R0, R10
+	FMOVQ F16, 16(R10)
+	FMOVQ F9, 80(R10)
+	FMOVD 16(R4), F8
+	FMOVD 24(R4), F9
+	WORD $0x4f8890ef // fmul v15.4s, v7.4s, v8.s[0]
+	WORD $0x4f89516f // fmls v15.4s, v11.4s, v9.s[0]
+	WORD $0x4f8990e7 // fmul v7.4s, v7.4s, v9.s[0]
+	WORD $0x4f881167 // fmla v7.4s, v11.4s, v8.s[0]
+	ADD R1<<1, R0, R10
+	FMOVQ F15, 16(R10)
+	FMOVQ F7, 80(R10)
+	FMOVD 32(R4), F7
+	FMOVD 40(R4), F8
+	WORD $0x4f879089 // fmul v9.4s, v4.4s, v7.s[0]
+	WORD $0x4f885069 // fmls v9.4s, v3.4s, v8.s[0]
+	WORD $0x4f889084 // fmul v4.4s, v4.4s, v8.s[0]
+	WORD $0x4f871064 // fmla v4.4s, v3.4s, v7.s[0]
+	ADD R2<<0, R0, R10
+	FMOVQ F9, 16(R10)
+	FMOVQ F4, 80(R10)
+	FMOVD 48(R4), F3
+	FMOVD 56(R4), F4
+	WORD $0x4f8391c7 // fmul v7.4s, v14.4s, v3.s[0]
+	WORD $0x4f845187 // fmls v7.4s, v12.4s, v4.s[0]
+	WORD $0x4f8491c4 // fmul v4.4s, v14.4s, v4.s[0]
+	WORD $0x4f831184 // fmla v4.4s, v12.4s, v3.s[0]
+	FMOVQ F7, 16(R3)
+	FMOVQ F4, 80(R3)
+	FMOVD 64(R4), F3
+	FMOVD 72(R4), F4
+	WORD $0x4f8391a7 // fmul v7.4s, v13.4s, v3.s[0]
+	WORD $0x4f8450a7 // fmls v7.4s, v5.4s, v4.s[0]
+	WORD $0x4f8491a4 // fmul v4.4s, v13.4s, v4.s[0]
+	WORD $0x4f8310a4 // fmla v4.4s, v5.4s, v3.s[0]
+	ADD R1<<0, R3, R10
+	FMOVQ F7, 16(R10)
+	FMOVQ F4, 80(R10)
+	FMOVD 80(R4), F3
+	FMOVD 88(R4), F4
+	WORD $0x4f839145 // fmul v5.4s, v10.4s, v3.s[0]
+	WORD $0x4f8450c5 // fmls v5.4s, v6.4s, v4.s[0]
+	WORD $0x4f849144 // fmul v4.4s, v10.4s, v4.s[0]
+	WORD $0x4f8310c4 // fmla v4.4s, v6.4s, v3.s[0]
+	ADD R1<<1, R3, R10
+	FMOVQ F5, 16(R10)
+	FMOVQ F4, 80(R10)
+	FMOVD 96(R4), F3
+	FMOVD 104(R4), F4
+	WORD $0x4f839045 // fmul v5.4s, v2.4s, v3.s[0]
+	WORD $0x4f845025 // fmls v5.4s, v1.4s, v4.s[0]
+	WORD $0x4f849042 // fmul v2.4s, v2.4s, v4.s[0]
+	WORD $0x4f831022 // fmla v2.4s, v1.4s, v3.s[0]
+	ADD R2<<0, R3, R10
+	FMOVQ F5, 16(R10)
+	FMOVQ F2, 80(R10)
+	ADD R2<<0, R7, R10
+	FMOVQ 32(R10), F1
+	FMOVQ 96(R10), F2
+	ADD R2<<0, R8, R10
+	FMOVQ 96(R10), F3
+	WORD $0x4ea3d442 // fsub v2.4s, v2.4s, v3.4s
+	FMOVQ 32(R10), F3
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	ADD R1<<1, R7, R10
+	FMOVQ 32(R10), F3
+	FMOVQ 96(R10), F4
+	ADD R1<<1, R8, R10
+	FMOVQ 96(R10), F5
+	WORD $0x4ea5d484 // fsub v4.4s, v4.4s, v5.4s
+	FMOVQ 32(R10), F5
+	WORD $0x4ea5d463 // fsub v3.4s, v3.4s, v5.4s
+	ADD R1<<0, R7, R10
+	FMOVQ 32(R10), F5
+	FMOVQ 96(R10), F6
+	ADD R1<<0, R8, R10
+	FMOVQ 96(R10), F7
+	WORD $0x4ea7d4c6 // fsub v6.4s, v6.4s, v7.4s
+	FMOVQ 32(R10), F7
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	FMOVQ 32(R7), F7
+	FMOVQ 96(R7), F8
+	FMOVQ 96(R8), F9
+	WORD $0x4ea9d508 // fsub v8.4s, v8.4s, v9.4s
+	FMOVQ 32(R8), F9
+	WORD $0x4ea9d4e7 // fsub v7.4s, v7.4s, v9.4s
+	FMOVQ 32(R5), F9
+	FMOVQ 96(R5), F10
+	FMOVQ 32(R6), F11
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	FMOVQ 96(R6), F11
+	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
+	ADD R1<<0, R5, R10
+	FMOVQ 32(R10), F11
+	FMOVQ 96(R10), F12
+	ADD R1<<0, R6, R10
+	FMOVQ 32(R10), F13
+	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
+	FMOVQ 96(R10), F13
+	WORD $0x4e2dd58c // fadd v12.4s, v12.4s, v13.4s
+	ADD R1<<1, R5, R10
+	FMOVQ 32(R10), F13
+	FMOVQ 96(R10), F14
+	ADD R1<<1, R6, R10
+	FMOVQ 32(R10), F15
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	FMOVQ 96(R10), F15
+	WORD $0x4e2fd5ce // fadd v14.4s, v14.4s, v15.4s
+	ADD R2<<0, R5, R10
+	FMOVQ 32(R10), F15
+	FMOVQ 96(R10), F16
+	ADD R2<<0, R6, R10
+	FMOVQ 32(R10), F17
+	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
+	FMOVQ 96(R10), F17
+	WORD $0x4e31d610 // fadd v16.4s, v16.4s, v17.4s
+	WORD $0x4e29d451 // fadd v17.4s, v2.4s, v9.4s
+	WORD $0x4ea9d442 // fsub v2.4s, v2.4s, v9.4s
+	WORD $0x4e2ad429 // fadd v9.4s, v1.4s, v10.4s
+	WORD $0x4eaad421 // fsub v1.4s, v1.4s, v10.4s
+	WORD $0x4e2dd4ca // fadd v10.4s, v6.4s, v13.4s
+	WORD $0x4eadd4c6 // fsub v6.4s, v6.4s, v13.4s
+	WORD $0x4e2ed4ad // fadd v13.4s, v5.4s, v14.4s
+	WORD $0x4eaed4a5 // fsub v5.4s, v5.4s, v14.4s
+	WORD $0x4e2ad62e // fadd v14.4s, v17.4s, v10.4s
+	WORD $0x4eaad62a // fsub v10.4s, v17.4s, v10.4s
+	WORD $0x4e2dd531 // fadd v17.4s, v9.4s, v13.4s
+	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
+	WORD $0x4e25d44d // fadd v13.4s, v2.4s, v5.4s
+	WORD $0x4ea5d442 // fsub v2.4s, v2.4s, v5.4s
+	WORD $0x4ea6d425 // fsub v5.4s, v1.4s, v6.4s
+	WORD $0x4e26d421 // fadd v1.4s, v1.4s, v6.4s
+	WORD $0x4e2bd486 // fadd v6.4s, v4.4s, v11.4s
+	WORD $0x4eabd484 // fsub v4.4s, v4.4s, v11.4s
+	WORD $0x4e2cd46b // fadd v11.4s, v3.4s, v12.4s
+	WORD $0x4eacd463 // fsub v3.4s, v3.4s, v12.4s
+	WORD $0x4e2fd50c // fadd v12.4s, v8.4s, v15.4s
+	WORD $0x4eafd508 // fsub v8.4s, v8.4s, v15.4s
+	WORD $0x4e30d4ef // fadd v15.4s, v7.4s, v16.4s
+	WORD $0x4eb0d4e7 // fsub v7.4s, v7.4s, v16.4s
+	WORD $0x4e2cd4d0 // fadd v16.4s, v6.4s, v12.4s
+	WORD $0x4eacd4c6 // fsub v6.4s, v6.4s, v12.4s
+	WORD $0x4e2fd56c // fadd v12.4s, v11.4s, v15.4s
+	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
+	WORD $0x4e27d48f // fadd v15.4s, v4.4s, v7.4s
+	WORD $0x4ea7d484 // fsub v4.4s, v4.4s, v7.4s
+	WORD $0x4ea8d467 // fsub v7.4s, v3.4s, v8.4s
+	WORD $0x4e28d463 // fadd v3.4s, v3.4s, v8.4s
+	WORD $0x4e30d5c8 // fadd v8.4s, v14.4s, v16.4s
+	WORD $0x4eb0d5ce // fsub v14.4s, v14.4s, v16.4s
+	WORD $0x4e2cd630 // fadd v16.4s, v17.4s, v12.4s
+	WORD $0x4eacd62c // fsub v12.4s, v17.4s, v12.4s
+	WORD $0x4e27d5f1 // fadd v17.4s, v15.4s, v7.4s
+	WORD $0x6e20de31 // fmul v17.4s, v17.4s, v0.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x6e20dce7 // fmul v7.4s, v7.4s, v0.4s
+	WORD $0x4e31d5af // fadd v15.4s, v13.4s, v17.4s
+	WORD $0x4eb1d5ad // fsub v13.4s, v13.4s, v17.4s
+	WORD $0x4e27d4b1 // fadd v17.4s, v5.4s, v7.4s
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	WORD $0x4e2bd547 // fadd v7.4s, v10.4s, v11.4s
+	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
+	WORD $0x4ea6d52b // fsub v11.4s, v9.4s, v6.4s
+	WORD $0x4e26d526 // fadd v6.4s, v9.4s, v6.4s
+	WORD $0x4e23d489 // fadd v9.4s, v4.4s, v3.4s
+	WORD $0x6e20dd29 // fmul v9.4s, v9.4s, v0.4s
+	WORD $0x4ea4d463 // fsub v3.4s, v3.4s, v4.4s
+	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
+	WORD $0x4e23d444 // fadd v4.4s, v2.4s, v3.4s
+	WORD $0x4ea3d442 // fsub v2.4s, v2.4s, v3.4s
+	WORD $0x4ea9d423 // fsub v3.4s, v1.4s, v9.4s
+	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
+	FMOVQ F8, 32(R0)
+	FMOVQ F16, 96(R0)
+	FMOVD 0(R4), F8
+	FMOVD 8(R4), F9
+	WORD $0x4f8891f0 // fmul v16.4s, v15.4s, v8.s[0]
+	WORD $0x4f895230 // fmls v16.4s, v17.4s, v9.s[0]
+	WORD $0x4f8991e9 // fmul v9.4s, v15.4s, v9.s[0]
+	WORD $0x4f881229 // fmla v9.4s, v17.4s, v8.s[0]
+	ADD R1<<0, R0, R10
+	FMOVQ F16, 32(R10)
+	FMOVQ F9, 96(R10)
+	FMOVD 16(R4), F8
+	FMOVD 24(R4), F9
+	WORD $0x4f8890ef // fmul v15.4s, v7.4s, v8.s[0]
+	WORD $0x4f89516f // fmls v15.4s, v11.4s, v9.s[0]
+	WORD $0x4f8990e7 // fmul v7.4s, v7.4s, v9.s[0]
+	WORD $0x4f881167 // fmla v7.4s, v11.4s, v8.s[0]
+	ADD R1<<1, R0, R10
+	FMOVQ F15, 32(R10)
+	FMOVQ F7, 96(R10)
+	FMOVD 32(R4), F7
+	FMOVD 40(R4), F8
+	WORD $0x4f879089 // fmul v9.4s, v4.4s, v7.s[0]
+	WORD $0x4f885069 // fmls v9.4s, v3.4s, v8.s[0]
+	WORD $0x4f889084 // fmul v4.4s, v4.4s, v8.s[0]
+	WORD $0x4f871064 // fmla v4.4s, v3.4s, v7.s[0]
+	ADD R2<<0, R0, R10
+	FMOVQ F9, 32(R10)
+	FMOVQ F4, 96(R10)
+	FMOVD 48(R4), F3
+	FMOVD 56(R4), F4
+	WORD $0x4f8391c7 // fmul v7.4s, v14.4s, v3.s[0]
+	WORD $0x4f845187 // fmls v7.4s, v12.4s, v4.s[0]
+	WORD $0x4f8491c4 // fmul v4.4s, v14.4s, v4.s[0]
+	WORD $0x4f831184 // fmla v4.4s, v12.4s, v3.s[0]
+	FMOVQ F7, 32(R3)
+	FMOVQ F4, 96(R3)
+	FMOVD 64(R4), F3
+	FMOVD 72(R4), F4
+	WORD $0x4f8391a7 // fmul v7.4s, v13.4s, v3.s[0]
+	WORD $0x4f8450a7 // fmls v7.4s, v5.4s, v4.s[0]
+	WORD $0x4f8491a4 // fmul v4.4s, v13.4s, v4.s[0]
+	WORD $0x4f8310a4 // fmla v4.4s, v5.4s, v3.s[0]
+	ADD R1<<0, R3, R10
+	FMOVQ F7, 32(R10)
+	FMOVQ F4, 96(R10)
+	FMOVD 80(R4), F3
+	FMOVD 88(R4), F4
+	WORD $0x4f839145 // fmul v5.4s, v10.4s, v3.s[0]
+	WORD $0x4f8450c5 // fmls v5.4s, v6.4s, v4.s[0]
+	WORD $0x4f849144 // fmul v4.4s, v10.4s, v4.s[0]
+	WORD $0x4f8310c4 // fmla v4.4s, v6.4s, v3.s[0]
+	ADD R1<<1, R3, R10
+	FMOVQ F5, 32(R10)
+	FMOVQ F4, 96(R10)
+	FMOVD 96(R4), F3
+	FMOVD 104(R4), F4
+	WORD $0x4f839045 // fmul v5.4s, v2.4s, v3.s[0]
+	WORD $0x4f845025 // fmls v5.4s, v1.4s, v4.s[0]
+	WORD $0x4f849042 // fmul v2.4s, v2.4s, v4.s[0]
+	WORD $0x4f831022 // fmla v2.4s, v1.4s, v3.s[0]
+	ADD R2<<0, R3, R10
+	FMOVQ F5, 32(R10)
+	FMOVQ F2, 96(R10)
+	ADD R2<<0, R7, R10
+	FMOVQ 48(R10), F1
+	FMOVQ 112(R10), F2
+	ADD R2<<0, R8, R10
+	FMOVQ 112(R10), F3
+	WORD $0x4ea3d442 // fsub v2.4s, v2.4s, v3.4s
+	FMOVQ 48(R10), F3
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	ADD R1<<1, R7, R10
+	FMOVQ 48(R10), F3
+	FMOVQ 112(R10), F4
+	ADD R1<<1, R8, R10
+	FMOVQ 112(R10), F5
+	WORD $0x4ea5d484 // fsub v4.4s, v4.4s, v5.4s
+	FMOVQ 48(R10), F5
+	WORD $0x4ea5d463 // fsub v3.4s, v3.4s, v5.4s
+	ADD R1<<0, R7, R10
+	FMOVQ 48(R10), F5
+	FMOVQ 112(R10), F6
+	ADD R1<<0, R8, R10
+	FMOVQ 112(R10), F7
+	WORD $0x4ea7d4c6 // fsub v6.4s, v6.4s, v7.4s
+	FMOVQ 48(R10), F7
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	FMOVQ 48(R7), F7
+	FMOVQ 112(R7), F8
+	FMOVQ 112(R8), F9
+	WORD $0x4ea9d508 // fsub v8.4s, v8.4s, v9.4s
+	FMOVQ 48(R8), F9
+	WORD $0x4ea9d4e7 // fsub v7.4s, v7.4s, v9.4s
+	FMOVQ 48(R5), F9
+	FMOVQ 112(R5), F10
+	FMOVQ 48(R6), F11
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	FMOVQ 112(R6), F11
+	WORD $0x4e2bd54a // fadd v10.4s, v10.4s, v11.4s
+	ADD R1<<0, R5, R10
+	FMOVQ 48(R10), F11
+	FMOVQ 112(R10), F12
+	ADD R1<<0, R6, R10
+	FMOVQ 48(R10), F13
+	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
+	FMOVQ 112(R10), F13
+	WORD $0x4e2dd58c // fadd v12.4s, v12.4s, v13.4s
+	ADD R1<<1, R5, R10
+	FMOVQ 48(R10), F13
+	FMOVQ 112(R10), F14
+	ADD R1<<1, R6, R10
+	FMOVQ 48(R10), F15
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	FMOVQ 112(R10), F15
+	WORD $0x4e2fd5ce // fadd v14.4s, v14.4s, v15.4s
+	ADD R2<<0, R5, R10
+	FMOVQ 48(R10), F15
+	FMOVQ 112(R10), F16
+	ADD R2<<0, R6, R10
+	FMOVQ 48(R10), F17
+	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
+	FMOVQ 112(R10), F17
+	WORD $0x4e31d610 // fadd v16.4s, v16.4s, v17.4s
+	WORD $0x4e29d451 // fadd v17.4s, v2.4s, v9.4s
+	WORD $0x4ea9d442 // fsub v2.4s, v2.4s, v9.4s
+	WORD $0x4e2ad429 // fadd v9.4s, v1.4s, v10.4s
+	WORD $0x4eaad421 // fsub v1.4s, v1.4s, v10.4s
+	WORD $0x4e2dd4ca // fadd v10.4s, v6.4s, v13.4s
+	WORD $0x4eadd4c6 // fsub v6.4s, v6.4s, v13.4s
+	WORD $0x4e2ed4ad // fadd v13.4s, v5.4s, v14.4s
+	WORD $0x4eaed4a5 // fsub v5.4s, v5.4s, v14.4s
+	WORD $0x4e2ad62e // fadd v14.4s, v17.4s, v10.4s
+	WORD $0x4eaad62a // fsub v10.4s, v17.4s, v10.4s
+	WORD $0x4e2dd531 // fadd v17.4s, v9.4s, v13.4s
+	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
+	WORD $0x4e25d44d // fadd v13.4s, v2.4s, v5.4s
+	WORD $0x4ea5d442 // fsub v2.4s, v2.4s, v5.4s
+	WORD $0x4ea6d425 // fsub v5.4s, v1.4s, v6.4s
+	WORD $0x4e26d421 // fadd v1.4s, v1.4s, v6.4s
+	WORD $0x4e2bd486 // fadd v6.4s, v4.4s, v11.4s
+	WORD $0x4eabd484 // fsub v4.4s, v4.4s, v11.4s
+	WORD $0x4e2cd46b // fadd v11.4s, v3.4s, v12.4s
+	WORD $0x4eacd463 // fsub v3.4s, v3.4s, v12.4s
+	WORD $0x4e2fd50c // fadd v12.4s, v8.4s, v15.4s
+	WORD $0x4eafd508 // fsub v8.4s, v8.4s, v15.4s
+	WORD $0x4e30d4ef // fadd v15.4s, v7.4s, v16.4s
+	WORD $0x4eb0d4e7 // fsub v7.4s, v7.4s, v16.4s
+	WORD $0x4e2cd4d0 // fadd v16.4s, v6.4s, v12.4s
+	WORD $0x4eacd4c6 // fsub v6.4s, v6.4s, v12.4s
+	WORD $0x4e2fd56c // fadd v12.4s, v11.4s, v15.4s
+	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
+	WORD $0x4e27d48f // fadd v15.4s, v4.4s, v7.4s
+	WORD $0x4ea7d484 // fsub v4.4s, v4.4s, v7.4s
+	WORD $0x4ea8d467 // fsub v7.4s, v3.4s, v8.4s
+	WORD $0x4e28d463 // fadd v3.4s, v3.4s, v8.4s
+	WORD $0x4e30d5c8 // fadd v8.4s, v14.4s, v16.4s
+	WORD $0x4eb0d5ce // fsub v14.4s, v14.4s, v16.4s
+	WORD $0x4e2cd630 // fadd v16.4s, v17.4s, v12.4s
+	WORD $0x4eacd62c // fsub v12.4s, v17.4s, v12.4s
+	WORD $0x4e27d5f1 // fadd v17.4s, v15.4s, v7.4s
+	WORD $0x6e20de31 // fmul v17.4s, v17.4s, v0.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x6e20dce7 // fmul v7.4s, v7.4s, v0.4s
+	WORD $0x4e31d5af // fadd v15.4s, v13.4s, v17.4s
+	WORD $0x4eb1d5ad // fsub v13.4s, v13.4s, v17.4s
+	WORD $0x4e27d4b1 // fadd v17.4s, v5.4s, v7.4s
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	WORD $0x4e2bd547 // fadd v7.4s, v10.4s, v11.4s
+	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
+	WORD $0x4ea6d52b // fsub v11.4s, v9.4s, v6.4s
+	WORD $0x4e26d526 // fadd v6.4s, v9.4s, v6.4s
+	WORD $0x4e23d489 // fadd v9.4s, v4.4s, v3.4s
+	WORD $0x6e20dd29 // fmul v9.4s, v9.4s, v0.4s
+	WORD $0x4ea4d463 // fsub v3.4s, v3.4s, v4.4s
+	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
+	WORD $0x4e23d444 // fadd v4.4s, v2.4s, v3.4s
+	WORD $0x4ea3d442 // fsub v2.4s, v2.4s, v3.4s
+	WORD $0x4ea9d423 // fsub v3.4s, v1.4s, v9.4s
+	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
+	FMOVQ F8, 48(R0)
+	FMOVQ F16, 112(R0)
+	FMOVD 0(R4), F8
+	FMOVD 8(R4), F9
+	WORD $0x4f8891f0 // fmul v16.4s, v15.4s, v8.s[0]
+	WORD $0x4f895230 // fmls v16.4s, v17.4s, v9.s[0]
+	WORD $0x4f8991e9 // fmul v9.4s, v15.4s, v9.s[0]
+	WORD $0x4f881229 // fmla v9.4s, v17.4s, v8.s[0]
+	ADD R1<<0, R0, R10
+	FMOVQ F16, 48(R10)
+	FMOVQ F9, 112(R10)
+	FMOVD 16(R4), F8
+	FMOVD 24(R4), F9
+	WORD $0x4f8890ef // fmul v15.4s, v7.4s, v8.s[0]
+	WORD $0x4f89516f // fmls v15.4s, v11.4s, v9.s[0]
+	WORD $0x4f8990e7 // fmul v7.4s, v7.4s, v9.s[0]
+	WORD $0x4f881167 // fmla v7.4s, v11.4s, v8.s[0]
+	ADD R1<<1, R0, R10
+	FMOVQ F15, 48(R10)
+	FMOVQ F7, 112(R10)
+	FMOVD 32(R4), F7
+	FMOVD 40(R4), F8
+	WORD $0x4f879089 // fmul v9.4s, v4.4s, v7.s[0]
+	WORD $0x4f885069 // fmls v9.4s, v3.4s, v8.s[0]
+	WORD $0x4f889084 // fmul v4.4s, v4.4s, v8.s[0]
+	WORD $0x4f871064 // fmla v4.4s, v3.4s, v7.s[0]
+	ADD R2<<0, R0, R10
+	FMOVQ F9, 48(R10)
+	FMOVQ F4, 112(R10)
+	FMOVD 48(R4), F3
+	FMOVD 56(R4), F4
+	WORD $0x4f8391c7 // fmul v7.4s, v14.4s, v3.s[0]
+	WORD $0x4f845187 // fmls v7.4s, v12.4s, v4.s[0]
+	WORD $0x4f8491c4 // fmul v4.4s, v14.4s, v4.s[0]
+	WORD $0x4f831184 // fmla v4.4s, v12.4s, v3.s[0]
+	FMOVQ F7, 48(R3)
+	FMOVQ F4, 112(R3)
+	FMOVD 64(R4), F3
+	FMOVD 72(R4), F4
+	WORD $0x4f8391a7 // fmul v7.4s, v13.4s, v3.s[0]
+	WORD $0x4f8450a7 // fmls v7.4s, v5.4s, v4.s[0]
+	WORD $0x4f8491a4 // fmul v4.4s, v13.4s, v4.s[0]
+	WORD $0x4f8310a4 // fmla v4.4s, v5.4s, v3.s[0]
+	ADD R1<<0, R3, R10
+	FMOVQ F7, 48(R10)
+	FMOVQ F4, 112(R10)
+	FMOVD 80(R4), F3
+	FMOVD 88(R4), F4
+	WORD $0x4f839145 // fmul v5.4s, v10.4s, v3.s[0]
+	WORD $0x4f8450c5 // fmls v5.4s, v6.4s, v4.s[0]
+	WORD $0x4f849144 // fmul v4.4s, v10.4s, v4.s[0]
+	WORD $0x4f8310c4 // fmla v4.4s, v6.4s, v3.s[0]
+	ADD R1<<1, R3, R10
+	FMOVQ F5, 48(R10)
+	FMOVQ F4, 112(R10)
+	FMOVD 96(R4), F3
+	FMOVD 104(R4), F4
+	WORD $0x4f839045 // fmul v5.4s, v2.4s, v3.s[0]
+	WORD $0x4f845025 // fmls v5.4s, v1.4s, v4.s[0]
+	WORD $0x4f849042 // fmul v2.4s, v2.4s, v4.s[0]
+	WORD $0x4f831022 // fmla v2.4s, v1.4s, v3.s[0]
+	ADD R2<<0, R3, R10
+	FMOVQ F5, 48(R10)
+	FMOVQ F2, 112(R10)
+	ADD $128, R0
+	ADD $128, R3
+	ADD $128, R5
+	ADD $128, R6
+	ADD $-128, R7
+	ADD $-128, R8
+	ADD $112, R4
+	SUB $1, R9
+	CBNZ R9, loop12
+	RET
+
+// func twistSingleNEON(z, x, factors *float64, rows int)
+TEXT ·twistSingleNEON(SB), NOSPLIT, $0-32
+	MOVD z+0(FP), R0
+	MOVD x+8(FP), R1
+	MOVD factors+16(FP), R2
+	MOVD rows+24(FP), R3
+
+loop4:
+	FMOVD 0(R2), F0
+	FMOVD 8(R2), F1
+	FMOVQ 0(R1), F2
+	WORD $0x4f809043 // fmul v3.4s, v2.4s, v0.s[0]
+	WORD $0x4f819042 // fmul v2.4s, v2.4s, v1.s[0]
+	FMOVQ F3, 0(R0)
+	FMOVQ F2, 64(R0)
+	FMOVQ 16(R1), F2
+	WORD $0x4f809043 // fmul v3.4s, v2.4s, v0.s[0]
+	WORD $0x4f819042 // fmul v2.4s, v2.4s, v1.s[0]
+	FMOVQ F3, 16(R0)
+	FMOVQ F2, 80(R0)
+	FMOVQ 32(R1), F2
+	WORD $0x4f809043 // fmul v3.4s, v2.4s, v0.s[0]
+	WORD $0x4f819042 // fmul v2.4s, v2.4s, v1.s[0]
+	FMOVQ F3, 32(R0)
+	FMOVQ F2, 96(R0)
+	FMOVQ 48(R1), F2
+	WORD $0x4f809040 // fmul v0.4s, v2.4s, v0.s[0]
+	WORD $0x4f819041 // fmul v1.4s, v2.4s, v1.s[0]
+	FMOVQ F0, 48(R0)
+	FMOVQ F1, 112(R0)
+	ADD $128, R0
+	ADD $64, R1
+	ADD $16, R2
+	SUB $1, R3
+	CBNZ R3, loop4
+	RET
+
+// func untwistSingleNEON(x, z, factors *float64, rows int)
+TEXT ·untwistSingleNEON(SB), NOSPLIT, $0-32
+	MOVD z+8(FP), R0
+	MOVD x+0(FP), R1
+	MOVD factors+16(FP), R2
+	MOVD rows+24(FP), R3
+
+loop4:
+	FMOVD 0(R2), F0
+	FMOVD 8(R2), F1
+	FMOVQ 0(R0), F2
+	WORD $0x4f809042 // fmul v2.4s, v2.4s, v0.s[0]
+	FMOVQ 64(R0), F3
+	WORD $0x4f815062 // fmls v2.4s, v3.4s, v1.s[0]
+	FMOVQ F2, 0(R1)
+	FMOVQ 16(R0), F2
+	WORD $0x4f809042 // fmul v2.4s, v2.4s, v0.s[0]
+	FMOVQ 80(R0), F3
+	WORD $0x4f815062 // fmls v2.4s, v3.4s, v1.s[0]
+	FMOVQ F2, 16(R1)
+	FMOVQ 32(R0), F2
+	WORD $0x4f809042 // fmul v2.4s, v2.4s, v0.s[0]
+	FMOVQ 96(R0), F3
+	WORD $0x4f815062 // fmls v2.4s, v3.4s, v1.s[0]
+	FMOVQ F2, 32(R1)
+	FMOVQ 48(R0), F2
+	WORD $0x4f809040 // fmul v0.4s, v2.4s, v0.s[0]
+	FMOVQ 112(R0), F2
+	WORD $0x4f815040 // fmls v0.4s, v2.4s, v1.s[0]
+	FMOVQ F0, 48(R1)
+	ADD $128, R0
+	ADD $64, R1
+	ADD $16, R2
+	SUB $1, R3
+	CBNZ R3, loop4
+	RET
+
+// func foldSingleNEON(up, down, even, odd *float64, rows int)
+TEXT ·foldSingleNEON(SB), NOSPLIT, $0-40
+	MOVD up+0(FP), R0
+	MOVD down+8(FP), R1
+	MOVD even+16(FP), R2
+	MOVD odd+24(FP), R3
+	MOVD rows+32(FP), R4
+
+loop5:
+	FMOVQ 0(R2), F0
+	FMOVQ 0(R3), F1
+	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 0(R0)
+	WORD $0x4ea1d400 // fsub v0.4s, v0.4s, v1.4s
+	FMOVQ F0, 0(R1)
+	FMOVQ 16(R2), F0
+	FMOVQ 16(R3), F1
+	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 16(R0)
+	WORD $0x4ea1d400 // fsub v0.4s, v0.4s, v1.4s
+	FMOVQ F0, 16(R1)
+	FMOVQ 32(R2), F0
+	FMOVQ 32(R3), F1
+	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 32(R0)
+	WORD $0x4ea1d400 // fsub v0.4s, v0.4s, v1.4s
+	FMOVQ F0, 32(R1)
+	FMOVQ 48(R2), F0
+	FMOVQ 48(R3), F1
+	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 48(R0)
+	WORD $0x4ea1d400 // fsub v0.4s, v0.4s, v1.4s
+	FMOVQ F0, 48(R1)
+	ADD $64, R0
+	ADD $64, R2
+	ADD $64, R3
+	ADD $-64, R1
+	SUB $1, R4
+	CBNZ R4, loop5
+	RET
+
+// func unfoldSingleNEON(x, even, carry, up, down, p, q, gain *float64, rows int)
+TEXT ·unfoldSingleNEON(SB), NOSPLIT, $0-72
+	MOVD x+0(FP), R0
+	MOVD even+8(FP), R1
+	MOVD carry+16(FP), R2
+	MOVD up+24(FP), R3
+	MOVD down+32(FP), R4
+	MOVD p+40(FP), R5
+	MOVD q+48(FP), R6
+	MOVD gain+56(FP), R7
+	MOVD rows+64(FP), R8
+
+loop9:
+	FMOVQ 0(R3), F0
+	FMOVQ 0(R4), F1
+	FMOVQ 0(R0), F2
+	WORD $0x4e21d403 // fadd v3.4s, v0.4s, v1.4s
+	FMOVD 0(R5), F4
+	FMOVD 0(R6), F5
+	WORD $0x4f849046 // fmul v6.4s, v2.4s, v4.s[0]
+	WORD $0x4f855066 // fmls v6.4s, v3.4s, v5.s[0]
+	WORD $0x4f859042 // fmul v2.4s, v2.4s, v5.s[0]
+	WORD $0x4f841062 // fmla v2.4s, v3.4s, v4.s[0]
+	WORD $0x4ea0d420 // fsub v0.4s, v1.4s, v0.4s
+	FMOVQ 0(R2), F1
+	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
+	FMOVD 0(R7), F1
+	WORD $0x4f819000 // fmul v0.4s, v0.4s, v1.s[0]
+	FMOVQ F0, 0(R0)
+	FMOVQ F6, 0(R2)
+	FMOVQ F2, 0(R1)
+	FMOVQ 16(R3), F0
+	FMOVQ 16(R4), F1
+	FMOVQ 16(R0), F2
+	WORD $0x4e21d403 // fadd v3.4s, v0.4s, v1.4s
+	FMOVD 0(R5), F4
+	FMOVD 0(R6), F5
+	WORD $0x4f849046 // fmul v6.4s, v2.4s, v4.s[0]
+	WORD $0x4f855066 // fmls v6.4s, v3.4s, v5.s[0]
+	WORD $0x4f859042 // fmul v2.4s, v2.4s, v5.s[0]
+	WORD $0x4f841062 // fmla v2.4s, v3.4s, v4.s[0]
+	WORD $0x4ea0d420 // fsub v0.4s, v1.4s, v0.4s
+	FMOVQ 16(R2), F1
+	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
+	FMOVD 0(R7), F1
+	WORD $0x4f819000 // fmul v0.4s, v0.4s, v1.s[0]
+	FMOVQ F0, 16(R0)
+	FMOVQ F6, 16(R2)
+	FMOVQ F2, 16(R1)
+	FMOVQ 32(R3), F0
+	FMOVQ 32(R4), F1
+	FMOVQ 32(R0), F2
+	WORD $0x4e21d403 // fadd v3.4s, v0.4s, v1.4s
+	FMOVD 0(R5), F4
+	FMOVD 0(R6), F5
+	WORD $0x4f849046 // fmul v6.4s, v2.4s, v4.s[0]
+	WORD $0x4f855066 // fmls v6.4s, v3.4s, v5.s[0]
+	WORD $0x4f859042 // fmul v2.4s, v2.4s, v5.s[0]
+	WORD $0x4f841062 // fmla v2.4s, v3.4s, v4.s[0]
+	WORD $0x4ea0d420 // fsub v0.4s, v1.4s, v0.4s
+	FMOVQ 32(R2), F1
+	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
+	FMOVD 0(R7), F1
+	WORD $0x4f819000 // fmul v0.4s, v0.4s, v1.s[0]
+	FMOVQ F0, 32(R0)
+	FMOVQ F6, 32(R2)
+	FMOVQ F2, 32(R1)
+	FMOVQ 48(R3), F0
+	FMOVQ 48(R4), F1
+	FMOVQ 48(R0), F2
+	WORD $0x4e21d403 // fadd v3.4s, v0.4s, v1.4s
+	FMOVD 0(R5), F4
+	FMOVD 0(R6), F5
+	WORD $0x4f849046 // fmul v6.4s, v2.4s, v4.s[0]
+	WORD $0x4f855066 // fmls v6.4s, v3.4s, v5.s[0]
+	WORD $0x4f859042 // fmul v2.4s, v2.4s, v5.s[0]
+	WORD $0x4f841062 // fmla v2.4s, v3.4s, v4.s[0]
+	WORD $0x4ea0d420 // fsub v0.4s, v1.4s, v0.4s
+	FMOVQ 48(R2), F1
+	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
+	FMOVD 0(R7), F1
+	WORD $0x4f819000 // fmul v0.4s, v0.4s, v1.s[0]
+	FMOVQ F0, 48(R0)
+	FMOVQ F6, 48(R2)
+	FMOVQ F2, 48(R1)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $64, R3
+	ADD $-64, R4
+	ADD $8, R5
+	ADD $8, R6
+	ADD $8, R7
+	SUB $1, R8
+	CBNZ R8, loop9
+	RET
+
+// func untangleSingleNEON(up, down, z *float64, pairs *int32, weights *float64, rows int)
+TEXT ·untangleSingleNEON(SB), NOSPLIT, $0-48
+	MOVD up+0(FP), R0
+	MOVD down+8(FP), R1
+	MOVD z+16(FP), R2
+	MOVD pairs+24(FP), R3
+	MOVD weights+32(FP), R4
+	MOVD rows+40(FP), R5
+
+loop6:
+	MOVW 0(R3), R6
+	LSL $7, R6
+	MOVW 4(R3), R7
+	LSL $7, R7
+	FMOVD 0(R4), F0
+	FMOVD 8(R4), F1
+	FMOVD 16(R4), F2
+	FMOVD 24(R4), F3
+	FMOVD 32(R4), F4
+	FMOVD 40(R4), F5
+	ADD R6<<0, R2, R6
+	FMOVQ 0(R6), F6
+	FMOVQ 64(R6), F7
+	ADD R7<<0, R2, R7
+	FMOVQ 0(R7), F8
+	FMOVQ 64(R7), F9
+	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
+	WORD $0x4f8090c8 // fmul v8.4s, v6.4s, v0.s[0]
+	WORD $0x4f8110e8 // fmla v8.4s, v7.4s, v1.s[0]
+	WORD $0x4f821128 // fmla v8.4s, v9.4s, v2.s[0]
+	FMOVQ F8, 0(R0)
+	WORD $0x4f8390c6 // fmul v6.4s, v6.4s, v3.s[0]
+	WORD $0x4f8410e6 // fmla v6.4s, v7.4s, v4.s[0]
+	WORD $0x4f851126 // fmla v6.4s, v9.4s, v5.s[0]
+	FMOVQ F6, 0(R1)
+	FMOVQ 16(R6), F6
+	FMOVQ 80(R6), F7
+	FMOVQ 16(R7), F8
+	FMOVQ 80(R7), F9
+	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
+	WORD $0x4f8090c8 // fmul v8.4s, v6.4s, v0.s[0]
+	WORD $0x4f8110e8 // fmla v8.4s, v7.4s, v1.s[0]
+	WORD $0x4f821128 // fmla v8.4s, v9.4s, v2.s[0]
+	FMOVQ F8, 16(R0)
+	WORD $0x4f8390c6 // fmul v6.4s, v6.4s, v3.s[0]
+	WORD $0x4f8410e6 // fmla v6.4s, v7.4s, v4.s[0]
+	WORD $0x4f851126 // fmla v6.4s, v9.4s, v5.s[0]
+	FMOVQ F6, 16(R1)
+	FMOVQ 32(R6), F6
+	FMOVQ 96(R6), F7
+	FMOVQ 32(R7), F8
+	FMOVQ 96(R7), F9
+	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
+	WORD $0x4f8090c8 // fmul v8.4s, v6.4s, v0.s[0]
+	WORD $0x4f8110e8 // fmla v8.4s, v7.4s, v1.s[0]
+	WORD $0x4f821128 // fmla v8.4s, v9.4s, v2.s[0]
+	FMOVQ F8, 32(R0)
+	WORD $0x4f8390c6 // fmul v6.4s, v6.4s, v3.s[0]
+	WORD $0x4f8410e6 // fmla v6.4s, v7.4s, v4.s[0]
+	WORD $0x4f851126 // fmla v6.4s, v9.4s, v5.s[0]
+	FMOVQ F6, 32(R1)
+	FMOVQ 48(R6), F6
+	FMOVQ 112(R6), F7
+	FMOVQ 48(R7), F8
+	FMOVQ 112(R7), F9
+	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
+	WORD $0x4f8090c0 // fmul v0.4s, v6.4s, v0.s[0]
+	WORD $0x4f8110e0 // fmla v0.4s, v7.4s, v1.s[0]
+	WORD $0x4f821120 // fmla v0.4s, v9.4s, v2.s[0]
+	FMOVQ F0, 48(R0)
+	WORD $0x4f8390c0 // fmul v0.4s, v6.4s, v3.s[0]
+	WORD $0x4f8410e0 // fmla v0.4s, v7.4s, v4.s[0]
+	WORD $0x4f851120 // fmla v0.4s, v9.4s, v5.s[0]
+	FMOVQ F0, 48(R1)
+	ADD $64, R0
+	ADD $-64, R1
+	ADD $8, R3
+	ADD $48, R4
+	SUB $1, R5
+	CBNZ R5, loop6
+	RET
+
+// func multiplySingleNEON(z, factors *float64, elements int)
+TEXT ·multiplySingleNEON(SB), NOSPLIT, $0-24
+	MOVD z+0(FP), R0
+	MOVD factors+8(FP), R1
+	MOVD elements+16(FP), R2
+
+loop3:
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R1), F2
+	FMOVQ 64(R1), F3
+	WORD $0x6e22dc04 // fmul v4.4s, v0.4s, v2.4s
+	WORD $0x4ea3cc24 // fmls v4.4s, v1.4s, v3.4s
+	WORD $0x6e23dc00 // fmul v0.4s, v0.4s, v3.4s
+	WORD $0x4e22cc20 // fmla v0.4s, v1.4s, v2.4s
+	FMOVQ F4, 0(R0)
+	FMOVQ F0, 64(R0)
+	FMOVQ 16(R0), F0
+	FMOVQ 80(R0), F1
+	FMOVQ 16(R1), F2
+	FMOVQ 80(R1), F3
+	WORD $0x6e22dc04 // fmul v4.4s, v0.4s, v2.4s
+	WORD $0x4ea3cc24 // fmls v4.4s, v1.4s, v3.4s
+	WORD $0x6e23dc00 // fmul v0.4s, v0.4s, v3.4s
+	WORD $0x4e22cc20 // fmla v0.4s, v1.4s, v2.4s
+	FMOVQ F4, 16(R0)
+	FMOVQ F0, 80(R0)
+	FMOVQ 32(R0), F0
+	FMOVQ 96(R0), F1
+	FMOVQ 32(R1), F2
+	FMOVQ 96(R1), F3
+	WORD $0x6e22dc04 // fmul v4.4s, v0.4s, v2.4s
+	WORD $0x4ea3cc24 // fmls v4.4s, v1.4s, v3.4s
+	WORD $0x6e23dc00 // fmul v0.4s, v0.4s, v3.4s
+	WORD $0x4e22cc20 // fmla v0.4s, v1.4s, v2.4s
+	FMOVQ F4, 32(R0)
+	FMOVQ F0, 96(R0)
+	FMOVQ 48(R0), F0
+	FMOVQ 112(R0), F1
+	FMOVQ 48(R1), F2
+	FMOVQ 112(R1), F3
+	WORD $0x6e22dc04 // fmul v4.4s, v0.4s, v2.4s
+	WORD $0x4ea3cc24 // fmls v4.4s, v1.4s, v3.4s
+	WORD $0x6e23dc00 // fmul v0.4s, v0.4s, v3.4s
+	WORD $0x4e22cc20 // fmla v0.4s, v1.4s, v2.4s
+	FMOVQ F4, 48(R0)
+	FMOVQ F0, 112(R0)
+	ADD $128, R0
+	ADD $128, R1
+	SUB $1, R2
+	CBNZ R2, loop3
+	RET
+
+// func divideBlockSingleNEON(dst, z, byRow, byLane *float64, elements int)
+TEXT ·divideBlockSingleNEON(SB), NOSPLIT, $0-40
+	MOVD $0x3f8000003f800000, R0 // 0.007812501848093234
+	VDUP R0, V0.D2
+	MOVD dst+0(FP), R0
+	MOVD z+8(FP), R1
+	MOVD byRow+16(FP), R2
+	MOVD byLane+24(FP), R3
+	MOVD elements+32(FP), R4
+
+loop5:
+	FMOVD 0(R2), F1
+	FMOVD 8(R2), F2
+	VDUP V1.D[0], V3.D2
+	FMOVQ 0(R3), F4
+	WORD $0x4e24d463 // fadd v3.4s, v3.4s, v4.4s
+	VDUP V2.D[0], V4.D2
+	FMOVQ 64(R3), F5
+	WORD $0x4e25d484 // fadd v4.4s, v4.4s, v5.4s
+	VMOV V0.B16, V5.B16
+	WORD $0x6e23dc66 // fmul v6.4s, v3.4s, v3.4s
+	WORD $0x4e24cc86 // fmla v6.4s, v4.4s, v4.4s
+	WORD $0x6e26fca5 // fdiv v5.4s, v5.4s, v6.4s
+	FMOVQ 0(R1), F6
+	FMOVQ 64(R1), F7
+	WORD $0x6e23dce8 // fmul v8.4s, v7.4s, v3.4s
+	WORD $0x4ea4ccc8 // fmls v8.4s, v6.4s, v4.4s
+	WORD $0x6e24dce4 // fmul v4.4s, v7.4s, v4.4s
+	WORD $0x4e23ccc4 // fmla v4.4s, v6.4s, v3.4s
+	WORD $0x6e25dc83 // fmul v3.4s, v4.4s, v5.4s
+	WORD $0x6e25dd04 // fmul v4.4s, v8.4s, v5.4s
+	FMOVQ F3, 0(R0)
+	FMOVQ F4, 64(R0)
+	VDUP V1.D[0], V3.D2
+	FMOVQ 16(R3), F4
+	WORD $0x4e24d463 // fadd v3.4s, v3.4s, v4.4s
+	VDUP V2.D[0], V4.D2
+	FMOVQ 80(R3), F5
+	WORD $0x4e25d484 // fadd v4.4s, v4.4s, v5.4s
+	VMOV V0.B16, V5.B16
+	WORD $0x6e23dc66 // fmul v6.4s, v3.4s, v3.4s
+	WORD $0x4e24cc86 // fmla v6.4s, v4.4s, v4.4s
+	WORD $0x6e26fca5 // fdiv v5.4s, v5.4s, v6.4s
+	FMOVQ 16(R1), F6
+	FMOVQ 80(R1), F7
+	WORD $0x6e23dce8 // fmul v8.4s, v7.4s, v3.4s
+	WORD $0x4ea4ccc8 // fmls v8.4s, v6.4s, v4.4s
+	WORD $0x6e24dce4 // fmul v4.4s, v7.4s, v4.4s
+	WORD $0x4e23ccc4 // fmla v4.4s, v6.4s, v3.4s
+	WORD $0x6e25dc83 // fmul v3.4s, v4.4s, v5.4s
+	WORD $0x6e25dd04 // fmul v4.4s, v8.4s, v5.4s
+	FMOVQ F3, 16(R0)
+	FMOVQ F4, 80(R0)
+	VDUP V1.D[0], V3.D2
+	FMOVQ 32(R3), F4
+	WORD $0x4e24d463 // fadd v3.4s, v3.4s, v4.4s
+	VDUP V2.D[0], V4.D2
+	FMOVQ 96(R3), F5
+	WORD $0x4e25d484 // fadd v4.4s, v4.4s, v5.4s
+	VMOV V0.B16, V5.B16
+	WORD $0x6e23dc66 // fmul v6.4s, v3.4s, v3.4s
+	WORD $0x4e24cc86 // fmla v6.4s, v4.4s, v4.4s
+	WORD $0x6e26fca5 // fdiv v5.4s, v5.4s, v6.4s
+	FMOVQ 32(R1), F6
+	FMOVQ 96(R1), F7
+	WORD $0x6e23dce8 // fmul v8.4s, v7.4s, v3.4s
+	WORD $0x4ea4ccc8 // fmls v8.4s, v6.4s, v4.4s
+	WORD $0x6e24dce4 // fmul v4.4s, v7.4s, v4.4s
+	WORD $0x4e23ccc4 // fmla v4.4s, v6.4s, v3.4s
+	WORD $0x6e25dc83 // fmul v3.4s, v4.4s, v5.4s
+	WORD $0x6e25dd04 // fmul v4.4s, v8.4s, v5.4s
+	FMOVQ F3, 32(R0)
+	FMOVQ F4, 96(R0)
+	VDUP V1.D[0], V1.D2
+	FMOVQ 48(R3), F3
+	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
+	VDUP V2.D[0], V2.D2
+	FMOVQ 112(R3), F3
+	WORD $0x4e23d442 // fadd v2.4s, v2.4s, v3.4s
+	VMOV V0.B16, V3.B16
+	WORD $0x6e21dc24 // fmul v4.4s, v1.4s, v1.4s
+	WORD $0x4e22cc44 // fmla v4.4s, v2.4s, v2.4s
+	WORD $0x6e24fc63 // fdiv v3.4s, v3.4s, v4.4s
+	FMOVQ 48(R1), F4
+	FMOVQ 112(R1), F5
+	WORD $0x6e21dca6 // fmul v6.4s, v5.4s, v1.4s
+	WORD $0x4ea2cc86 // fmls v6.4s, v4.4s, v2.4s
+	WORD $0x6e22dca2 // fmul v2.4s, v5.4s, v2.4s
+	WORD $0x4e21cc82 // fmla v2.4s, v4.4s, v1.4s
+	WORD $0x6e23dc41 // fmul v1.4s, v2.4s, v3.4s
+	WORD $0x6e23dcc2 // fmul v2.4s, v6.4s, v3.4s
+	FMOVQ F1, 48(R0)
+	FMOVQ F2, 112(R0)
+	ADD $128, R0
+	ADD $128, R1
+	ADD $16, R2
+	SUB $1, R4
+	CBNZ R4, loop5
+	RET
+
+// func scatterRowsSingleNEON(dst, block, weights *float64, stride, rows int, beta float64)
+TEXT ·scatterRowsSingleNEON(SB), NOSPLIT, $0-48
+	MOVD dst+0(FP), R0
+	MOVD block+8(FP), R1
+	MOVD weights+16(FP), R2
+	MOVD stride+24(FP), R3
+	LSL $3, R3
+	FMOVD beta+40(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVQ 0(R2), F0
+	FMOVQ 16(R2), F1
+	FMOVQ 32(R2), F2
+	FMOVQ 48(R2), F3
+	MOVD rows+32(FP), R2
+
+loop12:
+	FMOVQ 0(R1), F4
+	WORD $0x6e24dc04 // fmul v4.4s, v0.4s, v4.4s
+	FMOVQ F4, 0(R0)
+	FMOVQ 16(R1), F4
+	WORD $0x6e24dc24 // fmul v4.4s, v1.4s, v4.4s
+	FMOVQ F4, 16(R0)
+	FMOVQ 32(R1), F4
+	WORD $0x6e24dc44 // fmul v4.4s, v2.4s, v4.4s
+	FMOVQ F4, 32(R0)
+	FMOVQ 48(R1), F4
+	WORD $0x6e24dc64 // fmul v4.4s, v3.4s, v4.4s
+	FMOVQ F4, 48(R0)
+	ADD R3, R0
+	ADD $64, R1
+	SUB $1, R2
+	CBNZ R2, loop12
+	RET
+
+// func scatterAddRowsSingleNEON(dst, block, weights *float64, stride, rows int, beta float64)
+TEXT ·scatterAddRowsSingleNEON(SB), NOSPLIT, $0-48
+	MOVD dst+0(FP), R0
+	MOVD block+8(FP), R1
+	MOVD weights+16(FP), R2
+	MOVD stride+24(FP), R3
+	LSL $3, R3
+	FMOVD beta+40(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVQ 0(R2), F1
+	FMOVQ 16(R2), F2
+	FMOVQ 32(R2), F3
+	FMOVQ 48(R2), F4
+	MOVD rows+32(FP), R2
+
+loop12:
+	FMOVQ 0(R1), F5
+	WORD $0x6e25dc25 // fmul v5.4s, v1.4s, v5.4s
+	FMOVQ 0(R0), F6
+	WORD $0x4e26cc05 // fmla v5.4s, v0.4s, v6.4s
+	FMOVQ F5, 0(R0)
+	FMOVQ 16(R1), F5
+	WORD $0x6e25dc45 // fmul v5.4s, v2.4s, v5.4s
+	FMOVQ 16(R0), F6
+	WORD $0x4e26cc05 // fmla v5.4s, v0.4s, v6.4s
+	FMOVQ F5, 16(R0)
+	FMOVQ 32(R1), F5
+	WORD $0x6e25dc65 // fmul v5.4s, v3.4s, v5.4s
+	FMOVQ 32(R0), F6
+	WORD $0x4e26cc05 // fmla v5.4s, v0.4s, v6.4s
+	FMOVQ F5, 32(R0)
+	FMOVQ 48(R1), F5
+	WORD $0x6e25dc85 // fmul v5.4s, v4.4s, v5.4s
+	FMOVQ 48(R0), F6
+	WORD $0x4e26cc05 // fmla v5.4s, v0.4s, v6.4s
+	FMOVQ F5, 48(R0)
+	ADD R3, R0
+	ADD $64, R1
+	SUB $1, R2
+	CBNZ R2, loop12
+	RET
+
+// func dotSingleNEON(x, y *float64, n int) float64
+TEXT ·dotSingleNEON(SB), NOSPLIT, $0-32
+	MOVD $0x0, R0 // 0
+	VDUP R0, V0.D2
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V0.B16
+	MOVD x+0(FP), R0
+	MOVD y+8(FP), R1
+	MOVD n+16(FP), R2
+	LSR $5, R2
+
+loop8:
+	FMOVQ 0(R0), F4
+	FMOVQ 0(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 16(R0), F4
+	FMOVQ 16(R1), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 32(R0), F4
+	FMOVQ 32(R1), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 48(R0), F4
+	FMOVQ 48(R1), F5
+	WORD $0x4e25cc80 // fmla v0.4s, v4.4s, v5.4s
+	FMOVQ 64(R0), F4
+	FMOVQ 64(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 80(R0), F4
+	FMOVQ 80(R1), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 96(R0), F4
+	FMOVQ 96(R1), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 112(R0), F4
+	FMOVQ 112(R1), F5
+	WORD $0x4e25cc80 // fmla v0.4s, v4.4s, v5.4s
+	FMOVQ 128(R0), F4
+	FMOVQ 128(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 144(R0), F4
+	FMOVQ 144(R1), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 160(R0), F4
+	FMOVQ 160(R1), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 176(R0), F4
+	FMOVQ 176(R1), F5
+	WORD $0x4e25cc80 // fmla v0.4s, v4.4s, v5.4s
+	FMOVQ 192(R0), F4
+	FMOVQ 192(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 208(R0), F4
+	FMOVQ 208(R1), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 224(R0), F4
+	FMOVQ 224(R1), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 240(R0), F4
+	FMOVQ 240(R1), F5
+	WORD $0x4e25cc80 // fmla v0.4s, v4.4s, v5.4s
+	ADD $256, R0
+	ADD $256, R1
+	SUB $1, R2
+	CBNZ R2, loop8
+	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
+	WORD $0x4e20d460 // fadd v0.4s, v3.4s, v0.4s
+	WORD $0x4e20d420 // fadd v0.4s, v1.4s, v0.4s
+	WORD $0x0e617801 // fcvtl v1.2d, v0.2s
+	WORD $0x4e617800 // fcvtl2 v0.2d, v0.4s
+	WORD $0x4e60d420 // fadd v0.2d, v1.2d, v0.2d
+	WORD $0x7e70d800 // faddp d0, v0.2d
+	FMOVD F0, ret+24(FP)
+	RET
+
+// func combineSingleNEON(dst, x, y *float64, n int, a, b float64) float64
+TEXT ·combineSingleNEON(SB), NOSPLIT, $0-56
+	MOVD $0x0, R0 // 0
+	VDUP R0, V0.D2
+	FMOVD a+32(FP), F1
+	VDUP V1.D[0], V1.D2
+	FMOVD b+40(FP), F2
+	VDUP V2.D[0], V2.D2
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	VMOV V0.B16, V5.B16
+	VMOV V0.B16, V0.B16
+	MOVD dst+0(FP), R0
+	MOVD x+8(FP), R1
+	MOVD y+16(FP), R2
+	MOVD n+24(FP), R3
+	LSR $5, R3
+
+loop13:
+	FMOVQ 0(R1), F6
+	WORD $0x6e26dc26 // fmul v6.4s, v1.4s, v6.4s
+	FMOVQ 0(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 0(R0)
+	WORD $0x4e26ccc3 // fmla v3.4s, v6.4s, v6.4s
+	FMOVQ 16(R1), F6
+	WORD $0x6e26dc26 // fmul v6.4s, v1.4s, v6.4s
+	FMOVQ 16(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 16(R0)
+	WORD $0x4e26ccc4 // fmla v4.4s, v6.4s, v6.4s
+	FMOVQ 32(R1), F6
+	WORD $0x6e26dc26 // fmul v6.4s, v1.4s, v6.4s
+	FMOVQ 32(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 32(R0)
+	WORD $0x4e26ccc5 // fmla v5.4s, v6.4s, v6.4s
+	FMOVQ 48(R1), F6
+	WORD $0x6e26dc26 // fmul v6.4s, v1.4s, v6.4s
+	FMOVQ 48(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 48(R0)
+	WORD $0x4e26ccc0 // fmla v0.4s, v6.4s, v6.4s
+	FMOVQ 64(R1), F6
+	WORD $0x6e26dc26 // fmul v6.4s, v1.4s, v6.4s
+	FMOVQ 64(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 64(R0)
+	WORD $0x4e26ccc3 // fmla v3.4s, v6.4s, v6.4s
+	FMOVQ 80(R1), F6
+	WORD $0x6e26dc26 // fmul v6.4s, v1.4s, v6.4s
+	FMOVQ 80(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 80(R0)
+	WORD $0x4e26ccc4 // fmla v4.4s, v6.4s, v6.4s
+	FMOVQ 96(R1), F6
+	WORD $0x6e26dc26 // fmul v6.4s, v1.4s, v6.4s
+	FMOVQ 96(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 96(R0)
+	WORD $0x4e26ccc5 // fmla v5.4s, v6.4s, v6.4s
+	FMOVQ 112(R1), F6
+	WORD $0x6e26dc26 // fmul v6.4s, v1.4s, v6.4s
+	FMOVQ 112(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 112(R0)
+	WORD $0x4e26ccc0 // fmla v0.4s, v6.4s, v6.4s
+	FMOVQ 128(R1), F6
+	WORD $0x6e26dc26 // fmul v6.4s, v1.4s, v6.4s
+	FMOVQ 128(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 128(R0)
+	WORD $0x4e26ccc3 // fmla v3.4s, v6.4s, v6.4s
+	FMOVQ 144(R1), F6
+	WORD $0x6e26dc26 // fmul v6.4s, v1.4s, v6.4s
+	FMOVQ 144(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 144(R0)
+	WORD $0x4e26ccc4 // fmla v4.4s, v6.4s, v6.4s
+	FMOVQ 160(R1), F6
+	WORD $0x6e26dc26 // fmul v6.4s, v1.4s, v6.4s
+	FMOVQ 160(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 160(R0)
+	WORD $0x4e26ccc5 // fmla v5.4s, v6.4s, v6.4s
+	FMOVQ 176(R1), F6
+	WORD $0x6e26dc26 // fmul v6.4s, v1.4s, v6.4s
+	FMOVQ 176(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 176(R0)
+	WORD $0x4e26ccc0 // fmla v0.4s, v6.4s, v6.4s
+	FMOVQ 192(R1), F6
+	WORD $0x6e26dc26 // fmul v6.4s, v1.4s, v6.4s
+	FMOVQ 192(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 192(R0)
+	WORD $0x4e26ccc3 // fmla v3.4s, v6.4s, v6.4s
+	FMOVQ 208(R1), F6
+	WORD $0x6e26dc26 // fmul v6.4s, v1.4s, v6.4s
+	FMOVQ 208(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 208(R0)
+	WORD $0x4e26ccc4 // fmla v4.4s, v6.4s, v6.4s
+	FMOVQ 224(R1), F6
+	WORD $0x6e26dc26 // fmul v6.4s, v1.4s, v6.4s
+	FMOVQ 224(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 224(R0)
+	WORD $0x4e26ccc5 // fmla v5.4s, v6.4s, v6.4s
+	FMOVQ 240(R1), F6
+	WORD $0x6e26dc26 // fmul v6.4s, v1.4s, v6.4s
+	FMOVQ 240(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 240(R0)
+	WORD $0x4e26ccc0 // fmla v0.4s, v6.4s, v6.4s
+	ADD $256, R0
+	ADD $256, R1
+	ADD $256, R2
+	SUB $1, R3
+	CBNZ R3, loop13
+	WORD $0x4e24d461 // fadd v1.4s, v3.4s, v4.4s
+	WORD $0x4e20d4a0 // fadd v0.4s, v5.4s, v0.4s
+	WORD $0x4e20d420 // fadd v0.4s, v1.4s, v0.4s
+	WORD $0x0e617801 // fcvtl v1.2d, v0.2s
+	WORD $0x4e617800 // fcvtl2 v0.2d, v0.4s
+	WORD $0x4e60d420 // fadd v0.2d, v1.2d, v0.2d
+	WORD $0x7e70d800 // faddp d0, v0.2d
+	FMOVD F0, ret+48(FP)
+	RET
+
+// func productSingleNEON(dst, x, y *float64, n int) float64
+TEXT ·productSingleNEON(SB), NOSPLIT, $0-40
+	MOVD $0x0, R0 // 0
+	VDUP R0, V0.D2
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V0.B16
+	MOVD dst+0(FP), R0
+	MOVD x+8(FP), R1
+	MOVD y+16(FP), R2
+	MOVD n+24(FP), R3
+	LSR $5, R3
+
+loop9:
+	FMOVQ 0(R1), F4
+	FMOVQ 0(R2), F5
+	WORD $0x6e25dc85 // fmul v5.4s, v4.4s, v5.4s
+	FMOVQ F5, 0(R0)
+	WORD $0x4e24cca1 // fmla v1.4s, v5.4s, v4.4s
+	FMOVQ 16(R1), F4
+	FMOVQ 16(R2), F5
+	WORD $0x6e25dc85 // fmul v5.4s, v4.4s, v5.4s
+	FMOVQ F5, 16(R0)
+	WORD $0x4e24cca2 // fmla v2.4s, v5.4s, v4.4s
+	FMOVQ 32(R1), F4
+	FMOVQ 32(R2), F5
+	WORD $0x6e25dc85 // fmul v5.4s, v4.4s, v5.4s
+	FMOVQ F5, 32(R0)
+	WORD $0x4e24cca3 // fmla v3.4s, v5.4s, v4.4s
+	FMOVQ 48(R1), F4
+	FMOVQ 48(R2), F5
+	WORD $0x6e25dc85 // fmul v5.4s, v4.4s, v5.4s
+	FMOVQ F5, 48(R0)
+	WORD $0x4e24cca0 // fmla v0.4s, v5.4s, v4.4s
+	FMOVQ 64(R1), F4
+	FMOVQ 64(R2), F5
+	WORD $0x6e25dc85 // fmul v5.4s, v4.4s, v5.4s
+	FMOVQ F5, 64(R0)
+	WORD $0x4e24cca1 // fmla v1.4s, v5.4s, v4.4s
+	FMOVQ 80(R1), F4
+	FMOVQ 80(R2), F5
+	WORD $0x6e25dc85 // fmul v5.4s, v4.4s, v5.4s
+	FMOVQ F5, 80(R0)
+	WORD $0x4e24cca2 // fmla v2.4s, v5.4s, v4.4s
+	FMOVQ 96(R1), F4
+	FMOVQ 96(R2), F5
+	WORD $0x6e25dc85 // fmul v5.4s, v4.4s, v5.4s
+	FMOVQ F5, 96(R0)
+	WORD $0x4e24cca3 // fmla v3.4s, v5.4s, v4.4s
+	FMOVQ 112(R1), F4
+	FMOVQ 112(R2), F5
+	WORD $0x6e25dc85 // fmul v5.4s, v4.4s, v5.4s
+	FMOVQ F5, 112(R0)
+	WORD $0x4e24cca0 // fmla v0.4s, v5.4s, v4.4s
+	FMOVQ 128(R1), F4
+	FMOVQ 128(R2), F5
+	WORD $0x6e25dc85 // fmul v5.4s, v4.4s, v5.4s
+	FMOVQ F5, 128(R0)
+	WORD $0x4e24cca1 // fmla v1.4s, v5.4s, v4.4s
+	FMOVQ 144(R1), F4
+	FMOVQ 144(R2), F5
+	WORD $0x6e25dc85 // fmul v5.4s, v4.4s, v5.4s
+	FMOVQ F5, 144(R0)
+	WORD $0x4e24cca2 // fmla v2.4s, v5.4s, v4.4s
+	FMOVQ 160(R1), F4
+	FMOVQ 160(R2), F5
+	WORD $0x6e25dc85 // fmul v5.4s, v4.4s, v5.4s
+	FMOVQ F5, 160(R0)
+	WORD $0x4e24cca3 // fmla v3.4s, v5.4s, v4.4s
+	FMOVQ 176(R1), F4
+	FMOVQ 176(R2), F5
+	WORD $0x6e25dc85 // fmul v5.4s, v4.4s, v5.4s
+	FMOVQ F5, 176(R0)
+	WORD $0x4e24cca0 // fmla v0.4s, v5.4s, v4.4s
+	FMOVQ 192(R1), F4
+	FMOVQ 192(R2), F5
+	WORD $0x6e25dc85 // fmul v5.4s, v4.4s, v5.4s
+	FMOVQ F5, 192(R0)
+	WORD $0x4e24cca1 // fmla v1.4s, v5.4s, v4.4s
+	FMOVQ 208(R1), F4
+	FMOVQ 208(R2), F5
+	WORD $0x6e25dc85 // fmul v5.4s, v4.4s, v5.4s
+	FMOVQ F5, 208(R0)
+	WORD $0x4e24cca2 // fmla v2.4s, v5.4s, v4.4s
+	FMOVQ 224(R1), F4
+	FMOVQ 224(R2), F5
+	WORD $0x6e25dc85 // fmul v5.4s, v4.4s, v5.4s
+	FMOVQ F5, 224(R0)
+	WORD $0x4e24cca3 // fmla v3.4s, v5.4s, v4.4s
+	FMOVQ 240(R1), F4
+	FMOVQ 240(R2), F5
+	WORD $0x6e25dc85 // fmul v5.4s, v4.4s, v5.4s
+	FMOVQ F5, 240(R0)
+	WORD $0x4e24cca0 // fmla v0.4s, v5.4s, v4.4s
+	ADD $256, R0
+	ADD $256, R1
+	ADD $256, R2
+	SUB $1, R3
+	CBNZ R3, loop9
+	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
+	WORD $0x4e20d460 // fadd v0.4s, v3.4s, v0.4s
+	WORD $0x4e20d420 // fadd v0.4s, v1.4s, v0.4s
+	WORD $0x0e617801 // fcvtl v1.2d, v0.2s
+	WORD $0x4e617800 // fcvtl2 v0.2d, v0.4s
+	WORD $0x4e60d420 // fadd v0.2d, v1.2d, v0.2d
+	WORD $0x7e70d800 // faddp d0, v0.2d
+	FMOVD F0, ret+32(FP)
+	RET
+
+// func addProductSingleNEON(dst, x, y *float64, n int)
+TEXT ·addProductSingleNEON(SB), NOSPLIT, $0-32
+	MOVD dst+0(FP), R0
+	MOVD x+8(FP), R1
+	MOVD y+16(FP), R2
+	MOVD n+24(FP), R3
+	LSR $5, R3
+
+loop5:
+	FMOVQ 0(R0), F0
+	FMOVQ 0(R1), F1
+	FMOVQ 0(R2), F2
+	WORD $0x4e22cc20 // fmla v0.4s, v1.4s, v2.4s
+	FMOVQ F0, 0(R0)
+	FMOVQ 16(R0), F0
+	FMOVQ 16(R1), F1
+	FMOVQ 16(R2), F2
+	WORD $0x4e22cc20 // fmla v0.4s, v1.4s, v2.4s
+	FMOVQ F0, 16(R0)
+	FMOVQ 32(R0), F0
+	FMOVQ 32(R1), F1
+	FMOVQ 32(R2), F2
+	WORD $0x4e22cc20 // fmla v0.4s, v1.4s, v2.4s
+	FMOVQ F0, 32(R0)
+	FMOVQ 48(R0), F0
+	FMOVQ 48(R1), F1
+	FMOVQ 48(R2), F2
+	WORD $0x4e22cc20 // fmla v0.4s, v1.4s, v2.4s
+	FMOVQ F0, 48(R0)
+	FMOVQ 64(R0), F0
+	FMOVQ 64(R1), F1
+	FMOVQ 64(R2), F2
+	WORD $0x4e22cc20 // fmla v0.4s, v1.4s, v2.4s
+	FMOVQ F0, 64(R0)
+	FMOVQ 80(R0), F0
+	FMOVQ 80(R1), F1
+	FMOVQ 80(R2), F2
+	WORD $0x4e22cc20 // fmla v0.4s, v1.4s, v2.4s
+	FMOVQ F0, 80(R0)
+	FMOVQ 96(R0), F0
+	FMOVQ 96(R1), F1
+	FMOVQ 96(R2), F2
+	WORD $0x4e22cc20 // fmla v0.4s, v1.4s, v2.4s
+	FMOVQ F0, 96(R0)
+	FMOVQ 112(R0), F0
+	FMOVQ 112(R1), F1
+	FMOVQ 112(R2), F2
+	WORD $0x4e22cc20 // fmla v0.4s, v1.4s, v2.4s
+	FMOVQ F0, 112(R0)
+	FMOVQ 128(R0), F0
+	FMOVQ 128(R1), F1
+	FMOVQ 128(R2), F2
+	WORD $0x4e22cc20 // fmla v0.4s, v1.4s, v2.4s
+	FMOVQ F0, 128(R0)
+	FMOVQ 144(R0), F0
+	FMOVQ 144(R1), F1
+	FMOVQ 144(R2), F2
+	WORD $0x4e22cc20 // fmla v0.4s, v1.4s, v2.4s
+	FMOVQ F0, 144(R0)
+	FMOVQ 160(R0), F0
+	FMOVQ 160(R1), F1
+	FMOVQ 160(R2), F2
+	WORD $0x4e22cc20 // fmla v0.4s, v1.4s, v2.4s
+	FMOVQ F0, 160(R0)
+	FMOVQ 176(R0), F0
+	FMOVQ 176(R1), F1
+	FMOVQ 176(R2), F2
+	WORD $0x4e22cc20 // fmla v0.4s, v1.4s, v2.4s
+	FMOVQ F0, 176(R0)
+	FMOVQ 192(R0), F0
+	FMOVQ 192(R1), F1
+	FMOVQ 192(R2), F2
+	WORD $0x4e22cc20 // fmla v0.4s, v1.4s, v2.4s
+	FMOVQ F0, 192(R0)
+	FMOVQ 208(R0), F0
+	FMOVQ 208(R1), F1
+	FMOVQ 208(R2), F2
+	WORD $0x4e22cc20 // fmla v0.4s, v1.4s, v2.4s
+	FMOVQ F0, 208(R0)
+	FMOVQ 224(R0), F0
+	FMOVQ 224(R1), F1
+	FMOVQ 224(R2), F2
+	WORD $0x4e22cc20 // fmla v0.4s, v1.4s, v2.4s
+	FMOVQ F0, 224(R0)
+	FMOVQ 240(R0), F0
+	FMOVQ 240(R1), F1
+	FMOVQ 240(R2), F2
+	WORD $0x4e22cc20 // fmla v0.4s, v1.4s, v2.4s
+	FMOVQ F0, 240(R0)
+	ADD $256, R0
+	ADD $256, R1
+	ADD $256, R2
+	SUB $1, R3
+	CBNZ R3, loop5
+	RET
+
+// func divideBySumSingleNEON(dst, x, p *float64, n int, p0 float64) float64
+TEXT ·divideBySumSingleNEON(SB), NOSPLIT, $0-48
+	MOVD $0x0, R0 // 0
+	VDUP R0, V0.D2
+	FMOVD p0+32(FP), F1
+	VDUP V1.D[0], V1.D2
+	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	VMOV V0.B16, V0.B16
+	MOVD dst+0(FP), R0
+	MOVD x+8(FP), R1
+	MOVD p+16(FP), R2
+	MOVD n+24(FP), R3
+	LSR $5, R3
+
+loop11:
+	FMOVQ 0(R2), F5
+	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
+	FMOVQ 0(R1), F6
+	WORD $0x6e25fcc5 // fdiv v5.4s, v6.4s, v5.4s
+	FMOVQ F5, 0(R0)
+	WORD $0x4e26cca2 // fmla v2.4s, v5.4s, v6.4s
+	FMOVQ 16(R2), F5
+	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
+	FMOVQ 16(R1), F6
+	WORD $0x6e25fcc5 // fdiv v5.4s, v6.4s, v5.4s
+	FMOVQ F5, 16(R0)
+	WORD $0x4e26cca3 // fmla v3.4s, v5.4s, v6.4s
+	FMOVQ 32(R2), F5
+	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
+	FMOVQ 32(R1), F6
+	WORD $0x6e25fcc5 // fdiv v5.4s, v6.4s, v5.4s
+	FMOVQ F5, 32(R0)
+	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
+	FMOVQ 48(R2), F5
+	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
+	FMOVQ 48(R1), F6
+	WORD $0x6e25fcc5 // fdiv v5.4s, v6.4s, v5.4s
+	FMOVQ F5, 48(R0)
+	WORD $0x4e26cca0 // fmla v0.4s, v5.4s, v6.4s
+	FMOVQ 64(R2), F5
+	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
+	FMOVQ 64(R1), F6
+	WORD $0x6e25fcc5 // fdiv v5.4s, v6.4s, v5.4s
+	FMOVQ F5, 64(R0)
+	WORD $0x4e26cca2 // fmla v2.4s, v5.4s, v6.4s
+	FMOVQ 80(R2), F5
+	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
+	FMOVQ 80(R1), F6
+	WORD $0x6e25fcc5 // fdiv v5.4s, v6.4s, v5.4s
+	FMOVQ F5, 80(R0)
+	WORD $0x4e26cca3 // fmla v3.4s, v5.4s, v6.4s
+	FMOVQ 96(R2), F5
+	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
+	FMOVQ 96(R1), F6
+	WORD $0x6e25fcc5 // fdiv v5.4s, v6.4s, v5.4s
+	FMOVQ F5, 96(R0)
+	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
+	FMOVQ 112(R2), F5
+	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
+	FMOVQ 112(R1), F6
+	WORD $0x6e25fcc5 // fdiv v5.4s, v6.4s, v5.4s
+	FMOVQ F5, 112(R0)
+	WORD $0x4e26cca0 // fmla v0.4s, v5.4s, v6.4s
+	FMOVQ 128(R2), F5
+	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
+	FMOVQ 128(R1), F6
+	WORD $0x6e25fcc5 // fdiv v5.4s, v6.4s, v5.4s
+	FMOVQ F5, 128(R0)
+	WORD $0x4e26cca2 // fmla v2.4s, v5.4s, v6.4s
+	FMOVQ 144(R2), F5
+	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
+	FMOVQ 144(R1), F6
+	WORD $0x6e25fcc5 // fdiv v5.4s, v6.4s, v5.4s
+	FMOVQ F5, 144(R0)
+	WORD $0x4e26cca3 // fmla v3.4s, v5.4s, v6.4s
+	FMOVQ 160(R2), F5
+	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
+	FMOVQ 160(R1), F6
+	WORD $0x6e25fcc5 // fdiv v5.4s, v6.4s, v5.4s
+	FMOVQ F5, 160(R0)
+	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
+	FMOVQ 176(R2), F5
+	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
+	FMOVQ 176(R1), F6
+	WORD $0x6e25fcc5 // fdiv v5.4s, v6.4s, v5.4s
+	FMOVQ F5, 176(R0)
+	WORD $0x4e26cca0 // fmla v0.4s, v5.4s, v6.4s
+	FMOVQ 192(R2), F5
+	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
+	FMOVQ 192(R1), F6
+	WORD $0x6e25fcc5 // fdiv v5.4s, v6.4s, v5.4s
+	FMOVQ F5, 192(R0)
+	WORD $0x4e26cca2 // fmla v2.4s, v5.4s, v6.4s
+	FMOVQ 208(R2), F5
+	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
+	FMOVQ 208(R1), F6
+	WORD $0x6e25fcc5 // fdiv v5.4s, v6.4s, v5.4s
+	FMOVQ F5, 208(R0)
+	WORD $0x4e26cca3 // fmla v3.4s, v5.4s, v6.4s
+	FMOVQ 224(R2), F5
+	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
+	FMOVQ 224(R1), F6
+	WORD $0x6e25fcc5 // fdiv v5.4s, v6.4s, v5.4s
+	FMOVQ F5, 224(R0)
+	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
+	FMOVQ 240(R2), F5
+	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
+	FMOVQ 240(R1), F6
+	WORD $0x6e25fcc5 // fdiv v5.4s, v6.4s, v5.4s
+	FMOVQ F5, 240(R0)
+	WORD $0x4e26cca0 // fmla v0.4s, v5.4s, v6.4s
+	ADD $256, R0
+	ADD $256, R1
+	ADD $256, R2
+	SUB $1, R3
+	CBNZ R3, loop11
+	WORD $0x4e23d441 // fadd v1.4s, v2.4s, v3.4s
+	WORD $0x4e20d480 // fadd v0.4s, v4.4s, v0.4s
+	WORD $0x4e20d420 // fadd v0.4s, v1.4s, v0.4s
+	WORD $0x0e617801 // fcvtl v1.2d, v0.2s
+	WORD $0x4e617800 // fcvtl2 v0.2d, v0.4s
+	WORD $0x4e60d420 // fadd v0.2d, v1.2d, v0.2d
+	WORD $0x7e70d800 // faddp d0, v0.2d
+	FMOVD F0, ret+40(FP)
+	RET
+
+// func dot2SingleNEON(x, a, b, c, d *float64, n int) (xa, xb, xc, xd float64)
+TEXT ·dot2SingleNEON(SB), NOSPLIT, $0-80
+	MOVD $0x0, R0 // 0
+	VDUP R0, V0.D2
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V0.B16
+	MOVD x+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD n+40(FP), R3
+	LSR $5, R3
+
+loop9:
+	FMOVQ 0(R0), F4
+	FMOVQ 0(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 0(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 16(R0), F4
+	FMOVQ 16(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 16(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 32(R0), F4
+	FMOVQ 32(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 32(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 48(R0), F4
+	FMOVQ 48(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 48(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 64(R0), F4
+	FMOVQ 64(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 64(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 80(R0), F4
+	FMOVQ 80(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 80(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 96(R0), F4
+	FMOVQ 96(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 96(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 112(R0), F4
+	FMOVQ 112(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 112(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 128(R0), F4
+	FMOVQ 128(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 128(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 144(R0), F4
+	FMOVQ 144(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 144(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 160(R0), F4
+	FMOVQ 160(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 160(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 176(R0), F4
+	FMOVQ 176(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 176(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 192(R0), F4
+	FMOVQ 192(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 192(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 208(R0), F4
+	FMOVQ 208(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 208(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 224(R0), F4
+	FMOVQ 224(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 224(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 240(R0), F4
+	FMOVQ 240(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 240(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	ADD $256, R0
+	ADD $256, R1
+	ADD $256, R2
+	SUB $1, R3
+	CBNZ R3, loop9
+	WORD $0x0e617824 // fcvtl v4.2d, v1.2s
+	WORD $0x4e617821 // fcvtl2 v1.2d, v1.4s
+	WORD $0x4e61d481 // fadd v1.2d, v4.2d, v1.2d
+	WORD $0x7e70d821 // faddp d1, v1.2d
+	FMOVD F1, xa+48(FP)
+	WORD $0x0e617841 // fcvtl v1.2d, v2.2s
+	WORD $0x4e617842 // fcvtl2 v2.2d, v2.4s
+	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
+	WORD $0x7e70d821 // faddp d1, v1.2d
+	FMOVD F1, xb+56(FP)
+	WORD $0x0e617861 // fcvtl v1.2d, v3.2s
+	WORD $0x4e617862 // fcvtl2 v2.2d, v3.4s
+	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
+	WORD $0x7e70d821 // faddp d1, v1.2d
+	FMOVD F1, xc+64(FP)
+	WORD $0x0e617801 // fcvtl v1.2d, v0.2s
+	WORD $0x4e617800 // fcvtl2 v0.2d, v0.4s
+	WORD $0x4e60d420 // fadd v0.2d, v1.2d, v0.2d
+	WORD $0x7e70d800 // faddp d0, v0.2d
+	FMOVD F0, xd+72(FP)
+	RET
+
+// func accumulate2SingleNEON(dst, a, b, c, d *float64, n int, wa, wb, wc, wd float64) float64
+TEXT ·accumulate2SingleNEON(SB), NOSPLIT, $0-88
+	MOVD $0x0, R0 // 0
+	VDUP R0, V0.D2
+	FMOVD wa+48(FP), F1
+	VDUP V1.D[0], V1.D2
+	FMOVD wb+56(FP), F2
+	VDUP V2.D[0], V2.D2
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	VMOV V0.B16, V5.B16
+	VMOV V0.B16, V0.B16
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD n+40(FP), R3
+	LSR $5, R3
+
+loop13:
+	FMOVQ 0(R0), F6
+	FMOVQ 0(R1), F7
+	WORD $0x4e27cc26 // fmla v6.4s, v1.4s, v7.4s
+	FMOVQ 0(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 0(R0)
+	WORD $0x4e26ccc3 // fmla v3.4s, v6.4s, v6.4s
+	FMOVQ 16(R0), F6
+	FMOVQ 16(R1), F7
+	WORD $0x4e27cc26 // fmla v6.4s, v1.4s, v7.4s
+	FMOVQ 16(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 16(R0)
+	WORD $0x4e26ccc4 // fmla v4.4s, v6.4s, v6.4s
+	FMOVQ 32(R0), F6
+	FMOVQ 32(R1), F7
+	WORD $0x4e27cc26 // fmla v6.4s, v1.4s, v7.4s
+	FMOVQ 32(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 32(R0)
+	WORD $0x4e26ccc5 // fmla v5.4s, v6.4s, v6.4s
+	FMOVQ 48(R0), F6
+	FMOVQ 48(R1), F7
+	WORD $0x4e27cc26 // fmla v6.4s, v1.4s, v7.4s
+	FMOVQ 48(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 48(R0)
+	WORD $0x4e26ccc0 // fmla v0.4s, v6.4s, v6.4s
+	FMOVQ 64(R0), F6
+	FMOVQ 64(R1), F7
+	WORD $0x4e27cc26 // fmla v6.4s, v1.4s, v7.4s
+	FMOVQ 64(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 64(R0)
+	WORD $0x4e26ccc3 // fmla v3.4s, v6.4s, v6.4s
+	FMOVQ 80(R0), F6
+	FMOVQ 80(R1), F7
+	WORD $0x4e27cc26 // fmla v6.4s, v1.4s, v7.4s
+	FMOVQ 80(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 80(R0)
+	WORD $0x4e26ccc4 // fmla v4.4s, v6.4s, v6.4s
+	FMOVQ 96(R0), F6
+	FMOVQ 96(R1), F7
+	WORD $0x4e27cc26 // fmla v6.4s, v1.4s, v7.4s
+	FMOVQ 96(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 96(R0)
+	WORD $0x4e26ccc5 // fmla v5.4s, v6.4s, v6.4s
+	FMOVQ 112(R0), F6
+	FMOVQ 112(R1), F7
+	WORD $0x4e27cc26 // fmla v6.4s, v1.4s, v7.4s
+	FMOVQ 112(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 112(R0)
+	WORD $0x4e26ccc0 // fmla v0.4s, v6.4s, v6.4s
+	FMOVQ 128(R0), F6
+	FMOVQ 128(R1), F7
+	WORD $0x4e27cc26 // fmla v6.4s, v1.4s, v7.4s
+	FMOVQ 128(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 128(R0)
+	WORD $0x4e26ccc3 // fmla v3.4s, v6.4s, v6.4s
+	FMOVQ 144(R0), F6
+	FMOVQ 144(R1), F7
+	WORD $0x4e27cc26 // fmla v6.4s, v1.4s, v7.4s
+	FMOVQ 144(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 144(R0)
+	WORD $0x4e26ccc4 // fmla v4.4s, v6.4s, v6.4s
+	FMOVQ 160(R0), F6
+	FMOVQ 160(R1), F7
+	WORD $0x4e27cc26 // fmla v6.4s, v1.4s, v7.4s
+	FMOVQ 160(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 160(R0)
+	WORD $0x4e26ccc5 // fmla v5.4s, v6.4s, v6.4s
+	FMOVQ 176(R0), F6
+	FMOVQ 176(R1), F7
+	WORD $0x4e27cc26 // fmla v6.4s, v1.4s, v7.4s
+	FMOVQ 176(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 176(R0)
+	WORD $0x4e26ccc0 // fmla v0.4s, v6.4s, v6.4s
+	FMOVQ 192(R0), F6
+	FMOVQ 192(R1), F7
+	WORD $0x4e27cc26 // fmla v6.4s, v1.4s, v7.4s
+	FMOVQ 192(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 192(R0)
+	WORD $0x4e26ccc3 // fmla v3.4s, v6.4s, v6.4s
+	FMOVQ 208(R0), F6
+	FMOVQ 208(R1), F7
+	WORD $0x4e27cc26 // fmla v6.4s, v1.4s, v7.4s
+	FMOVQ 208(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 208(R0)
+	WORD $0x4e26ccc4 // fmla v4.4s, v6.4s, v6.4s
+	FMOVQ 224(R0), F6
+	FMOVQ 224(R1), F7
+	WORD $0x4e27cc26 // fmla v6.4s, v1.4s, v7.4s
+	FMOVQ 224(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 224(R0)
+	WORD $0x4e26ccc5 // fmla v5.4s, v6.4s, v6.4s
+	FMOVQ 240(R0), F6
+	FMOVQ 240(R1), F7
+	WORD $0x4e27cc26 // fmla v6.4s, v1.4s, v7.4s
+	FMOVQ 240(R2), F7
+	WORD $0x4e27cc46 // fmla v6.4s, v2.4s, v7.4s
+	FMOVQ F6, 240(R0)
+	WORD $0x4e26ccc0 // fmla v0.4s, v6.4s, v6.4s
+	ADD $256, R0
+	ADD $256, R1
+	ADD $256, R2
+	SUB $1, R3
+	CBNZ R3, loop13
+	WORD $0x4e24d461 // fadd v1.4s, v3.4s, v4.4s
+	WORD $0x4e20d4a0 // fadd v0.4s, v5.4s, v0.4s
+	WORD $0x4e20d420 // fadd v0.4s, v1.4s, v0.4s
+	WORD $0x0e617801 // fcvtl v1.2d, v0.2s
+	WORD $0x4e617800 // fcvtl2 v0.2d, v0.4s
+	WORD $0x4e60d420 // fadd v0.2d, v1.2d, v0.2d
+	WORD $0x7e70d800 // faddp d0, v0.2d
+	FMOVD F0, ret+80(FP)
+	RET
+
+// func dot3SingleNEON(x, a, b, c, d *float64, n int) (xa, xb, xc, xd float64)
+TEXT ·dot3SingleNEON(SB), NOSPLIT, $0-80
+	MOVD $0x0, R0 // 0
+	VDUP R0, V0.D2
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V0.B16
+	MOVD x+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD c+24(FP), R3
+	MOVD n+40(FP), R4
+	LSR $5, R4
+
+loop10:
+	FMOVQ 0(R0), F4
+	FMOVQ 0(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 0(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 0(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 16(R0), F4
+	FMOVQ 16(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 16(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 16(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 32(R0), F4
+	FMOVQ 32(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 32(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 32(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 48(R0), F4
+	FMOVQ 48(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 48(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 48(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 64(R0), F4
+	FMOVQ 64(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 64(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 64(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 80(R0), F4
+	FMOVQ 80(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 80(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 80(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 96(R0), F4
+	FMOVQ 96(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 96(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 96(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 112(R0), F4
+	FMOVQ 112(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 112(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 112(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 128(R0), F4
+	FMOVQ 128(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 128(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 128(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 144(R0), F4
+	FMOVQ 144(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 144(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 144(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 160(R0), F4
+	FMOVQ 160(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 160(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 160(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 176(R0), F4
+	FMOVQ 176(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 176(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 176(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 192(R0), F4
+	FMOVQ 192(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 192(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 192(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 208(R0), F4
+	FMOVQ 208(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 208(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 208(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 224(R0), F4
+	FMOVQ 224(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 224(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 224(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 240(R0), F4
+	FMOVQ 240(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 240(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 240(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	ADD $256, R0
+	ADD $256, R1
+	ADD $256, R2
+	ADD $256, R3
+	SUB $1, R4
+	CBNZ R4, loop10
+	WORD $0x0e617824 // fcvtl v4.2d, v1.2s
+	WORD $0x4e617821 // fcvtl2 v1.2d, v1.4s
+	WORD $0x4e61d481 // fadd v1.2d, v4.2d, v1.2d
+	WORD $0x7e70d821 // faddp d1, v1.2d
+	FMOVD F1, xa+48(FP)
+	WORD $0x0e617841 // fcvtl v1.2d, v2.2s
+	WORD $0x4e617842 // fcvtl2 v2.2d, v2.4s
+	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
+	WORD $0x7e70d821 // faddp d1, v1.2d
+	FMOVD F1, xb+56(FP)
+	WORD $0x0e617861 // fcvtl v1.2d, v3.2s
+	WORD $0x4e617862 // fcvtl2 v2.2d, v3.4s
+	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
+	WORD $0x7e70d821 // faddp d1, v1.2d
+	FMOVD F1, xc+64(FP)
+	WORD $0x0e617801 // fcvtl v1.2d, v0.2s
+	WORD $0x4e617800 // fcvtl2 v0.2d, v0.4s
+	WORD $0x4e60d420 // fadd v0.2d, v1.2d, v0.2d
+	WORD $0x7e70d800 // faddp d0, v0.2d
+	FMOVD F0, xd+72(FP)
+	RET
+
+// func accumulate3SingleNEON(dst, a, b, c, d *float64, n int, wa, wb, wc, wd float64) float64
+TEXT ·accumulate3SingleNEON(SB), NOSPLIT, $0-88
+	MOVD $0x0, R0 // 0
+	VDUP R0, V0.D2
+	FMOVD wa+48(FP), F1
+	VDUP V1.D[0], V1.D2
+	FMOVD wb+56(FP), F2
+	VDUP V2.D[0], V2.D2
+	FMOVD wc+64(FP), F3
+	VDUP V3.D[0], V3.D2
+	VMOV V0.B16, V4.B16
+	VMOV V0.B16, V5.B16
+	VMOV V0.B16, V6.B16
+	VMOV V0.B16, V0.B16
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD c+24(FP), R3
+	MOVD n+40(FP), R4
+	LSR $5, R4
+
+loop16:
+	FMOVQ 0(R0), F7
+	FMOVQ 0(R1), F8
+	WORD $0x4e28cc27 // fmla v7.4s, v1.4s, v8.4s
+	FMOVQ 0(R2), F8
+	WORD $0x4e28cc47 // fmla v7.4s, v2.4s, v8.4s
+	FMOVQ 0(R3), F8
+	WORD $0x4e28cc67 // fmla v7.4s, v3.4s, v8.4s
+	FMOVQ F7, 0(R0)
+	WORD $0x4e27cce4 // fmla v4.4s, v7.4s, v7.4s
+	FMOVQ 16(R0), F7
+	FMOVQ 16(R1), F8
+	WORD $0x4e28cc27 // fmla v7.4s, v1.4s, v8.4s
+	FMOVQ 16(R2), F8
+	WORD $0x4e28cc47 // fmla v7.4s, v2.4s, v8.4s
+	FMOVQ 16(R3), F8
+	WORD $0x4e28cc67 // fmla v7.4s, v3.4s, v8.4s
+	FMOVQ F7, 16(R0)
+	WORD $0x4e27cce5 // fmla v5.4s, v7.4s, v7.4s
+	FMOVQ 32(R0), F7
+	FMOVQ 32(R1), F8
+	WORD $0x4e28cc27 // fmla v7.4s, v1.4s, v8.4s
+	FMOVQ 32(R2), F8
+	WORD $0x4e28cc47 // fmla v7.4s, v2.4s, v8.4s
+	FMOVQ 32(R3), F8
+	WORD $0x4e28cc67 // fmla v7.4s, v3.4s, v8.4s
+	FMOVQ F7, 32(R0)
+	WORD $0x4e27cce6 // fmla v6.4s, v7.4s, v7.4s
+	FMOVQ 48(R0), F7
+	FMOVQ 48(R1), F8
+	WORD $0x4e28cc27 // fmla v7.4s, v1.4s, v8.4s
+	FMOVQ 48(R2), F8
+	WORD $0x4e28cc47 // fmla v7.4s, v2.4s, v8.4s
+	FMOVQ 48(R3), F8
+	WORD $0x4e28cc67 // fmla v7.4s, v3.4s, v8.4s
+	FMOVQ F7, 48(R0)
+	WORD $0x4e27cce0 // fmla v0.4s, v7.4s, v7.4s
+	FMOVQ 64(R0), F7
+	FMOVQ 64(R1), F8
+	WORD $0x4e28cc27 // fmla v7.4s, v1.4s, v8.4s
+	FMOVQ 64(R2), F8
+	WORD $0x4e28cc47 // fmla v7.4s, v2.4s, v8.4s
+	FMOVQ 64(R3), F8
+	WORD $0x4e28cc67 // fmla v7.4s, v3.4s, v8.4s
+	FMOVQ F7, 64(R0)
+	WORD $0x4e27cce4 // fmla v4.4s, v7.4s, v7.4s
+	FMOVQ 80(R0), F7
+	FMOVQ 80(R1), F8
+	WORD $0x4e28cc27 // fmla v7.4s, v1.4s, v8.4s
+	FMOVQ 80(R2), F8
+	WORD $0x4e28cc47 // fmla v7.4s, v2.4s, v8.4s
+	FMOVQ 80(R3), F8
+	WORD $0x4e28cc67 // fmla v7.4s, v3.4s, v8.4s
+	FMOVQ F7, 80(R0)
+	WORD $0x4e27cce5 // fmla v5.4s, v7.4s, v7.4s
+	FMOVQ 96(R0), F7
+	FMOVQ 96(R1), F8
+	WORD $0x4e28cc27 // fmla v7.4s, v1.4s, v8.4s
+	FMOVQ 96(R2), F8
+	WORD $0x4e28cc47 // fmla v7.4s, v2.4s, v8.4s
+	FMOVQ 96(R3), F8
+	WORD $0x4e28cc67 // fmla v7.4s, v3.4s, v8.4s
+	FMOVQ F7, 96(R0)
+	WORD $0x4e27cce6 // fmla v6.4s, v7.4s, v7.4s
+	FMOVQ 112(R0), F7
+	FMOVQ 112(R1), F8
+	WORD $0x4e28cc27 // fmla v7.4s, v1.4s, v8.4s
+	FMOVQ 112(R2), F8
+	WORD $0x4e28cc47 // fmla v7.4s, v2.4s, v8.4s
+	FMOVQ 112(R3), F8
+	WORD $0x4e28cc67 // fmla v7.4s, v3.4s, v8.4s
+	FMOVQ F7, 112(R0)
+	WORD $0x4e27cce0 // fmla v0.4s, v7.4s, v7.4s
+	FMOVQ 128(R0), F7
+	FMOVQ 128(R1), F8
+	WORD $0x4e28cc27 // fmla v7.4s, v1.4s, v8.4s
+	FMOVQ 128(R2), F8
+	WORD $0x4e28cc47 // fmla v7.4s, v2.4s, v8.4s
+	FMOVQ 128(R3), F8
+	WORD $0x4e28cc67 // fmla v7.4s, v3.4s, v8.4s
+	FMOVQ F7, 128(R0)
+	WORD $0x4e27cce4 // fmla v4.4s, v7.4s, v7.4s
+	FMOVQ 144(R0), F7
+	FMOVQ 144(R1), F8
+	WORD $0x4e28cc27 // fmla v7.4s, v1.4s, v8.4s
+	FMOVQ 144(R2), F8
+	WORD $0x4e28cc47 // fmla v7.4s, v2.4s, v8.4s
+	FMOVQ 144(R3), F8
+	WORD $0x4e28cc67 // fmla v7.4s, v3.4s, v8.4s
+	FMOVQ F7, 144(R0)
+	WORD $0x4e27cce5 // fmla v5.4s, v7.4s, v7.4s
+	FMOVQ 160(R0), F7
+	FMOVQ 160(R1), F8
+	WORD $0x4e28cc27 // fmla v7.4s, v1.4s, v8.4s
+	FMOVQ 160(R2), F8
+	WORD $0x4e28cc47 // fmla v7.4s, v2.4s, v8.4s
+	FMOVQ 160(R3), F8
+	WORD $0x4e28cc67 // fmla v7.4s, v3.4s, v8.4s
+	FMOVQ F7, 160(R0)
+	WORD $0x4e27cce6 // fmla v6.4s, v7.4s, v7.4s
+	FMOVQ 176(R0), F7
+	FMOVQ 176(R1), F8
+	WORD $0x4e28cc27 // fmla v7.4s, v1.4s, v8.4s
+	FMOVQ 176(R2), F8
+	WORD $0x4e28cc47 // fmla v7.4s, v2.4s, v8.4s
+	FMOVQ 176(R3), F8
+	WORD $0x4e28cc67 // fmla v7.4s, v3.4s, v8.4s
+	FMOVQ F7, 176(R0)
+	WORD $0x4e27cce0 // fmla v0.4s, v7.4s, v7.4s
+	FMOVQ 192(R0), F7
+	FMOVQ 192(R1), F8
+	WORD $0x4e28cc27 // fmla v7.4s, v1.4s, v8.4s
+	FMOVQ 192(R2), F8
+	WORD $0x4e28cc47 // fmla v7.4s, v2.4s, v8.4s
+	FMOVQ 192(R3), F8
+	WORD $0x4e28cc67 // fmla v7.4s, v3.4s, v8.4s
+	FMOVQ F7, 192(R0)
+	WORD $0x4e27cce4 // fmla v4.4s, v7.4s, v7.4s
+	FMOVQ 208(R0), F7
+	FMOVQ 208(R1), F8
+	WORD $0x4e28cc27 // fmla v7.4s, v1.4s, v8.4s
+	FMOVQ 208(R2), F8
+	WORD $0x4e28cc47 // fmla v7.4s, v2.4s, v8.4s
+	FMOVQ 208(R3), F8
+	WORD $0x4e28cc67 // fmla v7.4s, v3.4s, v8.4s
+	FMOVQ F7, 208(R0)
+	WORD $0x4e27cce5 // fmla v5.4s, v7.4s, v7.4s
+	FMOVQ 224(R0), F7
+	FMOVQ 224(R1), F8
+	WORD $0x4e28cc27 // fmla v7.4s, v1.4s, v8.4s
+	FMOVQ 224(R2), F8
+	WORD $0x4e28cc47 // fmla v7.4s, v2.4s, v8.4s
+	FMOVQ 224(R3), F8
+	WORD $0x4e28cc67 // fmla v7.4s, v3.4s, v8.4s
+	FMOVQ F7, 224(R0)
+	WORD $0x4e27cce6 // fmla v6.4s, v7.4s, v7.4s
+	FMOVQ 240(R0), F7
+	FMOVQ 240(R1), F8
+	WORD $0x4e28cc27 // fmla v7.4s, v1.4s, v8.4s
+	FMOVQ 240(R2), F8
+	WORD $0x4e28cc47 // fmla v7.4s, v2.4s, v8.4s
+	FMOVQ 240(R3), F8
+	WORD $0x4e28cc67 // fmla v7.4s, v3.4s, v8.4s
+	FMOVQ F7, 240(R0)
+	WORD $0x4e27cce0 // fmla v0.4s, v7.4s, v7.4s
+	ADD $256, R0
+	ADD $256, R1
+	ADD $256, R2
+	ADD $256, R3
+	SUB $1, R4
+	CBNZ R4, loop16
+	WORD $0x4e25d481 // fadd v1.4s, v4.4s, v5.4s
+	WORD $0x4e20d4c0 // fadd v0.4s, v6.4s, v0.4s
+	WORD $0x4e20d420 // fadd v0.4s, v1.4s, v0.4s
+	WORD $0x0e617801 // fcvtl v1.2d, v0.2s
+	WORD $0x4e617800 // fcvtl2 v0.2d, v0.4s
+	WORD $0x4e60d420 // fadd v0.2d, v1.2d, v0.2d
+	WORD $0x7e70d800 // faddp d0, v0.2d
+	FMOVD F0, ret+80(FP)
+	RET
+
+// func dot4SingleNEON(x, a, b, c, d *float64, n int) (xa, xb, xc, xd float64)
+TEXT ·dot4SingleNEON(SB), NOSPLIT, $0-80
+	MOVD $0x0, R0 // 0
+	VDUP R0, V0.D2
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V0.B16
+	MOVD x+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD c+24(FP), R3
+	MOVD d+32(FP), R4
+	MOVD n+40(FP), R5
+	LSR $5, R5
+
+loop11:
+	FMOVQ 0(R0), F4
+	FMOVQ 0(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 0(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 0(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 0(R4), F5
+	WORD $0x4e25cc80 // fmla v0.4s, v4.4s, v5.4s
+	FMOVQ 16(R0), F4
+	FMOVQ 16(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 16(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 16(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 16(R4), F5
+	WORD $0x4e25cc80 // fmla v0.4s, v4.4s, v5.4s
+	FMOVQ 32(R0), F4
+	FMOVQ 32(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 32(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 32(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 32(R4), F5
+	WORD $0x4e25cc80 // fmla v0.4s, v4.4s, v5.4s
+	FMOVQ 48(R0), F4
+	FMOVQ 48(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 48(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 48(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 48(R4), F5
+	WORD $0x4e25cc80 // fmla v0.4s, v4.4s, v5.4s
+	FMOVQ 64(R0), F4
+	FMOVQ 64(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 64(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 64(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 64(R4), F5
+	WORD $0x4e25cc80 // fmla v0.4s, v4.4s, v5.4s
+	FMOVQ 80(R0), F4
+	FMOVQ 80(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 80(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 80(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 80(R4), F5
+	WORD $0x4e25cc80 // fmla v0.4s, v4.4s, v5.4s
+	FMOVQ 96(R0), F4
+	FMOVQ 96(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 96(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 96(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 96(R4), F5
+	WORD $0x4e25cc80 // fmla v0.4s, v4.4s, v5.4s
+	FMOVQ 112(R0), F4
+	FMOVQ 112(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 112(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 112(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 112(R4), F5
+	WORD $0x4e25cc80 // fmla v0.4s, v4.4s, v5.4s
+	FMOVQ 128(R0), F4
+	FMOVQ 128(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 128(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 128(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 128(R4), F5
+	WORD $0x4e25cc80 // fmla v0.4s, v4.4s, v5.4s
+	FMOVQ 144(R0), F4
+	FMOVQ 144(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 144(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 144(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 144(R4), F5
+	WORD $0x4e25cc80 // fmla v0.4s, v4.4s, v5.4s
+	FMOVQ 160(R0), F4
+	FMOVQ 160(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 160(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 160(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 160(R4), F5
+	WORD $0x4e25cc80 // fmla v0.4s, v4.4s, v5.4s
+	FMOVQ 176(R0), F4
+	FMOVQ 176(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 176(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 176(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 176(R4), F5
+	WORD $0x4e25cc80 // fmla v0.4s, v4.4s, v5.4s
+	FMOVQ 192(R0), F4
+	FMOVQ 192(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 192(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 192(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 192(R4), F5
+	WORD $0x4e25cc80 // fmla v0.4s, v4.4s, v5.4s
+	FMOVQ 208(R0), F4
+	FMOVQ 208(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 208(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 208(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 208(R4), F5
+	WORD $0x4e25cc80 // fmla v0.4s, v4.4s, v5.4s
+	FMOVQ 224(R0), F4
+	FMOVQ 224(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 224(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 224(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 224(R4), F5
+	WORD $0x4e25cc80 // fmla v0.4s, v4.4s, v5.4s
+	FMOVQ 240(R0), F4
+	FMOVQ 240(R1), F5
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 240(R2), F5
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 240(R3), F5
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 240(R4), F5
+	WORD $0x4e25cc80 // fmla v0.4s, v4.4s, v5.4s
+	ADD $256, R0
+	ADD $256, R1
+	ADD $256, R2
+	ADD $256, R3
+	ADD $256, R4
+	SUB $1, R5
+	CBNZ R5, loop11
+	WORD $0x0e617824 // fcvtl v4.2d, v1.2s
+	WORD $0x4e617821 // fcvtl2 v1.2d, v1.4s
+	WORD $0x4e61d481 // fadd v1.2d, v4.2d, v1.2d
+	WORD $0x7e70d821 // faddp d1, v1.2d
+	FMOVD F1, xa+48(FP)
+	WORD $0x0e617841 // fcvtl v1.2d, v2.2s
+	WORD $0x4e617842 // fcvtl2 v2.2d, v2.4s
+	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
+	WORD $0x7e70d821 // faddp d1, v1.2d
+	FMOVD F1, xb+56(FP)
+	WORD $0x0e617861 // fcvtl v1.2d, v3.2s
+	WORD $0x4e617862 // fcvtl2 v2.2d, v3.4s
+	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
+	WORD $0x7e70d821 // faddp d1, v1.2d
+	FMOVD F1, xc+64(FP)
+	WORD $0x0e617801 // fcvtl v1.2d, v0.2s
+	WORD $0x4e617800 // fcvtl2 v0.2d, v0.4s
+	WORD $0x4e60d420 // fadd v0.2d, v1.2d, v0.2d
+	WORD $0x7e70d800 // faddp d0, v0.2d
+	FMOVD F0, xd+72(FP)
+	RET
+
+// func accumulate4SingleNEON(dst, a, b, c, d *float64, n int, wa, wb, wc, wd float64) float64
+TEXT ·accumulate4SingleNEON(SB), NOSPLIT, $0-88
+	MOVD $0x0, R0 // 0
+	VDUP R0, V0.D2
+	FMOVD wa+48(FP), F1
+	VDUP V1.D[0], V1.D2
+	FMOVD wb+56(FP), F2
+	VDUP V2.D[0], V2.D2
+	FMOVD wc+64(FP), F3
+	VDUP V3.D[0], V3.D2
+	FMOVD wd+72(FP), F4
+	VDUP V4.D[0], V4.D2
+	VMOV V0.B16, V5.B16
+	VMOV V0.B16, V6.B16
+	VMOV V0.B16, V7.B16
+	VMOV V0.B16, V0.B16
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD c+24(FP), R3
+	MOVD d+32(FP), R4
+	MOVD n+40(FP), R5
+	LSR $5, R5
+
+loop19:
+	FMOVQ 0(R0), F8
+	FMOVQ 0(R1), F9
+	WORD $0x4e29cc28 // fmla v8.4s, v1.4s, v9.4s
+	FMOVQ 0(R2), F9
+	WORD $0x4e29cc48 // fmla v8.4s, v2.4s, v9.4s
+	FMOVQ 0(R3), F9
+	WORD $0x4e29cc68 // fmla v8.4s, v3.4s, v9.4s
+	FMOVQ 0(R4), F9
+	WORD $0x4e29cc88 // fmla v8.4s, v4.4s, v9.4s
+	FMOVQ F8, 0(R0)
+	WORD $0x4e28cd05 // fmla v5.4s, v8.4s, v8.4s
+	FMOVQ 16(R0), F8
+	FMOVQ 16(R1), F9
+	WORD $0x4e29cc28 // fmla v8.4s, v1.4s, v9.4s
+	FMOVQ 16(R2), F9
+	WORD $0x4e29cc48 // fmla v8.4s, v2.4s, v9.4s
+	FMOVQ 16(R3), F9
+	WORD $0x4e29cc68 // fmla v8.4s, v3.4s, v9.4s
+	FMOVQ 16(R4), F9
+	WORD $0x4e29cc88 // fmla v8.4s, v4.4s, v9.4s
+	FMOVQ F8, 16(R0)
+	WORD $0x4e28cd06 // fmla v6.4s, v8.4s, v8.4s
+	FMOVQ 32(R0), F8
+	FMOVQ 32(R1), F9
+	WORD $0x4e29cc28 // fmla v8.4s, v1.4s, v9.4s
+	FMOVQ 32(R2), F9
+	WORD $0x4e29cc48 // fmla v8.4s, v2.4s, v9.4s
+	FMOVQ 32(R3), F9
+	WORD $0x4e29cc68 // fmla v8.4s, v3.4s, v9.4s
+	FMOVQ 32(R4), F9
+	WORD $0x4e29cc88 // fmla v8.4s, v4.4s, v9.4s
+	FMOVQ F8, 32(R0)
+	WORD $0x4e28cd07 // fmla v7.4s, v8.4s, v8.4s
+	FMOVQ 48(R0), F8
+	FMOVQ 48(R1), F9
+	WORD $0x4e29cc28 // fmla v8.4s, v1.4s, v9.4s
+	FMOVQ 48(R2), F9
+	WORD $0x4e29cc48 // fmla v8.4s, v2.4s, v9.4s
+	FMOVQ 48(R3), F9
+	WORD $0x4e29cc68 // fmla v8.4s, v3.4s, v9.4s
+	FMOVQ 48(R4), F9
+	WORD $0x4e29cc88 // fmla v8.4s, v4.4s, v9.4s
+	FMOVQ F8, 48(R0)
+	WORD $0x4e28cd00 // fmla v0.4s, v8.4s, v8.4s
+	FMOVQ 64(R0), F8
+	FMOVQ 64(R1), F9
+	WORD $0x4e29cc28 // fmla v8.4s, v1.4s, v9.4s
+	FMOVQ 64(R2), F9
+	WORD $0x4e29cc48 // fmla v8.4s, v2.4s, v9.4s
+	FMOVQ 64(R3), F9
+	WORD $0x4e29cc68 // fmla v8.4s, v3.4s, v9.4s
+	FMOVQ 64(R4), F9
+	WORD $0x4e29cc88 // fmla v8.4s, v4.4s, v9.4s
+	FMOVQ F8, 64(R0)
+	WORD $0x4e28cd05 // fmla v5.4s, v8.4s, v8.4s
+	FMOVQ 80(R0), F8
+	FMOVQ 80(R1), F9
+	WORD $0x4e29cc28 // fmla v8.4s, v1.4s, v9.4s
+	FMOVQ 80(R2), F9
+	WORD $0x4e29cc48 // fmla v8.4s, v2.4s, v9.4s
+	FMOVQ 80(R3), F9
+	WORD $0x4e29cc68 // fmla v8.4s, v3.4s, v9.4s
+	FMOVQ 80(R4), F9
+	WORD $0x4e29cc88 // fmla v8.4s, v4.4s, v9.4s
+	FMOVQ F8, 80(R0)
+	WORD $0x4e28cd06 // fmla v6.4s, v8.4s, v8.4s
+	FMOVQ 96(R0), F8
+	FMOVQ 96(R1), F9
+	WORD $0x4e29cc28 // fmla v8.4s, v1.4s, v9.4s
+	FMOVQ 96(R2), F9
+	WORD $0x4e29cc48 // fmla v8.4s, v2.4s, v9.4s
+	FMOVQ 96(R3), F9
+	WORD $0x4e29cc68 // fmla v8.4s, v3.4s, v9.4s
+	FMOVQ 96(R4), F9
+	WORD $0x4e29cc88 // fmla v8.4s, v4.4s, v9.4s
+	FMOVQ F8, 96(R0)
+	WORD $0x4e28cd07 // fmla v7.4s, v8.4s, v8.4s
+	FMOVQ 112(R0), F8
+	FMOVQ 112(R1), F9
+	WORD $0x4e29cc28 // fmla v8.4s, v1.4s, v9.4s
+	FMOVQ 112(R2), F9
+	WORD $0x4e29cc48 // fmla v8.4s, v2.4s, v9.4s
+	FMOVQ 112(R3), F9
+	WORD $0x4e29cc68 // fmla v8.4s, v3.4s, v9.4s
+	FMOVQ 112(R4), F9
+	WORD $0x4e29cc88 // fmla v8.4s, v4.4s, v9.4s
+	FMOVQ F8, 112(R0)
+	WORD $0x4e28cd00 // fmla v0.4s, v8.4s, v8.4s
+	FMOVQ 128(R0), F8
+	FMOVQ 128(R1), F9
+	WORD $0x4e29cc28 // fmla v8.4s, v1.4s, v9.4s
+	FMOVQ 128(R2), F9
+	WORD $0x4e29cc48 // fmla v8.4s, v2.4s, v9.4s
+	FMOVQ 128(R3), F9
+	WORD $0x4e29cc68 // fmla v8.4s, v3.4s, v9.4s
+	FMOVQ 128(R4), F9
+	WORD $0x4e29cc88 // fmla v8.4s, v4.4s, v9.4s
+	FMOVQ F8, 128(R0)
+	WORD $0x4e28cd05 // fmla v5.4s, v8.4s, v8.4s
+	FMOVQ 144(R0), F8
+	FMOVQ 144(R1), F9
+	WORD $0x4e29cc28 // fmla v8.4s, v1.4s, v9.4s
+	FMOVQ 144(R2), F9
+	WORD $0x4e29cc48 // fmla v8.4s, v2.4s, v9.4s
+	FMOVQ 144(R3), F9
+	WORD $0x4e29cc68 // fmla v8.4s, v3.4s, v9.4s
+	FMOVQ 144(R4), F9
+	WORD $0x4e29cc88 // fmla v8.4s, v4.4s, v9.4s
+	FMOVQ F8, 144(R0)
+	WORD $0x4e28cd06 // fmla v6.4s, v8.4s, v8.4s
+	FMOVQ 160(R0), F8
+	FMOVQ 160(R1), F9
+	WORD $0x4e29cc28 // fmla v8.4s, v1.4s, v9.4s
+	FMOVQ 160(R2), F9
+	WORD $0x4e29cc48 // fmla v8.4s, v2.4s, v9.4s
+	FMOVQ 160(R3), F9
+	WORD $0x4e29cc68 // fmla v8.4s, v3.4s, v9.4s
+	FMOVQ 160(R4), F9
+	WORD $0x4e29cc88 // fmla v8.4s, v4.4s, v9.4s
+	FMOVQ F8, 160(R0)
+	WORD $0x4e28cd07 // fmla v7.4s, v8.4s, v8.4s
+	FMOVQ 176(R0), F8
+	FMOVQ 176(R1), F9
+	WORD $0x4e29cc28 // fmla v8.4s, v1.4s, v9.4s
+	FMOVQ 176(R2), F9
+	WORD $0x4e29cc48 // fmla v8.4s, v2.4s, v9.4s
+	FMOVQ 176(R3), F9
+	WORD $0x4e29cc68 // fmla v8.4s, v3.4s, v9.4s
+	FMOVQ 176(R4), F9
+	WORD $0x4e29cc88 // fmla v8.4s, v4.4s, v9.4s
+	FMOVQ F8, 176(R0)
+	WORD $0x4e28cd00 // fmla v0.4s, v8.4s, v8.4s
+	FMOVQ 192(R0), F8
+	FMOVQ 192(R1), F9
+	WORD $0x4e29cc28 // fmla v8.4s, v1.4s, v9.4s
+	FMOVQ 192(R2), F9
+	WORD $0x4e29cc48 // fmla v8.4s, v2.4s, v9.4s
+	FMOVQ 192(R3), F9
+	WORD $0x4e29cc68 // fmla v8.4s, v3.4s, v9.4s
+	FMOVQ 192(R4), F9
+	WORD $0x4e29cc88 // fmla v8.4s, v4.4s, v9.4s
+	FMOVQ F8, 192(R0)
+	WORD $0x4e28cd05 // fmla v5.4s, v8.4s, v8.4s
+	FMOVQ 208(R0), F8
+	FMOVQ 208(R1), F9
+	WORD $0x4e29cc28 // fmla v8.4s, v1.4s, v9.4s
+	FMOVQ 208(R2), F9
+	WORD $0x4e29cc48 // fmla v8.4s, v2.4s, v9.4s
+	FMOVQ 208(R3), F9
+	WORD $0x4e29cc68 // fmla v8.4s, v3.4s, v9.4s
+	FMOVQ 208(R4), F9
+	WORD $0x4e29cc88 // fmla v8.4s, v4.4s, v9.4s
+	FMOVQ F8, 208(R0)
+	WORD $0x4e28cd06 // fmla v6.4s, v8.4s, v8.4s
+	FMOVQ 224(R0), F8
+	FMOVQ 224(R1), F9
+	WORD $0x4e29cc28 // fmla v8.4s, v1.4s, v9.4s
+	FMOVQ 224(R2), F9
+	WORD $0x4e29cc48 // fmla v8.4s, v2.4s, v9.4s
+	FMOVQ 224(R3), F9
+	WORD $0x4e29cc68 // fmla v8.4s, v3.4s, v9.4s
+	FMOVQ 224(R4), F9
+	WORD $0x4e29cc88 // fmla v8.4s, v4.4s, v9.4s
+	FMOVQ F8, 224(R0)
+	WORD $0x4e28cd07 // fmla v7.4s, v8.4s, v8.4s
+	FMOVQ 240(R0), F8
+	FMOVQ 240(R1), F9
+	WORD $0x4e29cc28 // fmla v8.4s, v1.4s, v9.4s
+	FMOVQ 240(R2), F9
+	WORD $0x4e29cc48 // fmla v8.4s, v2.4s, v9.4s
+	FMOVQ 240(R3), F9
+	WORD $0x4e29cc68 // fmla v8.4s, v3.4s, v9.4s
+	FMOVQ 240(R4), F9
+	WORD $0x4e29cc88 // fmla v8.4s, v4.4s, v9.4s
+	FMOVQ F8, 240(R0)
+	WORD $0x4e28cd00 // fmla v0.4s, v8.4s, v8.4s
+	ADD $256, R0
+	ADD $256, R1
+	ADD $256, R2
+	ADD $256, R3
+	ADD $256, R4
+	SUB $1, R5
+	CBNZ R5, loop19
+	WORD $0x4e26d4a1 // fadd v1.4s, v5.4s, v6.4s
+	WORD $0x4e20d4e0 // fadd v0.4s, v7.4s, v0.4s
+	WORD $0x4e20d420 // fadd v0.4s, v1.4s, v0.4s
+	WORD $0x0e617801 // fcvtl v1.2d, v0.2s
+	WORD $0x4e617800 // fcvtl2 v0.2d, v0.4s
+	WORD $0x4e60d420 // fadd v0.2d, v1.2d, v0.2d
+	WORD $0x7e70d800 // faddp d0, v0.2d
+	FMOVD F0, ret+80(FP)
+	RET
+
+// func turnSquaresSingleNEON(dst, src *float64, dstStride, srcStride, squares int, alpha, beta float64)
+TEXT ·turnSquaresSingleNEON(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD src+8(FP), R1
+	MOVD dstStride+16(FP), R2
+	LSL $3, R2
+	MOVD srcStride+24(FP), R3
+	LSL $3, R3
+	FMOVD alpha+40(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD beta+48(FP), F1
+	VDUP V1.D[0], V1.D2
+	MOVD squares+32(FP), R4
+
+loop11:
+	FMOVQ 0(R1), F1
+	FMOVQ 64(R1), F2
+	FMOVQ 128(R1), F3
+	FMOVQ 192(R1), F4
+	VZIP1 V2.S4, V1.S4, V5.S4
+	VZIP1 V4.S4, V3.S4, V6.S4
+	VZIP1 V6.D2, V5.D2, V7.D2
+	VZIP2 V6.D2, V5.D2, V5.D2
+	VZIP2 V2.S4, V1.S4, V1.S4
+	VZIP2 V4.S4, V3.S4, V2.S4
+	VZIP1 V2.D2, V1.D2, V3.D2
+	VZIP2 V2.D2, V1.D2, V1.D2
+	WORD $0x6e20dce2 // fmul v2.4s, v7.4s, v0.4s
+	FMOVQ F2, 0(R0)
+	WORD $0x6e20dca2 // fmul v2.4s, v5.4s, v0.4s
+	FMOVQ F2, 64(R0)
+	WORD $0x6e20dc62 // fmul v2.4s, v3.4s, v0.4s
+	FMOVQ F2, 128(R0)
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 192(R0)
+	FMOVQ 256(R1), F1
+	FMOVQ 320(R1), F2
+	FMOVQ 384(R1), F3
+	FMOVQ 448(R1), F4
+	VZIP1 V2.S4, V1.S4, V5.S4
+	VZIP1 V4.S4, V3.S4, V6.S4
+	VZIP1 V6.D2, V5.D2, V7.D2
+	VZIP2 V6.D2, V5.D2, V5.D2
+	VZIP2 V2.S4, V1.S4, V1.S4
+	VZIP2 V4.S4, V3.S4, V2.S4
+	VZIP1 V2.D2, V1.D2, V3.D2
+	VZIP2 V2.D2, V1.D2, V1.D2
+	WORD $0x6e20dce2 // fmul v2.4s, v7.4s, v0.4s
+	FMOVQ F2, 16(R0)
+	WORD $0x6e20dca2 // fmul v2.4s, v5.4s, v0.4s
+	FMOVQ F2, 80(R0)
+	WORD $0x6e20dc62 // fmul v2.4s, v3.4s, v0.4s
+	FMOVQ F2, 144(R0)
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 208(R0)
+	FMOVQ 512(R1), F1
+	FMOVQ 576(R1), F2
+	FMOVQ 640(R1), F3
+	FMOVQ 704(R1), F4
+	VZIP1 V2.S4, V1.S4, V5.S4
+	VZIP1 V4.S4, V3.S4, V6.S4
+	VZIP1 V6.D2, V5.D2, V7.D2
+	VZIP2 V6.D2, V5.D2, V5.D2
+	VZIP2 V2.S4, V1.S4, V1.S4
+	VZIP2 V4.S4, V3.S4, V2.S4
+	VZIP1 V2.D2, V1.D2, V3.D2
+	VZIP2 V2.D2, V1.D2, V1.D2
+	WORD $0x6e20dce2 // fmul v2.4s, v7.4s, v0.4s
+	FMOVQ F2, 32(R0)
+	WORD $0x6e20dca2 // fmul v2.4s, v5.4s, v0.4s
+	FMOVQ F2, 96(R0)
+	WORD $0x6e20dc62 // fmul v2.4s, v3.4s, v0.4s
+	FMOVQ F2, 160(R0)
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 224(R0)
+	FMOVQ 768(R1), F1
+	FMOVQ 832(R1), F2
+	FMOVQ 896(R1), F3
+	FMOVQ 960(R1), F4
+	VZIP1 V2.S4, V1.S4, V5.S4
+	VZIP1 V4.S4, V3.S4, V6.S4
+	VZIP1 V6.D2, V5.D2, V7.D2
+	VZIP2 V6.D2, V5.D2, V5.D2
+	VZIP2 V2.S4, V1.S4, V1.S4
+	VZIP2 V4.S4, V3.S4, V2.S4
+	VZIP1 V2.D2, V1.D2, V3.D2
+	VZIP2 V2.D2, V1.D2, V1.D2
+	WORD $0x6e20dce2 // fmul v2.4s, v7.4s, v0.4s
+	FMOVQ F2, 48(R0)
+	WORD $0x6e20dca2 // fmul v2.4s, v5.4s, v0.4s
+	FMOVQ F2, 112(R0)
+	WORD $0x6e20dc62 // fmul v2.4s, v3.4s, v0.4s
+	FMOVQ F2, 176(R0)
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 240(R0)
+	FMOVQ 16(R1), F1
+	FMOVQ 80(R1), F2
+	FMOVQ 144(R1), F3
+	FMOVQ 208(R1), F4
+	VZIP1 V2.S4, V1.S4, V5.S4
+	VZIP1 V4.S4, V3.S4, V6.S4
+	VZIP1 V6.D2, V5.D2, V7.D2
+	VZIP2 V6.D2, V5.D2, V5.D2
+	VZIP2 V2.S4, V1.S4, V1.S4
+	VZIP2 V4.S4, V3.S4, V2.S4
+	VZIP1 V2.D2, V1.D2, V3.D2
+	VZIP2 V2.D2, V1.D2, V1.D2
+	WORD $0x6e20dce2 // fmul v2.4s, v7.4s, v0.4s
+	FMOVQ F2, 256(R0)
+	WORD $0x6e20dca2 // fmul v2.4s, v5.4s, v0.4s
+	FMOVQ F2, 320(R0)
+	WORD $0x6e20dc62 // fmul v2.4s, v3.4s, v0.4s
+	FMOVQ F2, 384(R0)
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 448(R0)
+	FMOVQ 272(R1), F1
+	FMOVQ 336(R1), F2
+	FMOVQ 400(R1), F3
+	FMOVQ 464(R1), F4
+	VZIP1 V2.S4, V1.S4, V5.S4
+	VZIP1 V4.S4, V3.S4, V6.S4
+	VZIP1 V6.D2, V5.D2, V7.D2
+	VZIP2 V6.D2, V5.D2, V5.D2
+	VZIP2 V2.S4, V1.S4, V1.S4
+	VZIP2 V4.S4, V3.S4, V2.S4
+	VZIP1 V2.D2, V1.D2, V3.D2
+	VZIP2 V2.D2, V1.D2, V1.D2
+	WORD $0x6e20dce2 // fmul v2.4s, v7.4s, v0.4s
+	FMOVQ F2, 272(R0)
+	WORD $0x6e20dca2 // fmul v2.4s, v5.4s, v0.4s
+	FMOVQ F2, 336(R0)
+	WORD $0x6e20dc62 // fmul v2.4s, v3.4s, v0.4s
+	FMOVQ F2, 400(R0)
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 464(R0)
+	FMOVQ 528(R1), F1
+	FMOVQ 592(R1), F2
+	FMOVQ 656(R1), F3
+	FMOVQ 720(R1), F4
+	VZIP1 V2.S4, V1.S4, V5.S4
+	VZIP1 V4.S4, V3.S4, V6.S4
+	VZIP1 V6.D2, V5.D2, V7.D2
+	VZIP2 V6.D2, V5.D2, V5.D2
+	VZIP2 V2.S4, V1.S4, V1.S4
+	VZIP2 V4.S4, V3.S4, V2.S4
+	VZIP1 V2.D2, V1.D2, V3.D2
+	VZIP2 V2.D2, V1.D2, V1.D2
+	WORD $0x6e20dce2 // fmul v2.4s, v7.4s, v0.4s
+	FMOVQ F2, 288(R0)
+	WORD $0x6e20dca2 // fmul v2.4s, v5.4s, v0.4s
+	FMOVQ F2, 352(R0)
+	WORD $0x6e20dc62 // fmul v2.4s, v3.4s, v0.4s
+	FMOVQ F2, 416(R0)
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 480(R0)
+	FMOVQ 784(R1), F1
+	FMOVQ 848(R1), F2
+	FMOVQ 912(R1), F3
+	FMOVQ 976(R1), F4
+	VZIP1 V2.S4, V1.S4, V5.S4
+	VZIP1 V4.S4, V3.S4, V6.S4
+	VZIP1 V6.D2, V5.D2, V7.D2
+	VZIP2 V6.D2, V5.D2, V5.D2
+	VZIP2 V2.S4, V1.S4, V1.S4
+	VZIP2 V4.S4, V3.S4, V2.S4
+	VZIP1 V2.D2, V1.D2, V3.D2
+	VZIP2 V2.D2, V1.D2, V1.D2
+	WORD $0x6e20dce2 // fmul v2.4s, v7.4s, v0.4s
+	FMOVQ F2, 304(R0)
+	WORD $0x6e20dca2 // fmul v2.4s, v5.4s, v0.4s
+	FMOVQ F2, 368(R0)
+	WORD $0x6e20dc62 // fmul v2.4s, v3.4s, v0.4s
+	FMOVQ F2, 432(R0)
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 496(R0)
+	FMOVQ 32(R1), F1
+	FMOVQ 96(R1), F2
+	FMOVQ 160(R1), F3
+	FMOVQ 224(R1), F4
+	VZIP1 V2.S4, V1.S4, V5.S4
+	VZIP1 V4.S4, V3.S4, V6.S4
+	VZIP1 V6.D2, V5.D2, V7.D2
+	VZIP2 V6.D2, V5.D2, V5.D2
+	VZIP2 V2.S4, V1.S4, V1.S4
+	VZIP2 V4.S4, V3.S4, V2.S4
+	VZIP1 V2.D2, V1.D2, V3.D2
+	VZIP2 V2.D2, V1.D2, V1.D2
+	WORD $0x6e20dce2 // fmul v2.4s, v7.4s, v0.4s
+	FMOVQ F2, 512(R0)
+	WORD $0x6e20dca2 // fmul v2.4s, v5.4s, v0.4s
+	FMOVQ F2, 576(R0)
+	WORD $0x6e20dc62 // fmul v2.4s, v3.4s, v0.4s
+	FMOVQ F2, 640(R0)
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 704(R0)
+	FMOVQ 288(R1), F1
+	FMOVQ 352(R1), F2
+	FMOVQ 416(R1), F3
+	FMOVQ 480(R1), F4
+	VZIP1 V2.S4, V1.S4, V5.S4
+	VZIP1 V4.S4, V3.S4, V6.S4
+	VZIP1 V6.D2, V5.D2, V7.D2
+	VZIP2 V6.D2, V5.D2, V5.D2
+	VZIP2 V2.S4, V1.S4, V1.S4
+	VZIP2 V4.S4, V3.S4, V2.S4
+	VZIP1 V2.D2, V1.D2, V3.D2
+	VZIP2 V2.D2, V1.D2, V1.D2
+	WORD $0x6e20dce2 // fmul v2.4s, v7.4s, v0.4s
+	FMOVQ F2, 528(R0)
+	WORD $0x6e20dca2 // fmul v2.4s, v5.4s, v0.4s
+	FMOVQ F2, 592(R0)
+	WORD $0x6e20dc62 // fmul v2.4s, v3.4s, v0.4s
+	FMOVQ F2, 656(R0)
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 720(R0)
+	FMOVQ 544(R1), F1
+	FMOVQ 608(R1), F2
+	FMOVQ 672(R1), F3
+	FMOVQ 736(R1), F4
+	VZIP1 V2.S4, V1.S4, V5.S4
+	VZIP1 V4.S4, V3.S4, V6.S4
+	VZIP1 V6.D2, V5.D2, V7.D2
+	VZIP2 V6.D2, V5.D2, V5.D2
+	VZIP2 V2.S4, V1.S4, V1.S4
+	VZIP2 V4.S4, V3.S4, V2.S4
+	VZIP1 V2.D2, V1.D2, V3.D2
+	VZIP2 V2.D2, V1.D2, V1.D2
+	WORD $0x6e20dce2 // fmul v2.4s, v7.4s, v0.4s
+	FMOVQ F2, 544(R0)
+	WORD $0x6e20dca2 // fmul v2.4s, v5.4s, v0.4s
+	FMOVQ F2, 608(R0)
+	WORD $0x6e20dc62 // fmul v2.4s, v3.4s, v0.4s
+	FMOVQ F2, 672(R0)
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 736(R0)
+	FMOVQ 800(R1), F1
+	FMOVQ 864(R1), F2
+	FMOVQ 928(R1), F3
+	FMOVQ 992(R1), F4
+	VZIP1 V2.S4, V1.S4, V5.S4
+	VZIP1 V4.S4, V3.S4, V6.S4
+	VZIP1 V6.D2, V5.D2, V7.D2
+	VZIP2 V6.D2, V5.D2, V5.D2
+	VZIP2 V2.S4, V1.S4, V1.S4
+	VZIP2 V4.S4, V3.S4, V2.S4
+	VZIP1 V2.D2, V1.D2, V3.D2
+	VZIP2 V2.D2, V1.D2, V1.D2
+	WORD $0x6e20dce2 // fmul v2.4s, v7.4s, v0.4s
+	FMOVQ F2, 560(R0)
+	WORD $0x6e20dca2 // fmul v2.4s, v5.4s, v0.4s
+	FMOVQ F2, 624(R0)
+	WORD $0x6e20dc62 // fmul v2.4s, v3.4s, v0.4s
+	FMOVQ F2, 688(R0)
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 752(R0)
+	FMOVQ 48(R1), F1
+	FMOVQ 112(R1), F2
+	FMOVQ 176(R1), F3
+	FMOVQ 240(R1), F4
+	VZIP1 V2.S4, V1.S4, V5.S4
+	VZIP1 V4.S4, V3.S4, V6.S4
+	VZIP1 V6.D2, V5.D2, V7.D2
+	VZIP2 V6.D2, V5.D2, V5.D2
+	VZIP2 V2.S4, V1.S4, V1.S4
+	VZIP2 V4.S4, V3.S4, V2.S4
+	VZIP1 V2.D2, V1.D2, V3.D2
+	VZIP2 V2.D2, V1.D2, V1.D2
+	WORD $0x6e20dce2 // fmul v2.4s, v7.4s, v0.4s
+	FMOVQ F2, 768(R0)
+	WORD $0x6e20dca2 // fmul v2.4s, v5.4s, v0.4s
+	FMOVQ F2, 832(R0)
+	WORD $0x6e20dc62 // fmul v2.4s, v3.4s, v0.4s
+	FMOVQ F2, 896(R0)
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 960(R0)
+	FMOVQ 304(R1), F1
+	FMOVQ 368(R1), F2
+	FMOVQ 432(R1), F3
+	FMOVQ 496(R1), F4
+	VZIP1 V2.S4, V1.S4, V5.S4
+	VZIP1 V4.S4, V3.S4, V6.S4
+	VZIP1 V6.D2, V5.D2, V7.D2
+	VZIP2 V6.D2, V5.D2, V5.D2
+	VZIP2 V2.S4, V1.S4, V1.S4
+	VZIP2 V4.S4, V3.S4, V2.S4
+	VZIP1 V2.D2, V1.D2, V3.D2
+	VZIP2 V2.D2, V1.D2, V1.D2
+	WORD $0x6e20dce2 // fmul v2.4s, v7.4s, v0.4s
+	FMOVQ F2, 784(R0)
+	WORD $0x6e20dca2 // fmul v2.4s, v5.4s, v0.4s
+	FMOVQ F2, 848(R0)
+	WORD $0x6e20dc62 // fmul v2.4s, v3.4s, v0.4s
+	FMOVQ F2, 912(R0)
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 976(R0)
+	FMOVQ 560(R1), F1
+	FMOVQ 624(R1), F2
+	FMOVQ 688(R1), F3
+	FMOVQ 752(R1), F4
+	VZIP1 V2.S4, V1.S4, V5.S4
+	VZIP1 V4.S4, V3.S4, V6.S4
+	VZIP1 V6.D2, V5.D2, V7.D2
+	VZIP2 V6.D2, V5.D2, V5.D2
+	VZIP2 V2.S4, V1.S4, V1.S4
+	VZIP2 V4.S4, V3.S4, V2.S4
+	VZIP1 V2.D2, V1.D2, V3.D2
+	VZIP2 V2.D2, V1.D2, V1.D2
+	WORD $0x6e20dce2 // fmul v2.4s, v7.4s, v0.4s
+	FMOVQ F2, 800(R0)
+	WORD $0x6e20dca2 // fmul v2.4s, v5.4s, v0.4s
+	FMOVQ F2, 864(R0)
+	WORD $0x6e20dc62 // fmul v2.4s, v3.4s, v0.4s
+	FMOVQ F2, 928(R0)
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 992(R0)
+	FMOVQ 816(R1), F1
+	FMOVQ 880(R1), F2
+	FMOVQ 944(R1), F3
+	FMOVQ 1008(R1), F4
+	VZIP1 V2.S4, V1.S4, V5.S4
+	VZIP1 V4.S4, V3.S4, V6.S4
+	VZIP1 V6.D2, V5.D2, V7.D2
+	VZIP2 V6.D2, V5.D2, V5.D2
+	VZIP2 V2.S4, V1.S4, V1.S4
+	VZIP2 V4.S4, V3.S4, V2.S4
+	VZIP1 V2.D2, V1.D2, V3.D2
+	VZIP2 V2.D2, V1.D2, V1.D2
+	WORD $0x6e20dce2 // fmul v2.4s, v7.4s, v0.4s
+	FMOVQ F2, 816(R0)
+	WORD $0x6e20dca2 // fmul v2.4s, v5.4s, v0.4s
+	FMOVQ F2, 880(R0)
+	WORD $0x6e20dc62 // fmul v2.4s, v3.4s, v0.4s
+	FMOVQ F2, 944(R0)
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 1008(R0)
+	ADD R2, R0
+	ADD R3, R1
+	SUB $1, R4
+	CBNZ R4, loop11
+	RET
+
+// func turnAddSquaresSingleNEON(dst, src *float64, dstStride, srcStride, squares int, alpha, beta float64)
+TEXT ·turnAddSquaresSingleNEON(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD src+8(FP), R1
+	MOVD dstStride+16(FP), R2
+	LSL $3, R2
+	MOVD srcStride+24(FP), R3
+	LSL $3, R3
+	FMOVD alpha+40(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD beta+48(FP), F1
+	VDUP V1.D[0], V1.D2
+	MOVD squares+32(FP), R4
+
+loop11:
+	FMOVQ 0(R1), F2
+	FMOVQ 64(R1), F3
+	FMOVQ 128(R1), F4
+	FMOVQ 192(R1), F5
+	VZIP1 V3.S4, V2.S4, V6.S4
+	VZIP1 V5.S4, V4.S4, V7.S4
+	VZIP1 V7.D2, V6.D2, V8.D2
+	VZIP2 V7.D2, V6.D2, V6.D2
+	VZIP2 V3.S4, V2.S4, V2.S4
+	VZIP2 V5.S4, V4.S4, V3.S4
+	VZIP1 V3.D2, V2.D2, V4.D2
+	VZIP2 V3.D2, V2.D2, V2.D2
+	WORD $0x6e20dd03 // fmul v3.4s, v8.4s, v0.4s
+	FMOVQ 0(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 0(R0)
+	WORD $0x6e20dcc3 // fmul v3.4s, v6.4s, v0.4s
+	FMOVQ 64(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 64(R0)
+	WORD $0x6e20dc83 // fmul v3.4s, v4.4s, v0.4s
+	FMOVQ 128(R0), F4
+	WORD $0x4e24cc23 // fmla v3.4s, v1.4s, v4.4s
+	FMOVQ F3, 128(R0)
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	FMOVQ 192(R0), F3
+	WORD $0x4e23cc22 // fmla v2.4s, v1.4s, v3.4s
+	FMOVQ F2, 192(R0)
+	FMOVQ 256(R1), F2
+	FMOVQ 320(R1), F3
+	FMOVQ 384(R1), F4
+	FMOVQ 448(R1), F5
+	VZIP1 V3.S4, V2.S4, V6.S4
+	VZIP1 V5.S4, V4.S4, V7.S4
+	VZIP1 V7.D2, V6.D2, V8.D2
+	VZIP2 V7.D2, V6.D2, V6.D2
+	VZIP2 V3.S4, V2.S4, V2.S4
+	VZIP2 V5.S4, V4.S4, V3.S4
+	VZIP1 V3.D2, V2.D2, V4.D2
+	VZIP2 V3.D2, V2.D2, V2.D2
+	WORD $0x6e20dd03 // fmul v3.4s, v8.4s, v0.4s
+	FMOVQ 16(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 16(R0)
+	WORD $0x6e20dcc3 // fmul v3.4s, v6.4s, v0.4s
+	FMOVQ 80(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 80(R0)
+	WORD $0x6e20dc83 // fmul v3.4s, v4.4s, v0.4s
+	FMOVQ 144(R0), F4
+	WORD $0x4e24cc23 // fmla v3.4s, v1.4s, v4.4s
+	FMOVQ F3, 144(R0)
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	FMOVQ 208(R0), F3
+	WORD $0x4e23cc22 // fmla v2.4s, v1.4s, v3.4s
+	FMOVQ F2, 208(R0)
+	FMOVQ 512(R1), F2
+	FMOVQ 576(R1), F3
+	FMOVQ 640(R1), F4
+	FMOVQ 704(R1), F5
+	VZIP1 V3.S4, V2.S4, V6.S4
+	VZIP1 V5.S4, V4.S4, V7.S4
+	VZIP1 V7.D2, V6.D2, V8.D2
+	VZIP2 V7.D2, V6.D2, V6.D2
+	VZIP2 V3.S4, V2.S4, V2.S4
+	VZIP2 V5.S4, V4.S4, V3.S4
+	VZIP1 V3.D2, V2.D2, V4.D2
+	VZIP2 V3.D2, V2.D2, V2.D2
+	WORD $0x6e20dd03 // fmul v3.4s, v8.4s, v0.4s
+	FMOVQ 32(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 32(R0)
+	WORD $0x6e20dcc3 // fmul v3.4s, v6.4s, v0.4s
+	FMOVQ 96(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 96(R0)
+	WORD $0x6e20dc83 // fmul v3.4s, v4.4s, v0.4s
+	FMOVQ 160(R0), F4
+	WORD $0x4e24cc23 // fmla v3.4s, v1.4s, v4.4s
+	FMOVQ F3, 160(R0)
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	FMOVQ 224(R0), F3
+	WORD $0x4e23cc22 // fmla v2.4s, v1.4s, v3.4s
+	FMOVQ F2, 224(R0)
+	FMOVQ 768(R1), F2
+	FMOVQ 832(R1), F3
+	FMOVQ 896(R1), F4
+	FMOVQ 960(R1), F5
+	VZIP1 V3.S4, V2.S4, V6.S4
+	VZIP1 V5.S4, V4.S4, V7.S4
+	VZIP1 V7.D2, V6.D2, V8.D2
+	VZIP2 V7.D2, V6.D2, V6.D2
+	VZIP2 V3.S4, V2.S4, V2.S4
+	VZIP2 V5.S4, V4.S4, V3.S4
+	VZIP1 V3.D2, V2.D2, V4.D2
+	VZIP2 V3.D2, V2.D2, V2.D2
+	WORD $0x6e20dd03 // fmul v3.4s, v8.4s, v0.4s
+	FMOVQ 48(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 48(R0)
+	WORD $0x6e20dcc3 // fmul v3.4s, v6.4s, v0.4s
+	FMOVQ 112(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 112(R0)
+	WORD $0x6e20dc83 // fmul v3.4s, v4.4s, v0.4s
+	FMOVQ 176(R0), F4
+	WORD $0x4e24cc23 // fmla v3.4s, v1.4s, v4.4s
+	FMOVQ F3, 176(R0)
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	FMOVQ 240(R0), F3
+	WORD $0x4e23cc22 // fmla v2.4s, v1.4s, v3.4s
+	FMOVQ F2, 240(R0)
+	FMOVQ 16(R1), F2
+	FMOVQ 80(R1), F3
+	FMOVQ 144(R1), F4
+	FMOVQ 208(R1), F5
+	VZIP1 V3.S4, V2.S4, V6.S4
+	VZIP1 V5.S4, V4.S4, V7.S4
+	VZIP1 V7.D2, V6.D2, V8.D2
+	VZIP2 V7.D2, V6.D2, V6.D2
+	VZIP2 V3.S4, V2.S4, V2.S4
+	VZIP2 V5.S4, V4.S4, V3.S4
+	VZIP1 V3.D2, V2.D2, V4.D2
+	VZIP2 V3.D2, V2.D2, V2.D2
+	WORD $0x6e20dd03 // fmul v3.4s, v8.4s, v0.4s
+	FMOVQ 256(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 256(R0)
+	WORD $0x6e20dcc3 // fmul v3.4s, v6.4s, v0.4s
+	FMOVQ 320(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 320(R0)
+	WORD $0x6e20dc83 // fmul v3.4s, v4.4s, v0.4s
+	FMOVQ 384(R0), F4
+	WORD $0x4e24cc23 // fmla v3.4s, v1.4s, v4.4s
+	FMOVQ F3, 384(R0)
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	FMOVQ 448(R0), F3
+	WORD $0x4e23cc22 // fmla v2.4s, v1.4s, v3.4s
+	FMOVQ F2, 448(R0)
+	FMOVQ 272(R1), F2
+	FMOVQ 336(R1), F3
+	FMOVQ 400(R1), F4
+	FMOVQ 464(R1), F5
+	VZIP1 V3.S4, V2.S4, V6.S4
+	VZIP1 V5.S4, V4.S4, V7.S4
+	VZIP1 V7.D2, V6.D2, V8.D2
+	VZIP2 V7.D2, V6.D2, V6.D2
+	VZIP2 V3.S4, V2.S4, V2.S4
+	VZIP2 V5.S4, V4.S4, V3.S4
+	VZIP1 V3.D2, V2.D2, V4.D2
+	VZIP2 V3.D2, V2.D2, V2.D2
+	WORD $0x6e20dd03 // fmul v3.4s, v8.4s, v0.4s
+	FMOVQ 272(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 272(R0)
+	WORD $0x6e20dcc3 // fmul v3.4s, v6.4s, v0.4s
+	FMOVQ 336(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 336(R0)
+	WORD $0x6e20dc83 // fmul v3.4s, v4.4s, v0.4s
+	FMOVQ 400(R0), F4
+	WORD $0x4e24cc23 // fmla v3.4s, v1.4s, v4.4s
+	FMOVQ F3, 400(R0)
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	FMOVQ 464(R0), F3
+	WORD $0x4e23cc22 // fmla v2.4s, v1.4s, v3.4s
+	FMOVQ F2, 464(R0)
+	FMOVQ 528(R1), F2
+	FMOVQ 592(R1), F3
+	FMOVQ 656(R1), F4
+	FMOVQ 720(R1), F5
+	VZIP1 V3.S4, V2.S4, V6.S4
+	VZIP1 V5.S4, V4.S4, V7.S4
+	VZIP1 V7.D2, V6.D2, V8.D2
+	VZIP2 V7.D2, V6.D2, V6.D2
+	VZIP2 V3.S4, V2.S4, V2.S4
+	VZIP2 V5.S4, V4.S4, V3.S4
+	VZIP1 V3.D2, V2.D2, V4.D2
+	VZIP2 V3.D2, V2.D2, V2.D2
+	WORD $0x6e20dd03 // fmul v3.4s, v8.4s, v0.4s
+	FMOVQ 288(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 288(R0)
+	WORD $0x6e20dcc3 // fmul v3.4s, v6.4s, v0.4s
+	FMOVQ 352(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 352(R0)
+	WORD $0x6e20dc83 // fmul v3.4s, v4.4s, v0.4s
+	FMOVQ 416(R0), F4
+	WORD $0x4e24cc23 // fmla v3.4s, v1.4s, v4.4s
+	FMOVQ F3, 416(R0)
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	FMOVQ 480(R0), F3
+	WORD $0x4e23cc22 // fmla v2.4s, v1.4s, v3.4s
+	FMOVQ F2, 480(R0)
+	FMOVQ 784(R1), F2
+	FMOVQ 848(R1), F3
+	FMOVQ 912(R1), F4
+	FMOVQ 976(R1), F5
+	VZIP1 V3.S4, V2.S4, V6.S4
+	VZIP1 V5.S4, V4.S4, V7.S4
+	VZIP1 V7.D2, V6.D2, V8.D2
+	VZIP2 V7.D2, V6.D2, V6.D2
+	VZIP2 V3.S4, V2.S4, V2.S4
+	VZIP2 V5.S4, V4.S4, V3.S4
+	VZIP1 V3.D2, V2.D2, V4.D2
+	VZIP2 V3.D2, V2.D2, V2.D2
+	WORD $0x6e20dd03 // fmul v3.4s, v8.4s, v0.4s
+	FMOVQ 304(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 304(R0)
+	WORD $0x6e20dcc3 // fmul v3.4s, v6.4s, v0.4s
+	FMOVQ 368(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 368(R0)
+	WORD $0x6e20dc83 // fmul v3.4s, v4.4s, v0.4s
+	FMOVQ 432(R0), F4
+	WORD $0x4e24cc23 // fmla v3.4s, v1.4s, v4.4s
+	FMOVQ F3, 432(R0)
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	FMOVQ 496(R0), F3
+	WORD $0x4e23cc22 // fmla v2.4s, v1.4s, v3.4s
+	FMOVQ F2, 496(R0)
+	FMOVQ 32(R1), F2
+	FMOVQ 96(R1), F3
+	FMOVQ 160(R1), F4
+	FMOVQ 224(R1), F5
+	VZIP1 V3.S4, V2.S4, V6.S4
+	VZIP1 V5.S4, V4.S4, V7.S4
+	VZIP1 V7.D2, V6.D2, V8.D2
+	VZIP2 V7.D2, V6.D2, V6.D2
+	VZIP2 V3.S4, V2.S4, V2.S4
+	VZIP2 V5.S4, V4.S4, V3.S4
+	VZIP1 V3.D2, V2.D2, V4.D2
+	VZIP2 V3.D2, V2.D2, V2.D2
+	WORD $0x6e20dd03 // fmul v3.4s, v8.4s, v0.4s
+	FMOVQ 512(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 512(R0)
+	WORD $0x6e20dcc3 // fmul v3.4s, v6.4s, v0.4s
+	FMOVQ 576(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 576(R0)
+	WORD $0x6e20dc83 // fmul v3.4s, v4.4s, v0.4s
+	FMOVQ 640(R0), F4
+	WORD $0x4e24cc23 // fmla v3.4s, v1.4s, v4.4s
+	FMOVQ F3, 640(R0)
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	FMOVQ 704(R0), F3
+	WORD $0x4e23cc22 // fmla v2.4s, v1.4s, v3.4s
+	FMOVQ F2, 704(R0)
+	FMOVQ 288(R1), F2
+	FMOVQ 352(R1), F3
+	FMOVQ 416(R1), F4
+	FMOVQ 480(R1), F5
+	VZIP1 V3.S4, V2.S4, V6.S4
+	VZIP1 V5.S4, V4.S4, V7.S4
+	VZIP1 V7.D2, V6.D2, V8.D2
+	VZIP2 V7.D2, V6.D2, V6.D2
+	VZIP2 V3.S4, V2.S4, V2.S4
+	VZIP2 V5.S4, V4.S4, V3.S4
+	VZIP1 V3.D2, V2.D2, V4.D2
+	VZIP2 V3.D2, V2.D2, V2.D2
+	WORD $0x6e20dd03 // fmul v3.4s, v8.4s, v0.4s
+	FMOVQ 528(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 528(R0)
+	WORD $0x6e20dcc3 // fmul v3.4s, v6.4s, v0.4s
+	FMOVQ 592(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 592(R0)
+	WORD $0x6e20dc83 // fmul v3.4s, v4.4s, v0.4s
+	FMOVQ 656(R0), F4
+	WORD $0x4e24cc23 // fmla v3.4s, v1.4s, v4.4s
+	FMOVQ F3, 656(R0)
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	FMOVQ 720(R0), F3
+	WORD $0x4e23cc22 // fmla v2.4s, v1.4s, v3.4s
+	FMOVQ F2, 720(R0)
+	FMOVQ 544(R1), F2
+	FMOVQ 608(R1), F3
+	FMOVQ 672(R1), F4
+	FMOVQ 736(R1), F5
+	VZIP1 V3.S4, V2.S4, V6.S4
+	VZIP1 V5.S4, V4.S4, V7.S4
+	VZIP1 V7.D2, V6.D2, V8.D2
+	VZIP2 V7.D2, V6.D2, V6.D2
+	VZIP2 V3.S4, V2.S4, V2.S4
+	VZIP2 V5.S4, V4.S4, V3.S4
+	VZIP1 V3.D2, V2.D2, V4.D2
+	VZIP2 V3.D2, V2.D2, V2.D2
+	WORD $0x6e20dd03 // fmul v3.4s, v8.4s, v0.4s
+	FMOVQ 544(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 544(R0)
+	WORD $0x6e20dcc3 // fmul v3.4s, v6.4s, v0.4s
+	FMOVQ 608(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 608(R0)
+	WORD $0x6e20dc83 // fmul v3.4s, v4.4s, v0.4s
+	FMOVQ 672(R0), F4
+	WORD $0x4e24cc23 // fmla v3.4s, v1.4s, v4.4s
+	FMOVQ F3, 672(R0)
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	FMOVQ 736(R0), F3
+	WORD $0x4e23cc22 // fmla v2.4s, v1.4s, v3.4s
+	FMOVQ F2, 736(R0)
+	FMOVQ 800(R1), F2
+	FMOVQ 864(R1), F3
+	FMOVQ 928(R1), F4
+	FMOVQ 992(R1), F5
+	VZIP1 V3.S4, V2.S4, V6.S4
+	VZIP1 V5.S4, V4.S4, V7.S4
+	VZIP1 V7.D2, V6.D2, V8.D2
+	VZIP2 V7.D2, V6.D2, V6.D2
+	VZIP2 V3.S4, V2.S4, V2.S4
+	VZIP2 V5.S4, V4.S4, V3.S4
+	VZIP1 V3.D2, V2.D2, V4.D2
+	VZIP2 V3.D2, V2.D2, V2.D2
+	WORD $0x6e20dd03 // fmul v3.4s, v8.4s, v0.4s
+	FMOVQ 560(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 560(R0)
+	WORD $0x6e20dcc3 // fmul v3.4s, v6.4s, v0.4s
+	FMOVQ 624(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 624(R0)
+	WORD $0x6e20dc83 // fmul v3.4s, v4.4s, v0.4s
+	FMOVQ 688(R0), F4
+	WORD $0x4e24cc23 // fmla v3.4s, v1.4s, v4.4s
+	FMOVQ F3, 688(R0)
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	FMOVQ 752(R0), F3
+	WORD $0x4e23cc22 // fmla v2.4s, v1.4s, v3.4s
+	FMOVQ F2, 752(R0)
+	FMOVQ 48(R1), F2
+	FMOVQ 112(R1), F3
+	FMOVQ 176(R1), F4
+	FMOVQ 240(R1), F5
+	VZIP1 V3.S4, V2.S4, V6.S4
+	VZIP1 V5.S4, V4.S4, V7.S4
+	VZIP1 V7.D2, V6.D2, V8.D2
+	VZIP2 V7.D2, V6.D2, V6.D2
+	VZIP2 V3.S4, V2.S4, V2.S4
+	VZIP2 V5.S4, V4.S4, V3.S4
+	VZIP1 V3.D2, V2.D2, V4.D2
+	VZIP2 V3.D2, V2.D2, V2.D2
+	WORD $0x6e20dd03 // fmul v3.4s, v8.4s, v0.4s
+	FMOVQ 768(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 768(R0)
+	WORD $0x6e20dcc3 // fmul v3.4s, v6.4s, v0.4s
+	FMOVQ 832(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 832(R0)
+	WORD $0x6e20dc83 // fmul v3.4s, v4.4s, v0.4s
+	FMOVQ 896(R0), F4
+	WORD $0x4e24cc23 // fmla v3.4s, v1.4s, v4.4s
+	FMOVQ F3, 896(R0)
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	FMOVQ 960(R0), F3
+	WORD $0x4e23cc22 // fmla v2.4s, v1.4s, v3.4s
+	FMOVQ F2, 960(R0)
+	FMOVQ 304(R1), F2
+	FMOVQ 368(R1), F3
+	FMOVQ 432(R1), F4
+	FMOVQ 496(R1), F5
+	VZIP1 V3.S4, V2.S4, V6.S4
+	VZIP1 V5.S4, V4.S4, V7.S4
+	VZIP1 V7.D2, V6.D2, V8.D2
+	VZIP2 V7.D2, V6.D2, V6.D2
+	VZIP2 V3.S4, V2.S4, V2.S4
+	VZIP2 V5.S4, V4.S4, V3.S4
+	VZIP1 V3.D2, V2.D2, V4.D2
+	VZIP2 V3.D2, V2.D2, V2.D2
+	WORD $0x6e20dd03 // fmul v3.4s, v8.4s, v0.4s
+	FMOVQ 784(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 784(R0)
+	WORD $0x6e20dcc3 // fmul v3.4s, v6.4s, v0.4s
+	FMOVQ 848(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 848(R0)
+	WORD $0x6e20dc83 // fmul v3.4s, v4.4s, v0.4s
+	FMOVQ 912(R0), F4
+	WORD $0x4e24cc23 // fmla v3.4s, v1.4s, v4.4s
+	FMOVQ F3, 912(R0)
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	FMOVQ 976(R0), F3
+	WORD $0x4e23cc22 // fmla v2.4s, v1.4s, v3.4s
+	FMOVQ F2, 976(R0)
+	FMOVQ 560(R1), F2
+	FMOVQ 624(R1), F3
+	FMOVQ 688(R1), F4
+	FMOVQ 752(R1), F5
+	VZIP1 V3.S4, V2.S4, V6.S4
+	VZIP1 V5.S4, V4.S4, V7.S4
+	VZIP1 V7.D2, V6.D2, V8.D2
+	VZIP2 V7.D2, V6.D2, V6.D2
+	VZIP2 V3.S4, V2.S4, V2.S4
+	VZIP2 V5.S4, V4.S4, V3.S4
+	VZIP1 V3.D2, V2.D2, V4.D2
+	VZIP2 V3.D2, V2.D2, V2.D2
+	WORD $0x6e20dd03 // fmul v3.4s, v8.4s, v0.4s
+	FMOVQ 800(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 800(R0)
+	WORD $0x6e20dcc3 // fmul v3.4s, v6.4s, v0.4s
+	FMOVQ 864(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 864(R0)
+	WORD $0x6e20dc83 // fmul v3.4s, v4.4s, v0.4s
+	FMOVQ 928(R0), F4
+	WORD $0x4e24cc23 // fmla v3.4s, v1.4s, v4.4s
+	FMOVQ F3, 928(R0)
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	FMOVQ 992(R0), F3
+	WORD $0x4e23cc22 // fmla v2.4s, v1.4s, v3.4s
+	FMOVQ F2, 992(R0)
+	FMOVQ 816(R1), F2
+	FMOVQ 880(R1), F3
+	FMOVQ 944(R1), F4
+	FMOVQ 1008(R1), F5
+	VZIP1 V3.S4, V2.S4, V6.S4
+	VZIP1 V5.S4, V4.S4, V7.S4
+	VZIP1 V7.D2, V6.D2, V8.D2
+	VZIP2 V7.D2, V6.D2, V6.D2
+	VZIP2 V3.S4, V2.S4, V2.S4
+	VZIP2 V5.S4, V4.S4, V3.S4
+	VZIP1 V3.D2, V2.D2, V4.D2
+	VZIP2 V3.D2, V2.D2, V2.D2
+	WORD $0x6e20dd03 // fmul v3.4s, v8.4s, v0.4s
+	FMOVQ 816(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 816(R0)
+	WORD $0x6e20dcc3 // fmul v3.4s, v6.4s, v0.4s
+	FMOVQ 880(R0), F5
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	FMOVQ F3, 880(R0)
+	WORD $0x6e20dc83 // fmul v3.4s, v4.4s, v0.4s
+	FMOVQ 944(R0), F4
+	WORD $0x4e24cc23 // fmla v3.4s, v1.4s, v4.4s
+	FMOVQ F3, 944(R0)
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	FMOVQ 1008(R0), F3
+	WORD $0x4e23cc22 // fmla v2.4s, v1.4s, v3.4s
+	FMOVQ F2, 1008(R0)
+	ADD R2, R0
+	ADD R3, R1
+	SUB $1, R4
+	CBNZ R4, loop11
+	RET
+
+// func narrowNEON(narrow, wide *float64, stride, rows int, scale float64)
+TEXT ·narrowNEON(SB), NOSPLIT, $0-40
+	MOVD $0x3f50000000000000, R0 // 0.0009765625
+	VDUP R0, V0.D2
+	MOVD narrow+0(FP), R0
+	MOVD wide+8(FP), R1
+	MOVD stride+16(FP), R2
+	LSL $3, R2
+	FMOVD scale+32(FP), F1
+	VDUP V1.D[0], V1.D2
+	MOVD rows+24(FP), R3
+
+loop7:
+	VMOV V0.B16, V2.B16
+	FMOVQ 0(R1), F3
+	WORD $0x4e63cc22 // fmla v2.2d, v1.2d, v3.2d
+	WORD $0x4ee0d442 // fsub v2.2d, v2.2d, v0.2d
+	WORD $0x0e616842 // fcvtn v2.2s, v2.2d
+	FMOVD F2, 0(R0)
+	VMOV V0.B16, V2.B16
+	FMOVQ 16(R1), F3
+	WORD $0x4e63cc22 // fmla v2.2d, v1.2d, v3.2d
+	WORD $0x4ee0d442 // fsub v2.2d, v2.2d, v0.2d
+	WORD $0x0e616842 // fcvtn v2.2s, v2.2d
+	FMOVD F2, 8(R0)
+	VMOV V0.B16, V2.B16
+	FMOVQ 32(R1), F3
+	WORD $0x4e63cc22 // fmla v2.2d, v1.2d, v3.2d
+	WORD $0x4ee0d442 // fsub v2.2d, v2.2d, v0.2d
+	WORD $0x0e616842 // fcvtn v2.2s, v2.2d
+	FMOVD F2, 16(R0)
+	VMOV V0.B16, V2.B16
+	FMOVQ 48(R1), F3
+	WORD $0x4e63cc22 // fmla v2.2d, v1.2d, v3.2d
+	WORD $0x4ee0d442 // fsub v2.2d, v2.2d, v0.2d
+	WORD $0x0e616842 // fcvtn v2.2s, v2.2d
+	FMOVD F2, 24(R0)
+	VMOV V0.B16, V2.B16
+	FMOVQ 64(R1), F3
+	WORD $0x4e63cc22 // fmla v2.2d, v1.2d, v3.2d
+	WORD $0x4ee0d442 // fsub v2.2d, v2.2d, v0.2d
+	WORD $0x0e616842 // fcvtn v2.2s, v2.2d
+	FMOVD F2, 32(R0)
+	VMOV V0.B16, V2.B16
+	FMOVQ 80(R1), F3
+	WORD $0x4e63cc22 // fmla v2.2d, v1.2d, v3.2d
+	WORD $0x4ee0d442 // fsub v2.2d, v2.2d, v0.2d
+	WORD $0x0e616842 // fcvtn v2.2s, v2.2d
+	FMOVD F2, 40(R0)
+	VMOV V0.B16, V2.B16
+	FMOVQ 96(R1), F3
+	WORD $0x4e63cc22 // fmla v2.2d, v1.2d, v3.2d
+	WORD $0x4ee0d442 // fsub v2.2d, v2.2d, v0.2d
+	WORD $0x0e616842 // fcvtn v2.2s, v2.2d
+	FMOVD F2, 48(R0)
+	VMOV V0.B16, V2.B16
+	FMOVQ 112(R1), F3
+	WORD $0x4e63cc22 // fmla v2.2d, v1.2d, v3.2d
+	WORD $0x4ee0d442 // fsub v2.2d, v2.2d, v0.2d
+	WORD $0x0e616842 // fcvtn v2.2s, v2.2d
+	FMOVD F2, 56(R0)
+	ADD $64, R0
+	ADD R2, R1
+	SUB $1, R3
+	CBNZ R3, loop7
+	RET
+
+// func widenNEON(narrow, wide *float64, stride, rows int, scale float64)
+TEXT ·widenNEON(SB), NOSPLIT, $0-40
+	MOVD narrow+0(FP), R0
+	MOVD wide+8(FP), R1
+	MOVD stride+16(FP), R2
+	LSL $3, R2
+	FMOVD scale+32(FP), F0
+	VDUP V0.D[0], V0.D2
+	MOVD rows+24(FP), R3
+
+loop7:
+	FMOVD 0(R0), F1
+	WORD $0x0e617821 // fcvtl v1.2d, v1.2s
+	WORD $0x6e60dc21 // fmul v1.2d, v1.2d, v0.2d
+	FMOVQ F1, 0(R1)
+	FMOVD 8(R0), F1
+	WORD $0x0e617821 // fcvtl v1.2d, v1.2s
+	WORD $0x6e60dc21 // fmul v1.2d, v1.2d, v0.2d
+	FMOVQ F1, 16(R1)
+	FMOVD 16(R0), F1
+	WORD $0x0e617821 // fcvtl v1.2d, v1.2s
+	WORD $0x6e60dc21 // fmul v1.2d, v1.2d, v0.2d
+	FMOVQ F1, 32(R1)
+	FMOVD 24(R0), F1
+	WORD $0x0e617821 // fcvtl v1.2d, v1.2s
+	WORD $0x6e60dc21 // fmul v1.2d, v1.2d, v0.2d
+	FMOVQ F1, 48(R1)
+	FMOVD 32(R0), F1
+	WORD $0x0e617821 // fcvtl v1.2d, v1.2s
+	WORD $0x6e60dc21 // fmul v1.2d, v1.2d, v0.2d
+	FMOVQ F1, 64(R1)
+	FMOVD 40(R0), F1
+	WORD $0x0e617821 // fcvtl v1.2d, v1.2s
+	WORD $0x6e60dc21 // fmul v1.2d, v1.2d, v0.2d
+	FMOVQ F1, 80(R1)
+	FMOVD 48(R0), F1
+	WORD $0x0e617821 // fcvtl v1.2d, v1.2s
+	WORD $0x6e60dc21 // fmul v1.2d, v1.2d, v0.2d
+	FMOVQ F1, 96(R1)
+	FMOVD 56(R0), F1
+	WORD $0x0e617821 // fcvtl v1.2d, v1.2s
+	WORD $0x6e60dc21 // fmul v1.2d, v1.2d, v0.2d
+	FMOVQ F1, 112(R1)
+	ADD $64, R0
+	ADD R2, R1
+	SUB $1, R3
+	CBNZ R3, loop7
 	RET

@@ -5,10 +5,10 @@ package simd
 
 // TwistForward is Twist of x and then Forward, on one group. For each butterfly, table holds the factors of its
 // inputs and then its twiddles.
-func TwistForward(z, x, table []float64, radix int) {
+func (p Precision) TwistForward(z, x, table []float64, radix int) {
 	span := len(z) / (element * radix)
 	if tuned != nil && radix == WidestRadix() {
-		tuned.twistForward(&z[0], first(x, len(z)/2), first(table, 2*(2*radix-1)*span), span)
+		p.kernels().twistForward(&z[0], first(x, len(z)/2), first(table, 2*(2*radix-1)*span), span)
 		return
 	}
 	for j := range span {
@@ -22,10 +22,10 @@ func TwistForward(z, x, table []float64, radix int) {
 
 // InverseUntwist is Inverse and then Untwist into x, with the conjugates of the factors in TwistForward's table.
 // It may leave z as it was.
-func InverseUntwist(z, x, table []float64, radix int) {
+func (p Precision) InverseUntwist(z, x, table []float64, radix int) {
 	span := len(z) / (element * radix)
 	if tuned != nil && radix == WidestRadix() {
-		tuned.inverseUntwist(&z[0], first(x, len(z)/2), first(table, 2*(2*radix-1)*span), span)
+		p.kernels().inverseUntwist(&z[0], first(x, len(z)/2), first(table, 2*(2*radix-1)*span), span)
 		return
 	}
 	for j := range span {

@@ -146,6 +146,22 @@ func multiplyPlain(z, factors []float64, imaginarySign float64) {
 	}
 }
 
+// DivideBlock sets element j of the complex block dst to that of z over the sum of the complex byRow[j] and the
+// one element byLane.
+func (p Precision) DivideBlock(dst, z, byRow, byLane []float64) {
+	if n := len(dst); tuned != nil {
+		p.kernels().divideBlock(first(dst, element), first(z, n), first(byRow, n/Lanes), first(byLane, element), n/element)
+		return
+	}
+	for row := 0; row < len(dst); row += element {
+		for l := range Lanes {
+			re, im := byRow[row/Lanes]+byLane[l], byRow[row/Lanes+1]+byLane[Lanes+l]
+			v, square := complex(z[row+l], z[row+Lanes+l])*complex(re, -im), re*re+im*im
+			dst[row+l], dst[row+Lanes+l] = real(v)/square, imag(v)/square
+		}
+	}
+}
+
 // SumProducts sets the complex block z to a·b + c·d, lane by lane. z may be one of the others.
 func SumProducts(z, a, b, c, d []float64) {
 	if n := len(z); tuned != nil {

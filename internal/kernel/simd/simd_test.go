@@ -68,6 +68,9 @@ func kernelCalls(n int) map[string]func(a *arena) {
 		"Multiply":      func(a *arena) { a.Multiply(a.take(2*block), a.take(2*block)) },
 		"ForwardAcross": func(a *arena) { ForwardAcross(a.take(2*block), a.take(2*block)) },
 		"InverseAcross": func(a *arena) { InverseAcross(a.take(2*block), a.take(2*block)) },
+		"DivideBlock": func(a *arena) {
+			a.DivideBlock(a.take(2*block), a.take(2*block), a.table(2*n), a.take(element))
+		},
 		"SumProducts": func(a *arena) {
 			SumProducts(a.take(2*block), a.take(2*block), a.take(2*block), a.take(2*block), a.take(2*block))
 		},
@@ -92,8 +95,8 @@ func kernelCalls(n int) map[string]func(a *arena) {
 		"Combine3":        func(a *arena) { Combine3(a.take(n), 2, a.take(n), -3, a.take(n), 5, a.take(n)) },
 		"Product":         func(a *arena) { a.keep(a.Product(a.take(n), a.take(n), a.take(n))) },
 		"Largest":         func(a *arena) { a.keep(LargestMagnitude(a.take(n))) },
-		"AddProduct":      func(a *arena) { AddProduct(a.take(n), a.take(n), a.take(n)) },
-		"DivideBySum":     func(a *arena) { a.keep(DivideBySum(a.take(n), a.take(n), a.take(n), 2)) },
+		"AddProduct":      func(a *arena) { a.AddProduct(a.take(n), a.take(n), a.take(n)) },
+		"DivideBySum":     func(a *arena) { a.keep(a.DivideBySum(a.take(n), a.take(n), a.take(n), 2)) },
 		"DivideByModulus": func(a *arena) { a.keep(DivideByModulus(a.take(n), a.take(n), a.take(n), a.take(n), 2, 3)) },
 		"MINRESStep": func(a *arena) {
 			rr, rv, vv := MINRESStep(a.take(n), a.take(n), a.take(n), a.take(n), a.take(n), a.take(n), a.take(n),
@@ -103,10 +106,10 @@ func kernelCalls(n int) map[string]func(a *arena) {
 	}
 	widest := WidestRadix()
 	rows, table := widest*block, 2*(2*widest-1)*n
-	calls["TwistForward"] = func(a *arena) { TwistForward(a.take(2*rows), a.take(rows), a.table(table), widest) }
+	calls["TwistForward"] = func(a *arena) { a.TwistForward(a.take(2*rows), a.take(rows), a.table(table), widest) }
 	calls["InverseUntwist"] = func(a *arena) {
 		z := a.take(2 * rows)
-		InverseUntwist(z, a.take(rows), a.table(table), widest)
+		a.InverseUntwist(z, a.take(rows), a.table(table), widest)
 		clear(z)
 	}
 	calls["FoldForward"] = func(a *arena) {

@@ -32,6 +32,7 @@ func near(got, want float64) bool { return math.Abs(got-want) <= 2e-5*(1+math.Ab
 
 func TestSingleKernelsActOnEachHalfAsPlainTwinsDo(t *testing.T) {
 	both := regexp.MustCompile(`^((Forward|Inverse|Filter|ScatterRows|AddDots|Accumulate)[-\d]+|` +
+		`TwistForward|InverseUntwist|AddProduct|DivideBySum|DivideBlock|` +
 		`FoldForward|Twist|Untwist|Fold8|Unfold8|Untangle|Multiply|Dot|Combine|Product)$`)
 	eachSingleSet(t, func(set *kernels) {
 		for _, n := range []int{1, 3, 32, 70} {

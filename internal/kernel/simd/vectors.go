@@ -99,25 +99,46 @@ func productPlain[T float](sum float64, dst, x, y []T) float64 {
 }
 
 // AddProduct adds x times y to dst, value by value.
-func AddProduct(dst, x, y []float64) {
+func AddProduct(dst, x, y []float64) { Double.AddProduct(dst, x, y) }
+
+// AddProduct is its namesake in either precision.
+func (p Precision) AddProduct(dst, x, y []float64) {
 	n := tunedLength(dst)
 	if n > 0 {
-		tuned.addProduct(&dst[0], first(x, n), first(y, n), n)
+		p.kernels().addProduct(&dst[0], first(x, n), first(y, n), n)
 	}
-	for i := n; i < len(dst); i++ {
+	if p == Single {
+		addProductPlain(singles(dst[n:]), singles(x[n:]), singles(y[n:]))
+	} else {
+		addProductPlain(dst[n:], x[n:], y[n:])
+	}
+}
+
+func addProductPlain[T float](dst, x, y []T) {
+	for i := range dst {
 		dst[i] += x[i] * y[i]
 	}
 }
 
-// DivideBySum sets dst = x / (p0 + p) and returns dst·x for the x it was given.
-func DivideBySum(dst, x, p []float64, p0 float64) (sum float64) {
+// DivideBySum sets dst = x / (d0 + d) and returns dst·x for the x it was given.
+func (p Precision) DivideBySum(dst, x, d []float64, d0 float64) (sum float64) {
 	n := tunedLength(dst)
 	if n > 0 {
-		sum = tuned.divideBySum(&dst[0], first(x, n), first(p, n), n, p0)
+		sum = p.kernels().divideBySum(&dst[0], first(x, n), first(d, n), n, p.Pack(d0))
 	}
-	for i := n; i < len(dst); i++ {
-		v := x[i] / (p0 + p[i])
-		dst[i], sum = v, sum+v*x[i]
+	if p == Single {
+		return divideBySumPlain(sum, singles(dst[n:]), singles(x[n:]), singles(d[n:]), float32(d0))
+	}
+	return divideBySumPlain(sum, dst[n:], x[n:], d[n:], d0)
+}
+
+// DivideBySum is Double's.
+func DivideBySum(dst, x, d []float64, d0 float64) float64 { return Double.DivideBySum(dst, x, d, d0) }
+
+func divideBySumPlain[T float](sum float64, dst, x, d []T, d0 T) float64 {
+	for i := range dst {
+		v := x[i] / (d0 + d[i])
+		dst[i], sum = v, sum+float64(v)*float64(x[i])
 	}
 	return sum
 }

@@ -20,14 +20,15 @@ func main() {
 	avx2.vectorWide()
 	avx512.vectorWide()
 	avx2.memoryBound()
-	singleKernels(avx2)
-	singleKernels(avx512)
+	singleKernels(avx2, single{x86{register: build.YMM}})
+	singleKernels(avx512, single{x86{register: build.ZMM}})
 	build.Generate()
 
 	m := new(neon)
 	arm := isa{machine: m, name: "NEON", bytes: 16, radices: []int{2, 3, 4, 5, 8}}
 	arm.vectorWide()
 	arm.memoryBound()
+	singleKernels(arm, neonSingle{m})
 	if err := m.write(*arm64); err != nil {
 		log.Fatal(err)
 	}

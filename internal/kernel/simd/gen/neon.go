@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+	"strings"
 
 	"github.com/mmcloughlin/avo/reg"
 )
@@ -15,6 +16,7 @@ type neon struct {
 	constants map[float64]vector
 	located   map[address]integer // base + index·scale, which no load can add to an offset
 	halves    map[reg.ID]bool     // broadcasts that fill only their first lane
+	single    bool                // its arithmetic is on float32 values
 }
 
 // An encoding is an instruction that Go's assembler lacks, with its registers zero.
@@ -71,6 +73,10 @@ func (n *neon) newVector(format string, registers ...reg.Register) vector {
 
 // encode emits e, and returns its destination.
 func (n *neon) encode(e encoding, dst vector, operands ...reg.Register) vector {
+	if n.single {
+		const doubleBit = 1 << 22
+		e = encoding{syntax: strings.NewReplacer(".2d", ".4s", ".d[", ".s[").Replace(e.syntax), word: e.word &^ doubleBit}
+	}
 	registers := append([]reg.Register{dst}, operands...)
 	n.code = append(n.code, instruction{format: e.syntax, word: e.word, registers: registers})
 	return dst

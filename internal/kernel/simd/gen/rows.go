@@ -126,8 +126,26 @@ func (s isa) multiply() {
 	})
 }
 
+func (s isa) divideBlock() {
+	s.kernel("divideBlock", "(dst, z, byRow, byLane *float64, elements int)", func() {
+		dst, z, byRow, byLane := s.pointer("dst"), s.pointer("z"), s.pointer("byRow"), s.pointer("byLane")
+		s.repeat(s.argument("elements"), func() {
+			own := s.broadcastValue(byRow)
+			s.parts(func(o int) {
+				f := value{s.add(own.re, byLane.Offset(o)), s.add(own.im, byLane.Offset(o+rowBytes))}
+				scale := s.div(s.load(s.constant(1)), s.addProduct(s.mul(f.re, f.re), f.im, f.im))
+				v := s.times(s.loadValue(z.Offset(o)).swapped(), f).swapped() // times the conjugate
+				s.storeValue(dst.Offset(o), value{s.mul(v.re, scale), s.mul(v.im, scale)})
+			})
+			s.advance(elementBytes, dst, z)
+			s.advance(16, byRow)
+		})
+	})
+}
+
 func (s isa) products() {
 	s.multiply()
+	s.divideBlock()
 	s.kernel("sumProducts", "(z, a, b, c, d *float64, elements int)", func() {
 		z, a, b, c, d := s.pointer("z"), s.pointer("a"), s.pointer("b"), s.pointer("c"), s.pointer("d")
 		s.repeat(s.argument("elements"), func() {

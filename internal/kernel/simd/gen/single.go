@@ -1,74 +1,47 @@
 package main
 
-import (
-	"math"
+import "math"
 
-	"github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
-)
-
-// single is x86 with two float32 values in each eight bytes. Tables and scalars hold their value twice, so
+// A singleMachine has two float32 values in each eight bytes. Tables and scalars hold their value twice, so
 // only the arithmetic differs, and a kernel that keeps to its lanes needs no second description.
-type single struct{ x86 }
+type singleMachine interface {
+	machine
+	// fourColumns loads a vector down each of the four columns of a square that start at corner.
+	fourColumns(corner address) []vector
+	// storeNarrowed and loadWidened convert between a vector of float64 values and half its bytes in memory.
+	storeNarrowed(m address, v vector)
+	loadWidened(m address) vector
+}
 
-func (x single) constant(value float64) source {
+// packed is simd.Single.Pack.
+func packed(value float64) float64 {
 	bits := uint64(math.Float32bits(float32(value)))
-	return x.x86.constant(math.Float64frombits(bits<<32 | bits))
+	return math.Float64frombits(bits<<32 | bits)
 }
 
-func (x single) add(a vector, b source) vector { return x.emit(build.VADDPS, b, a) }
-func (x single) sub(a vector, b source) vector { return x.emit(build.VSUBPS, b, a) }
-func (x single) mul(a vector, b source) vector { return x.emit(build.VMULPS, b, a) }
-
-func (single) addProduct(sum, a vector, b source) vector {
-	build.VFMADD231PS(b, a, sum)
-	return sum
-}
-
-func (single) subProduct(sum, a vector, b source) vector {
-	build.VFNMADD231PS(b, a, sum)
-	return sum
-}
-
-func (x single) returnTotal(index int, v vector) {
-	upper := x.register()
-	if v.Size() == rowBytes {
-		build.VEXTRACTF64X4(operand.U8(1), v, upper.AsY())
-	} else {
-		build.VEXTRACTF128(operand.U8(1), v, upper.AsX())
-	}
-	x.x86.returnTotal(index, x.x86.add(x.emit(build.VCVTPS2PD, half(v)), x.emit(build.VCVTPS2PD, half(upper))))
-}
-
-// half returns the lower half of a register.
-func half(v vector) source {
-	if v.Size() == rowBytes {
-		return v.AsY()
-	}
-	return v.AsX()
-}
-
-// singleKernels emits, for the vectors of wide, what GMRES in the sine basis needs in float32.
-func singleKernels(wide isa) {
-	x, s := single{x86: wide.machine.(x86)}, wide
+// singleKernels emits, for the vectors of wide, what GMRES and its operators need in float32.
+func singleKernels(wide isa, x singleMachine) {
+	s := wide
 	s.machine, s.name = x, "Single"+wide.name
 	s.butterflies()
+	s.twistedPasses()
 	s.foldedPass()
 	s.twists()
 	s.folds("", false)
 	s.untangle()
 	s.multiply()
+	s.divideBlock()
 	s.scatterRows("scatterRows", false)
 	s.scatterRows("scatterAddRows", true)
 	s.sumKernels()
 	s.basisKernels()
-	x.turnSquares(s, "turnSquares", false)
-	x.turnSquares(s, "turnAddSquares", true)
-	x.conversions(wide)
+	s.turnSquares(x, "turnSquares", false)
+	s.turnSquares(x, "turnAddSquares", true)
+	wide.conversions(x)
 }
 
 // turnSquares emits the transposition of squares of 16 rows.
-func (x single) turnSquares(s isa, name string, accumulate bool) {
+func (s isa) turnSquares(x singleMachine, name string, accumulate bool) {
 	s.kernel(name, "(dst, src *float64, dstStride, srcStride, squares int, alpha, beta float64)", func() {
 		dst, src, dstStride, srcStride := s.pointer("dst"), s.pointer("src"), s.stride("dstStride"), s.stride("srcStride")
 		alpha, beta := s.scalar("alpha"), s.scalar("beta")
@@ -90,32 +63,8 @@ func (x single) turnSquares(s isa, name string, accumulate bool) {
 	})
 }
 
-// fourColumns loads the columns that start at corner. Loading four values at a time does half of the shuffling.
-func (x single) fourColumns(corner address) []vector {
-	var rows [4]vector
-	for k := range rows {
-		v := x.register()
-		if v.Size() == rowBytes {
-			build.VBROADCASTF32X4(corner.Offset(k*rowBytes), v)
-		} else {
-			build.VBROADCASTF128(corner.Offset(k*rowBytes), v)
-		}
-		for quarter := 1; quarter < int(v.Size())/16; quarter++ {
-			if at := corner.Offset((k + 4*quarter) * rowBytes); v.Size() == rowBytes {
-				build.VINSERTF32X4(operand.U8(quarter), at, v, v)
-			} else {
-				build.VINSERTF128(operand.U8(quarter), at, v, v)
-			}
-		}
-		rows[k] = v
-	}
-	a, b := x.interleave(x.emit(build.VUNPCKLPS, rows[1], rows[0]), x.emit(build.VUNPCKLPS, rows[3], rows[2]))
-	c, d := x.interleave(x.emit(build.VUNPCKHPS, rows[1], rows[0]), x.emit(build.VUNPCKHPS, rows[3], rows[2]))
-	return []vector{a, b, c, d}
-}
-
 // conversions emits the moves between rows of 16 float32 values and float64 ones that are a stride apart.
-func (x single) conversions(s isa) {
+func (s isa) conversions(x singleMachine) {
 	kernel := func(name string, convert func(narrow, wide address, scale vector)) {
 		s.kernel(name, "(narrow, wide *float64, stride, rows int, scale float64)", func() {
 			narrow, wide, stride, scale := s.pointer("narrow"), s.pointer("wide"), s.stride("stride"), s.scalar("scale")
@@ -130,15 +79,9 @@ func (x single) conversions(s isa) {
 	}
 	kernel("narrow", func(narrow, wide address, scale vector) {
 		flush := s.constant(0x1p-10) // simd.flush
-		v := s.sub(s.addProduct(s.load(flush), scale, wide), flush)
-		if v.Size() == rowBytes {
-			build.VCVTPD2PS(v, half(v))
-		} else {
-			build.VCVTPD2PSY(v, half(v))
-		}
-		build.VMOVUPS(half(v), narrow)
+		x.storeNarrowed(narrow, s.sub(s.addProduct(s.load(flush), scale, wide), flush))
 	})
 	kernel("widen", func(narrow, wide address, scale vector) {
-		s.store(wide, s.mul(x.emit(build.VCVTPS2PD, narrow), scale))
+		s.store(wide, s.mul(x.loadWidened(narrow), scale))
 	})
 }

@@ -27,6 +27,17 @@ func (s isa) sumKernels() {
 			s.addProduct(sum, r, x)
 		})
 	})
+	s.kernel("addProduct", "(dst, x, y *float64, n int)", func() {
+		s.over([]string{"dst", "x", "y"}, func(_ int, v []address) {
+			s.store(v[0], s.addProduct(s.load(v[0]), s.load(v[1]), v[2]))
+		})
+	})
+	s.kernel("divideBySum", "(dst, x, p *float64, n int, p0 float64) float64", func() {
+		p0 := s.scalar("p0")
+		s.sumOver([]string{"dst", "x", "p"}, func(sum vector, v []address) {
+			s.divide(sum, v, s.add(p0, v[2]))
+		})
+	})
 }
 
 func (s isa) vectorKernels() {
@@ -37,13 +48,8 @@ func (s isa) vectorKernels() {
 			s.store(v[0], s.addProduct(s.addProduct(s.mul(a, v[1]), b, v[2]), c, v[3]))
 		})
 	})
-	s.kernel("addProduct", "(dst, x, y *float64, n int)", func() {
-		s.over([]string{"dst", "x", "y"}, func(_ int, v []address) {
-			s.store(v[0], s.addProduct(s.load(v[0]), s.load(v[1]), v[2]))
-		})
-	})
 	s.largest()
-	s.quotients()
+	s.divideByModulus()
 	s.minresStep()
 	s.basisKernels()
 }
@@ -68,24 +74,20 @@ func (s isa) largest() {
 	})
 }
 
-func (s isa) quotients() {
-	divide := func(sum vector, v []address, divisor vector) {
-		x := s.load(v[1])
-		r := s.div(x, divisor)
-		s.store(v[0], r)
-		s.addProduct(sum, r, x)
-	}
-	s.kernel("divideBySum", "(dst, x, p *float64, n int, p0 float64) float64", func() {
-		p0 := s.scalar("p0")
-		s.sumOver([]string{"dst", "x", "p"}, func(sum vector, v []address) {
-			divide(sum, v, s.add(p0, v[2]))
-		})
-	})
+// divide stores v[1] over divisor in v[0], and adds their product to sum.
+func (s isa) divide(sum vector, v []address, divisor vector) {
+	x := s.load(v[1])
+	r := s.div(x, divisor)
+	s.store(v[0], r)
+	s.addProduct(sum, r, x)
+}
+
+func (s isa) divideByModulus() {
 	s.kernel("divideByModulus", "(dst, x, p, qq *float64, n int, p0, qq0 float64) float64", func() {
 		p0, qq0 := s.scalar("p0"), s.scalar("qq0")
 		s.sumOver([]string{"dst", "x", "p", "qq"}, func(sum vector, v []address) {
 			p := s.add(p0, v[2])
-			divide(sum, v, s.sqrt(s.addProduct(s.add(qq0, v[3]), p, p)))
+			s.divide(sum, v, s.sqrt(s.addProduct(s.add(qq0, v[3]), p, p)))
 		})
 	})
 }
