@@ -38,6 +38,8 @@ type Factors interface {
 	Factor(ctx context.Context) error
 	// Pivot is Factor by elimination with pivoting, for when a cheaper inverse has disappointed.
 	Pivot(ctx context.Context) error
+	// Outdate forgets the inverse, after the shift of the line has changed.
+	Outdate()
 	Grade() Grade
 	// Condition estimates ‖T‖₂‖T⁻¹‖₂. Below the grade Rough it may be far too small.
 	Condition() float64
@@ -64,7 +66,8 @@ type factors[T scalar.Number] struct {
 	line     *structured.Line[T]
 	progress func(done float64)
 
-	schur        *schur[T] // until it has run
+	schur        *schur[T] // until it has run, or for good once the shift has changed
+	shifts       bool
 	generators   generators[T]
 	own          *inverse[T]
 	nearby       preconditioner.Inverse // if the grade is Regularised
@@ -108,6 +111,13 @@ func New[T scalar.Number](
 	}, nil
 }
 
+func (f *factors[T]) Outdate() {
+	f.keepNearby(nil)
+	f.grade, f.pivoted, f.shifts = Unfactored, false, true
+	f.norm, f.gain = f.line.Norm(), 0
+	f.basis = measure{defect: math.Inf(1), backward: math.Inf(1)}
+}
+
 func (f *factors[T]) Grade() Grade { return f.grade }
 
 func (f *factors[T]) Condition() float64 {
@@ -143,7 +153,7 @@ func (f *factors[T]) keepNearby(inverse preconditioner.Inverse) {
 	f.nearby = inverse
 }
 
-func (f *factors[T]) Factor(ctx context.Context) error {
+func (f *factors[T]) Factor(ctx context.Context) (err error) {
 	if f.grade != Unfactored {
 		return nil
 	}
@@ -151,7 +161,12 @@ func (f *factors[T]) Factor(ctx context.Context) error {
 		f.grade, f.gain, f.pivoted = Useless, math.Inf(1), true
 		return nil
 	}
-	err := f.schur.factor(ctx, f.generators, f.line.Coefficients, 0, f.progress)
+	if f.schur == nil {
+		if f.schur, err = newSchur[T](f.grid); err != nil {
+			return err
+		}
+	}
+	err = f.schur.factor(ctx, f.generators, f.line.Coefficients, 0, f.progress)
 	if err == nil {
 		err = f.adopt(ctx, f.schur.determinant)
 	}
@@ -164,8 +179,10 @@ func (f *factors[T]) Factor(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	f.schur.close()
-	f.grade, f.schur = max(f.grade, Useless), nil
+	if f.grade = max(f.grade, Useless); !f.shifts {
+		f.schur.close()
+		f.schur = nil
+	}
 	return nil
 }
 

@@ -84,6 +84,7 @@ func (f *factors[T]) rescue(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	line.Coefficients[len(f.w)-1] = scalar.Widen(f.diagonal()) // which SetShift may have changed
 	f.shiftedRings = append(f.shiftedRings, line.Ring)
 	schur, err := newSchur[complex128](f.grid)
 	if err != nil {

@@ -48,6 +48,8 @@ type Problem interface {
 	Choices(fixed Choice) ([]Choice, error)
 	// Plan fills in an attempt's basis, matrix and inverse, or for a direct solve its method.
 	Plan(a *Attempt, use preconditioner.Use) error
+	// SetShift adds delta to the diagonal of the matrix as it was given, in place of any earlier delta.
+	SetShift(delta float64) error
 	Close()
 }
 
@@ -65,8 +67,9 @@ type Attempt struct {
 	extrapolates bool
 	// prepare, unless nil, does the part of the planning that a context must be able to cancel.
 	// It reports whether the attempt is then worth making.
-	prepare func(ctx context.Context) (suited bool, err error)
-	closers []func()
+	prepare   func(ctx context.Context) (suited bool, err error)
+	closers   []func()
+	followers []follower
 }
 
 // OnClose registers what to free with the attempt.
@@ -84,6 +87,7 @@ func (s *Solver) plan(a *Attempt) (err error) {
 	use := preconditioner.Use{
 		Definite: a.Method == krylov.MINRES || a.Method == krylov.CG,
 		Root:     a.Method == krylov.GMRES && s.options.Side == krylov.Split,
+		Shift:    s.sigma0,
 	}
 	a.pool = s.grid.Pool
 	a.Matrix, a.Inverse = s.problem.System().Matrix, s.custom.Operator()

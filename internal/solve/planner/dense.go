@@ -48,9 +48,13 @@ func (a *Attempt) SolveDirectly(n int, fill func(entries []float64)) (outdate fu
 			lu.update(i)
 		}
 	}
+	a.Follow(lu, 0)
 	a.method = &iterative.PreconditionerOnly{Inverse: lu}
 	return func() { lu.factored = false }, lu.factor()
 }
+
+// SetShift leaves the shift to fill.
+func (lu *denseLU) SetShift(float64) { lu.factored = false }
 
 func (lu *denseLU) factor() error {
 	if lu.factored {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/solve/iterative"
+	"github.com/tausolve/tausolve/internal/solve/operator"
 	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/internal/solve/structured"
 	"github.com/tausolve/tausolve/krylov"
@@ -63,6 +64,7 @@ func (p *flowProblem) Plan(a *Attempt, use preconditioner.Use) error {
 	inverse, err := preconditioner.NewPadded(p.grid, p.box)
 	if err == nil {
 		a.OnClose(inverse.Close)
+		a.Follow(inverse, p.box.Exponent())
 		a.Inverse, a.extrapolates = inverse, true
 	}
 	return err
@@ -78,8 +80,10 @@ func (p *flowProblem) planSingle(a *Attempt) error {
 		return err
 	}
 	a.OnClose(product.Close)
-	a.Basis, a.Matrix = ownBasis{}, product
+	a.Basis, a.Matrix = ownBasis{}, &operator.Shifted{Matrix: product, Grid: a.panels.Grid}
 	a.Inverse, err = preconditioner.NewSinglePadded(a.panels, p.box)
+	a.Follow(a.Matrix, p.box.Exponent())
+	a.Follow(a.Inverse, p.box.Exponent())
 	return err
 }
 

@@ -20,22 +20,50 @@ import (
 // when a choice needs it. The methods that judge a solve take nil for any other problem.
 type lineProblem struct {
 	*toeplitzProblem
-	short     structured.Product // on one worker
-	factors   direct.Factors
-	progress  func(done float64)
-	mayFactor bool    // the method is automatic or direct
-	dominance float64 // a bound on the condition number from a dominant diagonal, or 0
+	short      structured.Product // on one worker
+	factors    direct.Factors
+	progress   func(done float64)
+	mayFactor  bool    // the method is automatic or direct
+	dominance  float64 // a bound on the condition number from a dominant diagonal, or 0
+	others     float64 // a bound on the sum of the moduli beside the diagonal
+	refinement iterative.PreconditionerOnly
 }
 
 func newLineProblem(g *grid.Grid, a *structured.Matrix) *lineProblem {
 	p := &lineProblem{toeplitzProblem: newToeplitzProblem(g, a, nil)}
-	// No singular value is below the margin. A tiny one says little, unless the line is long enough to
-	// have singular values that small.
 	diagonal, others := a.Dominance()
-	if margin, n := diagonal-others, float64(a.Points()); margin > max(1e-3/(n*n), 1e-13)*diagonal {
-		p.dominance, p.system.Norm = (diagonal+others)/margin, diagonal+others
-	}
+	p.others = others
+	p.noteDiagonal(math.Copysign(diagonal, a.At(0, 0)))
 	return p
+}
+
+// noteDiagonal finds whether the scaled diagonal dominates. No singular value is below the margin by which it
+// does. A tiny margin says little, unless the line is long enough to have singular values that small.
+func (p *lineProblem) noteDiagonal(diagonal float64) {
+	size, n := math.Abs(diagonal), float64(p.matrix.Points())
+	p.dominance, p.refinement.Diagonal, p.refinement.Rest = 0, 0, p.others
+	if margin := size - p.others; margin > max(1e-3/(n*n), 1e-13)*size {
+		p.dominance, p.system.Norm = (size+p.others)/margin, size+p.others
+	}
+	if p.dominance != 0 && !p.grid.Complex {
+		p.refinement.Diagonal = diagonal
+	}
+}
+
+// SetShift leaves the factors to be found again, in the same memory, by the next solve that needs them.
+func (p *lineProblem) SetShift(delta float64) error {
+	if err := p.toeplitzProblem.SetShift(delta); err != nil {
+		return err
+	}
+	p.noteDiagonal(math.Ldexp(p.matrix.At(0, 0), -p.system.Exponent) + p.shifted.Shift)
+	if line, ok := p.short.(*structured.Line[float64]); ok {
+		line.SetShift(p.shifted.Shift)
+		p.system.Norm = line.Norm()
+	}
+	if p.factors != nil {
+		p.factors.Outdate()
+	}
+	return nil
 }
 
 // planLine plans the product on one worker, and if asked the factors too.
@@ -44,6 +72,9 @@ func planLine[T scalar.Number](p *lineProblem, factor bool) (err error) {
 	if !planned {
 		if line, err = structured.NewLine[T](p.grid, p.matrix); err != nil {
 			return err
+		}
+		if p.shifted.Shift != 0 {
+			line.SetShift(p.shifted.Shift)
 		}
 		p.short, p.system.Norm = line, line.Norm()
 	}
@@ -97,27 +128,24 @@ func (p *lineProblem) Choices(fixed Choice) ([]Choice, error) {
 }
 
 func (p *lineProblem) Plan(a *Attempt, use preconditioner.Use) (err error) {
-	product := &p.short
 	if a.Method == krylov.Direct || p.matrix.Points() < structured.ThreadedLine {
 		err = p.planLine(a.Method == krylov.Direct)
-	} else if product = &p.product; p.product == nil {
+		a.Matrix = p.short
+	} else if a.Matrix = &p.shifted; p.product == nil {
 		p.product, err = structured.NewProduct(p.grid, p.matrix)
+		p.shifted.Matrix = p.product
 	}
 	if err != nil {
 		return err
 	}
-	if a.Matrix, p.system.Matrix = *product, *product; a.Method != krylov.Direct {
+	if p.system.Matrix = a.Matrix; a.Method != krylov.Direct {
 		return p.toeplitzProblem.Plan(a, use)
 	}
 	a.Inverse = p.factors
 	switch a.effort {
 	case usual:
-		plain := &iterative.PreconditionerOnly{Inverse: p.factors}
-		if p.dominance != 0 && !p.grid.Complex {
-			plain.Diagonal, plain.Rest = p.matrix.Dominance()
-			plain.Diagonal = math.Copysign(plain.Diagonal, p.matrix.At(0, 0))
-		}
-		a.method, a.prepare = plain, p.factorTo(direct.Exact)
+		p.refinement.Inverse = p.factors
+		a.method, a.prepare = &p.refinement, p.factorTo(direct.Exact)
 	case extended:
 		a.prepare = p.factorTo(direct.Regularised)
 	case utmost:

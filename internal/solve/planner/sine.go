@@ -24,13 +24,15 @@ func (p *toeplitzProblem) planInSineBasis(a *Attempt, use preconditioner.Use) er
 	}
 	if a.attainable == 0 {
 		a.Inverse = diagonal
+		a.Follow(diagonal, p.system.Exponent)
 		return p.planSweeps(a, p.grid)
 	}
 	a.panels = p.grid.Narrowed()
 	if err := a.panels.Require(iterative.MixedVectors + 1); err != nil {
 		return err
 	}
-	a.Inverse = preconditioner.NarrowDiagonal(a.panels, diagonal)
+	a.Inverse = diagonal.Narrow(a.panels)
+	a.Follow(a.Inverse, p.system.Exponent)
 	return p.planSweeps(a, a.panels.Grid)
 }
 
@@ -41,6 +43,7 @@ func (p *toeplitzProblem) planSweeps(a *Attempt, g *grid.Grid) error {
 		return err
 	}
 	a.OnClose(product.Close)
+	a.Follow(product, p.system.Exponent)
 	sine, err := structured.NewSineTransform(g)
 	if err != nil {
 		return err

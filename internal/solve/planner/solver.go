@@ -51,12 +51,18 @@ type Solver struct {
 	team        *team     // for many right-hand sides at once
 	parts       *parts    // for a complex right-hand side of a real matrix
 	masked      []float64 // b, without the points that are left out
+	sigma0      float64   // the shift in the problem as it was given, if that will change
+	delta       float64   // what has been added to it
 	legacy
 }
 
 // New plans the first choice that suits problem, and then owns problem, even after an error.
-func New(g *grid.Grid, problem Problem, options Options) (_ *Solver, err error) {
-	s := &Solver{grid: g, problem: problem, options: options}
+func New(g *grid.Grid, problem Problem, options Options) (*Solver, error) {
+	return NewShifted(g, problem, 0, options)
+}
+
+func (s *Solver) start() (_ *Solver, err error) {
+	g, problem, options := s.grid, s.problem, s.options
 	if line, ok := problem.(*lineProblem); ok {
 		s.line, line.progress = line, options.Progress
 	}
@@ -112,6 +118,8 @@ func (s *Solver) switchTo(choice Choice) error {
 	err := s.plan(&s.attempt)
 	if err != nil {
 		s.attempt.close()
+	} else if s.delta != 0 {
+		s.attempt.setShift(s.delta)
 	}
 	return err
 }

@@ -2,6 +2,7 @@ package planner
 
 import (
 	"errors"
+	"fmt"
 	"math"
 
 	"github.com/tausolve/tausolve/internal/kernel/grid"
@@ -13,6 +14,7 @@ import (
 
 type toeplitzProblem struct {
 	product structured.Product
+	shifted operator.Shifted // the product, and what SetShift has added
 	grid    *grid.Grid
 	matrix  *structured.Matrix
 	system  operator.System
@@ -36,8 +38,18 @@ func NewToeplitz(g *grid.Grid, a *structured.Matrix) (Problem, error) {
 }
 
 func newToeplitzProblem(g *grid.Grid, a *structured.Matrix, product structured.Product) *toeplitzProblem {
-	system := operator.System{Matrix: product, Exponent: a.Exponent(), Mask: operator.NewMask(g, a.Kept())}
-	return &toeplitzProblem{product: product, grid: g, matrix: a, system: system}
+	p := &toeplitzProblem{product: product, shifted: operator.Shifted{Matrix: product, Grid: g}, grid: g, matrix: a}
+	p.system = operator.System{Matrix: &p.shifted, Exponent: a.Exponent(), Mask: operator.NewMask(g, a.Kept())}
+	return p
+}
+
+func (p *toeplitzProblem) SetShift(delta float64) error {
+	p.shifted.Shift = math.Ldexp(delta, -p.system.Exponent)
+	if !(math.Abs(p.shifted.Shift) < 0x1p100) {
+		return fmt.Errorf("%w: the shift has grown by %g, which the scaled matrix cannot hold", krylov.ErrNotFinite, delta)
+	}
+	p.system.Excess = math.Ilogb(1 + math.Abs(p.shifted.Shift))
+	return nil
 }
 
 func (p *toeplitzProblem) Close() {
@@ -61,6 +73,7 @@ func (p *toeplitzProblem) Plan(a *Attempt, use preconditioner.Use) (err error) {
 			return err
 		}
 		a.OnClose(inverse.Close)
+		a.Follow(inverse, p.system.Exponent)
 		a.Inverse = inverse
 	}
 	switch kept := p.matrix.Kept(); {
@@ -105,5 +118,8 @@ func (p *toeplitzProblem) entries(dst []float64) {
 		default:
 			dst[at] = math.Ldexp(a.Imaginary().At(i, j), -a.Exponent()) * float64(row%2-column%2)
 		}
+	}
+	for i := range n {
+		dst[i*n+i] += p.shifted.Shift
 	}
 }

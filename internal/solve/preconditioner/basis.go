@@ -22,16 +22,18 @@ type axisBasis interface {
 // inBasis is U·Λ⁻¹·Uᵀ, where U is one orthogonal matrix for each axis and Λ the diagonal of UᵀAU. Of the
 // matrices that U diagonalises, UΛUᵀ is the nearest to A in the Frobenius norm, and is positive definite if A is.
 type inBasis struct {
-	grid    *grid.Grid
-	axes    []axisBasis
-	inverse []float64
+	grid        *grid.Grid
+	axes        []axisBasis
+	inverse     []float64
+	use         Use
+	eigenvalues []float64 // which the inverses overwrite, unless the shift will change
 }
 
 func newInBasis(g *grid.Grid, a *structured.Matrix, name Kind, use Use) (_ Inverse, err error) {
 	if err := g.Require(2); err != nil {
 		return nil, err
 	}
-	b := &inBasis{grid: g}
+	b := &inBasis{grid: g, use: use}
 	defer func() {
 		if err != nil {
 			b.Close()
@@ -61,27 +63,31 @@ func newInBasis(g *grid.Grid, a *structured.Matrix, name Kind, use Use) (_ Inver
 			return nil, err
 		}
 	}
-	return b, b.invert(name, use)
+	largest := g.Largest(b.inverse)
+	if err := checkSpectrum(name, slices.Min(b.inverse), largest, largest, use.Root); err != nil {
+		return nil, err
+	}
+	if b.eigenvalues = b.inverse; use.Shift != 0 {
+		b.inverse = g.Vector()
+	}
+	b.SetShift(0)
+	return b, nil
 }
 
-// invert replaces the eigenvalues with their inverses. Rounding may have hidden the least of a matrix
-// that is definite all the same, so they are kept from zero rather than refused.
-func (b *inBasis) invert(name Kind, use Use) error {
-	largest := b.grid.Largest(b.inverse)
-	if err := checkSpectrum(name, slices.Min(b.inverse), largest, largest, use.Root); err != nil {
-		return err
-	}
-	for i, eigenvalue := range b.inverse {
-		modulus := max(math.Abs(eigenvalue), negligible*largest)
+// SetShift inverts the eigenvalues. Rounding may have hidden the least of a matrix that is definite all the
+// same, so they are kept from zero rather than refused.
+func (b *inBasis) SetShift(delta float64) {
+	floor := negligible * b.grid.Largest(b.eigenvalues)
+	for i, eigenvalue := range b.eigenvalues {
+		modulus := max(math.Abs(eigenvalue+delta), floor)
 		switch {
-		case use.Root:
+		case b.use.Root:
 			modulus = math.Sqrt(modulus)
-		case !use.Definite:
-			modulus = math.Copysign(modulus, eigenvalue)
+		case !b.use.Definite:
+			modulus = math.Copysign(modulus, eigenvalue+delta)
 		}
 		b.inverse[i] = 1 / modulus
 	}
-	return nil
 }
 
 func (b *inBasis) Apply(dst, x []float64) error {

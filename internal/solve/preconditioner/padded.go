@@ -18,7 +18,10 @@ import (
 //
 // The last axis has a period of 2m with a change of sign. That lets a real line become m complex points,
 // (x[j] + i·x[j+m])·exp(iπj/2m), and keeps the frequency zero out of the spectrum.
-type padded struct{ *blockfft.Filter }
+type padded struct {
+	*blockfft.Filter
+	*paddedSpectrum
+}
 
 // marginShare is the part of an axis that is added to it. Twice as much saves hardly an iteration.
 const marginShare = 16
@@ -34,22 +37,20 @@ func NewPadded(g *grid.Grid, a *structured.Matrix) (Inverse, error) {
 	if err != nil {
 		return nil, err
 	}
-	spectrum, err := invertedSpectrum(terms, f.Plans, lengths, f.Stored, simd.Lanes)
+	// The sweep along the first axis leaves its lines in the order of simd.Unzip.
+	lanes := make([]int, simd.Lanes)
+	for lane, line := range simd.UnzippedPoint {
+		lanes[line] = lane
+	}
+	spectrum, err := newPaddedSpectrum(terms, f.Plans, lengths, f.Stored, lanes)
 	if err != nil {
 		f.Close()
 		return nil, err
 	}
-	// The sweep along the first axis leaves its lines in the order of simd.Unzip.
-	for at := 0; at < len(spectrum); at += simd.Lanes {
-		row := [simd.Lanes]float64(spectrum[at:])
-		for lane, line := range simd.UnzippedPoint {
-			spectrum[at+lane] = row[line]
-		}
-	}
 	last := len(shape) - 1
 	plan, half, stored := f.Plans[last], lengths[last], f.Stored[last]
-	f.Connect(shape, spectrum, folds(plan, simd.Double, half, stored, 1), folds(plan, simd.Double, half, stored, -1))
-	return padded{Filter: f}, nil
+	f.Connect(shape, spectrum.values, folds(plan, simd.Double, half, stored, 1), folds(plan, simd.Double, half, stored, -1))
+	return padded{Filter: f, paddedSpectrum: spectrum}, nil
 }
 
 func (p padded) Apply(dst, x []float64) error {
@@ -92,36 +93,54 @@ func periodicSymbol(level []float64, plan blockfft.BlockPlan, length int, folded
 	return symbol
 }
 
-// invertedSpectrum returns the reciprocal eigenvalues as complex blocks of so many lines along the first axis.
-func invertedSpectrum(
-	terms []structured.Term, plans []blockfft.BlockPlan, lengths, stored []int, lanes int,
-) ([]float64, error) {
-	last, scale, count := len(stored)-1, 1.0, 1
-	symbols := make([][]complex128, len(terms))
+// A paddedSpectrum holds the reciprocal eigenvalues, as complex blocks of lines along the first axis.
+type paddedSpectrum struct {
+	values        []float64
+	symbols       [][]complex128 // of each axis
+	stored, index []int
+	lanes         []int // that each line of a block has
+	scale         float64
+}
+
+func newPaddedSpectrum(
+	terms []structured.Term, plans []blockfft.BlockPlan, lengths, stored, lanes []int,
+) (*paddedSpectrum, error) {
+	last, count := len(stored)-1, 1
+	s := &paddedSpectrum{stored: stored, index: make([]int, last), lanes: lanes, scale: 1}
 	for axis, length := range lengths {
-		symbols[axis] = periodicSymbol(terms[axis].Coefficients, plans[axis], length, axis == last)
-		scale, count = scale/float64(length), count*stored[axis]
+		s.symbols = append(s.symbols, periodicSymbol(terms[axis].Coefficients, plans[axis], length, axis == last))
+		s.scale, count = s.scale/float64(length), count*stored[axis]
 	}
-	spectrum, index := memory.Floats(2*count), make([]int, last)
-	least, largest := math.Inf(1), 0.0
-	for line := range count / stored[0] {
-		if index[last-1] < len(symbols[last]) { // and not a spare column
-			var others complex128
-			for axis, k := range index {
-				others += symbols[axis+1][k]
+	s.values = memory.Floats(2 * count)
+	least, largest := s.invert(0)
+	return s, checkSpectrum("the padded circulant", 0, math.Sqrt(least), math.Sqrt(largest), false)
+}
+
+func (s *paddedSpectrum) SetShift(delta float64) { s.invert(delta) }
+
+// invert fills the values for the matrix plus δI, and returns the least and the largest squared modulus.
+func (s *paddedSpectrum) invert(delta float64) (least, largest float64) {
+	last, lanes := len(s.index), len(s.lanes)
+	least = math.Inf(1)
+	clear(s.index)
+	for line := range len(s.values) / 2 / s.stored[0] {
+		if s.index[last-1] < len(s.symbols[last]) { // and not a spare column
+			others := complex(delta, 0)
+			for axis, k := range s.index {
+				others += s.symbols[axis+1][k]
 			}
-			block := spectrum[line/lanes*2*lanes*stored[0]+line%lanes:]
-			for k, own := range symbols[0] {
+			block := s.values[line/lanes*2*lanes*s.stored[0]+s.lanes[line%lanes]:]
+			for k, own := range s.symbols[0] {
 				f := own + others
 				square := real(f)*real(f) + imag(f)*imag(f)
 				least, largest = min(least, square), max(largest, square)
-				block[2*k*lanes] = scale * real(f) / square
-				block[(2*k+1)*lanes] = -scale * imag(f) / square
+				factor := s.scale / square
+				block[2*k*lanes], block[(2*k+1)*lanes] = factor*real(f), -factor*imag(f)
 			}
 		}
-		grid.Advance(index, stored[1:])
+		grid.Advance(s.index, s.stored[1:])
 	}
-	return spectrum, checkSpectrum("the padded circulant", 0, math.Sqrt(least), math.Sqrt(largest), false)
+	return least, largest
 }
 
 // A fold is the kernel that takes real lines to the transforms of their complex halves, or back.

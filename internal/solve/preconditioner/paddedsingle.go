@@ -17,6 +17,7 @@ type singlePadded struct {
 	pool              *workers.Pool
 	forward, backward *sweep.Sweep
 	work, spectrum    []float64
+	wide              *paddedSpectrum
 	rows              int           // in a panel
 	plan              *lanefft.Plan // along them
 	blocks            [][]float64   // by worker
@@ -35,24 +36,34 @@ func NewSinglePadded(g *grid.Panels, a *structured.Matrix) (Inverse, error) {
 		return nil, err
 	}
 	plans := []blockfft.BlockPlan{lanefft.NewPlan(lengths[0]), lanefft.NewPlan(lengths[1])}
-	wide, err := invertedSpectrum(terms, plans, lengths, lengths, simd.SingleLanes)
+	lanes := make([]int, simd.SingleLanes)
+	for i := range lanes {
+		lanes[i] = i
+	}
+	wide, err := newPaddedSpectrum(terms, plans, lengths, lengths, lanes)
 	if err != nil {
 		return nil, err
 	}
 	p := &singlePadded{
 		pool:     g.Pool,
+		wide:     wide,
 		work:     memory.Floats(g.Shape[0] * lengths[1]),
 		spectrum: memory.Floats(points),
 		rows:     g.Shape[0],
 		plan:     lanefft.NewSinglePlan(lengths[0]),
 	}
-	simd.Narrow(p.spectrum, wide, simd.SingleLanes, simd.SingleLanes, 1)
+	simd.Narrow(p.spectrum, wide.values, simd.SingleLanes, simd.SingleLanes, 1)
 	for range g.Pool.Size() {
 		p.blocks = append(p.blocks, memory.Floats(2*simd.Lanes*lengths[0]))
 	}
 	p.filterPart = p.filterPanels
 	p.planSweeps(g.Shape, lengths[1])
 	return p, nil
+}
+
+func (p *singlePadded) SetShift(delta float64) {
+	p.wide.invert(delta)
+	simd.Narrow(p.spectrum, p.wide.values, simd.SingleLanes, simd.SingleLanes, 1)
 }
 
 func (p *singlePadded) planSweeps(shape []int, half int) {

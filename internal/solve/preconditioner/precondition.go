@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/tausolve/tausolve/internal/kernel/grid"
+	"github.com/tausolve/tausolve/internal/solve/operator"
 	"github.com/tausolve/tausolve/internal/solve/structured"
 	"github.com/tausolve/tausolve/krylov"
 )
@@ -20,10 +21,21 @@ type Inverse interface {
 type Use struct {
 	Definite bool // symmetric and positive definite, for MINRES and CG
 	Root     bool // P^-½ in place of P⁻¹, to go on both sides
+	// Shift, unless 0, is the σ in a matrix σ + B whose σ will change. The inverse is then an operator.Shifter.
+	Shift float64
 }
 
 // New plans a preconditioner of a in the physical basis, on a grid of a's shape.
 func New(g *grid.Grid, a *structured.Matrix, kind Kind, use Use) (Inverse, error) {
+	inverse, err := plan(g, a, kind, use)
+	if _, follows := inverse.(operator.Shifter); follows || err != nil || use.Shift == 0 {
+		return inverse, err
+	}
+	build := func(a *structured.Matrix) (Inverse, error) { return plan(g, a, kind, use) }
+	return &replanned{Inverse: inverse, matrix: a, build: build, first: use.Shift, planned: use.Shift}, nil
+}
+
+func plan(g *grid.Grid, a *structured.Matrix, kind Kind, use Use) (Inverse, error) {
 	e := find(kind)
 	switch {
 	case e.build == nil:

@@ -13,7 +13,7 @@ import (
 // tau is S·Λ⁻¹·S.
 type tau struct {
 	*structured.SineTransform
-	diagonal operator.Diagonal
+	diagonal *Diagonal
 }
 
 func newTau(g *grid.Grid, a *structured.Matrix, name Kind, use Use) (Inverse, error) {
@@ -28,6 +28,8 @@ func newTau(g *grid.Grid, a *structured.Matrix, name Kind, use Use) (Inverse, er
 	return &tau{SineTransform: sine, diagonal: diagonal}, nil
 }
 
+func (t *tau) SetShift(delta float64) { t.diagonal.SetShift(delta) }
+
 func (t *tau) Apply(dst, x []float64) error {
 	t.SineTransform.Apply(dst, x, false)
 	err := t.diagonal.Apply(dst, dst)
@@ -35,16 +37,21 @@ func (t *tau) Apply(dst, x []float64) error {
 	return err
 }
 
-// diagonal is Λ⁻¹. For a Kronecker sum, an eigenvalue is a function of one term for its line and one
+// Diagonal is Λ⁻¹. For a Kronecker sum, an eigenvalue is a function of one term for its line and one
 // for its place along the line, which is cheaper to compute each time than to read from memory.
-type diagonal struct {
-	grid     *grid.Grid
-	inverse  []float64 // of each eigenvalue, or nil if they are computed
-	modulus  bool
-	p, qq    []float64 // along the last axis: the real part of the symbol, and its squared imaginary part
-	p0, qq0  []float64 // the same, added over the other axes, for each line
-	dst, x   []float64
-	divideBy grid.Task
+type Diagonal struct {
+	grid    *grid.Grid
+	inverse []float64 // of each eigenvalue, or nil if they are computed
+	modulus bool
+	p, qq   []float64 // along the last axis: the real part of the symbol, and its squared imaginary part
+	p0, qq0 []float64 // the same, added over the other axes, for each line
+	shift   float64
+	use     Use
+	// means gives the symbol's mean real part and mean squared modulus at a frequency, while they may be needed.
+	means  func(i int) (realPart, square float64)
+	dst, x []float64
+
+	divideBy, invertTask grid.Task
 }
 
 // shortestLine is the length below which the call for each line costs more than a stored diagonal.
@@ -52,15 +59,16 @@ const shortestLine = 48
 
 // NewDiagonal plans one of the Tau preconditioners in the sine basis.
 // Its Apply may work in place.
-func NewDiagonal(g *grid.Grid, a *structured.Matrix, name Kind, use Use) (operator.Diagonal, error) {
+func NewDiagonal(g *grid.Grid, a *structured.Matrix, name Kind, use Use) (*Diagonal, error) {
 	d := newDiagonal(g)
-	d.modulus = name == TauAbs
+	d.modulus, d.use = name == TauAbs, use
 	if !a.IsKronSum() {
 		realPart, squares, err := a.SineMeans()
 		if err != nil {
 			return nil, err
 		}
-		return d, d.store(name, use, func(i int) (float64, float64) { return realPart[i], squares[i] })
+		d.means = func(i int) (float64, float64) { return realPart[i], squares[i] }
+		return d, d.store(name)
 	}
 	terms, err := a.Terms()
 	if err = g.Agree(err); err != nil {
@@ -69,16 +77,17 @@ func NewDiagonal(g *grid.Grid, a *structured.Matrix, name Kind, use Use) (operat
 	if least, largest := d.tabulate(terms); least > negligible*largest && !use.Root && len(d.p) >= shortestLine {
 		return d, nil
 	}
-	return d, d.store(name, use, func(i int) (float64, float64) {
+	d.means = func(i int) (float64, float64) {
 		line := (i+g.Offset())/len(d.p) - g.Offset()/len(d.p)
 		at := (i + g.Offset()) % len(d.p)
 		p := d.p0[line] + d.p[at]
 		return p, p*p + d.qq0[line] + d.qq[at]
-	})
+	}
+	return d, d.store(name)
 }
 
 // tabulate fills the tables, and returns the least real part of the symbol and a bound on its modulus.
-func (d *diagonal) tabulate(terms []structured.Term) (least, largest float64) {
+func (d *Diagonal) tabulate(terms []structured.Term) (least, largest float64) {
 	p, qq := make([][]float64, len(terms)), make([][]float64, len(terms))
 	sizes := make([]int, len(terms))
 	for i, term := range terms {
@@ -108,59 +117,92 @@ func (d *diagonal) tabulate(terms []structured.Term) (least, largest float64) {
 	return least, largest
 }
 
-// store checks the eigenvalues and keeps their inverses. means gives the symbol's mean real part and
-// mean squared modulus at a frequency.
-func (d *diagonal) store(name Kind, use Use, means func(i int) (realPart, square float64)) error {
+// store checks the eigenvalues and keeps their inverses.
+func (d *Diagonal) store(name Kind) error {
 	g := d.grid
 	if err := g.Require(1); err != nil {
 		return err
 	}
-	inverse := g.Vector()
-	least := math.Inf(1)
-	leastModulus := math.Inf(1)
-	largestSquare := 0.0
-	for i := range inverse {
-		eigenvalue, square := means(i)
-		if d.modulus {
-			eigenvalue = math.Sqrt(square)
-		}
+	d.inverse = g.Vector()
+	least, leastModulus, largestSquare := math.Inf(1), math.Inf(1), 0.0
+	for i := range d.inverse {
+		eigenvalue, square := d.invert(i)
 		least = min(least, eigenvalue)
 		leastModulus = min(leastModulus, math.Abs(eigenvalue))
 		largestSquare = max(largestSquare, square)
-		if use.Root {
-			eigenvalue = math.Sqrt(eigenvalue)
-		}
-		inverse[i] = 1 / eigenvalue
 	}
-	d.inverse = inverse
-	d.p = nil
-	d.qq = nil
-	d.p0 = nil
-	d.qq0 = nil
-	return checkSpectrum(name, -g.Max(-least), -g.Max(-leastModulus), math.Sqrt(g.Max(largestSquare)), use.Definite ||
-		use.Root)
+	if d.use.Shift == 0 {
+		d.means, d.p0, d.qq0 = nil, nil, nil
+	}
+	return checkSpectrum(name, -g.Max(-least), -g.Max(-leastModulus), math.Sqrt(g.Max(largestSquare)),
+		d.use.Definite || d.use.Root)
 }
 
-// NarrowDiagonal returns a copy of wide for the float32 grid of panels.
-func NarrowDiagonal(panels *grid.Panels, wide operator.Diagonal) operator.Diagonal {
-	d := newDiagonal(panels.Grid)
-	d.inverse = d.grid.Vector()
-	panels.Fill(d.inverse, func(values []float64, lo int) {
+// invert stores the inverse of eigenvalue i, and returns that eigenvalue and the symbol's mean squared modulus.
+func (d *Diagonal) invert(i int) (eigenvalue, square float64) {
+	eigenvalue, square = d.means(i)
+	eigenvalue, square = eigenvalue+d.shift, square+d.shift*(2*eigenvalue+d.shift)
+	if d.modulus {
+		eigenvalue = math.Sqrt(square)
+	}
+	if d.inverse[i] = 1 / eigenvalue; d.use.Root {
+		d.inverse[i] = 1 / math.Sqrt(eigenvalue)
+	}
+	return eigenvalue, square
+}
+
+// SetShift implements operator.Shifter.
+func (d *Diagonal) SetShift(delta float64) {
+	if d.shift = delta; d.inverse != nil {
+		d.grid.Pass(nil, d.invertTask)
+	}
+}
+
+// Narrow returns a copy of d for the float32 grid of panels, which is an operator.Shifter if d's shift will change.
+func (d *Diagonal) Narrow(panels *grid.Panels) operator.Diagonal {
+	n := &narrowDiagonal{Diagonal: newDiagonal(panels.Grid), wide: d, panels: panels}
+	n.inverse = panels.Vector()
+	fill := func(values []float64, lo int) {
 		for i := range values {
 			values[i] = 1
 		}
-		wide.Divide(values, values, lo)
-	})
-	return d
+		d.Divide(values, values, lo)
+	}
+	if panels.Fill(n.inverse, fill); d.use.Shift == 0 {
+		return n.Diagonal
+	}
+	n.values = d.grid.Vector()
+	n.fillTask = func(_ []float64, lo, hi int) { fill(n.values[lo:hi], lo) }
+	return n
 }
 
-func newDiagonal(g *grid.Grid) *diagonal {
-	d := &diagonal{grid: g}
+type narrowDiagonal struct {
+	*Diagonal
+	wide     *Diagonal
+	panels   *grid.Panels
+	values   []float64 // the inverse eigenvalues in float64
+	fillTask grid.Task
+}
+
+func (n *narrowDiagonal) SetShift(delta float64) {
+	n.wide.SetShift(delta)
+	n.wide.grid.Pass(nil, n.fillTask)
+	n.panels.Narrow(n.inverse, 1, n.values)
+}
+
+func newDiagonal(g *grid.Grid) *Diagonal {
+	d := &Diagonal{grid: g}
+	d.invertTask = func(_ []float64, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			d.invert(i)
+		}
+	}
 	d.divideBy = func(_ []float64, lo, hi int) { d.Divide(d.dst[lo:hi], d.x[lo:hi], lo) }
 	return d
 }
 
-func (d *diagonal) Divide(dst, x []float64, lo int) (dot float64) {
+// Divide implements operator.Diagonal.
+func (d *Diagonal) Divide(dst, x []float64, lo int) (dot float64) {
 	if d.inverse != nil {
 		return d.grid.Precision.Product(dst, x, d.inverse[lo:])
 	}
@@ -168,16 +210,17 @@ func (d *diagonal) Divide(dst, x []float64, lo int) (dot float64) {
 	for line, at := (lo+offset)/n-offset/n, (lo+offset)%n; len(dst) > 0; line, at = line+1, 0 {
 		run := min(len(dst), n-at)
 		if d.modulus {
-			dot += simd.DivideByModulus(dst[:run], x, d.p[at:], d.qq[at:], d.p0[line], d.qq0[line])
+			dot += simd.DivideByModulus(dst[:run], x, d.p[at:], d.qq[at:], d.p0[line]+d.shift, d.qq0[line])
 		} else {
-			dot += simd.DivideBySum(dst[:run], x, d.p[at:], d.p0[line])
+			dot += simd.DivideBySum(dst[:run], x, d.p[at:], d.p0[line]+d.shift)
 		}
 		dst, x = dst[run:], x[run:]
 	}
 	return dot
 }
 
-func (d *diagonal) Apply(dst, x []float64) error {
+// Apply implements krylov.Operator.
+func (d *Diagonal) Apply(dst, x []float64) error {
 	d.dst, d.x = dst, x
 	d.grid.Pass(nil, d.divideBy)
 	d.dst, d.x = nil, nil

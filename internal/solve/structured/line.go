@@ -18,6 +18,7 @@ type Line[T scalar.Number] struct {
 
 	spectrum, scratch []float64
 	product           []T
+	diagonal          T // before any SetShift
 }
 
 // NewLine plans the product with the Toeplitz part of a, which must have one level.
@@ -41,9 +42,15 @@ func NewLine[T scalar.Number](g *grid.Grid, a *Matrix) (*Line[T], error) {
 			dst[i] += factor * scalar.Real[T](t)
 		}
 	})
-	l.spectrum = l.Ring.Spectrum()
+	l.spectrum, l.diagonal = l.Ring.Spectrum(), l.Coefficients[a.points-1]
 	l.Ring.Forward(l.spectrum, l.Coefficients)
 	return l.Fork(), nil
+}
+
+// SetShift implements operator.Shifter, for the forks too.
+func (l *Line[T]) SetShift(delta float64) {
+	l.Coefficients[len(l.Coefficients)/2] = l.diagonal + scalar.Real[T](delta)
+	l.Ring.Forward(l.spectrum, l.Coefficients)
 }
 
 // Fork returns a Line that shares the plan, for another worker.

@@ -34,8 +34,20 @@ func NewProduct(g *grid.Grid, a *Matrix) (Product, error) {
 }
 
 // NewSineProduct plans the product with S·A·S for a Kronecker sum A, or with S·Y·A·S if flipped.
+// It is an operator.Shifter.
 func NewSineProduct(g *grid.Grid, a *Matrix, flipped bool) (Product, error) {
-	return newKronProduct(g, a, func(p *axisPass, term Term) error { return p.planSineProduct(term, flipped) })
+	var last *sineLevel
+	product, err := newKronProduct(g, a, func(p *axisPass, term Term) (err error) {
+		last, err = p.planSineProduct(term, flipped)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return struct {
+		Product
+		operator.Shifter
+	}{product, last}, nil
 }
 
 // NewLevelProduct plans the product with one unscaled level along one axis.

@@ -3,7 +3,6 @@ package structured
 import (
 	"math"
 	"math/cmplx"
-	"slices"
 
 	"github.com/tausolve/tausolve/internal/kernel/blockfft"
 	"github.com/tausolve/tausolve/internal/kernel/lanefft"
@@ -26,6 +25,8 @@ type sineLevel struct {
 	plan             blockfft.Plan
 	joining          *lanefft.Plan // the plan, if its first pass can do the folding
 	hilbert          []float64
+	symbol           []complex128
+	flipped          bool
 	p, q             []float64  // at the angles πk/m, for k from 0 to m
 	endGains         [2]float64 // twice the first and last of p, never packed
 	gains            []float64  // of the output, for a tile that starts on an even or an odd row
@@ -33,14 +34,14 @@ type sineLevel struct {
 
 // planSineProduct makes p the product with a term in the sine basis. If flipped, it also applies
 // this axis's part of the flip, which there changes the sign of every second coefficient.
-func (p *axisPass) planSineProduct(term Term, flipped bool) error {
+func (p *axisPass) planSineProduct(term Term, flipped bool) (*sineLevel, error) {
 	m := p.layout.In + 1
 	l := &sineLevel{m: m, length: m, lanes: p.layout.Lanes, p: make([]float64, m+1), q: make([]float64, m+1)}
 	if p.engine.Length(m) != m {
 		l.length = p.engine.Padded(2*m - 1)
 	}
 	if err := p.planFFT(l.length); err != nil {
-		return err
+		return nil, err
 	}
 	kernel := make([]complex128, l.length)
 	p.grid.Pool.Split(m, func(_, lo, hi int) {
@@ -54,26 +55,34 @@ func (p *axisPass) planSineProduct(term Term, flipped bool) error {
 	if l.length == m {
 		l.joining = blockfft.Joining(p.plan)
 	}
-
-	// The two halves of a convolution share its rounding errors, so they must be of like size.
-	largest := 0.0
-	for _, f := range term.Symbol {
-		largest = max(largest, cmplx.Abs(f))
-	}
-	size := math.Ldexp(1, max(exponentOf(largest), -1000))
-	for k, f := range term.Symbol {
-		l.p[k], l.q[k] = real(f)/size, imag(f)/size
-	}
-	pair := []float64{size / 2, size / 2}
 	if flipped {
-		pair[1] = -pair[1]
 		p.alternate()
 	}
-	l.gains = slices.Repeat(pair, sweep.TileValues/2+1)
-	l.endGains, l.precision = [2]float64{2 * l.p[0], 2 * l.p[m]}, p.grid.Precision
-	l.precision.PackAll(l.p, l.q, l.gains)
+	l.symbol, l.flipped, l.precision = term.Symbol, flipped, p.grid.Precision
+	l.gains = make([]float64, sweep.TileValues+2)
+	l.SetShift(0)
 	p.planSweep(l.newKernel)
-	return nil
+	return l, nil
+}
+
+// SetShift fills the tables for the level plus δI.
+func (l *sineLevel) SetShift(delta float64) {
+	// The two halves of a convolution share its rounding errors, so they must be of like size.
+	largest := 0.0
+	for _, f := range l.symbol {
+		largest = max(largest, cmplx.Abs(f+complex(delta, 0)))
+	}
+	size := math.Ldexp(1, max(exponentOf(largest), -1000))
+	for k, f := range l.symbol {
+		l.p[k], l.q[k] = (real(f)+delta)/size, imag(f)/size
+	}
+	for i := range l.gains {
+		if l.gains[i] = size / 2; l.flipped && i%2 == 1 {
+			l.gains[i] = -size / 2
+		}
+	}
+	l.endGains = [2]float64{2 * l.p[0], 2 * l.p[l.m]}
+	l.precision.PackAll(l.p, l.q, l.gains)
 }
 
 // sineKernel is a sweep.Delayed. Frequency ±k goes into row m±k of z and comes out in row m±k-1.

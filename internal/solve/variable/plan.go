@@ -64,6 +64,9 @@ func (p *Problem) Plan(a *planner.Attempt, use preconditioner.Use) (err error) {
 	}
 	if inverse != nil {
 		a.OnClose(inverse.Close)
+		if use.Shift != 0 {
+			a.Follow(inverse, p.Mean.Exponent())
+		}
 		a.Inverse = inverse
 	}
 	if p.Mask != nil {

@@ -65,6 +65,7 @@ type Problem struct {
 	grid          *grid.Grid
 	inside        float64 // the number of points in the domain
 	laplacianSize float64 // of its diagonal
+	meanShift     float64 // the Shift with which Mean was made
 	terms         []term
 	means         []float64 // of Plus and Minus on each axis, and then of the rest of a row's size
 	system        operator.System
@@ -88,7 +89,7 @@ type term struct {
 
 // New returns the sum of the parts. It keeps their slices: after changing the values, call Update.
 func New(g *grid.Grid, parts Parts) (*Problem, error) {
-	p := &Problem{Parts: parts, grid: g, inside: float64(g.Len()), product: g.Vector()}
+	p := &Problem{Parts: parts, grid: g, inside: float64(g.Len()), product: g.Vector(), meanShift: parts.Shift}
 	if p.Mask != nil {
 		p.inside = g.Dot(p.Mask, p.Mask)
 	}
@@ -221,6 +222,12 @@ func (p *Problem) Update() error {
 		p.outdateLU()
 	}
 	return nil
+}
+
+// SetShift implements planner.Problem.
+func (p *Problem) SetShift(delta float64) error {
+	p.Shift = p.meanShift + delta
+	return p.Update()
 }
 
 func (p *Problem) diagonalBound() float64 {

@@ -27,6 +27,7 @@ type scaledTau struct {
 	fixed, size   float64   // the part of a row's size that is the same in all, and D
 	shift         float64   // σ
 	spectral, own []float64 // what multiplies a row in each of the two terms
+	added         float64   // to every λ, since the problem's shift has changed
 	sum           [1]float64
 
 	// Arguments of the pass in progress.
@@ -46,7 +47,7 @@ func newScaledTau(p *Problem) (*scaledTau, error) {
 	}
 	s := &scaledTau{problem: p, lambda: g.Vector(), spectral: g.Vector(), own: g.Vector()}
 	s.unit = math.Ldexp(1, -p.Mean.Exponent())
-	s.fixed = math.Abs(p.Shift) + sizeOf(p.Box)
+	s.fixed = math.Abs(p.meanShift) + sizeOf(p.Box)
 	for i := range s.lambda {
 		s.lambda[i] = 1
 		s.size += s.rowSize(i) * s.presence(i) / p.inside
@@ -64,14 +65,16 @@ func newScaledTau(p *Problem) (*scaledTau, error) {
 	}
 	s.shiftTask = s.shiftChunk
 	s.weightTask = s.weightChunk
-	s.divideTask = func(_ []float64, lo, hi int) { simd.DivideBySum(s.dst[lo:hi], s.dst[lo:hi], s.lambda[lo:], s.shift) }
+	s.divideTask = func(_ []float64, lo, hi int) {
+		simd.DivideBySum(s.dst[lo:hi], s.dst[lo:hi], s.lambda[lo:], s.shift+s.added)
+	}
 	s.addTask = func(_ []float64, lo, hi int) { simd.AddProduct(s.dst[lo:hi], s.x[lo:hi], s.own[lo:hi]) }
 	s.update()
 	p.follower = s
 	return s, nil
 }
 
-func (s *scaledTau) rowSize(i int) float64 { return s.unit * (s.fixed + s.problem.rowSize(i)) }
+func (s *scaledTau) rowSize(i int) float64 { return s.unit*(s.fixed+s.problem.rowSize(i)) + s.added }
 
 // presence is 1 inside the domain and 0 outside.
 func (s *scaledTau) presence(i int) float64 {
@@ -84,6 +87,8 @@ func (s *scaledTau) presence(i int) float64 {
 // update follows the coefficients' present values. λ₀ + σ is the harmonic mean of λ₀ + d, which leaves
 // the transform to the rows that need it most.
 func (s *scaledTau) update() {
+	change := s.unit*(s.problem.Shift-s.problem.meanShift) - s.added
+	s.added, s.lowest, s.size = s.added+change, s.lowest+change, s.size+change
 	s.problem.grid.Pass(s.sum[:], s.shiftTask)
 	s.shift = s.problem.inside/s.sum[0] - s.lowest
 	s.problem.grid.Pass(nil, s.weightTask)
