@@ -114,6 +114,14 @@ tausolve_status tausolve_run_advance(tausolve_run *run, int64_t steps, tausolve_
 	ENTER(goRunAdvance((uintptr_t)run, steps, state, (int32_t *)cancel));
 }
 
+tausolve_status tausolve_run_estimate(tausolve_run *run) {
+	ENTER(goRunEstimate((uintptr_t)run));
+}
+
+tausolve_status tausolve_run_summary(tausolve_run *run, tausolve_summary *summary) {
+	ENTER(goRunSummary((uintptr_t)run, summary));
+}
+
 tausolve_status tausolve_run_array(tausolve_run *run, tausolve_array which, int32_t index, double *out, int64_t *n) {
 	ENTER(goRunArray((uintptr_t)run, which, index, out, n));
 }

@@ -13,6 +13,7 @@ import (
 	"unsafe"
 
 	"github.com/tausolve/tausolve/internal/app/launcher"
+	"github.com/tausolve/tausolve/internal/app/report"
 	"github.com/tausolve/tausolve/internal/app/run"
 )
 
@@ -29,6 +30,7 @@ func goRunOpen(
 				Problem:       C.GoString(path),
 				Options:       readSettings(options).options(),
 				NoCheckpoints: true,
+				NoEstimate:    true,
 				Job:           launcher.Alone(),
 			}
 			if text != nil {
@@ -81,7 +83,7 @@ func describe(s *stepper) C.tausolve_state {
 		iterations: C.int64_t(summary.Iterations),
 		time:       C.double(summary.Time),
 		residual:   C.double(summary.Residual),
-		max_error:  C.double(math.NaN()),
+		max_error:  orNaN(summary.MaxError),
 		axes:       C.int32_t(len(file.Axes)),
 		probes:     C.int32_t(len(file.Probes)),
 		warnings:   C.int32_t(len(s.warnings)),
@@ -93,10 +95,49 @@ func describe(s *stepper) C.tausolve_state {
 	for i, axis := range file.Axes {
 		state.shape[i] = C.int64_t(axis.Points)
 	}
-	if s.finished() && summary.MaxError != nil {
-		state.max_error = C.double(*summary.MaxError)
-	}
 	return state
+}
+
+//export goRunEstimate
+func goRunEstimate(handle C.uintptr_t) C.int {
+	return serve(func() error {
+		return borrow(context.Background(), uintptr(handle), func(s *stepper) error {
+			if s.Concluded() {
+				return errors.New("the run has ended; ask for an estimate before its last step")
+			}
+			s.NoEstimate = false
+			return nil
+		})
+	})
+}
+
+//export goRunSummary
+func goRunSummary(handle C.uintptr_t, out *C.tausolve_summary) C.int {
+	return serve(func() error {
+		if out == nil {
+			return errors.New("the place for the summary is null")
+		}
+		return borrow(context.Background(), uintptr(handle), func(s *stepper) error {
+			summary := s.Summary()
+			*out = C.tausolve_summary{
+				min:                  C.double(summary.Min),
+				max:                  C.double(summary.Max),
+				integral:             C.double(summary.Integral),
+				error_estimate:       C.double(summary.ErrorEstimate),
+				probe_error_estimate: orNaN(summary.ProbeErrorEstimate),
+				time_steps:           C.int64_t(summary.TimeSteps),
+				rejected_steps:       C.int64_t(summary.RejectedSteps),
+			}
+			return nil
+		})
+	})
+}
+
+func orNaN(n *report.Number) C.double {
+	if n == nil {
+		return C.double(math.NaN())
+	}
+	return C.double(*n)
 }
 
 //export goRunArray
@@ -107,7 +148,7 @@ func goRunArray(handle C.uintptr_t, which C.tausolve_array, index C.int32_t, out
 		case which == C.TAUSOLVE_SOLUTION && !s.hasSolution():
 			return nil, errors.New("the run has no solution, having taken no step or been stopped")
 		case which == C.TAUSOLVE_SOLUTION:
-			return summary.Solution, nil
+			return s.Solution(), nil
 		case which == C.TAUSOLVE_TIMES:
 			return s.Times(), nil
 		case (which == C.TAUSOLVE_AXIS || which == C.TAUSOLVE_PROBE) && !s.finished():

@@ -127,9 +127,23 @@ typedef struct {
 tausolve_status tausolve_run_open(const char *path, const char *text, int32_t count, const char *const *settings,
 	const tausolve_options *options, tausolve_run **run);
 
+/* Asks for an estimate of the error, which the last step then makes by a coarser run. Call it before that step.
+ * A run that is inaccurate, or for which no estimate can be had, gets a warning. */
+tausolve_status tausolve_run_estimate(tausolve_run *run);
+
 /* Takes up to so many steps, which may be 0, and describes the run in state unless that is null.
  * A failure or a cancellation ends the run, and later calls repeat it. */
 tausolve_status tausolve_run_advance(tausolve_run *run, int64_t steps, tausolve_state *state, tausolve_cancel *cancel);
+
+typedef struct {
+	double min, max, integral;   /* of u over the domain, or NaN until the run has finished */
+	double error_estimate;       /* the relative error of u in the 2-norm, or NaN if there is none */
+	double probe_error_estimate; /* the same for the worst of the probes' curves */
+	int64_t time_steps;          /* that the integrator has taken, which with an accuracy are its own choice */
+	int64_t rejected_steps;
+} tausolve_summary;
+
+tausolve_status tausolve_run_summary(tausolve_run *run, tausolve_summary *summary);
 
 typedef enum {
 	TAUSOLVE_SOLUTION = 0, /* u after the last step, in the grid's shape */

@@ -155,7 +155,15 @@ static void test_run(void) {
 	OK(tausolve_run_advance(run, 10, &state, NULL));
 	OK(tausolve_run_array(run, TAUSOLVE_SOLUTION, 0, u, &n));
 	CHECK(!state.finished && n == 49 && fabs(u[24] - exp(-2 * M_PI * M_PI * 0.05)) < 1e-3);
+	OK(tausolve_run_estimate(run));
 	OK(tausolve_run_advance(run, INT64_MAX, &state, NULL));
+	tausolve_summary summary;
+	OK(tausolve_run_summary(run, &summary));
+	double peak = exp(-2 * M_PI * M_PI * 0.1), error = state.max_error / peak;
+	CHECK(summary.time_steps == 20 && fabs(summary.max - peak) < 1e-3 && fabs(summary.integral - 2 * peak / M_PI) < 1e-3);
+	CHECK(error < summary.error_estimate && summary.error_estimate < 20 * error && summary.probe_error_estimate > 0);
+	FAILS(tausolve_run_estimate(run), INVALID, "before its last step");
+	FAILS(tausolve_run_summary(run, NULL), INVALID, "null");
 	CHECK(state.finished && state.step == 20 && state.max_error < 1e-3);
 	OK(tausolve_run_array(run, TAUSOLVE_PROBE, 0, u, &n));
 	CHECK(n == 21 && fabs(u[20] - exp(-2 * M_PI * M_PI * 0.1)) < 1e-3);

@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -49,13 +50,16 @@ func command(t *testing.T, line string) outcome {
 	return outcome{t, line, status, stdout.String(), stderr.String()}
 }
 
+// succeeds allows one warning: that of the error estimate, which the tiny grids of most tests deserve.
 func (o outcome) succeeds() outcome {
 	o.t.Helper()
-	if o.status != 0 || o.stderr != "" {
+	if o.status != 0 || o.stderr != "" && !estimateWarning.MatchString(o.stderr) {
 		o.t.Fatalf("%s: status %d, stderr %q", o.line, o.status, o.stderr)
 	}
 	return o
 }
+
+var estimateWarning = regexp.MustCompile(`^tausolve: warning: .* is inaccurate, with an estimated error of .*\n$`)
 
 // fails checks the status, and that there is one message besides any warnings, and all the words.
 func (o outcome) fails(status int, words ...string) outcome {

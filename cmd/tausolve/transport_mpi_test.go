@@ -18,6 +18,11 @@ func TestRanksMatchOneProcessInTransport(t *testing.T) {
 		if got["damped_steps"] != want["damped_steps"] || path == "p.toml" && got["damped_steps"] == nil {
 			t.Errorf("%d ranks gave %v, and one process %v", ranks, got, want)
 		}
+		for _, key := range strings.Fields("error_estimate probe_error_estimate min max integral") {
+			if !(math.Abs(got.number(key)-want.number(key)) < 1e-4*math.Abs(want.number(key))+1e-8) {
+				t.Errorf("%d ranks gave the %s %v, and one process %v", ranks, key, got[key], want[key])
+			}
+		}
 		mpirun(t, 2, "run "+path+" --resume many.checkpoint --probes resumed.csv").succeeds()
 		checkClose(t, readArray(t, "many.npy"), readArray(t, "one.npy"), 1e-7)
 		_, one := readProbes(t, "one.csv")

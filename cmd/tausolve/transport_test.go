@@ -161,9 +161,13 @@ func TestAFormulaThatFailsInMidRunKeepsTheLastGoodStep(t *testing.T) {
 
 func TestACoarseGridIsWarnedOfOnce(t *testing.T) {
 	inDirectory(t, "p.toml", problem("source = 1", 7)+"velocity = 40")
-	o := command(t, "run p.toml").warns("warning: p.toml:8: velocity of axis 1", "at least 63 points")
-	if strings.Count(o.stderr, "tausolve: ") != 1 {
-		t.Errorf("got %q", o.stderr)
+	for flags, words := range map[string][]string{
+		"":              {"warning: p.toml: u is inaccurate", "the grid is too coarse"},
+		"--no-estimate": {"warning: p.toml:8: velocity of axis 1", "inaccurate", "at least 63 points"},
+	} {
+		if o := command(t, "run p.toml "+flags).warns(words...); strings.Count(o.stderr, "tausolve: ") != 1 {
+			t.Errorf("got %q", o.stderr)
+		}
 	}
 }
 

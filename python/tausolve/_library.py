@@ -71,6 +71,18 @@ class State(ctypes.Structure):
     ]
 
 
+class Summary(ctypes.Structure):
+    _fields_ = [
+        ("min", c_double),
+        ("max", c_double),
+        ("integral", c_double),
+        ("error_estimate", c_double),
+        ("probe_error_estimate", c_double),
+        ("time_steps", c_int64),
+        ("rejected_steps", c_int64),
+    ]
+
+
 _P = c_void_p
 _ARGUMENTS: dict[str, list[Any]] = {
     "kron_sum": [c_int, c_int32, _P, _P, _P, _P, _P],
@@ -86,6 +98,8 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "matrix_free": [_P],
     "run_open": [c_char_p, c_char_p, c_int32, _P, POINTER(Options), _P],
     "run_advance": [_P, c_int64, POINTER(State), _P],
+    "run_estimate": [_P],
+    "run_summary": [_P, POINTER(Summary)],
     "run_array": [_P, c_int, c_int32, _P, POINTER(c_int64)],
     "run_text": [_P, c_int, c_int32, _P, POINTER(c_int64)],
     "run_free": [_P],

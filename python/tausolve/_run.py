@@ -31,18 +31,24 @@ class RunResult:
     iterations: int
     residual: float  # the worst of any step
     max_error: float | None  # against the problem's exact solution
+    error_estimate: float | None = None  # the relative error of u in the 2-norm
+    probe_error_estimate: float | None = None  # the same for the worst of the probes' curves
+    integral: float = math.nan  # of u over the domain
+    time_steps: int = 0  # that the integrator took, which with an accuracy are its own choice
+    rejected_steps: int = 0
 
 
 def run(
     problem: str | os.PathLike[str] | Mapping[str, Any], /, *,
     callback: Callable[[float, Array], object] | None = None, parameters: Mapping[str, float | str] | None = None,
     tol: float | str = 1e-8, method: str | None = None, precond: str | None = None, max_iter: int | None = None,
-    threads: int | None = None, **overrides: float | str,
+    threads: int | None = None, estimate: bool = True, **overrides: float | str,
 ) -> RunResult:
     """Solve the problem in a TOML file, or in a dict with the same keys, where a field may also be an array.
 
     Other keywords override the problem's parameters, as does `parameters` for names that are taken here.
     `callback(t, u)` is called in this thread after each step, with a copy of u. An exception from it ends the run.
+    A coarser run estimates the error, and warns if it is over 5%, unless `estimate` is false.
     The settings are those of `Toeplitz.solve`. Nothing is printed or saved.
     """
     settings = [_library.text(f"{name}={value}") for name, value in {**(parameters or {}), **overrides}.items()]
@@ -61,6 +67,8 @@ def run(
             len(settings), (ctypes.c_char_p * len(settings))(*settings), options,
         )
         cleanup.callback(handle.close)
+        if estimate:
+            call(library().tausolve_run_estimate, handle)
         result = _Run(handle).finish(callback)
     return result
 
@@ -77,6 +85,8 @@ class _Run:
             self.advance(2**62 if callback is None else 1)
             if callback is not None:
                 callback(state.time, self.solution())
+        summary = _library.Summary()
+        call(library().tausolve_run_summary, self.handle, summary)
         return RunResult(
             u=self.solution(),
             axes=tuple(self.array(_library.AXIS, i) for i in range(state.axes)),
@@ -84,7 +94,12 @@ class _Run:
             probes={self.text(_library.PROBE_NAME, i): self.array(_library.PROBE, i) for i in range(state.probes)},
             iterations=state.iterations,
             residual=state.residual,
-            max_error=None if math.isnan(state.max_error) else state.max_error,
+            max_error=_known(state.max_error),
+            error_estimate=_known(summary.error_estimate),
+            probe_error_estimate=_known(summary.probe_error_estimate),
+            integral=summary.integral,
+            time_steps=summary.time_steps,
+            rejected_steps=summary.rejected_steps,
         )
 
     def advance(self, steps: int) -> None:
@@ -149,6 +164,10 @@ class _Document:
         path = os.path.join(self.cleanup.enter_context(tempfile.TemporaryDirectory(prefix="tausolve")), "field.npy")
         np.save(path, array)
         return f"{{file = {_quoted(path)}}}"
+
+
+def _known(value: float) -> float | None:
+    return None if math.isnan(value) else value
 
 
 def _without_line(message: str) -> str:

@@ -70,9 +70,18 @@ def test_failure_carries_the_best_iterate():
     assert failure.value.x.shape == (63,)
 
 
-def test_warning():
-    with pytest.warns(RuntimeWarning, match="^problem: velocity") as caught:
-        tausolve.run({**STEADY, "axis": [{**AXIS, "d_plus": 1e-4, "velocity": 1}]})
+def test_estimate():
+    result = tausolve.run(HEAT)
+    error = result.max_error / result.u.max()
+    assert error < result.error_estimate < 10 * error and 0 < result.probe_error_estimate < 0.01
+    assert result.integral == pytest.approx(4 / np.pi**2 * np.exp(-0.1 * np.pi**2), rel=1e-2)
+    assert tausolve.run(HEAT, estimate=False).error_estimate is None
+
+
+@pytest.mark.parametrize("estimate, words", [(True, "u is inaccurate.* points"), (False, "velocity")])
+def test_warning(estimate, words):
+    with pytest.warns(RuntimeWarning, match="^problem: " + words) as caught:
+        tausolve.run({**STEADY, "axis": [{**AXIS, "d_plus": 1e-4, "velocity": 1}]}, estimate=estimate)
     assert caught[0].filename == __file__
 
 

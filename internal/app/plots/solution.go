@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/tausolve/tausolve/internal/kernel/memory"
 )
@@ -21,6 +22,7 @@ type Grid struct {
 	Coords   [][]float64  // each axis's ascending coordinates; nil plots against indices from 0
 	Box      [][2]float64 // each axis's ends, around its Coords; nil means its first and last points
 	Values   []float64    // row-major; those that are not finite are left blank
+	Exact    []float64    // unless nil, a dashed curve beside the Values of one axis
 	Complex  []complex128 // in place of Values, drawn as modulus and phase
 	Mask     []bool       // true inside the domain, whose outside is left blank; nil means all inside
 }
@@ -177,20 +179,41 @@ func (g *Grid) midPlane(across, up, normal int) plane {
 
 // valueCurve draws a grid of one axis on a scale that suits its values and the height.
 func (g *Grid) valueCurve(height vg.Length) *plot.Plot {
-	values := emptySpan
+	values, exact := emptySpan, *g
+	exact.Values = g.Exact
 	for i := range g.Values {
 		values = values.with(g.value(i))
+		if g.Exact != nil {
+			values = values.with(exact.value(i))
+		}
 	}
 	scale := newLinearScale(values)
-	return g.curve(scale, scale.enclosing(g.Quantity, height))
+	p := g.curve(scale, scale.enclosing(g.Quantity, height))
+	if g.Exact != nil {
+		dashed := draw.LineStyle{Color: seriesColors[1], Width: 1.25, Dashes: probeDashes[1]}
+		_, runs := exact.runs(scale)
+		for _, run := range runs {
+			p.Add(polyline(run, dashed))
+		}
+		p.Legend.Top = true
+		p.Legend.Add(g.Quantity, &plotter.Line{LineStyle: draw.LineStyle{Color: blue, Width: 1.25}})
+		p.Legend.Add("exact", &plotter.Line{LineStyle: dashed})
+	}
+	return p
 }
 
 func (g *Grid) curve(values linearScale, y axis) *plot.Plot {
+	x, runs := g.runs(values)
+	p := newChart(x, y)
+	addCurve(p, runs)
+	return p
+}
+
+// runs returns the level axis of a curve, and its unbroken parts.
+func (g *Grid) runs(values linearScale) (axis, []plotter.XYs) {
 	places := g.axisScale(0).padded()
 	x := g.levelAxis(0, places, chartWidth*0.75)
-	p := newChart(x, y)
-	addCurve(p, reduce(x, len(g.Values), func(i int) plotter.XY {
+	return x, reduce(x, len(g.Values), func(i int) plotter.XY {
 		return plotter.XY{X: places.at(g.coordinate(0, i)), Y: values.at(g.value(i))}
-	}))
-	return p
+	})
 }

@@ -21,12 +21,16 @@ type fields struct {
 	file        *problemfile.Problem
 	layout      slab.Layout
 	reading     arrayfile.Options
-	coordinates [][]float64
+	whole       [][]float64 // the coordinates along each axis
+	coordinates [][]float64 // those of the slab
 	pool        *workers.Pool
 	mask        []bool    // true inside the domain, or nil
+	inside      []float64 // the same as 1 and 0
 	exact       []float64 // at the end time, or nil
 	digests     map[string]uint64
-	failure     error // of a formula that the solver called
+	arrays      map[problemfile.Value][]float64 // from files
+	fine        *fields                         // of the run itself, if these are its companion's
+	failure     error                           // of a formula that the solver called
 }
 
 // A role is what a field is used for.
@@ -35,8 +39,10 @@ type role int
 const (
 	general     role = iota
 	coefficient      // never negative
-	usedOnce         // not worth a vector of its own
-	everywhere       // outside the domain too
+	source
+	initial    // used once, and so not worth a vector of its own
+	outline    // of the domain
+	everywhere // outside the domain too
 )
 
 func gridAxis(a problemfile.Axis) fde.Axis {
@@ -46,18 +52,21 @@ func gridAxis(a problemfile.Axis) fde.Axis {
 func newFields(file *problemfile.Problem, layout slab.Layout, threads int) *fields {
 	size, _ := workers.Count(threads, layout.Len()) // checked with the options
 	f := &fields{file: file, layout: layout, pool: workers.New(size), digests: map[string]uint64{}}
-	for i, axis := range file.Axes {
-		lo, hi := 0, axis.Points
-		if i == 0 {
-			lo, hi = layout.Lo, layout.Hi
-		}
-		points := make([]float64, hi-lo)
-		for k := range points {
-			points[k] = gridAxis(axis).Coordinate(lo + k)
-		}
-		f.coordinates = append(f.coordinates, points)
-	}
+	f.arrays = map[problemfile.Value][]float64{}
+	f.locate()
 	return f
+}
+
+func (f *fields) locate() {
+	for _, axis := range f.file.Axes {
+		points := make([]float64, axis.Points)
+		for k := range points {
+			points[k] = gridAxis(axis).Coordinate(k)
+		}
+		f.whole = append(f.whole, points)
+	}
+	f.coordinates = slices.Clone(f.whole)
+	f.coordinates[0] = f.whole[0][f.layout.Lo:f.layout.Hi]
 }
 
 func (f *fields) close() { f.pool.Close() }
@@ -83,11 +92,11 @@ func (f *fields) problem() (p fde.Problem, err error) {
 		}
 		return field
 	}
-	p.Source = f.sum(convert(file.Source, general), convert(file.Supply, general))
+	p.Source = f.sum(convert(file.Source, source), convert(file.Supply, source))
 	p.Boundary = convert(file.Boundary, everywhere)
 	p.Decay = convert(file.Decay, general)
 	p.Laplacian = fde.Laplacian{Order: file.Laplacian.Order, Coefficient: convert(file.Laplacian.Coefficient, coefficient)}
-	p.Initial = convert(file.Initial, usedOnce)
+	p.Initial = convert(file.Initial, initial)
 	for _, a := range file.Axes {
 		axis := gridAxis(a)
 		axis.DPlus = convert(a.DPlus, coefficient)
@@ -111,13 +120,15 @@ func (f *fields) domain() (fde.Field, error) {
 	if v.Kind == problemfile.Absent || v.Kind == problemfile.Number && v.Number != 0 {
 		return nil, nil
 	}
-	values, err := f.values(v, general, 0)
+	values, err := f.values(v, outline, 0)
 	if err != nil {
 		return nil, err
 	}
-	f.mask = make([]bool, len(values))
+	f.mask, f.inside = make([]bool, len(values)), values
 	for i, value := range values {
-		f.mask[i] = value != 0
+		if f.mask[i] = value != 0; f.mask[i] {
+			values[i] = 1
+		}
 	}
 	if !slices.Contains(f.mask, true) {
 		err = v.Wrap(fmt.Errorf("the domain is empty: it is 0 at all %d points of the grid", f.layout.Points()))
@@ -133,7 +144,7 @@ func (f *fields) field(v problemfile.Value, use role) (fde.Field, error) {
 		return fde.Constant(v.Number), nil
 	case v.Kind == problemfile.Formula && use == everywhere:
 		return f.pointwise(v), nil
-	case v.DependsOnTime() || v.Kind == problemfile.Formula && use == usedOnce:
+	case v.DependsOnTime() || v.Kind == problemfile.Formula && use == initial:
 		return f.bind(v, use)
 	}
 	values, err := f.values(v, use, 0)
@@ -142,6 +153,9 @@ func (f *fields) field(v problemfile.Value, use role) (fde.Field, error) {
 
 // values returns a field at time t, with zeros outside the domain.
 func (f *fields) values(v problemfile.Value, use role, t float64) (values []float64, err error) {
+	if err := f.layout.Agree(memory.Require(float64(f.layout.Len()))); err != nil {
+		return nil, v.Wrap(err)
+	}
 	switch v.Kind {
 	case problemfile.Formula:
 		fill, err := f.bind(v, use)
@@ -151,10 +165,13 @@ func (f *fields) values(v problemfile.Value, use role, t float64) (values []floa
 		values = memory.Floats(f.layout.Len())
 		return values, f.layout.Agree(fill(values, t))
 	case problemfile.File:
+		if f.fine != nil {
+			return f.transferred(v, use), nil
+		}
 		if values, err = f.read(v.Path); err != nil {
 			return nil, v.Wrap(err)
 		}
-		f.digests[v.Path] = f.layout.Digest(values)
+		f.digests[v.Path], f.arrays[v] = f.layout.Digest(values), values
 	default:
 		values = slices.Repeat([]float64{v.Number}, f.layout.Len())
 	}
@@ -185,14 +202,18 @@ func (f *fields) bind(v problemfile.Value, use role) (fde.GridFunc, error) {
 	if err == nil {
 		err = evaluator.SetMask(f.mask)
 	}
-	return func(dst []float64, t float64) error {
+	fill := func(dst []float64, t float64) error {
 		err := evaluator.Fill(dst, t)
 		if err == nil && use == coefficient && slices.ContainsFunc(dst, isNegative) {
 			err = f.checkSign(dst, fmt.Sprintf(", t = %.10g", t))
 		}
 		f.failure = v.Wrap(err)
 		return f.failure
-	}, f.layout.Agree(v.Wrap(err))
+	}
+	if f.fine != nil && (use == initial || use == source && !v.DependsOnTime()) {
+		fill = f.averaged(v, fill)
+	}
+	return fill, f.layout.Agree(v.Wrap(err))
 }
 
 // pointwise returns a formula as a field that can be taken on the faces too.

@@ -83,7 +83,7 @@ func Refine(ctx context.Context, config Config, grids int, each func(*Level) err
 	for i, file := range files {
 		own, finest := config, i == grids-1
 		if !finest {
-			own.Paths, own.Probes = outputs.Paths{}, ""
+			own.Paths, own.Probes, own.NoEstimate = outputs.Paths{}, "", true
 		}
 		r, err := open(own, file)
 		if err == nil {
@@ -91,7 +91,7 @@ func Refine(ctx context.Context, config Config, grids int, each func(*Level) err
 		}
 		if err != nil {
 			err = fmt.Errorf("run %d of %d: %w", i+1, grids, err)
-			if last == nil || finest && file.Steady() && r != nil && r.concluded { // which wrote its best iterate
+			if last == nil || r != nil && r.written {
 				return err
 			}
 			return last.writeInstead(config, err)
@@ -160,10 +160,10 @@ func refinements(file *problemfile.Problem, grids int) ([]*problemfile.Problem, 
 // wholeSolution gathers u in every process, since the slabs of two grids do not line up.
 func (r *Runner) wholeSolution() []float64 {
 	if !r.layout.Distributed() {
-		return r.summary.Solution
+		return r.Solution()
 	}
 	whole := make([]float64, r.layout.Points())
-	copy(whole[r.layout.Offset():], r.summary.Solution)
+	copy(whole[r.layout.Offset():], r.Solution())
 	r.layout.Ranks.Sum(whole)
 	return whole
 }
@@ -172,7 +172,7 @@ func (r *Runner) wholeSolution() []float64 {
 func (r *Runner) differenceFrom(coarse []float64) float64 {
 	shape, largest := r.layout.Shape, 0.0
 	index := grid.Index(shape, r.layout.Offset())
-	for _, u := range r.summary.Solution {
+	for _, u := range r.Solution() {
 		at, shared := 0, true
 		for axis, k := range index {
 			at = at*(shape[axis]/2) + k/2

@@ -57,7 +57,7 @@ func checkWritable(files []outputs.File) error {
 }
 
 func (r *Runner) writeSolution(path string) error {
-	u, shape := r.summary.Solution, r.layout.Shape
+	u, shape := r.Solution(), r.layout.Shape
 	if r.layout.Distributed() {
 		return r.layout.Write(path, arrayfile.NpyHeader(shape), u)
 	}
@@ -78,6 +78,7 @@ func (r *Runner) writeResults() error {
 	if err := r.writeProbes(); err != nil {
 		return err
 	}
+	r.written = r.Out != "" || r.Plot != "" || r.Probes != ""
 	var box [][2]float64
 	for _, axis := range r.file.Axes {
 		box = append(box, [2]float64{axis.Low, axis.High})
@@ -95,7 +96,8 @@ func (r *Runner) writeResults() error {
 		Shape:    r.layout.Shape,
 		Coords:   r.fields.coordinates,
 		Box:      box,
-		Values:   r.summary.Solution,
+		Values:   r.Solution(),
+		Exact:    r.fields.exact,
 		Mask:     r.fields.mask,
 	})
 	if err != nil {

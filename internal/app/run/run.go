@@ -45,6 +45,8 @@ type Config struct {
 	CheckpointInterval time.Duration
 	// NoCheckpoints leaves out the default path, so that a run writes nothing but what it is asked for.
 	NoCheckpoints bool
+	// NoEstimate leaves out the companion run that estimates the error.
+	NoEstimate bool
 	// Options must give the tolerance and the threads, which are reported.
 	Options tausolve.Options
 	Job     launcher.Job
@@ -60,6 +62,7 @@ type Runner struct {
 	file     *problemfile.Problem
 	layout   slab.Layout
 	fields   *fields
+	problem  fde.Problem
 	solver   *fde.Solver
 	saver    *saver
 	solveBar *progress.Solve // of a steady problem
@@ -68,6 +71,8 @@ type Runner struct {
 	history  outputs.History
 	warned   []fde.Warning
 	doubts   report.Doubts
+	started  bool
+	written  bool // are results, if only a best iterate
 	// concluded says that the solving came to an end, converged or not.
 	concluded bool
 }
@@ -104,7 +109,7 @@ func Open(config Config) (*Runner, error) {
 }
 
 func open(config Config, file *problemfile.Problem) (*Runner, error) {
-	r, start := &Runner{Config: config, file: file}, time.Now()
+	r, start := &Runner{Config: config, file: file, summary: newSummary()}, time.Now()
 	if err := r.prepare(); err != nil {
 		return nil, err
 	}
@@ -116,8 +121,7 @@ func open(config Config, file *problemfile.Problem) (*Runner, error) {
 	}
 	r.summary.Record = report.NewRecord(r.Options.Threads, time.Since(start).Seconds())
 	r.summary.Shape, r.summary.Ranks = r.layout.Shape, r.layout.Size()
-	r.summary.Axes, r.summary.Solution = r.fields.coordinates, r.solver.Solution()
-	r.warnOfResolution()
+	r.summary.Axes = r.fields.coordinates
 	r.saver.schedule(0)
 	switch {
 	case r.Progress == nil:
@@ -131,9 +135,22 @@ func open(config Config, file *problemfile.Problem) (*Runner, error) {
 
 // Close stops the workers and frees the solver. It may be called again. The Summary stays valid.
 func (r *Runner) Close() {
-	r.solver.Close()
+	r.closeSolver()
 	r.fields.close()
+}
+
+func (r *Runner) closeSolver() {
+	r.solver.Close()
 	r.solver = nil
+}
+
+// Solution returns this process's slab of u, which the caller must not change. It is collective, may cost as
+// much as a step, and after Close gives what it last gave.
+func (r *Runner) Solution() []float64 {
+	if r.solver != nil {
+		r.summary.solution = r.solver.Solution()
+	}
+	return r.summary.solution
 }
 
 // File returns what is being solved.
@@ -146,9 +163,8 @@ func (r *Runner) Summary() *Summary { return &r.summary }
 func (r *Runner) Concluded() bool { return r.concluded }
 
 // plan evaluates the fields and makes a solver that stands at the step to start from.
-func (r *Runner) plan() error {
-	problem, err := r.fields.problem()
-	if err != nil {
+func (r *Runner) plan() (err error) {
+	if r.problem, err = r.fields.problem(); err != nil {
 		return err
 	}
 	r.saver.id = checkpoint.Identity{
@@ -170,7 +186,7 @@ func (r *Runner) plan() error {
 	options.Cluster = krylov.Cluster(grid.NewHandle(r.layout.Ranks))
 	options.Monitor = func(iteration int, residual float64) { r.solveBar.Update(iteration, residual) }
 	options.Progress = func(done float64) { r.solveBar.Factorising(done) }
-	if r.solver, err = fde.NewSolver(problem, options); err != nil {
+	if r.solver, err = fde.NewSolver(r.problem, options); err != nil {
 		return r.fields.explain(fmt.Errorf("%s: %w", r.Problem, err))
 	}
 	if r.Resume != "" {

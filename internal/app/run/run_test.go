@@ -25,8 +25,8 @@ func rampConfig() Config {
 	return Config{Problem: "ramp", Text: []byte(ramp), Job: launcher.Alone(), CheckpointInterval: time.Nanosecond}
 }
 
-// stepThrough takes every step of a run, and calls after with each one's summary.
-func stepThrough(t *testing.T, config Config, after func(*Summary)) (*Summary, error) {
+// stepThrough takes every step of a run, and calls after with each one.
+func stepThrough(t *testing.T, config Config, after func(*Runner)) (*Summary, error) {
 	t.Helper()
 	r := testkit.Must(Open(config))
 	defer r.Close()
@@ -34,7 +34,7 @@ func stepThrough(t *testing.T, config Config, after func(*Summary)) (*Summary, e
 		if err := r.Step(t.Context()); err != nil {
 			return nil, err
 		}
-		after(r.Summary())
+		after(r)
 	}
 	return r.Summary(), nil
 }
@@ -44,14 +44,15 @@ func TestAProblemRunsFromTextAndWritesNothing(t *testing.T) {
 	config := rampConfig()
 	config.NoCheckpoints, config.Set = true, map[string]string{"rate": "3"}
 	steps := 0
-	s, err := stepThrough(t, config, func(s *Summary) {
-		if steps++; s.Step != steps || math.Abs(s.Solution[0]-3*s.Time) > 1e-9 {
+	s, err := stepThrough(t, config, func(r *Runner) {
+		s := r.Summary()
+		if steps++; s.Step != steps || math.Abs(r.Solution()[0]-3*s.Time) > 1e-9 {
 			t.Errorf("after %d steps: %+v", steps, *s)
 		}
 	})
 	testkit.Check(t, err)
 	times := s.Probes.Times()
-	if steps != 8 || len(times) != 9 || times[8] != 2 || math.Abs(s.Solution[2]-6) > 1e-9 || s.Probes.Values[8] != s.Solution[1] ||
+	if steps != 8 || len(times) != 9 || times[8] != 2 || math.Abs(s.solution[2]-6) > 1e-9 || s.Probes.Values[8] != s.solution[1] ||
 		!slices.Equal(s.Axes[0], []float64{0.25, 0.5, 0.75}) {
 		t.Errorf("got %+v after %d steps", *s, steps)
 	}
@@ -69,8 +70,8 @@ func TestARunOutlivesItsCheckpointFolder(t *testing.T) {
 		config.Checkpoint, config.Out, config.Every = filepath.Join(folder, "c"), filepath.Join(t.TempDir(), "u.npy"), 1
 		var warnings []string
 		config.Warn = func(warning error) { warnings = append(warnings, warning.Error()) }
-		_, err := stepThrough(t, config, func(s *Summary) {
-			switch {
+		_, err := stepThrough(t, config, func(r *Runner) {
+			switch s := r.Summary(); {
 			case s.Step == 1:
 				testkit.Check(t, os.RemoveAll(folder))
 			case s.Step == 5 && returns:
@@ -89,14 +90,14 @@ func TestARunThatCannotWriteItsResultIsSaved(t *testing.T) {
 	config, folder := rampConfig(), t.TempDir()
 	config.Out, config.Checkpoint = filepath.Join(folder, "u.npy"), filepath.Join(t.TempDir(), "c")
 	config.CheckpointInterval = 0
-	remove := func(*Summary) { testkit.Check(t, os.RemoveAll(folder)) }
+	remove := func(*Runner) { testkit.Check(t, os.RemoveAll(folder)) }
 	if _, err := stepThrough(t, config, remove); err == nil || !strings.Contains(err.Error(), "--resume") {
 		t.Fatalf("got %v, want advice to resume", err)
 	}
 	config.Out, config.Resume = filepath.Join(t.TempDir(), "u.npy"), config.Checkpoint
 	s, err := Run(t.Context(), config)
 	testkit.Check(t, err)
-	if s.Iterations != 0 || math.Abs(s.Solution[0]-2) > 1e-9 {
+	if s.Iterations != 0 || math.Abs(s.solution[0]-2) > 1e-9 {
 		t.Errorf("got %+v", *s)
 	}
 }

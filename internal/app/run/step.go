@@ -4,19 +4,20 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
-	"slices"
 	"time"
 
 	"github.com/tausolve/tausolve/fde"
 	"github.com/tausolve/tausolve/internal/app/outputs"
-	"github.com/tausolve/tausolve/internal/app/report"
 	"github.com/tausolve/tausolve/krylov"
 )
 
 // Step takes the next step, with its probes, snapshot and checkpoint. The last one writes the results.
 // An error ends the run, having saved what can be saved. Cancelling ctx saves the last finished step.
 func (r *Runner) Step(ctx context.Context) (err error) {
+	if !r.started {
+		r.started = true
+		r.passOn(r.solver.Warnings(), r.NoEstimate)
+	}
 	if !r.solver.Finished() { // a checkpoint may be of the last step
 		err = r.advance(ctx)
 	}
@@ -25,11 +26,11 @@ func (r *Runner) Step(ctx context.Context) (err error) {
 	}
 	r.solveBar.Finish()
 	r.stepBar.Finish()
-	r.warnOfResolution() // coefficients may change with time
+	r.passOn(r.solver.Warnings(), r.NoEstimate) // coefficients may change with time
 	if r.file.Steady() {
-		return r.concludeSteady(err)
+		return r.concludeSteady(ctx, err)
 	}
-	return r.concludeTransient(err)
+	return r.concludeTransient(ctx, err)
 }
 
 func (r *Runner) advance(ctx context.Context) error {
@@ -62,7 +63,6 @@ func (r *Runner) solve(ctx context.Context) error {
 	start := time.Now()
 	step, err := r.solver.Step(ctx)
 	r.summary.Add(step.Result, err == nil, time.Since(start).Seconds())
-	r.summary.Solution = r.solver.Solution()
 	r.history.Offer(step.Result, func() string {
 		if r.file.Steady() {
 			return r.name()
@@ -85,7 +85,7 @@ func (r *Runner) solve(ctx context.Context) error {
 	return r.recordProbes()
 }
 
-func (r *Runner) concludeSteady(failure error) error {
+func (r *Runner) concludeSteady(ctx context.Context, failure error) error {
 	switch {
 	case errors.Is(failure, context.Canceled):
 		return outputs.Interrupted("")
@@ -97,14 +97,17 @@ func (r *Runner) concludeSteady(failure error) error {
 		}
 	}
 	r.concluded = true
-	r.measureError()
+	r.measure()
 	if err := r.writeResults(); err != nil {
 		return err
 	}
-	return r.NoteBestIterate(failure)
+	if failure != nil {
+		return r.NoteBestIterate(failure)
+	}
+	return r.estimate(ctx)
 }
 
-func (r *Runner) concludeTransient(failure error) error {
+func (r *Runner) concludeTransient(ctx context.Context, failure error) error {
 	switch {
 	case errors.Is(failure, context.Canceled):
 		advice, err := r.saveForLater()
@@ -115,46 +118,16 @@ func (r *Runner) concludeTransient(failure error) error {
 		return outputs.Interrupted(fmt.Sprintf(" after step %d of %d; %s", r.summary.Step, r.file.Steps, advice))
 	case errors.Is(failure, krylov.ErrNotConverged):
 		r.concluded = true
+		r.measure()
 		return r.giveUp(failure)
 	case failure != nil:
 		return r.abandon(failure)
 	}
 	r.concluded = true
-	r.measureError()
+	r.measure()
 	if err := r.writeResults(); err != nil {
 		return r.rescue(err)
 	}
 	r.saver.tidy()
-	return nil
-}
-
-// warnOfResolution gives the solver's new warnings, each at the key that it is about.
-func (r *Runner) warnOfResolution() {
-	for _, w := range r.solver.Warnings() {
-		if slices.Contains(r.warned, w) {
-			continue
-		}
-		r.warned = append(r.warned, w)
-		place := r.file.Reaction
-		switch w.Term {
-		case "velocity":
-			place = r.file.Axes[w.Axis].Velocity
-		case "tempering":
-			place = r.file.Axes[w.Axis].Tempering
-		}
-		r.warn(place.Wrap(errors.New(w.Text)))
-	}
-}
-
-func (r *Runner) measureError() {
-	if r.fields.exact == nil {
-		return
-	}
-	largest := 0.0
-	for i, u := range r.solver.Solution() {
-		if r.fields.mask == nil || r.fields.mask[i] {
-			largest = max(largest, math.Abs(u-r.fields.exact[i]))
-		}
-	}
-	r.summary.MaxError = new(report.Number(r.layout.Max(largest)))
+	return r.estimate(ctx)
 }

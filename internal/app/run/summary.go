@@ -2,6 +2,7 @@ package run
 
 import (
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/tausolve/tausolve/fde"
@@ -16,15 +17,33 @@ type Summary struct {
 	Time  float64 `json:"time,omitempty"`
 	Shape []int   `json:"shape"`
 	Ranks int     `json:"ranks"`
+	// TimeSteps and RejectedSteps count what the integrator really took.
+	TimeSteps     int `json:"time_steps"`
+	RejectedSteps int `json:"rejected_steps"`
 	// DampedSteps counts the steps that were damped. DampedFrom has the time at which each series of them began.
 	DampedSteps int       `json:"damped_steps,omitempty"`
 	DampedFrom  []float64 `json:"damped_from,omitempty"`
 	lastDamped  bool
 
-	// Solution is this process's slab of u, and Axes has the coordinates of its points.
-	Solution []float64   `json:"-"`
+	// Min, Max and Integral are those of the last u, over the points of the domain.
+	Min      report.Number `json:"min"`
+	Max      report.Number `json:"max"`
+	Integral report.Number `json:"integral"`
+	// ErrorEstimate is the relative error of u in the 2-norm, or NaN for the reason in NoEstimate.
+	ErrorEstimate      report.Number  `json:"error_estimate"`
+	ProbeErrorEstimate *report.Number `json:"probe_error_estimate,omitempty"`
+	NoEstimate         string         `json:"no_estimate,omitempty"`
+	EstimateSeconds    report.Number  `json:"estimate_seconds,omitempty"`
+
+	// solution is this process's slab of u, and Axes has the coordinates of its points.
+	solution []float64
 	Axes     [][]float64 `json:"-"`
 	Probes   Probes      `json:"-"`
+}
+
+func newSummary() Summary {
+	unknown := report.Number(math.NaN())
+	return Summary{Min: unknown, Max: unknown, Integral: unknown, ErrorEstimate: unknown, NoEstimate: "the run failed"}
 }
 
 // finish takes in a time step that succeeded.
@@ -35,12 +54,23 @@ func (s *Summary) finish(step fde.Step) {
 	if step.Damped && !s.lastDamped {
 		s.DampedFrom = append(s.DampedFrom, s.Time)
 	}
+	s.TimeSteps++
 	s.Step, s.Time = step.Number, step.Time
 	s.lastDamped = step.Damped
 }
 
-// String returns the summary as a line for people.
+// String returns the summary for people: a line on the solves, and one on u.
 func (s *Summary) String() string {
+	estimate := fmt.Sprintf("estimated error %.1e", s.ErrorEstimate)
+	if s.NoEstimate != "" {
+		estimate = "no error estimate, since " + s.NoEstimate
+	} else if s.ProbeErrorEstimate != nil {
+		estimate += fmt.Sprintf(", and %.1e at the probes", *s.ProbeErrorEstimate)
+	}
+	return fmt.Sprintf("%s\nu from %.6g to %.6g, integral %.6g, %s", s.solves(), s.Min, s.Max, s.Integral, estimate)
+}
+
+func (s *Summary) solves() string {
 	if s.Step == 0 {
 		return s.Record.String()
 	}

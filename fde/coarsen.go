@@ -1,0 +1,114 @@
+package fde
+
+import (
+	"slices"
+
+	"github.com/tausolve/tausolve/internal/evolve/transfer"
+	"github.com/tausolve/tausolve/internal/kernel/grid"
+)
+
+// coarseAxes halves the points of each axis. An axis of one point gets three, which tell as much.
+func coarseAxes(axes []Axis) []Axis {
+	axes = slices.Clone(axes)
+	for i := range axes {
+		if axes[i].Points /= 2; axes[i].Points == 0 {
+			axes[i].Points = 3
+		}
+	}
+	return axes
+}
+
+func coordinatesOf(axes []Axis) [][]float64 {
+	coordinates := make([][]float64, len(axes))
+	for i, axis := range axes {
+		coordinates[i] = make([]float64, axis.Points)
+		for k := range coordinates[i] {
+			coordinates[i][k] = axis.Coordinate(k)
+		}
+	}
+	return coordinates
+}
+
+// A coarsener takes a problem's fields to other axes. Functions of position are evaluated there, and what has
+// values only on the problem's own grid is transferred.
+type coarsener struct {
+	axes         []Axis
+	fine, coarse [][]float64
+	grid         *grid.Grid // the fine one
+	mask         []float64  // of the fine grid, or nil
+}
+
+func (c *coarsener) down(rule transfer.Rule) *transfer.Transfer {
+	return transfer.New(c.fine, c.coarse, rule, c.grid.Ranks)
+}
+
+func (c *coarsener) up() *transfer.Transfer {
+	return transfer.New(c.coarse, c.fine, transfer.Nearest, c.grid.Ranks)
+}
+
+// problem returns p on the coarse axes. It is collective.
+func (c *coarsener) problem(p Problem) (Problem, error) {
+	domain := p.Domain
+	p.Domain, p.Boundary = c.field(domain, transfer.Nearest), c.field(p.Boundary, transfer.Faces)
+	if domain != nil {
+		s := newSampler(c.grid, &p)
+		if err := s.setDomain(domain); err != nil {
+			return p, err
+		}
+		c.mask = s.mask
+	}
+	p.Source, p.Initial = c.field(p.Source, transfer.Average), c.field(p.Initial, transfer.Average)
+	p.Axes = slices.Clone(c.axes)
+	coefficients := []*Field{&p.Decay, &p.Laplacian.Coefficient}
+	for i := range p.Axes {
+		coefficients = append(coefficients, &p.Axes[i].DPlus, &p.Axes[i].DMinus, &p.Axes[i].Velocity)
+	}
+	for _, f := range coefficients {
+		*f = c.field(*f, transfer.Linear)
+	}
+	if react := p.Reaction; react != nil {
+		// With the nearest points both ways, each value still depends on u at its own point only.
+		up, down := c.up(), c.down(transfer.Nearest)
+		fineU, fineRate := up.Vector(), up.Vector()
+		p.Reaction = func(dst, u []float64, t float64) error {
+			err := react(fineRate, up.Apply(fineU, u), t)
+			down.Apply(dst, fineRate)
+			return err
+		}
+	}
+	return p, nil
+}
+
+func (c *coarsener) field(f Field, rule transfer.Rule) Field {
+	switch f := f.(type) {
+	case Values:
+		down := c.down(rule)
+		return Values(down.Within(c.mask)(down.Vector(), f))
+	case GridFunc:
+		apply, fine := c.down(rule).Within(c.mask), c.grid.Vector()
+		return GridFunc(func(dst []float64, t float64) error {
+			err := f(fine, t)
+			apply(dst, fine)
+			return err
+		})
+	case SpaceFunc:
+		if rule == transfer.Average && c.mask == nil { // outside a domain the function need not be defined
+			return c.cellAverage(f)
+		}
+	}
+	return f
+}
+
+// cellAverage keeps the integral of f, so that the companion shows how much of it the fine grid's points miss.
+func (c *coarsener) cellAverage(f SpaceFunc) SpaceFunc {
+	sample := make([]float64, len(c.axes))
+	return func(x []float64) (mean float64) {
+		for k := range transfer.CellSamples {
+			for i, axis := range c.axes {
+				sample[i] = max(axis.Low, x[i]+transfer.CellOffset(k, i)*axis.Spacing())
+			}
+			mean += f(sample) / transfer.CellSamples
+		}
+		return mean
+	}
+}
