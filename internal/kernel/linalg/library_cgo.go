@@ -29,12 +29,12 @@ import (
 	"gonum.org/v1/netlib/blas/netlib"
 )
 
-func libraryMultiply(c, a, b Matrix) (done bool) {
+func libraryMultiply(c, a, b Matrix, form blas.Transpose) (done bool) {
 	if !takeBuffer() {
 		return false
 	}
 	defer returnBuffer()
-	netlib.Implementation{}.Dgemm(blas.NoTrans, blas.NoTrans, c.Rows, c.Cols, a.Cols,
+	netlib.Implementation{}.Dgemm(blas.NoTrans, form, c.Rows, c.Cols, a.Cols,
 		1, a.Data, a.Stride, b.Data, b.Stride, 0, c.Data, c.Stride)
 	return true
 }

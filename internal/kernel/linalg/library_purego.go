@@ -2,6 +2,8 @@
 
 package linalg
 
-func libraryMultiply(_, _, _ Matrix) (done bool) { return false }
+import "gonum.org/v1/gonum/blas"
+
+func libraryMultiply(_, _, _ Matrix, _ blas.Transpose) (done bool) { return false }
 
 func libraryEigenvectors(Matrix) (done, ok bool) { return false, false }

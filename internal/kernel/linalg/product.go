@@ -1,5 +1,5 @@
-// Package linalg has the dense products and symmetric eigenproblems that a preconditioner needs, on
-// OpenBLAS or in Go. Each call runs on the goroutine that makes it, so that workers can share a job.
+// Package linalg has dense products and symmetric eigenproblems, on OpenBLAS or in Go.
+// Each call runs on the goroutine that makes it, so that workers can share a job.
 package linalg
 
 import (
@@ -53,21 +53,43 @@ func NewMultiplier(depth int) Multiplier {
 }
 
 // Multiply sets c = ab. c must not overlap them.
-func (m Multiplier) Multiply(c, a, b Matrix) {
-	if c.Rows > 0 && c.Cols > 0 && !libraryMultiply(c, a, b) {
-		m.multiplyByTiles(c, a, b)
+func (m Multiplier) Multiply(c, a, b Matrix) { m.multiply(c, a, b, blas.NoTrans) }
+
+// MultiplyTransposed sets c = abᵀ. c must not overlap them.
+func (m Multiplier) MultiplyTransposed(c, a, b Matrix) { m.multiply(c, a, b, blas.Trans) }
+
+func (m Multiplier) multiply(c, a, b Matrix, form blas.Transpose) {
+	if c.Rows > 0 && c.Cols > 0 && !libraryMultiply(c, a, b, form) {
+		m.multiplyByTiles(c, a, b, form)
+	}
+}
+
+// pack copies width columns of b or of its transpose, from column j on, into the panel.
+func pack(panel []float64, b Matrix, form blas.Transpose, j, width int) {
+	if form == blas.NoTrans {
+		for lane := 0; lane < width; lane += simd.Lanes {
+			simd.CopyRows(panel[lane:], b.Data[j+lane:], simd.TileColumns, b.Stride, b.Rows, min(simd.Lanes, width-lane))
+		}
+		return
+	}
+	const run = 128 // rows of the panel, which stay in the first-level cache until they are full
+	for k := 0; k < b.Cols; k += run {
+		for lane := range width {
+			column := panel[k*simd.TileColumns+lane:]
+			for i, v := range b.Row(j + lane)[k:min(k+run, b.Cols)] {
+				column[i*simd.TileColumns] = v
+			}
+		}
 	}
 }
 
 // multiplyByTiles copies a few columns of b into a panel that stays in cache, and takes every row of a
 // past it. gonum's own product is a tenth as fast, and starts goroutines.
-func (m Multiplier) multiplyByTiles(c, a, b Matrix) {
-	panel := m.panel[:b.Rows*simd.TileColumns]
+func (m Multiplier) multiplyByTiles(c, a, b Matrix, form blas.Transpose) {
+	panel := m.panel[:a.Cols*simd.TileColumns]
 	for j := 0; j < c.Cols; j += simd.TileColumns {
 		width := min(simd.TileColumns, c.Cols-j)
-		for lane := 0; lane < width; lane += simd.Lanes {
-			simd.CopyRows(panel[lane:], b.Data[j+lane:], simd.TileColumns, b.Stride, b.Rows, min(simd.Lanes, width-lane))
-		}
+		pack(panel, b, form, j, width)
 		for i := 0; i < c.Rows; {
 			height, stride := simd.TileRows, a.Stride
 			if c.Rows < simd.TileRows {

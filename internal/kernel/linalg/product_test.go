@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -19,16 +20,18 @@ func random(rng *rand.Rand, rows, cols int) (Matrix, *mat.Dense) {
 func TestProductsAgainstGonum(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for range 300 {
-		rows, depth, cols := 1+rng.IntN(20), 1+rng.IntN(40), 1+rng.IntN(50)
+		rows, depth, cols := 1+rng.IntN(20), 1+rng.IntN(150), 1+rng.IntN(50)
 		a, left := random(rng, rows, depth)
 		b, right := random(rng, depth, cols)
 		var want mat.Dense
 		want.Mul(left, right)
 		m := NewMultiplier(depth)
-		for _, multiply := range []func(c, a, b Matrix){m.Multiply, m.multiplyByTiles} {
-			c, got := random(rng, rows, cols)
-			if multiply(c, a, b); !mat.EqualApprox(got, &want, 1e-13) {
-				t.Fatalf("%d by %d by %d is wrong", rows, depth, cols)
+		for form, factor := range map[blas.Transpose]Matrix{blas.NoTrans: b, blas.Trans: b.Transpose()} {
+			for _, multiply := range []func(c, a, b Matrix, form blas.Transpose){m.multiply, m.multiplyByTiles} {
+				c, got := random(rng, rows, cols)
+				if multiply(c, a, factor, form); !mat.EqualApprox(got, &want, 1e-13) {
+					t.Fatalf("%d by %d by %d in form %c is wrong", rows, depth, cols, form)
+				}
 			}
 		}
 	}
@@ -62,7 +65,7 @@ func BenchmarkMultiply(b *testing.B) {
 		m.Multiply(c, left, right)
 		library += time.Since(start)
 		start = time.Now()
-		m.multiplyByTiles(c, left, right)
+		m.multiplyByTiles(c, left, right, blas.NoTrans)
 		tiles += time.Since(start)
 	}
 	b.ReportMetric(tiles.Seconds()/library.Seconds(), "go/library")
