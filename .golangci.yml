@@ -33,9 +33,13 @@ linters:
             - github.com/tausolve/tausolve/blas
             - github.com/tausolve/tausolve/fftw
             - github.com/tausolve/tausolve/krylov
-            - github.com/tausolve/tausolve/precond
           deny:
             - { pkg: github.com/tausolve/tausolve, desc: the solve wing knows no file }
+        krylov:
+          list-mode: lax
+          files: ["**/krylov/*.go", "**/blas/*.go", "**/fftw/*.go", "!$test"]
+          deny:
+            - { pkg: github.com/tausolve/tausolve/internal/solve, desc: the solve layer imports these packages }
         matrices:
           list-mode: lax
           files: ["**/internal/solve/structured/**", "**/internal/solve/operator/**", "!$test"]
@@ -58,7 +62,7 @@ linters:
             - { pkg: github.com/tausolve/tausolve/internal/app, desc: the library does not link the command }
         testkit:
           list-mode: lax
-          files: ["**/internal/testkit/**"]
+          files: ["**/internal/testkit/**", "!**/internal/testkit/solvetest/**"]
           allow:
             - github.com/tausolve/tausolve/internal/testkit
           deny:

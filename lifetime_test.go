@@ -12,6 +12,7 @@ import (
 	"github.com/tausolve/tausolve/fftw"
 	"github.com/tausolve/tausolve/gmres"
 	"github.com/tausolve/tausolve/internal/testkit"
+	"github.com/tausolve/tausolve/internal/testkit/solvetest"
 	"github.com/tausolve/tausolve/krylov"
 	"github.com/tausolve/tausolve/minres"
 	"github.com/tausolve/tausolve/multilevel"
@@ -37,7 +38,7 @@ func checkUnusable[T any, P interface {
 func errorOf[T any](_ T, err error) error { return err }
 
 func TestEveryPackageClosesAlike(t *testing.T) {
-	ctx, a, op, shape := t.Context(), newSystem(true, 4).a, diagonal(ones(4)...), []int{4}
+	ctx, a, op, shape := t.Context(), newSystem(true, 4).a, solvetest.Diagonal(solvetest.Ones(4)...), []int{4}
 	checkUnusable(t, testkit.Must(tausolve.NewSolver(a, tausolve.Options{})), func(s *tausolve.Solver) error { return errorOf(s.Solve(ctx, nil, nil)) })
 	checkUnusable(t, testkit.Must(minres.NewSolver(op, 4, minres.Options{})), func(s *minres.Solver) error { return errorOf(s.Solve(ctx, nil, nil)) })
 	checkUnusable(t, testkit.Must(gmres.NewSolver(op, 4, gmres.Options{})), func(s *gmres.Solver) error { return errorOf(s.Solve(ctx, nil, nil)) })
@@ -61,7 +62,7 @@ func TestMissingArgumentsAreErrors(t *testing.T) {
 		krylov.Func(nil).Apply(nil, nil),
 		errorOf(problem.Matrix()), errorOf(problem.Epsilon()), errorOf(problem.IterationBound(0.1)),
 		fftw.ExportWisdom(nil), fftw.ImportWisdom(nil),
-		bench.Run(t.Context(), 1, bench.Options{}, nil), exact(ones(8), 0),
+		bench.Run(t.Context(), 1, bench.Options{}, nil), exact(solvetest.Ones(8), 0),
 	} {
 		if err == nil {
 			t.Errorf("call %d succeeded", i)
@@ -75,7 +76,7 @@ func TestWhatIsNeverClosedIsCollected(t *testing.T) {
 		// So many points take workers.
 		p, options := newSystem(true, 3, 4095), tausolve.Options{Threads: 2}
 		n := len(p.b)
-		op := diagonal(ones(n)...)
+		op := solvetest.Diagonal(solvetest.Ones(n)...)
 		testkit.Must(testkit.Must(tausolve.NewSolver(p.a, options)).Solve(ctx, make([]float64, n), p.b))
 		testkit.Must(testkit.Must(minres.NewSolver(op, n, minres.Options{Threads: 2})).Solve(ctx, make([]float64, n), p.b))
 		testkit.Must(testkit.Must(gmres.NewSolver(op, n, gmres.Options{Threads: 2})).Solve(ctx, make([]float64, n), p.b))

@@ -1,4 +1,4 @@
-package tausolve_test
+package iterative_test
 
 import (
 	"errors"
@@ -10,6 +10,7 @@ import (
 	"github.com/tausolve/tausolve/internal/kernel/simd"
 	"github.com/tausolve/tausolve/internal/testkit"
 	"github.com/tausolve/tausolve/internal/testkit/dense"
+	"github.com/tausolve/tausolve/internal/testkit/solvetest"
 	"github.com/tausolve/tausolve/krylov"
 	"github.com/tausolve/tausolve/multilevel"
 	"github.com/tausolve/tausolve/precond"
@@ -60,14 +61,14 @@ func TestFloat32SolvesWhatFloat64Does(t *testing.T) {
 		"hidden zero":     hiddenZero(191),
 	}
 	for name, a := range matrices {
-		spike := slices.Repeat([]float64{1e-35}, size(a))
-		spike[size(a)/3] = 1
+		spike := slices.Repeat([]float64{1e-35}, solvetest.Size(a))
+		spike[solvetest.Size(a)/3] = 1
 		cases := []struct {
 			b        []float64
 			settings krylov.Settings
 		}{
-			{b: dense.Random(seeded(1), size(a)), settings: krylov.Settings{Tolerance: 1e-12}},
-			{b: ones(size(a)), settings: krylov.Settings{Tolerance: 1e-9}},
+			{b: dense.Random(solvetest.Seeded(1), solvetest.Size(a)), settings: krylov.Settings{Tolerance: 1e-12}},
+			{b: solvetest.Ones(solvetest.Size(a)), settings: krylov.Settings{Tolerance: 1e-9}},
 			{b: spike, settings: krylov.Settings{Tolerance: 1e-3}},
 			{b: spike, settings: krylov.Settings{ToRounding: true}},
 		}
@@ -77,14 +78,14 @@ func TestFloat32SolvesWhatFloat64Does(t *testing.T) {
 		for i, c := range cases {
 			explicit := gmresInFloat64
 			explicit.Settings = c.settings
-			y, wide, err := solve(t, a, c.b, explicit)
+			y, wide, err := solvetest.Solve(t, a, c.b, explicit)
 			if err != nil {
 				t.Fatalf("%s, case %d, in float64: %v", name, i, err)
 			}
-			x, result, err := solve(t, a, c.b, tausolve.Options{Settings: c.settings})
-			got, want := residual(a, x, c.b), 1.01*c.settings.Tolerance
+			x, result, err := solvetest.Solve(t, a, c.b, tausolve.Options{Settings: c.settings})
+			got, want := solvetest.Residual(a, x, c.b), 1.01*c.settings.Tolerance
 			if c.settings.ToRounding {
-				want = 10 * residual(a, y, c.b)
+				want = 10 * solvetest.Residual(a, y, c.b)
 			}
 			if err != nil || !(got <= want) || result.Iterations > 2*wide.Iterations+2 {
 				t.Errorf("%s, case %d: %.2e in %d iterations, want %.2e in about %d: %v",
@@ -96,14 +97,14 @@ func TestFloat32SolvesWhatFloat64Does(t *testing.T) {
 
 func TestFloat32AtAnyScale(t *testing.T) {
 	shape := []int{191, 191}
-	b := dense.Random(seeded(2), dense.Points(shape))
-	want, plain, err := solve(t, shifted(shape, 1.5, 1, 1, 1), b, tausolve.Options{})
+	b := dense.Random(solvetest.Seeded(2), dense.Points(shape))
+	want, plain, err := solvetest.Solve(t, shifted(shape, 1.5, 1, 1, 1), b, tausolve.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
 	for _, powers := range [][2]int{{900, 900}, {-900, -900}, {140, -800}, {-160, 800}, {0, -140}} {
 		ofA, ofB := math.Ldexp(1, powers[0]), math.Ldexp(1, powers[1])
-		x, result, err := solve(t, shifted(shape, 1.5, ofA, ofA, ofA), dense.Scaled(ofB, b), tausolve.Options{})
+		x, result, err := solvetest.Solve(t, shifted(shape, 1.5, ofA, ofA, ofA), dense.Scaled(ofB, b), tausolve.Options{})
 		if err != nil || result.Iterations != plain.Iterations || !dense.Close(dense.Scaled(ofA/ofB, x), want, 1e-8) {
 			t.Errorf("A and b scaled by 2^%v: %+v, %v; unscaled: %+v", powers, result, err, plain)
 		}
@@ -112,25 +113,25 @@ func TestFloat32AtAnyScale(t *testing.T) {
 
 func TestFloat32FailsHonestly(t *testing.T) {
 	a := shifted([]int{191, 191}, 1.5, 1, 1, 1)
-	b := dense.Random(seeded(3), size(a))
+	b := dense.Random(solvetest.Seeded(3), solvetest.Size(a))
 	for _, settings := range []krylov.Settings{{Tolerance: 1e-20}, {MaxIterations: 3}} {
-		x, result, err := solve(t, a, b, tausolve.Options{Settings: settings})
-		got := residual(a, x, b)
-		if !errors.Is(err, krylov.ErrNotConverged) || result.Iterations > 40 || !agree(result.Residual, got, 0.5) {
+		x, result, err := solvetest.Solve(t, a, b, tausolve.Options{Settings: settings})
+		got := solvetest.Residual(a, x, b)
+		if !errors.Is(err, krylov.ErrNotConverged) || result.Iterations > 40 || !solvetest.Agree(result.Residual, got, 0.5) {
 			t.Errorf("%+v: %+v, %v, with a residual of %.2e", settings, result, err, got)
 		}
 	}
 }
 
 func TestForeseenStepsSaveProductsRepeatablyWithoutAllocating(t *testing.T) {
-	a, b := weakRows[0].system(255)
-	solver, x := newSolver(t, a, tausolve.Options{}), make([]float64, len(b))
+	a, b := solvetest.WeakRows[0].System(255)
+	solver, x := solvetest.NewSolver(t, a, tausolve.Options{}), make([]float64, len(b))
 	result := testkit.Must(solver.Solve(t.Context(), x, b))
 	if !simd.HasSingle() || result.Kernels == "fftw" {
 		t.Skip("these kernels have no float32")
 	}
-	_, wide, err := solve(t, a, b, gmresInFloat64)
-	if err != nil || result.Iterations > wide.Iterations-2 || residual(a, x, b) > krylov.DefaultTolerance {
+	_, wide, err := solvetest.Solve(t, a, b, gmresInFloat64)
+	if err != nil || result.Iterations > wide.Iterations-2 || solvetest.Residual(a, x, b) > krylov.DefaultTolerance {
 		t.Errorf("by default %+v, and in float64 %+v, %v", result, wide, err)
 	}
 	first := slices.Clone(x)

@@ -1,4 +1,4 @@
-package tausolve_test
+package direct_test
 
 import (
 	"fmt"
@@ -6,6 +6,7 @@ import (
 
 	"github.com/tausolve/tausolve"
 	"github.com/tausolve/tausolve/internal/testkit"
+	"github.com/tausolve/tausolve/internal/testkit/solvetest"
 	"github.com/tausolve/tausolve/krylov"
 	"github.com/tausolve/tausolve/multilevel"
 	"github.com/tausolve/tausolve/precond"
@@ -25,9 +26,9 @@ func solveOnce(b *testing.B, a func() *multilevel.Matrix, rhs []float64, options
 func BenchmarkOneLevel(b *testing.B) {
 	for _, n := range []int{32, 128, 500, 10_000, 100_000, 1_000_000} {
 		b.Run(fmt.Sprint(n), func(b *testing.B) {
-			col := family("fractional noise", n).Coefficients[n-1:]
-			options := tausolve.Options{Settings: toRounding}
-			solveOnce(b, func() *multilevel.Matrix { return toeplitz(col, nil) }, chirp(n), options)
+			col := solvetest.Family("fractional noise", n).Coefficients[n-1:]
+			options := tausolve.Options{Settings: solvetest.ToRounding}
+			solveOnce(b, func() *multilevel.Matrix { return solvetest.Toeplitz(col, nil) }, solvetest.Chirp(n), options)
 		})
 	}
 }
@@ -41,7 +42,7 @@ func BenchmarkLongDiffusion(b *testing.B) {
 			{Method: krylov.MINRES, Preconditioner: precond.TauAbs},
 		} {
 			b.Run(fmt.Sprint(n, "/", options.Method), func(b *testing.B) {
-				solveOnce(b, func() *multilevel.Matrix { return diffusion(1.5, n) }, chirp(n), options)
+				solveOnce(b, func() *multilevel.Matrix { return solvetest.Diffusion(1.5, n) }, solvetest.Chirp(n), options)
 			})
 		}
 	}
