@@ -21,11 +21,10 @@ func (r request) readTable(d document, separator byte) (*table, error) {
 	if label := firstWord(d.last); d.labels != 0 && summaryLabel.MatchString(label) {
 		t.warn(d.first, fmt.Sprintf("the table's last row, %s, is taken as values like the rest", excerpt(label)))
 	}
-	if d.labels > 0 {
-		return t, nil
-	}
-	if err := r.settleFirstRow(d, t); err != nil {
-		return t, err
+	if d.labels <= 0 {
+		if err := r.settleFirstRow(d, t); err != nil {
+			return t, err
+		}
 	}
 	r.settleFirstColumn(d, t)
 	return t, nil
@@ -100,10 +99,13 @@ func (r request) settleFirstRow(d document, t *table) error {
 		t.dropFirstRow(first.numbered)
 		return nil
 	}
+	row := excerpt(d.first.text)
+	if suspect || d.header.text == "" {
+		t.hint = fmt.Sprintf("if %s on line %d is a header, give --header yes", row, d.first.number)
+	}
 	if !suspect {
 		return nil
 	}
-	row := excerpt(d.first.text)
 	dataFrame := first.numbered && t.columns > 1 && t.separator != blanks && d.header.text == "" &&
 		describeRow(second, t.separator, d.labelsIn(second, t.separator)).integers == 0
 	switch fits := r.fits(t.shape()); {
@@ -117,8 +119,6 @@ func (r request) settleFirstRow(d document, t *table) error {
 	case dataFrame || aboveFractions:
 		t.warn(d.first, row+" is taken as a header, since only then does the shape fit; --header yes confirms it")
 		t.dropFirstRow(first.numbered)
-	default:
-		t.hint = fmt.Sprintf("if %s on line %d is a header, give --header yes", row, d.first.number)
 	}
 	return nil
 }

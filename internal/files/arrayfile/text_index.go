@@ -1,9 +1,13 @@
 package arrayfile
 
 import (
+	"regexp"
 	"strconv"
 	"strings"
 )
+
+// unnamedByPandas matches the names that pandas gives to columns that had none, such as the labels that it saved.
+var unnamedByPandas = regexp.MustCompile(`"?Unnamed: \d+(\.\d+)?"?`)
 
 // belowUnnamedCell finds a header that leaves the cell above the row labels empty, as pandas and R do.
 // Whatever stands below that cell is a label.
@@ -13,6 +17,9 @@ func (r request) belowUnnamedCell(text string) (d document, separator byte, foun
 		above := d.header
 		if d.header, d.first = d.first, l; d.header.number == 0 {
 			continue
+		}
+		if strings.Contains(d.header.text, "Unnamed: ") {
+			d.header.text = unnamedByPandas.ReplaceAllString(d.header.text, "")
 		}
 		if separator, d.labels = unnamedCells(d); d.labels > 0 && r.isHeader(d, above, separator) {
 			return d, separator, true
@@ -48,8 +55,9 @@ func unnamedCells(d document) (separator byte, unnamed int) {
 
 // isHeader tells a header from a title in the second column, and from a row that lacks its first value.
 func (r request) isHeader(d document, above line, separator byte) bool {
+	couldName := namesPlainly(d, separator) || r.Header != HeaderNo && d.after(d.first).number != 0
 	if r.Header == HeaderYes || countLabels(d.first.text, separator) > 0 ||
-		namesPlainly(d, separator) && countsRows(d, separator, d.labels-1) {
+		couldName && countsRows(d, separator, d.labels-1) {
 		return true
 	}
 	if isTitle(d.header.text) {

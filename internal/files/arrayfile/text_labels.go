@@ -99,7 +99,7 @@ func isLabel(cell string) bool {
 	if _, _, isNumber := scanNumber(cell); isNumber || cell == "" {
 		return false
 	}
-	return dateOrTime.MatchString(cell) || !startsLikeValue(cell)
+	return dateOrTime.MatchString(cell) || otherLabel.MatchString(cell) || !startsLikeValue(cell)
 }
 
 func (d document) labelsIn(l line, separator byte) int {
@@ -111,14 +111,20 @@ func (d document) labelsIn(l line, separator byte) int {
 
 // settleFirstColumn decides whether a first column of numbers labels the rows, where no empty cell says so.
 func (r request) settleFirstColumn(d document, t *table) {
-	if d.labels != 0 || t.columns < 2 || t.rows < 2 || r.Header == HeaderNo || !r.fits(shapeOf(t.rows, t.columns-1)) {
+	if t.columns < 2 || t.rows < 2 || r.Header == HeaderNo || !r.fits(shapeOf(t.rows, t.columns-1)) {
 		return
 	}
 	steps, names := t.firstColumnSteps(), describeHeader(d, t.separator).cells
+	if d.labels != 0 { // more labels may follow, from a MultiIndex or from saving a table twice
+		if t.fractionFirst {
+			return
+		}
+		names = min(names, t.columns)
+	}
 	headed := names >= t.columns-1 && !d.apart(d.header, d.first)
 	// R names only the other columns. pandas can name the labels, and number the other columns.
-	unnamed := headed && (names == t.columns-1 || names == t.columns && describeRow(d.header, t.separator, 1).numbered)
-	besideFractions := t.integers == t.rows
+	unnamed := headed && d.labels == 0 && (names == t.columns-1 || names == t.columns && describeRow(d.header, t.separator, 1).numbered)
+	besideFractions := !t.fractionFirst && t.integers < t.parsed
 	const longRise = 10 // rows, over which values seldom do nothing but rise
 	namedAxis := headed && names == t.columns && axisName.MatchString(cellAt(d.header.text, t.separator, 0))
 	fits := r.fits(t.shape())

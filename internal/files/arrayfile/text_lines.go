@@ -102,13 +102,19 @@ const emptyCell = `""`
 
 // isEmptyRow reports a blank line, or a spreadsheet's row of several empty cells.
 func isEmptyRow(text string) bool {
-	return text != emptyCell && strings.TrimLeft(text, " \t,;|\"") == ""
+	return text != emptyCell && strings.TrimLeft(text, emptyRowBytes) == ""
 }
 
-// stripComment must not take a value for a comment: #N/A is a missing number and 50 % a scaled one.
+const emptyRowBytes = " \t,;|\""
+
+// stripComment must not take a value for a comment: #N/A is a missing number, 50 % a scaled one, and
+// "well #1" a label.
 func stripComment(text string) string {
 	for at := 0; at < len(text); at++ {
 		c := text[at]
+		if c == '"' {
+			at += strings.IndexByte(text[at+1:], '"') + 1
+		}
 		if c > '/' || c != '#' && c != '%' && c != '!' && !strings.HasPrefix(text[at:], "//") {
 			continue
 		}

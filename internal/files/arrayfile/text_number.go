@@ -9,9 +9,9 @@ import (
 )
 
 var (
-	// notANumber matches what programs and spreadsheets write for a value that they lack.
+	// notANumber matches what programs and spreadsheets write for a value that they lack, in any language.
 	notANumber = regexp.MustCompile(`^(?i:[-+]?(nan|inf|infinity|∞)|na|n/a|null|none|missing|` +
-		`err:\d+|#(n/a|nv|[a-z/0]+[!?])|\(?[-+]?(nan|inf)([-+].*)?[ij]m?\)?|.*[-+](nan|inf)[ij]m?\)?)$`)
+		`err:\d+|#(nv|\pL[/.]\pL\.?|[¡¿]?[\pL/0_.]+[!?])|\(?[-+]?(nan|inf)([-+].*)?[ij]m?\)?|.*[-+](nan|inf)[ij]m?\)?)$`)
 	// mistypedNumber matches a decimal whose first digit became a letter, as in O.5.
 	mistypedNumber = regexp.MustCompile(`^[-+]?\pL\d*\.\d+$`)
 	// spaceGrouped finds 1 234, which between tabs is more likely one number than two.

@@ -27,34 +27,32 @@ func (r request) readText(content *io.SectionReader) (Array, []string, error) {
 		}
 		text = truthValues.Replace(text)
 	}
-	a, warnings, err := r.readNumbers(text)
-	if err != nil && r.Gaps && !errors.Is(err, memory.ErrInsufficient) {
-		if a, warnings, found := r.readWithEmptyCells(text); found {
-			return a, warnings, nil
-		}
+	result := r.readNumbers(text)
+	if !errors.Is(result.err, memory.ErrInsufficient) {
+		result = r.reconsider(text, result)
 	}
-	return a, warnings, err
+	return result.Array, result.warnings, result.err
 }
 
-func (r request) readNumbers(text string) (Array, []string, error) {
+func (r request) readNumbers(text string) reading {
 	t, err := r.findTable(text)
 	if err != nil {
-		return Array{}, nil, err
+		return reading{err: err}
 	}
 	if t.firstComplex != nil && !r.Complex {
-		return Array{}, nil, t.firstComplex
+		return reading{err: t.firstComplex}
 	}
 	if err := r.Check(t.shape()); err != nil {
 		if t.hint != "" {
 			err = fmt.Errorf("%w; but %s", err, t.hint)
 		}
-		return Array{}, nil, err
+		return reading{err: err}
 	}
 	if err := t.checkGrouping(); err != nil {
-		return Array{}, nil, err
+		return reading{err: err}
 	}
 	a, err := t.array()
-	return a, t.warnings, err
+	return reading{Array: a, warnings: t.warnings, err: err}
 }
 
 // findTable reads the numbers below the titles and to the right of any row labels.

@@ -180,6 +180,9 @@ func FuzzText(f *testing.F) {
 	for text := range badText {
 		f.Add([]byte(text))
 	}
+	for _, c := range droppedLines {
+		f.Add([]byte(strings.ReplaceAll(c.text, " / ", "\n")))
+	}
 	f.Add([]byte(",a,b\n0,,TRUE\n1,NA,2.5"))
 	f.Fuzz(func(t *testing.T, content []byte) {
 		lenient := request{Options: Options{Complex: true, Gaps: true, Logical: true}, Need: Exactly([]int{2, 2})}

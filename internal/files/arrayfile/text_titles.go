@@ -14,6 +14,8 @@ var (
 	dateOrTime = regexp.MustCompile(
 		`^(\d{1,4}(-\d\d?-|/\d\d?/|\.\d\d?\.)\d|\d{4}([-/]\d\d$|-?[QWM]\d\d?$)|` +
 			`\d\d?[-/ ]\pL{3}[-/ ]\d|\d\d?:\d\d)`)
+	// otherLabel matches #3, and pandas' durations and intervals, such as 2 days 06:00:00 and (0.5, 1.0].
+	otherLabel  = regexp.MustCompile(`^#\d|^-?\d+ days?\b|^[(\[][^,]+, [^,]+[)\]]$`)
 	decimalMark = regexp.MustCompile(`\d[.,]\d`)
 	twoLetters  = regexp.MustCompile(`\pL\pL`)
 	// fractionFirst matches text that starts with a number such as 7.5.
