@@ -5,7 +5,8 @@
 // and Go assembly. [Combine] is a fused kernel that BLAS lacks.
 //
 // The solvers call it for their small dense problems. On whole vectors they use fused kernels like
-// Combine, which need fewer passes over memory than any sequence of BLAS calls.
+// Combine, which need fewer passes over memory than any sequence of BLAS calls. The exception is
+// the option Kernels: FFTW, or --kernels fftw, under which the iterations' dots and updates come here too.
 //
 // Every function runs on the calling goroutine alone, allocates nothing, and may be called from many
 // goroutines at once. OpenBLAS is handed pieces too short to wake its threads, so its process-wide

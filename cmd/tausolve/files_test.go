@@ -121,3 +121,30 @@ func TestMethodTakesAJoinedPair(t *testing.T) {
 		command(t, line+"--method minres-tau --restart 5").fails(2, "--restart is for GMRES")
 	}
 }
+
+func TestNamesStayTextInASpreadsheet(t *testing.T) {
+	text := problem(transient(2), 15, 15)
+	for _, name := range []string{"=1+1", "-10 m", " @a", "a;+b", "x = -10"} {
+		text += "[[probe]]\nat = [0.5, 0.5]\nname = \"" + name + "\"\n"
+	}
+	inDirectory(t, "p.toml", text)
+	command(t, "run p.toml --probes p.csv")
+	if got, _ := readProbes(t, "p.csv"); !slices.Equal(got, []string{"t", "'=1+1", "'-10 m", "' @a", "a;'+b", "x = -10"}) {
+		t.Errorf("the header is %q", got)
+	}
+}
+
+func TestLettersThatAPlotCannotShowGetAWarning(t *testing.T) {
+	inDirectory(t, "p.toml", problem(transient(2), 7, 7)+"[[probe]]\nat = [0.5, 0.5]\nname = \"井戸\"", "c", "2", "水", "1")
+	command(t, "run p.toml --plot u.pdf").warns("井戸", ".svg")
+	command(t, "solve --col c --rhs 水 --plot x.png").warns("水", ".svg")
+	command(t, "solve --col c --rhs 水 --plot x.svg").succeeds()
+}
+
+func TestARowOfGapsUnderAMask(t *testing.T) {
+	inDirectory(t, "t", "a b c\n2 0 0\n0 0 0\n0 0 0", "mask", "1 1 1\n0 0 0\n1 1 1", "b", lines("0,1,2/1.5,2.5,3.5/,,/4.5,5.5,6.5"))
+	for _, flags := range []string{"", "--header yes"} {
+		x := command(t, "solve --lags t --mask mask --rhs b "+flags).succeeds().numbers()
+		checkClose(t, x, []float64{0.75, 1.25, 1.75, 0, 0, 0, 2.25, 2.75, 3.25}, 1e-12)
+	}
+}

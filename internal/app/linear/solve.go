@@ -84,7 +84,10 @@ func Load(config Config) (_ *System, err error) {
 	case s.Plot != "" && s.Batch != Single:
 		return nil, errors.New("--plot draws one solution, and so cannot go with --batch")
 	}
-	return s, s.Check(s.vectors.Shape)
+	if warning := s.MissingLetters(filepath.Base(s.RHS)); warning != nil {
+		s.warn([]string{warning.Error()})
+	}
+	return s, s.Check(s.vectors.Shape, s.vectors.Complex != nil)
 }
 
 func (s *System) warn(warnings []string) {

@@ -1,6 +1,7 @@
 package outputs
 
 import (
+	"fmt"
 	"io"
 
 	"github.com/tausolve/tausolve"
@@ -25,9 +26,9 @@ func (p Paths) Files() []File {
 }
 
 // Check reports whether a solution of the given shape can be written to each path, and leaves nothing behind.
-func (p Paths) Check(shape []int) error {
+func (p Paths) Check(shape []int, isComplex bool) error {
 	if p.Out != "" {
-		if err := arrayfile.CheckOutput(p.Out, shape); err != nil {
+		if err := arrayfile.CheckOutput(p.Out, shape, isComplex); err != nil {
 			return err
 		}
 	}
@@ -51,6 +52,18 @@ func CheckPlot(path string) error {
 		return err
 	}
 	return atomicfile.Check(path)
+}
+
+// MissingLetters returns a warning if the plot of the solution cannot show one of the names in full, or else nil.
+func (p Paths) MissingLetters(names ...string) error {
+	if format, err := plots.FormatOf(p.Plot); err == nil {
+		for _, name := range names {
+			if !plots.CanDraw(format, name) {
+				return fmt.Errorf("%s: the font lacks letters of %q, which are drawn as boxes; an .svg keeps them", p.Plot, name)
+			}
+		}
+	}
+	return nil
 }
 
 // WritePlot replaces path, unless it is empty, with what draw makes in the format of its extension.

@@ -80,7 +80,7 @@ func writePage(w io.Writer, format Format, title string, size vg.Point, paint fu
 	if title != "" {
 		style := textStyle(13)
 		style.XAlign, style.YAlign = draw.XCenter, draw.YTop
-		page.FillText(style, vg.Point{X: width / 2, Y: height - pageMargin}, fitted(title, style, size.X))
+		page.FillText(style, vg.Point{X: width / 2, Y: height - pageMargin}, fitted(format, title, style, size.X))
 	}
 	corner := vg.Point{X: pageMargin, Y: pageMargin}
 	paint(draw.Canvas{Canvas: canvas, Rectangle: vg.Rectangle{Min: corner, Max: corner.Add(size)}})
@@ -102,13 +102,25 @@ func writeChart(w io.Writer, format Format, title string, p *plot.Plot) error {
 	return writePage(w, format, title, vg.Point{X: chartWidth, Y: chartHeight}, p.Draw)
 }
 
-// fitted returns s as one line of text that XML can hold, cut in the middle to fit the width.
-func fitted(s string, style text.Style, width vg.Length) string {
+// CanDraw reports whether a plot can show every letter of a name. An SVG leaves the choice of font to its viewer.
+func CanDraw(format Format, name string) bool {
+	face := font.DefaultCache.Lookup(textStyle(1).Font, 1).Face
+	return format == SVG || !strings.ContainsFunc(name, func(letter rune) bool {
+		glyph, _ := face.GlyphIndex(nil, letter)
+		return glyph == 0 && unicode.IsPrint(letter)
+	})
+}
+
+// fitted returns s as one line of text that XML can hold, with a box for each letter that the font lacks, and cut
+// in the middle to fit the width.
+func fitted(format Format, s string, style text.Style, width vg.Length) string {
 	const mostLetters = 200
 	letters := []rune(s)
 	for i, r := range letters {
 		if !unicode.IsPrint(r) {
 			letters[i] = ' '
+		} else if !CanDraw(format, string(r)) {
+			letters[i] = '□'
 		}
 	}
 	s = string(letters)

@@ -76,3 +76,11 @@ func TestEveryPlotCanBeAPDF(t *testing.T) {
 		t.Errorf("π, at 10 points on a baseline of 100, spans %v", heights)
 	}
 }
+
+func TestLettersThatTheFontLacksAreDrawnAsBoxes(t *testing.T) {
+	for format, want := range map[Format]string{PNG: "□□ α Ж", PDF: "□□ α Ж", SVG: "井戸 α Ж"} {
+		if got := fitted(format, "井戸 α Ж", textStyle(10), 100); got != want || !CanDraw(format, got) {
+			t.Errorf("format %d gives %q, want %q", format, got, want)
+		}
+	}
+}

@@ -44,7 +44,7 @@ func Probes(w io.Writer, format Format, title string, names []string, times, val
 			p.Add(polyline(run, style))
 		}
 		if i < len(seriesColors)*len(probeDashes) {
-			legend.Add(fitted(name, legend.TextStyle, chartWidth/4), &plotter.Line{LineStyle: style})
+			legend.Add(fitted(format, name, legend.TextStyle, chartWidth/4), &plotter.Line{LineStyle: style})
 		}
 	}
 	// The legend stands beside the chart, since a curve may pass through any corner.

@@ -51,7 +51,7 @@ func Scaling(w io.Writer, format Format, title string, series []Series) error {
 		line := draw.LineStyle{Color: ink, Width: 1.25}
 		glyph := draw.GlyphStyle{Color: ink, Radius: 3, Shape: seriesShapes[i%len(seriesShapes)]}
 		p.Add(polyline(points, line), markers(points, glyph))
-		name := fitted(series[i].Name, p.Legend.TextStyle, chartWidth/2)
+		name := fitted(format, series[i].Name, p.Legend.TextStyle, chartWidth/2)
 		p.Legend.Add(name, &plotter.Line{LineStyle: line}, &plotter.Scatter{GlyphStyle: glyph})
 	}
 	return writeChart(w, format, title, p)

@@ -145,12 +145,16 @@ func (r *Runner) inputs() []outputs.File {
 func (r *Runner) checkOutputs() error {
 	others := append(r.snapshotsToCheck(),
 		outputs.File{Role: "--probes", Path: r.Probes}, outputs.File{Role: "the plot of the probes", Path: r.probePlotPath()})
-	results := append(r.Files(), others...)
+	results, names := append(r.Files(), others...), []string{r.name()}
+	if r.probePlotPath() != "" {
+		names = append(names, Probes{file: r.file}.Names()...)
+	}
+	r.warn(r.MissingLetters(names...))
 	// Only a checkpoint may replace the one that the run resumes from.
 	return cmp.Or(
 		outputs.CheckDistinct(r.inputs(), append(results, outputs.File{Role: "--checkpoint", Path: r.saver.path})),
 		outputs.CheckDistinct([]outputs.File{{Role: "--resume", Path: r.Resume}}, results),
-		r.Check(r.layout.Shape),
+		r.Check(r.layout.Shape, false),
 		checkProbesName(r.Probes),
 		checkWritable(append(others, outputs.File{Path: r.saver.path})),
 	)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -58,8 +59,15 @@ func checkProbesName(path string) error {
 	return fmt.Errorf("%s: --probes writes CSV, so want a name that ends in .csv or .txt", path)
 }
 
+// formulaStart finds where a spreadsheet would take a name for a formula, even in quotes, unless an apostrophe comes
+// first. In many languages it splits a line at semicolons, so a cell can begin within a name.
+var formulaStart = regexp.MustCompile(`(^|[;\t\r\n])(\s*[-=+@])`)
+
 func (p Probes) writeCSV(w io.Writer) error {
-	table, record := csv.NewWriter(w), append([]string{"t"}, p.Names()...)
+	table, record := csv.NewWriter(w), []string{"t"}
+	for _, name := range p.Names() {
+		record = append(record, formulaStart.ReplaceAllString(name, "$1'$2"))
+	}
 	_ = table.Write(record) // Error reports it
 	for row, t := range p.Times() {
 		record[0] = strconv.FormatFloat(t, 'g', 15, 64) // which hides the rounding in 3·0.1

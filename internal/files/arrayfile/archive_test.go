@@ -205,7 +205,11 @@ func TestComplexAndMatFilesReadBackExactly(t *testing.T) {
 		"testdata/scipy_stored.mat"), ours[len(ours)-400:]) {
 		t.Error("the values in the .mat file are not laid out as SciPy's")
 	}
-	wantError(t, CheckOutput(t.TempDir()+"/a.mat", []int{1 << 14, 1 << 14}), "2 GiB")
+	wantError(t, CheckOutput(t.TempDir()+"/a.mat", []int{1 << 14, 1 << 14}, false), "2 GiB")
+	wantError(t, CheckOutput(t.TempDir()+"/a.mat", []int{1 << 14, 1 << 13}, true), "2 GiB")
+	if err := CheckOutput(t.TempDir()+"/a.mat", []int{1 << 14, 1 << 13}, false); err != nil {
+		t.Error(err)
+	}
 }
 
 func fuzzArchive(f *testing.F, pattern string, seed string) {

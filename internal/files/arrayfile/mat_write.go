@@ -7,8 +7,8 @@ import (
 	"io"
 )
 
-// maxMatPoints leaves room for the header within the 2 GiB that MATLAB allows a variable of level 5.
-const maxMatPoints = 1<<28 - 128
+// maxMatNumbers leaves room for the header within the 2 GiB that MATLAB allows a variable of level 5.
+const maxMatNumbers = 1<<28 - 128
 
 // writeMat writes one uncompressed variable of level 5. A vector is a column.
 func writeMat(w io.Writer, a Array, _ Geometry) error {

@@ -37,8 +37,8 @@ var outputFormats = map[string]outputFormat{
 
 // CheckOutput reports whether Write could store an array of that shape at path, and leaves nothing
 // behind. The error wraps atomicfile.ErrWrite if the path is at fault rather than the format.
-func CheckOutput(path string, shape []int) error {
-	if _, err := formatFor(path, shape); err != nil {
+func CheckOutput(path string, shape []int, isComplex bool) error {
+	if _, err := formatFor(path, shape, isComplex); err != nil {
 		return err
 	}
 	return atomicfile.Check(path)
@@ -46,7 +46,7 @@ func CheckOutput(path string, shape []int) error {
 
 // Write replaces path atomically with a, in the format of its extension: .mat, .npy, .csv, .txt or .vti.
 func Write(path string, a Array, g Geometry) error {
-	format, err := formatFor(path, a.Shape)
+	format, err := formatFor(path, a.Shape, a.Complex != nil)
 	if err != nil {
 		return err
 	}
@@ -73,7 +73,7 @@ func WriteText(w io.Writer, a Array) error {
 	return writeRows(w, a, ' ')
 }
 
-func formatFor(path string, shape []int) (outputFormat, error) {
+func formatFor(path string, shape []int, isComplex bool) (outputFormat, error) {
 	extension := strings.ToLower(filepath.Ext(path))
 	format, known := outputFormats[extension]
 	if !known {
@@ -88,8 +88,9 @@ func formatFor(path string, shape []int) (outputFormat, error) {
 			path, extension, format.maxAxes, tuple(shape), hint)
 	}
 	points, err := memory.Points(shape)
-	if extension == ".mat" && points > maxMatPoints {
-		err = fmt.Errorf(".mat holds at most 2 GiB in a variable, but the shape is %s; use .npy", tuple(shape))
+	if extension == ".mat" && points > maxMatNumbers/(dtype{complex: isComplex}).parts() {
+		err = fmt.Errorf(".mat holds at most 2 GiB in a variable, real and imaginary parts together, "+
+			"but the shape is %s; use .npy", tuple(shape))
 	}
 	return format, inFile(path, err)
 }

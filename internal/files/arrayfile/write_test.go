@@ -70,15 +70,15 @@ func TestWriteText(t *testing.T) {
 
 func TestBadOutputIsRefusedAndLeavesNothing(t *testing.T) {
 	dir := t.TempDir()
-	wantError(t, CheckOutput(dir+"/a.h5", []int{2}), "a.h5", ".npy, .csv, .txt or .vti")
-	wantError(t, CheckOutput(dir+"/a.csv", []int{2, 2, 2}), "at most 2 axes")
-	wantError(t, CheckOutput(dir+"/a.vti", []int{2, 2, 2, 2}), "at most 3 axes")
+	wantError(t, CheckOutput(dir+"/a.h5", []int{2}, false), "a.h5", ".npy, .csv, .txt or .vti")
+	wantError(t, CheckOutput(dir+"/a.csv", []int{2, 2, 2}, false), "at most 2 axes")
+	wantError(t, CheckOutput(dir+"/a.vti", []int{2, 2, 2, 2}, false), "at most 3 axes")
 	wantError(t, Write(dir+"/a.npy", Array{Shape: []int{2}, Data: nil}, Geometry{}), "needs 2 values")
 	wantError(t, Write(dir+"/a.vti", filled(counting, 2), Geometry{Origin: []float64{0, 0}}), "geometry")
-	if err := CheckOutput(dir+"/absent/a.npy", []int{2}); !errors.Is(err, atomicfile.ErrWrite) {
+	if err := CheckOutput(dir+"/absent/a.npy", []int{2}, false); !errors.Is(err, atomicfile.ErrWrite) {
 		t.Errorf("got %v, want ErrWrite", err)
 	}
-	if err := CheckOutput(dir+"/a.npy", []int{2}); err != nil {
+	if err := CheckOutput(dir+"/a.npy", []int{2}, false); err != nil {
 		t.Error(err)
 	}
 	if left, _ := os.ReadDir(dir); len(left) != 0 {
