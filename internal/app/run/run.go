@@ -174,7 +174,7 @@ func (r *Runner) plan() (err error) {
 	}
 	var saved checkpoint.State
 	if r.Resume != "" {
-		if saved, err = checkpoint.Read(r.Resume, r.layout, r.saver.id); err != nil {
+		if saved, err = checkpoint.Read(r.Resume, r.layout, r.saver.id, checkpoint.Memory{}); err != nil {
 			return err
 		}
 		r.summary.Step = saved.Step

@@ -20,6 +20,7 @@ import (
 const (
 	plainVersion  = 1
 	probesVersion = 2 // has the probes' values between the header and the solution
+	memoryVersion = 3 // has the numbers of a Memory after those values, and its vectors beside the solution
 	magic         = "TAUCKPT\n"
 	headerBytes   = 72
 	crcBytes      = 4
@@ -33,19 +34,28 @@ type Identity struct {
 }
 
 // version returns the oldest format that can hold the problem's state.
-func (id Identity) version() uint32 {
-	if id.Probes > 0 {
+func (id Identity) version(m Memory) uint32 {
+	switch {
+	case len(m.Vectors) > 0:
+		return memoryVersion
+	case id.Probes > 0:
 		return probesVersion
 	}
 	return plainVersion
 }
 
-// probeBytes returns the size of the probes' values up to a step, with their checksum.
-func (id Identity) probeBytes(step uint64) int64 {
-	if id.Probes == 0 {
+// numberBytes returns the size of the probes' values up to a step and of the memory's numbers, with their checksum.
+func (id Identity) numberBytes(step uint64, m Memory) int64 {
+	if id.version(m) == plainVersion {
 		return 0
 	}
-	return 8*int64(min(step, 1<<48)+1)*int64(id.Probes) + 8
+	return 8 * (int64(min(step, 1<<48)+1)*int64(id.Probes) + int64(len(m.Numbers)) + 1)
+}
+
+// Memory is what a problem with Caputo derivatives needs of its past. The problem fixes its sizes.
+type Memory struct {
+	Numbers []float64
+	Vectors [][]float64 // this process's slabs
 }
 
 // State is where a run stands after a step.
@@ -53,6 +63,17 @@ type State struct {
 	Step     int
 	Solution []float64 // this process's slab
 	Probes   []float64 // a row of values for t = 0 and for each step
+	Memory   Memory
+}
+
+func (s State) arrays() [][]float64 { return append([][]float64{s.Solution}, s.Memory.Vectors...) }
+
+// digest is collective. An odd factor loses nothing of the earlier arrays' checksums.
+func (s State) digest(layout slab.Layout) (sum uint64) {
+	for _, array := range s.arrays() {
+		sum = 3*sum + layout.Digest(array)
+	}
+	return sum
 }
 
 // header is the start of the file, little-endian and without padding.
@@ -69,8 +90,8 @@ type header struct {
 // Write replaces path with a state. It is collective.
 func Write(path string, layout slab.Layout, id Identity, state State) error {
 	h := header{
-		Magic: [len(magic)]byte([]byte(magic)), Version: id.version(), Fingerprint: id.Fingerprint,
-		Step: uint64(state.Step), Points: uint64(layout.Points()), Digest: layout.Digest(state.Solution),
+		Magic: [len(magic)]byte([]byte(magic)), Version: id.version(state.Memory), Fingerprint: id.Fingerprint,
+		Step: uint64(state.Step), Points: uint64(layout.Points()), Digest: state.digest(layout),
 	}
 	raw, err := binary.Append(nil, binary.LittleEndian, h)
 	if err != nil {
@@ -78,17 +99,20 @@ func Write(path string, layout slab.Layout, id Identity, state State) error {
 	}
 	fields := raw[:headerBytes-crcBytes]
 	raw = binary.LittleEndian.AppendUint32(fields, crc32.ChecksumIEEE(fields))
-	if id.Probes > 0 {
-		if raw, err = binary.Append(raw, binary.LittleEndian, state.Probes); err != nil {
-			return err
+	if h.Version != plainVersion {
+		for _, numbers := range [][]float64{state.Probes, state.Memory.Numbers} {
+			if raw, err = binary.Append(raw, binary.LittleEndian, numbers); err != nil {
+				return err
+			}
 		}
 		raw = binary.LittleEndian.AppendUint64(raw, uint64(crc32.ChecksumIEEE(raw[headerBytes:])))
 	}
-	return layout.Write(path, raw, state.Solution)
+	return layout.Write(path, raw, state.arrays()...)
 }
 
 // Read returns the state, provided that the file is whole and belongs to the problem. It is collective.
-func Read(path string, layout slab.Layout, id Identity) (state State, err error) {
+// The state's Memory is read into m, so that no second copy of it is needed.
+func Read(path string, layout slab.Layout, id Identity, m Memory) (state State, err error) {
 	var size int64
 	file, err := os.Open(path)
 	if err == nil {
@@ -96,7 +120,7 @@ func Read(path string, layout slab.Layout, id Identity) (state State, err error)
 		size, err = file.Seek(0, io.SeekEnd)
 	}
 	if err = layout.Agree(withoutPath(err)); err == nil {
-		state, err = decode(io.NewSectionReader(file, 0, size), layout, id)
+		state, err = decode(io.NewSectionReader(file, 0, size), layout, id, m)
 	}
 	if err != nil {
 		return State{}, fmt.Errorf("%s: %w", path, err)
@@ -122,30 +146,30 @@ func Step(path string, id Identity) int {
 	return int(h.Step)
 }
 
-func decode(content *io.SectionReader, layout slab.Layout, id Identity) (state State, err error) {
+func decode(content *io.SectionReader, layout slab.Layout, id Identity, m Memory) (state State, err error) {
 	h, err := readHeader(content)
 	if err == nil {
-		err = h.check(content.Size(), layout, id)
+		err = h.check(content.Size(), layout, id, m)
 	}
-	probeBytes := id.probeBytes(h.Step)
-	if err == nil && probeBytes > 0 {
-		state.Probes, err = readProbes(io.NewSectionReader(content, headerBytes, probeBytes))
+	numberBytes := id.numberBytes(h.Step, m)
+	if err == nil && numberBytes > 0 {
+		state.Probes, err = readNumbers(io.NewSectionReader(content, headerBytes, numberBytes), m.Numbers)
 	}
-	if err == nil {
-		start := headerBytes + probeBytes + 8*int64(layout.Offset())
-		state.Step, state.Solution = int(h.Step), memory.Floats(layout.Len())
-		err = arrayfile.ReadFloats(io.NewSectionReader(content, start, 8*int64(layout.Len())), state.Solution)
+	if start := headerBytes + numberBytes; err == nil {
+		state.Step, state.Solution, state.Memory = int(h.Step), memory.Floats(layout.Len()), m
+		err = layout.ReadWritten(io.NewSectionReader(content, start, content.Size()-start), state.arrays()...)
 	}
 	if err = layout.Agree(withoutPath(err)); err != nil {
 		return State{}, err
 	}
-	if layout.Digest(state.Solution) != h.Digest {
+	if state.digest(layout) != h.Digest {
 		err = errors.New("the checkpoint is damaged: its values do not match their checksum")
 	}
 	return state, layout.Agree(err)
 }
 
-func readProbes(part *io.SectionReader) ([]float64, error) {
+// readNumbers returns the probes' values, and fills last with the numbers that follow them.
+func readNumbers(part *io.SectionReader, last []float64) ([]float64, error) {
 	count := part.Size()/8 - 1
 	if err := memory.Require(float64(count)); err != nil {
 		return nil, err
@@ -159,9 +183,11 @@ func readProbes(part *io.SectionReader) ([]float64, error) {
 		return nil, err
 	}
 	if stored != uint64(sum.Sum32()) {
-		return nil, errors.New("the checkpoint is damaged: the values of its probes do not match their checksum")
+		return nil, errors.New("the checkpoint is damaged: the numbers after its header do not match their checksum")
 	}
-	return values, nil
+	probes := len(values) - len(last)
+	copy(last, values[probes:])
+	return values[:probes], nil
 }
 
 func readHeader(r io.ReaderAt) (h header, err error) {
@@ -178,21 +204,21 @@ func readHeader(r io.ReaderAt) (h header, err error) {
 		return h, errors.New("not a checkpoint; a run saves one beside its output, with a name that ends in .checkpoint")
 	case n < headerBytes:
 		return h, errors.New("the checkpoint is truncated within its header")
-	case h.Version != plainVersion && h.Version != probesVersion:
-		return h, fmt.Errorf("the checkpoint has format version %d, and this tausolve reads versions %d and %d",
-			h.Version, plainVersion, probesVersion)
+	case h.Version < plainVersion || h.Version > memoryVersion:
+		return h, fmt.Errorf("the checkpoint has format version %d, and this tausolve reads versions %d to %d",
+			h.Version, plainVersion, memoryVersion)
 	case h.CRC != crc32.ChecksumIEEE(raw[:headerBytes-crcBytes]):
 		return h, errors.New("the checkpoint is damaged: its header does not match its checksum")
 	}
 	return h, nil
 }
 
-func (h header) check(size int64, layout slab.Layout, id Identity) error {
-	switch want := headerBytes + id.probeBytes(h.Step) + 8*int64(layout.Points()); {
+func (h header) check(size int64, layout slab.Layout, id Identity, m Memory) error {
+	switch want := headerBytes + id.numberBytes(h.Step, m) + 8*int64(layout.Points())*int64(1+len(m.Vectors)); {
 	case h.Points != uint64(layout.Points()):
 		return fmt.Errorf("the checkpoint belongs to another problem: it has %d points, and this one has %d", h.Points,
 			layout.Points())
-	case h.Fingerprint != id.Fingerprint || h.Version != id.version():
+	case h.Fingerprint != id.Fingerprint || h.Version != id.version(m):
 		return errors.New("the checkpoint belongs to another problem: a setting, a formula or an input array differs")
 	case h.Step > uint64(id.Steps):
 		return fmt.Errorf("the checkpoint is at step %d, but the problem has only %d", h.Step, id.Steps)

@@ -34,7 +34,7 @@ func sample(t testing.TB, id Identity) (slab.Layout, []byte) {
 	if err := Write(path, layout, id, state); err != nil {
 		t.Fatal(err)
 	}
-	if got, err := Read(path, layout, id); !reflect.DeepEqual(got, state) || err != nil {
+	if got, err := Read(path, layout, id, Memory{}); !reflect.DeepEqual(got, state) || err != nil {
 		t.Fatalf("read back %+v, %v", got, err)
 	}
 	raw, err := os.ReadFile(path)
@@ -45,7 +45,7 @@ func sample(t testing.TB, id Identity) (slab.Layout, []byte) {
 }
 
 func decodeBytes(raw []byte, layout slab.Layout, id Identity) (State, error) {
-	return decode(io.NewSectionReader(bytes.NewReader(raw), 0, int64(len(raw))), layout, id)
+	return decode(io.NewSectionReader(bytes.NewReader(raw), 0, int64(len(raw))), layout, id, Memory{})
 }
 
 func TestEveryFlippedBitAndTruncationIsCaught(t *testing.T) {
@@ -72,10 +72,45 @@ func checkDamageIsCaught(t *testing.T, id Identity) {
 	}
 }
 
+func TestMemoryIsKeptAndChecked(t *testing.T) {
+	const points = 700
+	layout, err := slab.Team{}.Divide([]int{points})
+	if err != nil {
+		t.Fatal(err)
+	}
+	blank := func() Memory {
+		return Memory{make([]float64, 3), [][]float64{make([]float64, points), make([]float64, points)}}
+	}
+	id, path := Identity{Steps: 3, Probes: 1}, filepath.Join(t.TempDir(), "c")
+	state := State{Step: 1, Solution: make([]float64, points), Probes: []float64{7, 8}, Memory: blank()}
+	for k, values := range append(state.arrays(), state.Memory.Numbers) {
+		for i := range values {
+			values[i] = float64(k*points + i)
+		}
+	}
+	if err := Write(path, layout, id, state); err != nil {
+		t.Fatal(err)
+	}
+	if got, err := Read(path, layout, id, blank()); !reflect.DeepEqual(got, state) || err != nil {
+		t.Fatalf("read back another state, with error %v", err)
+	}
+	raw, err := os.ReadFile(path)
+	if err != nil || raw[len(magic)] != 3 {
+		t.Fatalf("not saved in format 3: %v", err)
+	}
+	for at := headerBytes; at < len(raw); at += 37 {
+		damaged := slices.Clone(raw)
+		damaged[at] ^= 1
+		if _, err := decode(io.NewSectionReader(bytes.NewReader(damaged), 0, int64(len(raw))), layout, id, blank()); err == nil {
+			t.Errorf("byte %d can be changed unnoticed", at)
+		}
+	}
+}
+
 func TestRefusalsNameTheCause(t *testing.T) {
 	layout, raw := sample(t, sampleID)
 	newer := slices.Clone(raw)
-	newer[len(magic)] = 3
+	newer[len(magic)] = 4
 	swapped := slices.Concat(raw[:headerBytes], raw[headerBytes+8:], raw[headerBytes:headerBytes+8])
 	for _, c := range []struct {
 		raw  []byte
@@ -83,7 +118,7 @@ func TestRefusalsNameTheCause(t *testing.T) {
 		want string
 	}{
 		{nil, sampleID, "not a checkpoint"},
-		{newer, sampleID, "format version 3"},
+		{newer, sampleID, "format version 4"},
 		{swapped, sampleID, "damaged"},
 		{append(slices.Clone(raw), 0), sampleID, "damaged"},
 		{raw, Identity{Steps: 10}, "another problem"},

@@ -102,8 +102,9 @@ func (l Layout) Read(path string) ([]float64, error) {
 }
 
 // Write replaces path atomically with header and then the values of every slab, as little-endian float64.
-func (l Layout) Write(path string, header []byte, values []float64) error {
-	offset := int64(len(header)) + 8*int64(l.Offset())
+// With several arrays, the values of each point lie together.
+func (l Layout) Write(path string, header []byte, arrays ...[]float64) error {
+	offset := int64(len(header)) + 8*int64(l.Offset()*len(arrays))
 	if l.Leads() {
 		offset = 0
 	} else {
@@ -113,7 +114,7 @@ func (l Layout) Write(path string, header []byte, values []float64) error {
 		if _, err := w.Write(header); err != nil {
 			return err
 		}
-		return arrayfile.WriteFloats(w, values)
+		return writeByPoints(w, arrays)
 	}
 	if !l.Distributed() {
 		return atomicfile.Write(path, part)
@@ -135,6 +136,46 @@ func (l Layout) Write(path string, header []byte, values []float64) error {
 		return err
 	}
 	return l.Lead(func() error { return staged.Commit() })
+}
+
+// chunkPoints bounds the buffer in which several arrays are interleaved.
+const chunkPoints = 512
+
+func writeByPoints(w io.Writer, arrays [][]float64) (err error) {
+	if len(arrays) == 1 {
+		return arrayfile.WriteFloats(w, arrays[0])
+	}
+	chunk := make([]float64, chunkPoints*len(arrays))
+	for lo, n := 0, len(arrays[0]); lo < n && err == nil; lo += chunkPoints {
+		count := min(chunkPoints, n-lo)
+		for k, array := range arrays {
+			for i, v := range array[lo : lo+count] {
+				chunk[i*len(arrays)+k] = v
+			}
+		}
+		err = arrayfile.WriteFloats(w, chunk[:count*len(arrays)])
+	}
+	return err
+}
+
+// ReadWritten fills this process's slab of the arrays from the values that Write put after its header.
+// It is not collective.
+func (l Layout) ReadWritten(values *io.SectionReader, arrays ...[]float64) error {
+	width := 8 * int64(len(arrays))
+	own := io.NewSectionReader(values, width*int64(l.Offset()), width*int64(l.Len()))
+	chunk := make([]float64, chunkPoints*len(arrays))
+	for lo := 0; lo < l.Len(); lo += chunkPoints {
+		count := min(chunkPoints, l.Len()-lo)
+		if err := arrayfile.ReadFloats(own, chunk[:count*len(arrays)]); err != nil {
+			return err
+		}
+		for k, array := range arrays {
+			for i := range count {
+				array[lo+i] = chunk[i*len(arrays)+k]
+			}
+		}
+	}
+	return nil
 }
 
 // fill writes every process's part of a file, and proves them all whole. Neighbouring parts share a
