@@ -34,6 +34,16 @@ func (r request) reconsider(text string, plain reading) reading {
 			continue
 		}
 		full := lenient.readNumbers(restored)
+		if full.err != nil && plain.err == nil && i == 0 && r.Header != HeaderNo && strings.TrimSpace(first.text) != "" {
+			// The shape may fit only because a header of numbers has taken the place of the dropped line.
+			headed := lenient
+			headed.Header = HeaderYes
+			if full = headed.readNumbers(restored); full.err == nil {
+				plain.warnings = append(plain.warnings, fmt.Sprintf("line %d is skipped, but could be a row, and the "+
+					"first row a header; give --header yes for that, or --header no", first.number))
+				break
+			}
+		}
 		sameShape := plain.err == nil && slices.Equal(full.Shape, plain.Shape)
 		if full.err != nil || sameShape && slices.Equal(full.floats(), plain.floats()) {
 			continue

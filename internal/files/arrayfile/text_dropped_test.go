@@ -19,7 +19,9 @@ var droppedLines = []struct {
 	{text: "0,1 / , / 1.5,2.5", shape: []int{2, 2}, options: Options{Gaps: true, Header: HeaderYes}, want: "NaN NaN 1.5 2.5"},
 	{text: "0,1,2 / 1.5,2.5,3.5 / ,, / 4.5,5.5,6.5", shape: []int{3, 3}, want: "0 1 2 1.5 2.5 3.5 4.5 5.5 6.5", says: "line 3 is skipped"},
 	{text: "1.5;2 / ; / 3;4", want: "1.5 2 3 4", says: "line 2 is skipped"},
-	{text: "1.5;2 / ; / 3;4", shape: []int{2, 2}, options: gaps, want: "1.5 2 3 4"},
+	{text: "a;b / 1.5;2 / ; / 3;4", shape: []int{2, 2}, options: gaps, want: "1.5 2 3 4"},
+	{text: "0.5;1.0 / ; / 3;4", shape: []int{2, 2}, options: gaps, want: "0.5 1 3 4", says: "give --header yes"},
+	{text: "0.5;1.0 / ; / 3;4", shape: []int{2, 2}, options: Options{Gaps: true, Header: HeaderYes}, want: "NaN NaN 3 4"},
 	{text: "; / 1.5;2 / 3;4 / ; / ;", want: "1.5 2 3 4"},
 
 	{text: "acf / 4 / 1 / #N/D / 0.25", says: `line 4: column 1: "#N/D" is not a finite`},
@@ -41,6 +43,10 @@ var droppedLines = []struct {
 
 	{text: ",Unnamed: 0,a / 0,0,0.35 / 1,1,-1.3 / 2,2,0.5", want: "0.35 -1.3 0.5"},
 	{text: "Unnamed: 0.1,Unnamed: 0,a / 0,x,0.35 / 1,y,-1.3", want: "0.35 -1.3"},
+	{text: ",Unnamed: 0,0.5 / 0,x,0.35 / 1,y,-1.3", want: "0.35 -1.3"},
+	{text: ",k,a / 0,x,0.35 / 1,y,-1.3", want: "0.35 -1.3"},
+	{text: ",k,a / 0,x,0.35 / 1,2.5,-1.3", says: `"x" is not a number`},
+	{text: ",time,a / 0,0.5,0.35 / 1,1.5,-1.3", want: "0.5 0.35 1.5 -1.3", says: "row labels"},
 	{text: "i,j,a / 0,0,0.35 / 0,1,-1.3 / 1,0,0.5", want: "0 0 0.35 0 1 -1.3 1 0 0.5", says: "row labels"},
 	{text: "k,j,a / x,0,0.35 / x,1,-1.3 / y,0,0.5", want: "0 0.35 1 -1.3 0 0.5", says: "row labels"},
 	{text: `"","X","a" / "1",1,0.35 / "2",2,-1.3`, shape: []int{2}, want: "0.35 -1.3", says: "row labels"},

@@ -9,8 +9,11 @@ import (
 // unnamedByPandas matches the names that pandas gives to columns that had none, such as the labels that it saved.
 var unnamedByPandas = regexp.MustCompile(`"?Unnamed: \d+(\.\d+)?"?`)
 
+// mostLabels bounds the passes over a table in search of columns of words.
+const mostLabels = 16
+
 // belowUnnamedCell finds a header that leaves the cell above the row labels empty, as pandas and R do.
-// Whatever stands below that cell is a label.
+// Whatever stands below that cell is a label, and so are columns of words beside it.
 func (r request) belowUnnamedCell(text string) (d document, separator byte, found bool) {
 	d = wholeDocument(text)
 	for l := range d.rows() {
@@ -18,10 +21,14 @@ func (r request) belowUnnamedCell(text string) (d document, separator byte, foun
 		if d.header, d.first = d.first, l; d.header.number == 0 {
 			continue
 		}
-		if strings.Contains(d.header.text, "Unnamed: ") {
+		byPandas := strings.Contains(d.header.text, "Unnamed: ")
+		if byPandas {
 			d.header.text = unnamedByPandas.ReplaceAllString(d.header.text, "")
 		}
-		if separator, d.labels = unnamedCells(d); d.labels > 0 && r.isHeader(d, above, separator) {
+		if separator, d.labels = unnamedCells(d); d.labels > 0 && (byPandas || r.isHeader(d, above, separator)) {
+			for d.everyRow(func(row string) bool { return d.labels < mostLabels && isLabel(cellAt(row, separator, d.labels)) }) {
+				d.labels++
+			}
 			return d, separator, true
 		}
 		if !isTitle(d.header.text) {
@@ -44,7 +51,8 @@ func unnamedCells(d document) (separator byte, unnamed int) {
 	unnamed, names := filledCells(d.header.text, separator)
 	indent, filled := filledCells(d.first.text, separator)
 	unnamed += max(0, d.header.tabs-d.first.tabs)
-	if unnamed <= indent || unnamed+names != indent+filled || !startsLikeValue(cellAt(d.first.text, separator, unnamed)) {
+	if unnamed <= indent || unnamed+names != indent+filled ||
+		!startsLikeValue(cellAt(d.first.text, separator, unnamed+names-1)) {
 		return 0, 0
 	}
 	if strings.HasPrefix(d.header.text, emptyCell) && startsLikeValue(cellAt(d.first.text, separator, 1)) {

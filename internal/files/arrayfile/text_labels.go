@@ -116,9 +116,6 @@ func (r request) settleFirstColumn(d document, t *table) {
 	}
 	steps, names := t.firstColumnSteps(), describeHeader(d, t.separator).cells
 	if d.labels != 0 { // more labels may follow, from a MultiIndex or from saving a table twice
-		if t.fractionFirst {
-			return
-		}
 		names = min(names, t.columns)
 	}
 	headed := names >= t.columns-1 && !d.apart(d.header, d.first)
@@ -126,7 +123,8 @@ func (r request) settleFirstColumn(d document, t *table) {
 	unnamed := headed && d.labels == 0 && (names == t.columns-1 || names == t.columns && describeRow(d.header, t.separator, 1).numbered)
 	besideFractions := !t.fractionFirst && t.integers < t.parsed
 	const longRise = 10 // rows, over which values seldom do nothing but rise
-	namedAxis := headed && names == t.columns && axisName.MatchString(cellAt(d.header.text, t.separator, 0))
+	name := cellAt(d.header.text, t.separator, max(0, d.labelsIn(d.first, t.separator)-d.header.tabs))
+	namedAxis := headed && names == t.columns && axisName.MatchString(name)
 	fits := r.fits(t.shape())
 	isAxis := steps != unordered && (namedAxis || t.rows >= longRise && (headed || fits))
 	if headed || steps != unordered {

@@ -61,6 +61,8 @@ func (t *table) parse(d document) error {
 		}
 		if t.rows++; indent > t.indent {
 			return l.errorf("column %d is empty", t.indent+1)
+		} else if indent < t.indent && d.header.text == "" {
+			return d.first.errorf("column %d is empty; if the line is a header, give --header yes", indent+1)
 		} else if indent < t.indent {
 			return d.first.errorf("column %d is empty", indent+1)
 		}
