@@ -3,6 +3,7 @@ package fde
 import (
 	"slices"
 
+	"github.com/tausolve/tausolve/internal/evolve/space"
 	"github.com/tausolve/tausolve/internal/evolve/transfer"
 	"github.com/tausolve/tausolve/internal/kernel/grid"
 )
@@ -48,14 +49,14 @@ func (c *coarsener) up() *transfer.Transfer {
 
 // problem returns p on the coarse axes. It is collective.
 func (c *coarsener) problem(p Problem) (Problem, error) {
-	domain := p.Domain
+	fine, domain := p.equation(), p.Domain
 	p.Domain, p.Boundary = c.field(domain, transfer.Nearest), c.field(p.Boundary, transfer.Faces)
 	if domain != nil {
-		s := newSampler(c.grid, &p)
-		if err := s.setDomain(domain); err != nil {
+		s, err := space.NewSampler(c.grid, fine)
+		if err != nil {
 			return p, err
 		}
-		c.mask = s.mask
+		c.mask = s.Mask
 	}
 	p.Source, p.Initial = c.field(p.Source, transfer.Average), c.field(p.Initial, transfer.Average)
 	p.Axes = slices.Clone(c.axes)
@@ -81,6 +82,9 @@ func (c *coarsener) problem(p Problem) (Problem, error) {
 
 func (c *coarsener) field(f Field, rule transfer.Rule) Field {
 	switch f := f.(type) {
+	case Piecewise:
+		f.Field = c.field(f.Field, rule)
+		return f
 	case Values:
 		down := c.down(rule)
 		return Values(down.Within(c.mask)(down.Vector(), f))

@@ -2,14 +2,14 @@ package fde
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/tausolve/tausolve"
-	"github.com/tausolve/tausolve/internal/kernel/grid"
+	"github.com/tausolve/tausolve/internal/evolve/integrator"
+	"github.com/tausolve/tausolve/internal/evolve/space"
+	"github.com/tausolve/tausolve/internal/evolve/stage"
 	"github.com/tausolve/tausolve/internal/kernel/guard"
-	"github.com/tausolve/tausolve/internal/solve/iterative"
 	"github.com/tausolve/tausolve/internal/solve/planner"
 	"github.com/tausolve/tausolve/krylov"
 )
@@ -17,43 +17,19 @@ import (
 // A Solver takes a [Problem] from its initial values to its end time. A steady problem is one step.
 // One goroutine at a time may use it.
 type Solver struct {
-	guard      guard.Guard
-	problem    Problem
-	grid       *grid.Grid
-	sampler    *sampler
-	matrix     *matrix
-	solver     *planner.Solver
-	forcing    *forcing
-	history    *history
-	stager     *stager
-	projection *projection // unless the matrix changes or memory is short, and history extrapolates
-	damper     *damper     // unless the run is never damped
-	newton     *newton     // if there is a Reaction
-	seed       seed
-	unstable   bool // is the steady state that was found
-	done       int
-
-	settings  krylov.Settings
-	b         []float64
-	accuracy  float64   // of each solve, relative to the change that the step makes
-	residuals []float64 // the longest history of a step with several solves
-	whole     []float64 // the solution with the boundary values outside the domain, if there are both
-}
-
-// A Step describes a finished time step, or one that failed. If it took several solves, for damping
-// or a Reaction, the Result has their total iterations and their longest history.
-type Step struct {
-	tausolve.Result
-	// Number counts from 1, and Time is where the step ends.
-	Number int
-	Time   float64
-	// Damped tells that the step was taken as two half steps of backward Euler. See [Damping].
-	Damped bool
+	guard   guard.Guard
+	problem Problem
+	stage   *stage.Solver
+	method
+	outside      outside
+	perturbation stage.Perturbation
+	unstable     bool // is the steady state that was found
+	done         int
 }
 
 // NewSolver checks the problem, evaluates the fields that do not change, and plans the solves.
 //
-// Each step meets the options' tolerance, and is solved more tightly where the errors of many small
+// Each equal step meets the options' tolerance, and is solved more tightly where the errors of many small
 // steps could otherwise add up to rival that of the scheme.
 func NewSolver(problem Problem, options tausolve.Options) (*Solver, error) {
 	if err := problem.checkWith(options); err != nil {
@@ -64,132 +40,25 @@ func NewSolver(problem Problem, options tausolve.Options) (*Solver, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Solver{problem: problem, grid: g, sampler: newSampler(g, &problem), history: newHistory(g), b: g.Vector()}
-	if err := s.plan(options); err != nil {
+	s := &Solver{problem: problem}
+	if s.stage, err = problem.planStages(g, options); err != nil {
 		g.Close()
 		return nil, err
 	}
 	s.guard.Open(func() {
-		s.solver.Close()
+		s.Solution() // which may need the workers
+		s.stage.Close()
 		g.Close()
 	})
-	return s, nil
-}
-
-func (p *Problem) checkWith(options tausolve.Options) error {
-	err := p.check()
-	switch {
-	case err != nil || options.Cluster == (krylov.Cluster{}):
-	case !p.isToeplitz():
-		err = errors.New("an MPI run needs constant coefficients and no domain or nonlinear reaction")
-	case p.hasLaplacian():
-		err = errors.New("an MPI run does not support the fractional Laplacian")
-	}
-	return planner.Admit(options, err, func() string {
-		return fmt.Sprintf("%+v, scheme %d, damping %d, decay %v, %d steps to %v, "+
-			"and as types of field source %T, initial value %T, boundary %T",
-			p.Axes, p.Scheme, p.Damping, p.Decay, p.Steps, p.EndTime, p.Source, p.Initial, p.Boundary)
-	})
-}
-
-// vectors returns how many vectors a Solver writes, beyond those of the linear solver.
-func (p *Problem) vectors() int {
-	count := 3
-	if !p.steady() {
-		count = 2 + min(historyVectors, p.Steps+1)
-	}
-	if p.mayDamp() {
-		count += damperVectors
-	}
-	if !p.isToeplitz() {
-		count += 2 + 2*len(p.Axes)
-	}
-	for _, axis := range p.Axes {
-		if varies(axis.Velocity) {
-			count++
-		}
-	}
-	if p.Reaction != nil {
-		count += newtonVectors
-	}
-	if p.Boundary != nil && !p.isToeplitz() {
-		count += 3
-	}
-	return count
-}
-
-func (s *Solver) plan(options tausolve.Options) (err error) {
-	p := &s.problem
-	if p.Domain != nil {
-		if err := s.sampler.setDomain(p.Domain); err != nil {
-			return err
-		}
-	}
-	if err := s.sampler.sample("the initial value", p.Initial, s.history.solution(), 0, anyValue); err != nil {
-		return err
-	}
-	if s.matrix, err = newMatrix(p, s.sampler); err != nil {
-		return err
-	}
-	if s.forcing, err = newForcing(s.matrix, s.b); err == nil {
-		err = s.forcing.boundary.hold(0)
+	if err = s.planMethod(options); err == nil {
+		err = s.restart(0, "the initial value", lower(problem.Initial))
 	}
 	if err != nil {
-		s.matrix.Close()
-		return err
+		s.method = method{}
+		s.Close()
+		return nil, err
 	}
-	if s.forcing.boundary != nil && s.sampler.mask != nil {
-		s.whole = s.grid.Vector()
-		s.fillOutside()
-	}
-	if p.mayDamp() {
-		s.damper = newDamper(s)
-	}
-	if p.Reaction != nil {
-		s.newton = newNewton(s)
-	}
-	s.settings, _ = iterative.WithDefaults(options.Settings) // checked by checkWith
-	s.accuracy = p.stepAccuracy(s.settings)
-	if !p.steady() {
-		s.history.deepen(min(highestDegree, p.Steps) + 1)
-	}
-	if s.solver, err = planner.New(s.grid, s.matrix, options); err == nil && !p.steady() {
-		s.planGuesses()
-	}
-	return err
-}
-
-// planGuesses comes last, since a projection takes only memory that the solves can spare.
-func (s *Solver) planGuesses() {
-	s.grid.ReserveScratch()
-	if s.newton == nil && len(s.matrix.changing) == 0 {
-		if depth := projectionDepth(s.problem.Steps, s.grid.Require); depth > 0 {
-			s.projection = newProjection(s.grid, s.history, depth)
-		}
-	}
-	s.stager = newStager(s)
-}
-
-// fillOutside completes the solution with the values that the boundary holds. The solver's own
-// vectors are zero outside the domain.
-func (s *Solver) fillOutside() {
-	if s.whole != nil {
-		s.grid.Combine(s.whole, 1, s.history.solution(), 1, s.forcing.boundary.outside)
-	}
-}
-
-// stepAccuracy returns how closely a solve must find the change that its step makes. Those errors add
-// up to that fraction of the solution's total variation, however many steps there are, so it is kept
-// to a small part of the scheme's own relative error.
-func (p *Problem) stepAccuracy(settings krylov.Settings) float64 {
-	resolution := 1 / float64(min(p.Steps, slices.Min(p.Shape())+1))
-	if p.Scheme == SecondOrder {
-		resolution *= resolution
-	}
-	if settings.Tolerance == 0 {
-		return resolution / 30
-	}
-	return min(100*settings.Tolerance, resolution/30)
+	return s, nil
 }
 
 func (s *Solver) enter() error {
@@ -219,19 +88,31 @@ func (s *Solver) Run(ctx context.Context, each func(Step) error) error {
 }
 
 // Finished reports whether the last step has been taken.
-func (s *Solver) Finished() bool { return s != nil && s.done == max(s.problem.Steps, 1) }
+func (s *Solver) Finished() bool { return s != nil && s.done == s.problem.outputs().Count }
 
 // Solution returns u at the interior points after the last finished step, row-major.
 // The slice is the solver's own: do not change it, and copy it to keep it past the next step.
 func (s *Solver) Solution() []float64 {
-	if s == nil || s.history == nil {
+	if s == nil || s.controller == nil {
 		return nil
 	}
-	if s.whole != nil {
-		return s.whole
-	}
-	return s.history.solution()
+	return s.outside.around(s.controller)
 }
+
+// At returns u at a point of the box, faces included, after the last finished step. It interpolates
+// linearly along each axis. In an MPI run every process must call it, with the same point.
+func (s *Solver) At(x []float64) (float64, error) {
+	if err := s.enter(); err != nil {
+		return 0, err
+	}
+	defer s.guard.Leave()
+	return s.stage.Interpolate((*pointValues)(s), x, s.problem.outputs().Time(s.done))
+}
+
+// pointValues gives single values of a Solver's Solution.
+type pointValues Solver
+
+func (v *pointValues) At(i int) float64 { return v.outside.at(v.controller, i) }
 
 // Restore puts the solver after the given number of steps, with the solution u, to resume a run.
 // With a Reaction, u must be one that this problem led to, unless steps is 0.
@@ -241,32 +122,29 @@ func (s *Solver) Restore(steps int, u []float64) error {
 	}
 	defer s.guard.Leave()
 	var err error
-	if last := max(s.problem.Steps, 1); steps < 0 || steps > last {
+	if last := s.problem.outputs().Count; steps < 0 || steps > last {
 		err = fmt.Errorf("cannot restore step %d, want 0 to %d", steps, last)
 	}
-	if err = s.grid.Agree(err); err != nil {
+	if err = s.stage.Grid.Agree(err); err != nil {
 		return err
 	}
-	t := s.problem.time(float64(steps))
-	if err := s.sampler.sample("the solution", Values(u), s.history.next, t, anyValue); err != nil {
+	return s.restart(steps, "the solution", Values(u).lower())
+}
+
+func (s *Solver) restart(steps int, name string, u space.Field) error {
+	t := s.problem.outputs().Time(steps)
+	if err := s.outside.prepare(s.stage.Space, t); err != nil {
 		return err
 	}
-	if s.newton != nil {
-		s.newton.resumeSigns(steps, s.history.next)
+	fill := integrator.Fill(func(dst []float64) error { return s.stage.Sample(name, u, dst, t, space.AnyValue) })
+	if err := s.controller.Restart(steps, fill); err != nil {
+		return err
 	}
+	s.outside.accept()
+	s.resumeGuards(steps)
 	if steps < s.done {
-		s.seed = seed{}
+		s.perturbation = stage.Perturbation{}
 	}
-	if err := s.forcing.boundary.hold(t); err != nil {
-		return err
-	}
-	if s.history.restart(); s.projection != nil {
-		s.projection.current = false
-	}
-	if s.newton != nil && (steps == 0 || !s.problem.crankNicolson()) { // whose ringing may lie beyond a pole
-		s.grid.Copy(s.newton.trusted, s.history.solution())
-	}
-	s.fillOutside()
 	s.done = steps
 	return nil
 }

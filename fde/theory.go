@@ -15,20 +15,17 @@ func (p *Problem) Epsilon() (epsilon float64, err error) {
 	if err := p.check(); err != nil {
 		return 0, err
 	}
-	if !p.isToeplitz() {
+	if !p.equation().IsToeplitz() {
 		return 0, errNotToeplitz
 	}
-	decay, _ := constant(p.Decay)
-	if decay < 0 || p.hasLaplacian() {
+	if lower(p.Decay).Value < 0 || p.hasLaplacian() {
 		return 0, errBeyondTheory
 	}
 	for _, axis := range p.Axes {
-		if axis.Tempering != 0 || !isZero(axis.Velocity) {
+		if axis.Tempering != 0 || !lower(axis.Velocity).IsZero() {
 			return 0, errBeyondTheory
 		}
-		plus, _ := constant(axis.DPlus)
-		minus, _ := constant(axis.DMinus)
-		if plus != minus {
+		if plus, minus := lower(axis.DPlus).Value, lower(axis.DMinus).Value; plus != minus {
 			epsilon = max(epsilon, math.Abs(plus/2-minus/2)/(plus/2+minus/2)*math.Tan((2-axis.Alpha)*math.Pi/2))
 		}
 	}

@@ -173,7 +173,7 @@ func (g *Grid) Largest(x []float64) (largest float64) {
 // Magnitude returns a value between the largest |x[i]| and the norm of x: 0 only if x is zero, and
 // not finite only if some x[i] is not. It is the cheapest way to learn the scale of a vector.
 func (g *Grid) Magnitude(x []float64) float64 {
-	if squares := g.Dot(x, x); squares > 0x1p-900 && squares < 0x1p900 {
+	if squares := g.Dot(x, x); SquaresInRange(squares) {
 		return math.Sqrt(squares)
 	}
 	return g.Largest(x)
@@ -181,7 +181,7 @@ func (g *Grid) Magnitude(x []float64) float64 {
 
 // Norm returns ‖x‖₂ without overflow or underflow on the way. It may overwrite scratch.
 func (g *Grid) Norm(x, scratch []float64) float64 {
-	if squares := g.Dot(x, x); squares > 0x1p-900 && squares < 0x1p900 {
+	if squares := g.Dot(x, x); SquaresInRange(squares) {
 		return math.Sqrt(squares)
 	}
 	largest := g.Largest(x)
@@ -192,6 +192,9 @@ func (g *Grid) Norm(x, scratch []float64) float64 {
 	g.ScaleByPower(scratch, x, -e)
 	return math.Ldexp(math.Sqrt(g.Dot(scratch, scratch)), e)
 }
+
+// SquaresInRange reports whether a sum of squares has lost nothing to overflow or underflow.
+func SquaresInRange(squares float64) bool { return squares > 0x1p-900 && squares < 0x1p900 }
 
 // Finite reports whether v is neither NaN nor infinite.
 func Finite(v float64) bool { return v-v == 0 }

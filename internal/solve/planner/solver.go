@@ -53,7 +53,6 @@ type Solver struct {
 	masked      []float64 // b, without the points that are left out
 	sigma0      float64   // the shift in the problem as it was given, if that will change
 	delta       float64   // what has been added to it
-	legacy
 }
 
 // New plans the first choice that suits problem, and then owns problem, even after an error.

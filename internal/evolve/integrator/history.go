@@ -1,4 +1,4 @@
-package fde
+package integrator
 
 import (
 	"github.com/tausolve/tausolve/blas"
@@ -18,7 +18,7 @@ var binomials = [highestDegree + 1][]float64{{1}, {2, -1}, {3, -3, 1}, {4, -6, 4
 // difference picks the degree. Rough or oscillating solutions get a low one.
 type history struct {
 	grid   *grid.Grid
-	past   [][]float64 // newest first; a projection may leave gaps after the first surpriseOrder
+	past   [][]float64 // newest first; a projection may leave gaps after the first ringingDifference
 	next   []float64   // the step being solved for
 	known  int         // how many of past hold values
 	degree int
@@ -118,6 +118,3 @@ func (h *history) sizeChunk(sums []float64, lo, hi int) {
 		sums[k] += blas.Norm(difference)
 	}
 }
-
-// inRange reports whether a sum of squares has lost nothing to overflow or underflow.
-func inRange(squares float64) bool { return squares > 0x1p-900 && squares < 0x1p900 }

@@ -1,4 +1,4 @@
-package fde
+package space
 
 import (
 	"math"
@@ -20,7 +20,7 @@ import (
 // converges geometrically, and beyond the range that it covers its terms are geometric series.
 func laplacianWeights(axes []Axis, order float64) ([]float64, error) {
 	const (
-		pace     = 1.0 / 3 // of log τ, for a relative error near 1e-13
+		step     = 1.0 / 3 // of log τ, for a relative error near 1e-13
 		earliest = 1e-10   // τ, in units of the least h²
 		latest   = 1e20    // τ, in units of the longest side squared
 	)
@@ -35,11 +35,11 @@ func laplacianWeights(axes []Axis, order float64) ([]float64, error) {
 	w, a, scale := make([]float64, points), order/2, math.Pow(finest, -order)
 	ordinary := scale // the multiple of the ordinary Laplacian that stands for the earliest times
 	if order < 2 {
-		factor := scale * pace * a / math.Gamma(1-a)
-		ordinary = factor * math.Pow(earliest, 1-a) / math.Expm1(pace*(1-a))
+		factor := scale * step * a / math.Gamma(1-a)
+		ordinary = factor * math.Pow(earliest, 1-a) / math.Expm1(step*(1-a))
 		kernels, centre := make([][]float64, len(axes)), 0.0
 		logTime, last := math.Log(earliest), math.Log(latest)+2*(math.Log(longest)-math.Log(finest))
-		for ; logTime < last; logTime += pace {
+		for ; logTime < last; logTime += step {
 			weight, logStaying := factor*math.Exp(-a*logTime), 0.0
 			for i, axis := range axes {
 				var leaving float64
@@ -49,7 +49,7 @@ func laplacianWeights(axes []Axis, order float64) ([]float64, error) {
 			addOuterProduct(w, -weight, axes, kernels)
 			centre -= weight * math.Expm1(logStaying)
 		}
-		w[0] = centre - factor*math.Exp(-a*logTime)/math.Expm1(-pace*a)
+		w[0] = centre - factor*math.Exp(-a*logTime)/math.Expm1(-step*a)
 	}
 	stride := points
 	for _, axis := range axes {
@@ -79,10 +79,10 @@ func heatKernel(buffer []float64, n int, x float64) (kernel []float64, leaving f
 		return kernel, 1 - kernel[0]
 	}
 	// Miller's method: the ratios of neighbours from far out, and then the scale from their sum of 1.
-	reach := int(9*math.Sqrt(x)) + 30
-	kernel = slices.Grow(buffer[:0], n)[:min(n, reach)]
+	start := int(9*math.Sqrt(x)) + 30
+	kernel = slices.Grow(buffer[:0], n)[:min(n, start)]
 	ratio, beyond := 0.0, 0.0
-	for k := reach; k > 0; k-- {
+	for k := start; k > 0; k-- {
 		ratio = x / (2*float64(k) + x*ratio)
 		beyond = ratio * (1 + beyond)
 		if k < len(kernel) {
@@ -112,8 +112,8 @@ func addOuterProduct(dst []float64, scale float64, axes []Axis, factors [][]floa
 }
 
 // withLaplacian returns a multiple of the Laplacian plus the Kronecker sum of shift and the levels.
-func (d *discretisation) withLaplacian(multiple, shift float64, levels [][]float64) (*structured.Matrix, error) {
-	shape := d.problem.Shape()
+func (t *terms) withLaplacian(multiple, shift float64, levels [][]float64) (*structured.Matrix, error) {
+	shape := t.equation.Shape()
 	extents := structured.Extents(shape)
 	count, err := memory.Points(extents)
 	if err == nil {
@@ -122,22 +122,22 @@ func (d *discretisation) withLaplacian(multiple, shift float64, levels [][]float
 	if err != nil {
 		return nil, err
 	}
-	t, index := make([]float64, count), make([]int, len(shape))
-	for i := range t {
+	entries, index := make([]float64, count), make([]int, len(shape))
+	for i := range entries {
 		at := 0
 		for axis, n := range shape {
 			at = at*n + max(index[axis]-(n-1), n-1-index[axis])
 		}
-		t[i] = multiple * d.laplacian[at]
+		entries[i] = multiple * t.laplacian[at]
 		grid.Advance(index, extents)
 	}
-	t[count/2] += shift
+	entries[count/2] += shift
 	stride := count
 	for _, level := range levels {
 		stride /= len(level)
 		for k, v := range level {
-			t[count/2+(k-len(level)/2)*stride] += v
+			entries[count/2+(k-len(level)/2)*stride] += v
 		}
 	}
-	return structured.New(extents, t)
+	return structured.New(extents, entries)
 }

@@ -1,4 +1,4 @@
-package fde
+package space
 
 import (
 	"math"
@@ -21,11 +21,11 @@ type facePair struct {
 
 // planFaces finds what each face counts for at the points inside.
 func (b *boundary) planFaces() error {
-	p := b.problem
-	alongAxes := len(p.Axes) == 1 || p.Laplacian.Order == 2
+	p, t := b.space.Equation, b.space.terms
+	alongAxes := len(p.Axes) == 1 || p.LaplacianOrder == 2
 	for i, axis := range p.Axes {
 		lines, stride := 1, 1
-		for other, n := range b.sampler.shape {
+		for other, n := range b.space.shape {
 			if other != i {
 				lines *= n
 			}
@@ -35,13 +35,13 @@ func (b *boundary) planFaces() error {
 		}
 		f := facePair{low: make([]float64, lines), high: make([]float64, lines), stride: stride}
 		// Each row's weights add up to zero, so what lies beyond a face is minus the rest.
-		w := b.axes[i].weights
+		w := t.axes[i].weights
 		f.tail = runningSums(-w[0], -1, w[1:axis.Points+1])
 		f.isotropicTail = make([]float64, axis.Points)
-		if p.Laplacian.Order == 2 {
+		if p.LaplacianOrder == 2 {
 			f.isotropicTail[0] = 1 / (axis.Spacing() * axis.Spacing())
 		} else if p.hasLaplacian() && alongAxes {
-			f.isotropicTail = runningSums(-b.laplacian[0]/2, 1, b.laplacian)
+			f.isotropicTail = runningSums(-t.laplacian[0]/2, 1, t.laplacian)
 		}
 		b.faces = append(b.faces, f)
 		b.tabulate(i)
@@ -53,8 +53,8 @@ func (b *boundary) planFaces() error {
 }
 
 func (b *boundary) tabulate(axis int) {
-	f, terms := &b.faces[axis], &b.axes[axis]
-	if terms.plus.values != nil || terms.velocity.values != nil || b.strength.values != nil {
+	f, terms := &b.faces[axis], &b.space.terms.axes[axis]
+	if terms.plus.values != nil || terms.velocity.values != nil || b.space.terms.strength.values != nil {
 		return
 	}
 	f.lowWeights, f.highWeights = make([]float64, len(f.tail)), make([]float64, len(f.tail))
@@ -74,8 +74,8 @@ func runningSums(start, sign float64, terms []float64) []float64 {
 }
 
 func (b *boundary) weighBeyond() error {
-	g := b.sampler.grid
-	a, err := b.withLaplacian(1, 0, nil)
+	g := b.space.Grid
+	a, err := b.space.terms.withLaplacian(1, 0, nil)
 	if err != nil {
 		return err
 	}
@@ -95,19 +95,20 @@ func (b *boundary) addChunk(_ []float64, lo, hi int) {
 	}
 	if b.beyond != nil {
 		for i := lo; i < hi; i++ {
-			b.dst[i] += b.strength.at(i) * b.beyond[i] * b.faces[0].low[0]
+			b.dst[i] += b.space.terms.strength.at(i) * b.beyond[i] * b.faces[0].low[0]
 		}
 	}
 }
 
 // faceWeights returns what the two faces of an axis count for at point i, the k'th of its line.
 func (b *boundary) faceWeights(axis, i, k int) (low, high float64) {
-	f, terms := &b.faces[axis], &b.axes[axis]
-	plus, minus, isotropic, last := terms.plus.at(i), terms.minus.at(i), b.strength.at(i), len(f.tail)-1
+	f, terms := &b.faces[axis], &b.space.terms.axes[axis]
+	plus, minus, last := terms.plus.at(i), terms.minus.at(i), len(f.tail)-1
+	isotropic := b.space.terms.strength.at(i)
 	low = plus*f.tail[k] + isotropic*f.isotropicTail[k]
 	high = minus*f.tail[last-k] + isotropic*f.isotropicTail[last-k]
 	if k == 0 || k == last {
-		behind, ahead := terms.flow.Neighbours(terms.velocity.at(i))
+		behind, ahead := terms.flowWeights(terms.velocity.at(i), plus, minus)
 		if k == 0 {
 			low += minus*terms.weights[0] + behind
 		}
@@ -120,9 +121,9 @@ func (b *boundary) faceWeights(axis, i, k int) (low, high float64) {
 
 // addFaces goes in runs of points that are either along one line, or side by side across several.
 func (b *boundary) addFaces(axis, lo, hi int) {
-	f, n, offset := &b.faces[axis], b.sampler.shape[axis], 0
+	f, n, offset := &b.faces[axis], b.space.shape[axis], 0
 	if axis == 0 {
-		offset = b.sampler.grid.Lo
+		offset = b.space.Grid.Lo
 	}
 	for lo < hi {
 		k, line := offset+lo/f.stride%n, lo/f.stride/n*f.stride+lo%f.stride

@@ -1,4 +1,4 @@
-package fde
+package space
 
 import (
 	"cmp"
@@ -13,13 +13,13 @@ import (
 )
 
 // A boundary turns the values of u on the faces and outside the domain into a term of the right-hand
-// side. A nil boundary is zero.
+// side.
 type boundary struct {
-	*matrix
-	function  Func      // or nil, for a field that has values only on the grid
-	array     []float64 // those values at arrayTime
+	space     *Space
+	function  func(x []float64, t float64) float64 // or nil, for a field that has values only on the grid
+	array     []float64                            // those values at arrayTime
 	arrayTime float64
-	box       *sampler // which, unlike the matrix's, knows no domain
+	box       *Sampler // which, unlike the space's, knows no domain
 
 	faces   []facePair // by axis
 	outside []float64  // the values at the points outside the domain, and 0 inside; nil without one
@@ -30,41 +30,29 @@ type boundary struct {
 	addTask grid.Task
 }
 
-func newBoundary(m *matrix) (*boundary, error) {
-	p, g := m.problem, m.sampler.grid
-	b := &boundary{matrix: m, function: pointwise(p.Boundary), arrayTime: math.NaN()}
+func newBoundary(s *Space) (*boundary, error) {
+	g := s.Grid
+	b := &boundary{space: s, function: s.Boundary.At, arrayTime: math.NaN()}
+	if !s.Boundary.Varies() {
+		b.function = func([]float64, float64) float64 { return s.Boundary.Value }
+	}
 	b.addTask = b.addChunk
 	if b.function == nil {
-		b.array, b.box = g.Vector(), newSampler(g, p)
+		b.array, b.box = g.Vector(), newBoxSampler(g, s.Equation)
 	}
-	if m.sampler.mask != nil {
+	if s.Mask != nil {
 		b.outside, b.product = g.Vector(), g.Vector()
 	}
 	return b, b.planFaces()
 }
 
-// pointwise returns a field as a function of any position, or nil if it is not one.
-func pointwise(field Field) Func {
-	switch f := field.(type) {
-	case Constant:
-		return func([]float64, float64) float64 { return float64(f) }
-	case SpaceFunc:
-		if f != nil {
-			return func(x []float64, _ float64) float64 { return f(x) }
-		}
-	case Func:
-		return f
-	}
-	return nil
-}
-
 // loadArray evaluates a field that has values only on the grid. It is collective.
 func (b *boundary) loadArray(t float64) error {
-	if b.function != nil || t == b.arrayTime || !math.IsNaN(b.arrayTime) && !changes(b.problem.Boundary) {
+	if b.function != nil || t == b.arrayTime || !math.IsNaN(b.arrayTime) && !b.space.Boundary.Changes {
 		return nil
 	}
 	b.arrayTime = math.NaN()
-	err := b.box.sample("the boundary value", b.problem.Boundary, b.array, t, anyValue)
+	err := b.box.Sample("the boundary value", b.space.Boundary, b.array, t, AnyValue)
 	if err == nil {
 		b.arrayTime = t
 	}
@@ -79,27 +67,15 @@ func (b *boundary) evaluate(x []float64, t float64) (float64, error) {
 	return v, nil
 }
 
-// hold sets outside to the values at time t.
-func (b *boundary) hold(t float64) error {
-	if b == nil || b.outside == nil {
-		return nil
-	}
-	clear(b.outside)
-	if err := b.loadArray(t); err != nil {
-		return err
-	}
-	return b.gatherOutside(t, 1)
-}
-
 func (b *boundary) gatherOutside(t, weight float64) (err error) {
-	for i, inside := range b.sampler.mask {
+	for i, inside := range b.space.Mask {
 		var v float64
 		switch {
 		case inside != 0:
 		case b.function == nil:
 			v = b.array[i]
 		default:
-			if v, err = b.evaluate(b.sampler.position(i), t); err != nil {
+			if v, err = b.evaluate(b.space.position(i), t); err != nil {
 				return err
 			}
 		}
@@ -121,11 +97,11 @@ func (b *boundary) gather(t, weight float64) error {
 			err = b.gatherFaces(axis, t, weight)
 		}
 	}
-	return b.sampler.grid.Agree(err)
+	return b.space.Grid.Agree(err)
 }
 
 func (b *boundary) gatherFaces(axis int, t, weight float64) error {
-	s, f, ends := b.sampler, &b.faces[axis], b.problem.Axes[axis]
+	s, f, ends := b.space, &b.faces[axis], b.space.Axes[axis]
 	for line := range f.low {
 		rest := line
 		for other, n := range slices.Backward(s.shape) {
@@ -149,7 +125,7 @@ func (b *boundary) gatherFaces(axis int, t, weight float64) error {
 
 // gatherNearest takes the ends of the lines from the array, as far as this process holds them.
 func (b *boundary) gatherNearest(axis int, weight float64) {
-	g, f, n := b.sampler.grid, &b.faces[axis], b.sampler.shape[axis]
+	g, f, n := b.space.Grid, &b.faces[axis], b.space.shape[axis]
 	if g.Len() == 0 {
 		return
 	}
@@ -166,7 +142,7 @@ func (b *boundary) gatherNearest(axis int, weight float64) {
 
 // addTo adds to dst what the mean of the values at two times gives to -Bu. It is collective.
 func (b *boundary) addTo(dst []float64, start, end float64) (err error) {
-	g := b.sampler.grid
+	g := b.space.Grid
 	clear(b.outside)
 	for _, f := range b.faces {
 		clear(f.low)
@@ -192,11 +168,11 @@ func (b *boundary) addTo(dst []float64, start, end float64) (err error) {
 	g.Pass(nil, b.addTask)
 	b.dst = nil
 	if b.outside != nil {
-		if err := b.apply(b.product, b.outside); err != nil {
+		if err := b.space.Apply(b.product, b.outside); err != nil {
 			return err
 		}
-		g.Combine(dst, 1, dst, -1/b.problem.share(), b.product)
-		b.sampler.confine(dst)
+		g.Combine(dst, 1, dst, -1, b.product)
+		b.space.Confine(dst)
 	}
 	return nil
 }

@@ -1,4 +1,4 @@
-package fde
+package integrator
 
 import (
 	"math"
@@ -24,7 +24,7 @@ type projection struct {
 	// For each solution in the history, and lastly for the next.
 	products [][]float64
 	columns  []column // of the products
-	novel    []bool   // it took iterations, and so is no combination of the others
+	iterated []bool   // it took iterations, and so is no combination of the others
 	followed bool     // the last of each is known
 	current  bool     // and the first
 
@@ -52,30 +52,30 @@ func projectionDepth(steps int, require func(vectors float64) error) int {
 func newProjection(g *grid.Grid, h *history, depth int) *projection {
 	h.deepen(depth)
 	p := &projection{
-		grid:    g,
-		history: h,
-		fitter:  newFitter(depth),
-		novel:   make([]bool, depth+1),
-		weights: make([]float64, depth),
-		sums:    make([]float64, sketchSums),
+		grid:     g,
+		history:  h,
+		fitter:   newFitter(depth),
+		iterated: make([]bool, depth+1),
+		weights:  make([]float64, depth),
+		sums:     make([]float64, sketchSums),
 	}
 	for range depth + 1 {
 		p.products = append(p.products, g.Vector())
 		p.columns = append(p.columns, column{sketch: memory.Floats(buckets)})
 	}
-	g.ReserveSums(stageSums + sketchSums)
+	g.ReserveSums(buildSums + sketchSums)
 	p.estimate, p.residualTask, p.followTask = p.estimateResidual, p.residualChunk, p.followChunk
 	return p
 }
 
 // product returns A times the solution. It takes a product only where follow could not learn it.
-func (p *projection) product(m *matrix) ([]float64, error) {
+func (p *projection) product(e Equation) ([]float64, error) {
 	if !p.current {
-		if err := m.apply(p.products[0], p.history.solution()); err != nil {
+		if err := e.Apply(p.products[0], p.history.solution()); err != nil {
 			return nil, err
 		}
 		p.sketchDifference(p.columns[0].sketch, p.products[0], 0, p.products[0])
-		p.current, p.novel[0] = true, true
+		p.current, p.iterated[0] = true, true
 	}
 	return p.products[0], nil
 }
@@ -85,7 +85,7 @@ func (p *projection) product(m *matrix) ([]float64, error) {
 func (p *projection) guess(b []float64, target sketch, size, goal float64) iterative.Estimate {
 	best := p.fitter.fit(target, size, p.columns[:p.history.known])
 	p.history.combine(best.weights)
-	if !(best.residual > goal && best.doubt < goal/4) {
+	if !(best.residual > goal && best.rounding < goal/4) {
 		return nil
 	}
 	p.b, p.weights = b, append(p.weights[:0], best.weights...)
@@ -115,7 +115,7 @@ func (p *projection) follow(b, residual []float64, scale float64, iterated bool)
 	next := len(p.products) - 1
 	p.sketchDifference(p.columns[next].sketch, b, scale, residual)
 	p.products[next], b = b, p.products[next]
-	p.novel[next] = iterated
+	p.iterated[next] = iterated
 	return b
 }
 
@@ -136,13 +136,13 @@ func (p *projection) followChunk(sums []float64, lo, hi int) {
 // done with adds nothing to the others.
 func (p *projection) accept() {
 	dropped := len(p.history.past) - 1
-	if p.history.known >= surpriseOrder && !p.novel[surpriseOrder-1] {
-		dropped = surpriseOrder - 1
+	if p.history.known >= ringingDifference && !p.iterated[ringingDifference-1] {
+		dropped = ringingDifference - 1
 	}
 	p.history.accept(dropped)
 	promote(p.products, dropped)
 	promote(p.columns, dropped)
-	promote(p.novel, dropped)
+	promote(p.iterated, dropped)
 	p.current = p.followed
 }
 

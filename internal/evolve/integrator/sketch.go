@@ -1,9 +1,10 @@
-package fde
+package integrator
 
 import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/kernel/memory"
 	"github.com/tausolve/tausolve/internal/kernel/simd"
 )
@@ -49,8 +50,8 @@ func finishSketch(dst sketch, sums []float64) {
 
 // A column is what a fit knows of a vector.
 type column struct {
-	sketch sketch
-	noise  float64 // the norm of the vector's rounding errors
+	sketch   sketch
+	rounding float64 // the norm of the vector's rounding errors
 }
 
 // A fitter fits one sketch by others.
@@ -67,7 +68,7 @@ type fitter struct {
 type fit struct {
 	weights  []float64
 	residual float64
-	doubt    float64 // what the rounding errors of the columns may add to that
+	rounding float64 // what the rounding errors of the columns may add to that
 }
 
 func newFitter(columns int) *fitter {
@@ -99,12 +100,12 @@ func (f *fitter) fit(target sketch, size float64, columns []column) fit {
 		f.orthogonalise(j)
 		f.along[j] = simd.Dot(f.rest, f.basis[j])
 		residual := math.Sqrt(simd.Combine(f.rest, 1, f.rest, -f.along[j], f.basis[j])) / scale
-		trial, doubt := f.substitute(j+1), 0.0
+		trial, rounding := f.substitute(j+1), 0.0
 		for i, weight := range trial {
-			doubt += math.Abs(weight) * columns[i].noise
+			rounding += math.Abs(weight) * columns[i].rounding
 		}
-		if residual+doubt < leastGain*(best.residual+best.doubt) {
-			best = fit{weights: append(f.weights[:0], trial...), residual: residual, doubt: doubt}
+		if residual+rounding < leastGain*(best.residual+best.rounding) {
+			best = fit{weights: append(f.weights[:0], trial...), residual: residual, rounding: rounding}
 		}
 	}
 	return best
@@ -119,7 +120,7 @@ func (f *fitter) orthogonalise(j int) {
 		entries[i] = simd.Dot(v, earlier)
 		left = simd.Combine(v, 1, v, -entries[i], earlier)
 	}
-	if !inRange(left) || left < 0x1p-100*whole {
+	if !grid.SquaresInRange(left) || left < 0x1p-100*whole {
 		clear(v)
 		clear(entries)
 		entries[j] = 1

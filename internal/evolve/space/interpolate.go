@@ -1,39 +1,36 @@
-package fde
+package space
 
 import (
 	"fmt"
 	"math"
 )
 
-// At returns u at a point of the box, faces included, after the last finished step. It interpolates
-// linearly along each axis. In an MPI run every process must call it, with the same point.
-func (s *Solver) At(x []float64) (float64, error) {
-	if err := s.enter(); err != nil {
+// Values gives u at this process's points, one at a time.
+type Values interface{ At(i int) float64 }
+
+// Interpolate returns u at a point x of the box, faces included, linearly along each axis. It is collective.
+func (s *Space) Interpolate(u Values, x []float64, t float64) (float64, error) {
+	if err := s.Grid.Agree(s.checkPoint(x)); err != nil {
 		return 0, err
 	}
-	defer s.guard.Leave()
-	if err := s.grid.Agree(s.problem.checkPoint(x)); err != nil {
-		return 0, err
-	}
-	t := s.problem.time(float64(s.done))
 	if b := s.forcing.boundary; b != nil {
 		if err := b.loadArray(t); err != nil {
 			return 0, err
 		}
 	}
-	copy(s.sampler.x, x)
-	u, err := s.interpolate(0, 0, t)
-	if err = s.grid.Agree(err); err != nil {
+	copy(s.x, x)
+	value, err := s.interpolate(u, 0, 0, t)
+	if err = s.Grid.Agree(err); err != nil {
 		return 0, err
 	}
-	return s.grid.Total(u), nil
+	return s.Grid.Total(value), nil
 }
 
-func (p *Problem) checkPoint(x []float64) error {
-	if len(x) != len(p.Axes) {
-		return fmt.Errorf("the point has %d coordinates, want %d", len(x), len(p.Axes))
+func (e *Equation) checkPoint(x []float64) error {
+	if len(x) != len(e.Axes) {
+		return fmt.Errorf("the point has %d coordinates, want %d", len(x), len(e.Axes))
 	}
-	for i, axis := range p.Axes {
+	for i, axis := range e.Axes {
 		if !(axis.Low <= x[i] && x[i] <= axis.High) {
 			return fmt.Errorf("the point is outside the box: %v is not between %v and %v on axis %d",
 				x[i], axis.Low, axis.High, i)
@@ -53,11 +50,11 @@ func (a Axis) locate(x float64) (k int, fraction float64) {
 
 // interpolate returns this process's part of u at the sampler's x, whose coordinates before axis are
 // those of a grid point. index is that point's row-major index over those axes.
-func (s *Solver) interpolate(axis, index int, t float64) (u float64, err error) {
-	axes, x := s.problem.Axes, s.sampler.x
+func (s *Space) interpolate(u Values, axis, index int, t float64) (value float64, err error) {
+	axes, x := s.Axes, s.x
 	if axis == len(axes) {
 		if i, held := s.localIndex(index); held {
-			return s.Solution()[i], nil
+			return u.At(i), nil
 		}
 		return 0, nil
 	}
@@ -71,23 +68,23 @@ func (s *Solver) interpolate(axis, index int, t float64) (u float64, err error) 
 		case k < 0 || k == a.Points:
 			part, err = s.onFace(t)
 		default:
-			part, err = s.interpolate(axis+1, index*a.Points+k, t)
+			part, err = s.interpolate(u, axis+1, index*a.Points+k, t)
 		}
 		if err != nil {
 			return 0, err
 		}
-		u += weight * part
+		value += weight * part
 	}
 	x[axis] = given
-	return u, nil
+	return value, nil
 }
 
 // onFace returns the boundary value at the sampler's x in the process that holds the nearest point,
 // and 0 in the others.
-func (s *Solver) onFace(t float64) (float64, error) {
+func (s *Space) onFace(t float64) (float64, error) {
 	b, nearest := s.forcing.boundary, 0
-	for axis, a := range s.problem.Axes {
-		k, fraction := a.locate(s.sampler.x[axis])
+	for axis, a := range s.Axes {
+		k, fraction := a.locate(s.x[axis])
 		nearest = nearest*a.Points + max(0, min(k+int(math.Round(fraction)), a.Points-1))
 	}
 	switch i, held := s.localIndex(nearest); {
@@ -96,10 +93,10 @@ func (s *Solver) onFace(t float64) (float64, error) {
 	case b.function == nil:
 		return b.array[i], nil
 	}
-	return b.evaluate(s.sampler.x, t)
+	return b.evaluate(s.x, t)
 }
 
-func (s *Solver) localIndex(index int) (i int, held bool) {
-	i = index - s.grid.Offset()
-	return i, i >= 0 && i < s.grid.Len()
+func (s *Space) localIndex(index int) (i int, held bool) {
+	i = index - s.Grid.Offset()
+	return i, i >= 0 && i < s.Grid.Len()
 }

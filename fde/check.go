@@ -1,0 +1,101 @@
+package fde
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/tausolve/tausolve"
+	"github.com/tausolve/tausolve/internal/evolve/space"
+	"github.com/tausolve/tausolve/internal/kernel/grid"
+	"github.com/tausolve/tausolve/internal/kernel/memory"
+	"github.com/tausolve/tausolve/internal/solve/planner"
+	"github.com/tausolve/tausolve/internal/solve/structured"
+	"github.com/tausolve/tausolve/krylov"
+)
+
+// mostTempering bounds λh, beyond which the weights have nothing to do with the derivative.
+const mostTempering = 30
+
+func (p *Problem) checkWith(options tausolve.Options) error {
+	err := p.check()
+	switch {
+	case err != nil || options.Cluster == (krylov.Cluster{}):
+	case !p.equation().IsToeplitz():
+		err = errors.New("an MPI run needs constant coefficients and no domain or nonlinear reaction")
+	case p.hasLaplacian():
+		err = errors.New("an MPI run does not support the fractional Laplacian")
+	}
+	return planner.Admit(options, err, func() string {
+		return fmt.Sprintf("%+v, scheme %d, damping %d, decay %v, %d steps to %v, "+
+			"and as types of field source %T, initial value %T, boundary %T",
+			p.Axes, p.Scheme, p.Damping, p.Decay, p.Steps, p.EndTime, p.Source, p.Initial, p.Boundary)
+	})
+}
+
+func (p *Problem) check() error {
+	switch {
+	case p == nil:
+		return errors.New("the problem is nil")
+	case p.Scheme < SecondOrder || p.Scheme > Monotone:
+		return fmt.Errorf("unknown scheme %d, want FirstOrder, SecondOrder or Monotone", p.Scheme)
+	case p.Damping < DampingAuto || p.Damping > DampingOff:
+		return fmt.Errorf("unknown damping %d, want DampingAuto, DampingOn or DampingOff", p.Damping)
+	case p.hasLaplacian() && !(p.Laplacian.Order > 0 && p.Laplacian.Order <= 2):
+		return fmt.Errorf("the order of the Laplacian is %v, want more than 0 and at most 2", p.Laplacian.Order)
+	case p.Laplacian.Order != 0 && !p.hasLaplacian():
+		return errors.New("the Laplacian has an order but no coefficient")
+	case len(p.Axes) == 0 || len(p.Axes) > structured.MaxLevels:
+		return fmt.Errorf("there are %d axes, want 1 to %d", len(p.Axes), structured.MaxLevels)
+	case (p.Steps != 0 || p.EndTime != 0) &&
+		!(p.Steps > 0 && p.EndTime > 0 && grid.Finite(p.EndTime) && grid.Finite(p.shift())):
+		return fmt.Errorf("%d steps to time %v: want both positive and finite, or both zero for the steady problem",
+			p.Steps, p.EndTime)
+	}
+	for i, axis := range p.Axes {
+		if err := axis.check(p.Laplacian.Order); err != nil {
+			return fmt.Errorf("axis %d: %w", i, err)
+		}
+	}
+	if switches := p.equation().Switches(); slices.ContainsFunc(switches, math.IsNaN) {
+		return fmt.Errorf("%w: a field switches at time NaN", krylov.ErrNotFinite)
+	}
+	_, err := memory.Points(p.Shape())
+	return cmp.Or(err, checkConstant("the decay", p.Decay, space.AnyValue),
+		checkConstant("the boundary value", p.Boundary, space.AnyValue),
+		checkConstant(space.LaplacianName, p.Laplacian.Coefficient, 0))
+}
+
+func (a Axis) check(laplacianOrder float64) error {
+	plain := laplacianOrder > 0 && a.Alpha == 0 && a.DPlus == nil && a.DMinus == nil
+	switch {
+	case a.Points < 1:
+		return fmt.Errorf("there are %d points, want at least 1", a.Points)
+	case !plain && !(a.Alpha > 1 && a.Alpha <= 2):
+		return fmt.Errorf("alpha is %v, want more than 1 and at most 2", a.Alpha)
+	case !(a.Low < a.High) || !grid.Finite(a.High-a.Low):
+		return fmt.Errorf("the range is %v to %v, want finite ends with the lower first", a.Low, a.High)
+	case math.Abs(max(a.Alpha, laplacianOrder)*math.Log2(a.Spacing())) > 1000:
+		return fmt.Errorf("the spacing %v to the power alpha is out of the range of float64", a.Spacing())
+	case !(a.Tempering >= 0) || !grid.Finite(a.Tempering):
+		return fmt.Errorf("the tempering is %v, want a finite number of at least 0", a.Tempering)
+	case a.Tempering*a.Spacing() > mostTempering:
+		return fmt.Errorf("the tempering %v cuts off jumps far shorter than the spacing %v; use at least %.0f points",
+			a.Tempering, a.Spacing(), a.pointsForTempering())
+	}
+	return cmp.Or(checkConstant("the coefficient d+", a.DPlus, 0), checkConstant("the coefficient d-", a.DMinus, 0),
+		checkConstant("the velocity", a.Velocity, space.AnyValue))
+}
+
+// checkConstant passes any field that is not a Constant, since those are checked as they are sampled.
+func checkConstant(name string, f Field, least float64) error {
+	switch value := lower(f).Value; {
+	case !grid.Finite(value):
+		return fmt.Errorf("%s is %v: %w", name, value, krylov.ErrNotFinite)
+	case value < least:
+		return fmt.Errorf("%s is %v; it must not be negative", name, value)
+	}
+	return nil
+}
