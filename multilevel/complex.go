@@ -82,6 +82,11 @@ func NewComplexFromLags(shape []int, lags []complex128) (*Complex, error) {
 	})
 }
 
+// NewComplexFromBlocks is [NewFromBlocks] for complex entries.
+func NewComplexFromBlocks(extents []int, t []complex128) (*Complex, error) {
+	return fromParts(len(t), func(k int) (*structured.Matrix, error) { return structured.NewBlocks(extents, part(t, k)) })
+}
+
 // WithDiagonal is as for a [Matrix].
 func (a *Complex) WithDiagonal(diagonal ...complex128) (*Complex, error) {
 	if err := a.core().Check(); err != nil {

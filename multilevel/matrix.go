@@ -114,6 +114,17 @@ func NewFromLags(shape []int, lags []float64) (*Matrix, error) {
 	return (*Matrix)(a), err
 }
 
+// NewFromBlocks returns the matrix whose A[i,j] is the p×p block t[i-j]. The array t is row-major with the
+// extents (2n₁-1, .., 2n_d-1, p, p), and has offset 0 at its centre. A vector has the shape (n₁, .., n_d, p).
+// A diagonal or a mask has a value for each of its entries, or one for each point of the grid.
+func NewFromBlocks(extents []int, t []float64) (*Matrix, error) {
+	if err := memory.Require(float64(len(t))); err != nil {
+		return nil, err
+	}
+	a, err := structured.NewBlocks(extents, slices.Clone(t))
+	return (*Matrix)(a), err
+}
+
 // WithDiagonal returns A plus a diagonal matrix: a nugget, a ridge, or a noise level for each point.
 // It takes one value, or one for each point in row-major order. Values at the points that an earlier
 // WithMask has left out are ignored, even if NaN.
@@ -152,7 +163,7 @@ func NewFromSymbol(shape []int, f func(theta []float64) complex128) (a *Matrix, 
 	return (*Matrix)(core), accuracy, err
 }
 
-// Shape returns the number of points on each axis.
+// Shape returns that of a vector: the number of points on each axis, and then the order of any blocks.
 func (a *Matrix) Shape() []int { return slices.Clone(a.core().Shape()) }
 
 // Dims returns the numbers of rows and columns, both the product of the shape.

@@ -37,6 +37,9 @@ func newProduct(core *structured.Matrix, options Options) (*Product, error) {
 	if err := core.Check(); err != nil {
 		return nil, err
 	}
+	if options.Flip && core.Block() > 1 {
+		return nil, errors.New("reversing the rows does not make a matrix of blocks symmetric, so it has no Flip")
+	}
 	planned, err := operator.NewPlanned(core.Shape(), options.Threads, core.IsComplex(), 1,
 		func(g *grid.Grid) (krylov.Operator, func(), error) {
 			product, err := structured.NewProduct(g, core)

@@ -83,12 +83,22 @@ func (f *Filter) Connect(shape []int, spectrum []float64, enter, leave func() sw
 
 // Run blends the convolution of x into dst.
 func (f *Filter) Run(dst, x []float64, blend sweep.Blend) {
-	last, src := len(f.work)-1, x
-	for axis := last; axis > 0; axis-- {
-		f.forward[axis].Run(f.work[axis], src, sweep.Overwrite)
-		src = f.work[axis]
+	f.forward[0].Run(f.work[1], f.forwardInner(x), sweep.Overwrite)
+	f.inverseInner(dst, blend)
+}
+
+// forwardInner transforms x along every axis but the first.
+func (f *Filter) forwardInner(x []float64) []float64 {
+	for axis := len(f.work) - 1; axis > 0; axis-- {
+		f.forward[axis].Run(f.work[axis], x, sweep.Overwrite)
+		x = f.work[axis]
 	}
-	f.forward[0].Run(src, src, sweep.Overwrite)
+	return x
+}
+
+// inverseInner undoes forwardInner.
+func (f *Filter) inverseInner(dst []float64, blend sweep.Blend) {
+	last := len(f.work) - 1
 	for axis := 1; axis < last; axis++ {
 		f.backward[axis].Run(f.work[axis+1], f.work[axis], sweep.Overwrite)
 	}

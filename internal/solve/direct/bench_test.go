@@ -47,3 +47,18 @@ func BenchmarkLongDiffusion(b *testing.B) {
 		}
 	}
 }
+
+// BenchmarkPivoting takes the determinant of a matrix with a zero diagonal, which needs elimination with pivoting.
+func BenchmarkPivoting(b *testing.B) {
+	for _, n := range []int{200, 4000} {
+		b.Run(fmt.Sprint(n), func(b *testing.B) {
+			col := solvetest.Chirp(n)
+			col[0] = 0
+			for b.Loop() {
+				solver := testkit.Must(tausolve.NewSolver(solvetest.Toeplitz(col, nil), tausolve.Options{}))
+				testkit.Must(solver.LogDet(b.Context()))
+				solver.Close()
+			}
+		})
+	}
+}

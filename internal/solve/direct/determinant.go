@@ -30,6 +30,13 @@ func (d *product) multiply(pivot complex128) {
 	}
 }
 
+// multiplyPivots takes in the determinant of a block that linalg.Divide has divided by.
+func multiplyPivots[T scalar.Number](d *product, block []T, p int) {
+	for k := range p {
+		d.multiply(scalar.Widen(block[k*(p+1)]))
+	}
+}
+
 // valid reports whether no pivot was zero, infinite or NaN.
 func (d product) valid() bool {
 	return d.mantissa != 0 && !cmplx.IsInf(d.mantissa) && !cmplx.IsNaN(d.mantissa)
@@ -43,9 +50,9 @@ func (d product) log(power int) complex128 {
 // LogDet takes the pivots of whichever recursion gave T's own inverse, never those of a shifted matrix,
 // and only if that inverse proved accurate before any polishing.
 func (f *factors[T]) LogDet(ctx context.Context) (complex128, error) {
-	n, power := float64(len(f.w)), len(f.w)*f.matrix.Exponent()
-	if f.triangular() && f.diagonal() != 0 {
-		entry := cmplx.Log(scalar.Widen(f.diagonal()))
+	n, power := float64(f.n), len(f.w)*f.matrix.Exponent()
+	if centre := f.centre(); f.triangular() && centre.valid() {
+		entry := centre.log(0)
 		return complex(n*real(entry)+math.Ln2*float64(power), math.Remainder(n*imag(entry), 2*math.Pi)), nil
 	}
 	if err := f.Factor(ctx); err != nil {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tausolve/tausolve/internal/kernel/blockfft"
 	"github.com/tausolve/tausolve/internal/kernel/grid"
+	"github.com/tausolve/tausolve/internal/kernel/linalg"
 	"github.com/tausolve/tausolve/internal/kernel/scalar"
 	"github.com/tausolve/tausolve/internal/kernel/simd"
 	"github.com/tausolve/tausolve/internal/solve/operator"
@@ -57,18 +58,20 @@ const (
 	NearlySingular = 1e10
 )
 
-// vectors is about how many a fast factorisation holds at its peak.
+// vectors is about how many a fast factorisation holds at its peak, for each row of a block.
 const vectors = 56
 
 type factors[T scalar.Number] struct {
 	grid     *grid.Grid
 	matrix   *structured.Matrix
 	line     *structured.Line[T]
+	sides    []*structured.Line[T] // the line, and for blocks T' too
+	n, p     int                   // the number of blocks in a row, and their order
 	progress func(done float64)
 
 	schur        *schur[T] // until it has run, or for good once the shift has changed
 	shifts       bool
-	generators   generators[T]
+	generators   []generators[T] // for each side
 	own          *inverse[T]
 	nearby       preconditioner.Inverse // if the grade is Regularised
 	nearbyDefect float64
@@ -80,16 +83,18 @@ type factors[T scalar.Number] struct {
 	determinant product
 	basis       measure // of the inverse that came with the determinant
 	w, z, r     []T
+	blocks      [2][]T // scratch
 }
 
 // New allocates what the fast way needs to factor a, whose product is line. progress may be nil.
 func New[T scalar.Number](
 	g *grid.Grid, a *structured.Matrix, line *structured.Line[T], progress func(done float64),
 ) (Factors, error) {
-	if err := g.Require(vectors); err != nil {
+	p := a.Block()
+	if err := g.Require(float64(vectors * p)); err != nil {
 		return nil, err
 	}
-	schur, err := newSchur[T](g)
+	schur, err := newSchur[T](g, p)
 	if err != nil {
 		return nil, err
 	}
@@ -99,16 +104,27 @@ func New[T scalar.Number](
 		grid:       g,
 		matrix:     a,
 		line:       line,
+		sides:      sidesOf(line),
+		n:          n / p,
+		p:          p,
+		blocks:     [2][]T{make([]T, p*p), make([]T, p*p)},
 		progress:   progress,
 		schur:      schur,
-		generators: newGenerators[T](n),
-		own:        newInverse(line.Ring, n),
+		generators: newGenerators[T](n/p, p),
+		own:        newInverse(line.Ring, n/p, p),
 		norm:       line.Norm(),
 		basis:      measure{defect: math.Inf(1), backward: math.Inf(1)},
 		w:          probes[:n],
 		z:          probes[n : 2*n],
 		r:          probes[2*n:],
 	}, nil
+}
+
+func sidesOf[T scalar.Number](line *structured.Line[T]) []*structured.Line[T] {
+	if line.Block == 1 {
+		return []*structured.Line[T]{line}
+	}
+	return []*structured.Line[T]{line, line.TransposeBlocks()}
 }
 
 func (f *factors[T]) Outdate() {
@@ -135,7 +151,7 @@ func (f *factors[T]) Apply(dst, x []float64) error {
 }
 
 func (f *factors[T]) Fork() (operator.Matrix, krylov.Operator) {
-	return f.line.Fork(), f.own.fork(len(f.w))
+	return f.line.Fork(), f.own.fork(f.n)
 }
 
 func (f *factors[T]) Close() {
@@ -157,17 +173,16 @@ func (f *factors[T]) Factor(ctx context.Context) (err error) {
 	if f.grade != Unfactored {
 		return nil
 	}
-	if f.triangular() && f.diagonal() == 0 {
+	if f.triangular() && !f.centre().valid() {
 		f.grade, f.gain, f.pivoted = Useless, math.Inf(1), true
 		return nil
 	}
 	if f.schur == nil {
-		if f.schur, err = newSchur[T](f.grid); err != nil {
+		if f.schur, err = newSchur[T](f.grid, f.p); err != nil {
 			return err
 		}
 	}
-	err = f.schur.factor(ctx, f.generators, f.line.Coefficients, 0, f.progress)
-	if err == nil {
+	if err = f.schur.factorSides(ctx, f.generators, f.sides, 0, f.progress); err == nil {
 		err = f.adopt(ctx, f.schur.determinant)
 	}
 	if err == nil && f.grade == Unfactored || errors.Is(err, errBreakdown) {
@@ -186,11 +201,24 @@ func (f *factors[T]) Factor(ctx context.Context) (err error) {
 	return nil
 }
 
-func (f *factors[T]) diagonal() T { return f.line.Coefficients[len(f.w)-1] }
+// centre returns the determinant of the block on the diagonal.
+func (f *factors[T]) centre() product {
+	determinant, block := one, f.blocks[0]
+	for entry, t := range f.line.Coefficients {
+		block[entry] = t[f.n-1]
+	}
+	linalg.Invert(f.blocks[1], block, f.p, true)
+	multiplyPivots(&determinant, block, f.p)
+	return determinant
+}
 
+// triangular reports whether all the blocks on one side of the diagonal are zero.
 func (f *factors[T]) triangular() bool {
-	t, nonzero := f.line.Coefficients, func(v T) bool { return v != 0 }
-	return !slices.ContainsFunc(t[:len(f.w)-1], nonzero) || !slices.ContainsFunc(t[len(f.w):], nonzero)
+	above, below, nonzero := false, false, func(v T) bool { return v != 0 }
+	for _, t := range f.line.Coefficients {
+		above, below = above || slices.ContainsFunc(t[:f.n-1], nonzero), below || slices.ContainsFunc(t[f.n:], nonzero)
+	}
+	return !above || !below
 }
 
 // Singular returns the verdict on a matrix whose condition number is at least the given one.
@@ -212,11 +240,15 @@ func (f *factors[T]) Pivot(ctx context.Context) error {
 	case len(f.w) > LargestPivoted:
 		return ErrTooLarge
 	}
-	if err := f.grid.Require(pivotedValues); err != nil {
+	if err := f.grid.Require(float64(pivotedValues * f.p)); err != nil {
 		return err
 	}
-	g := newGenerators[T](len(f.w))
-	determinant, err := eliminate(ctx, f.grid.Pool, g, f.line.Coefficients, f.progress)
+	var determinant product
+	var err error
+	g := newGenerators[T](f.n, f.p)
+	for side := len(g) - 1; side >= 0 && err == nil; side-- {
+		determinant, err = eliminate(ctx, f.grid.Pool, g[side], f.sides[side].Coefficients, f.progress)
+	}
 	switch {
 	case errors.Is(err, errBreakdown):
 		f.gain, err = math.Inf(1), nil
@@ -235,7 +267,7 @@ func (f *factors[T]) adopt(ctx context.Context, determinant product) error {
 	if f.grade >= Rough {
 		f.grade = Useless
 	}
-	f.observe(f.generators.u[:len(f.w)])
+	f.observe(f.generators[0][0][:len(f.w)])
 	f.own.load(f.generators)
 	f.determinant, f.basis = determinant, f.probe(f.own)
 	return f.polish(ctx, f.own, f.basis.defect)

@@ -1,13 +1,15 @@
 package direct
 
 import (
+	"cmp"
 	"context"
 	"math"
-	"math/cmplx"
+	"slices"
 
 	"github.com/tausolve/tausolve/fftw"
 	"github.com/tausolve/tausolve/internal/kernel/blockfft"
 	"github.com/tausolve/tausolve/internal/kernel/scalar"
+	"github.com/tausolve/tausolve/internal/kernel/simd"
 	"github.com/tausolve/tausolve/internal/kernel/workers"
 )
 
@@ -25,60 +27,61 @@ const LargestPivoted = 1 << 17
 // its column's node, and ends as an entry of the solution; so no factor is stored (Aricò and Rodriguez).
 // Keeping the two columns of g near orthogonal, and taking the largest h first, stops them from
 // growing while C does not (Gu).
+//
+// With p×p blocks, sorting the unknowns by channel gives p² Toeplitz matrices, and g_i and h_j have 2p numbers.
 type pivoted struct {
-	pool    *workers.Pool
-	rows    []cauchyRow    // the first step of them are finished
-	columns []cauchyColumn // likewise
-	kernel  []complex128   // 1/(exp(iπm/n) - 1) at m+2n, for -2n < m < 2n
-	found   []findings     // by worker
+	pool *workers.Pool
+	n    int
+	// The first step of the rows and of the columns are finished.
+	g, h                  []split      // g goes on with as many right-hand sides
+	entries               split        // of the rows, in the pivot's column
+	rowNodes, columnNodes []int        // exp(iπ·node/n)
+	kernel                []complex128 // 1/(exp(iπm/n) - 1) at m+2n, for -2n < m < 2n
+	found                 []candidate  // by worker
+	scratch               []split      // likewise
 
 	// The step in progress.
 	step        int
-	pivot       cauchyRow    // divided by its entry
-	used, next  cauchyColumn // next is divided by its node
-	weights     [2]float64   // the squared norms of the columns of g
+	pivot       []complex128 // its g, divided by its entry
+	pivotNode   int
+	used        []complex128 // the pivot's h
+	weights     []float64    // the squared norms of the columns of g
 	determinant product
 
 	rowsTask, columnsTask func(worker, lo, hi int)
 }
 
-type cauchyRow struct {
-	g, b  [2]complex128 // b holds the two right-hand sides
-	entry complex128    // in the pivot's column
-	node  int           // exp(iπ·node/n)
+// A candidate is the best pivot that one worker finds in a pass.
+type candidate struct {
+	size float64
+	at   int
 }
 
-type cauchyColumn struct {
-	h    [2]complex128
-	node int
-}
-
-// findings are what one worker learns in a pass: the best pivot, and the Gram matrix of g.
-type findings struct {
-	largest float64
-	at      int
-	squares [2]float64
-	inner   complex128
-}
-
-// pivotedValues is about how many float64 values the elimination holds for each unknown.
-const pivotedValues = 40
-
-// sharedRows is the number of rows from which a pass repays waking the other workers.
-const sharedRows = 1024
+const (
+	// pivotedValues is about how many float64 values the elimination holds for each unknown and row of a block.
+	pivotedValues = 40
+	// sharedRows is the number of rows from which a pass repays waking the other workers.
+	sharedRows = 1024
+	// cachedRows is the number of rows that a pass works on at a time.
+	cachedRows = 256
+)
 
 // eliminate sets g to the generators of the matrix with the coefficients t, and returns its determinant.
 func eliminate[T scalar.Number](
-	ctx context.Context, pool *workers.Pool, g generators[T], t []T, progress func(done float64),
+	ctx context.Context, pool *workers.Pool, g generators[T], t [][]T, progress func(done float64),
 ) (product, error) {
-	n := (len(t) + 1) / 2
+	block, points := len(g)/2, (len(t[0])+1)/2
+	n := block * points
 	plan, err := fftw.NewComplex([]int{n}, fftw.Estimate)
 	if err != nil {
 		return product{}, err
 	}
 	defer plan.Close()
-	p := newPivoted(pool, n)
-	if err := p.transform(plan, func(k int) complex128 { return scalar.Widen(t[n-1+k]) }); err != nil {
+	p := newPivoted(pool, n, len(g))
+	entry := func(i, j int) complex128 {
+		return scalar.Widen(t[i/points*block+j/points][points-1+i%points-j%points])
+	}
+	if err := p.transform(plan, entry); err != nil {
 		return product{}, err
 	}
 	for p.step = range n {
@@ -100,31 +103,40 @@ func eliminate[T scalar.Number](
 		progress(1)
 	}
 	line := make([]complex128, n)
-	for side, solution := range [][]T{g.u, g.v} {
-		for _, row := range p.rows {
-			line[row.node/2] = row.b[side]
+	g.reset()
+	for k, solution := range g {
+		for i, node := range p.rowNodes {
+			line[node/2] = p.g[len(g)+k].at(i)
 		}
 		if err := plan.Forward(line, line); err != nil {
 			return product{}, err
 		}
 		for j, y := range line {
-			solution[j] = scalar.Narrow[T](y * blockfft.Turn(-j, 2*n) / complex(math.Sqrt(float64(n)), 0))
+			y *= blockfft.Turn(-j, 2*n) / complex(math.Sqrt(float64(n)), 0)
+			solution[j%points*block+j/points] = scalar.Narrow[T](y)
 		}
 	}
-	g.u[n], g.v[n] = 0, -1
 	p.determinant.multiply(blockfft.Turn(n-1, 4)) // that of the two transforms
 	return p.determinant, nil
 }
 
-func newPivoted(pool *workers.Pool, n int) *pivoted {
+func newPivoted(pool *workers.Pool, n, rank int) *pivoted {
 	p := &pivoted{
 		pool:        pool,
-		rows:        make([]cauchyRow, n),
-		columns:     make([]cauchyColumn, n),
+		n:           n,
+		g:           newSplits(2*rank, n),
+		h:           newSplits(rank, n),
+		entries:     newSplits(1, n)[0],
 		kernel:      make([]complex128, 4*n),
-		found:       make([]findings, pool.Size()),
-		weights:     [2]float64{1, 1},
+		found:       make([]candidate, pool.Size()),
+		scratch:     newSplits(pool.Size(), cachedRows),
+		pivot:       make([]complex128, 2*rank),
+		used:        make([]complex128, rank),
+		weights:     slices.Repeat([]float64{1}, rank),
 		determinant: one,
+	}
+	for i := range n {
+		p.rowNodes, p.columnNodes = append(p.rowNodes, 2*i), append(p.columnNodes, 2*i+1)
 	}
 	// A difference of neighbouring nodes would lose digits, and this form of it loses none.
 	for m := 1; m < 2*n; m++ {
@@ -136,148 +148,172 @@ func newPivoted(pool *workers.Pool, n int) *pivoted {
 	return p
 }
 
-// transform fills in C and the right-hand sides. With Z₊ the cyclic shift and Z₋ the one that negates
-// what wraps round, Z₊T - TZ₋ has only a first row and a last column, and DFTs diagonalise both shifts.
-func (p *pivoted) transform(plan *fftw.Complex, t func(offset int) complex128) error {
-	n := len(p.rows)
-	unit := complex(1/math.Sqrt(float64(n)), 0)
-	column, wrapped, row := make([]complex128, n), make([]complex128, n), make([]complex128, n)
-	for k := 1; k < n; k++ {
-		column[k], wrapped[k] = t(k-n)+t(k), t(k-n)
-		row[k-1] = (t(n-k) - t(-k)) * blockfft.Turn(1-k, 2*n)
+// transform fills in C and the right-hand sides. With Z₊ the cyclic shift and Z₋ the one that negates what wraps
+// round, Z₊T - TZ₋ has only each channel's first row and last column, and DFTs diagonalise both shifts.
+func (p *pivoted) transform(plan *fftw.Complex, t func(i, j int) complex128) (err error) {
+	n, block := p.n, len(p.h)/2
+	displacement := func(i, j int) complex128 {
+		if j == n-1 {
+			return t((i+n-1)%n, j) + t(i, 0)
+		}
+		return t((i+n-1)%n, j) - t(i, j+1)
 	}
-	row[n-1] = 2 * t(0) * blockfft.Turn(1-n, 2*n)
-	for _, err := range []error{plan.Backward(column, column), plan.Backward(wrapped, wrapped), plan.Forward(row, row)} {
-		if err != nil {
-			return err
+	line, unit, points := make([]complex128, n), complex(1/math.Sqrt(float64(n)), 0), n/block
+	fill := func(dst split, way func(dst, src []complex128) error, value func(i int) complex128) {
+		for i := range line {
+			line[i] = unit * value(i)
+		}
+		err = cmp.Or(err, way(line, line))
+		for i, z := range line {
+			dst.set(i, z)
 		}
 	}
-	for i := range n {
-		p.rows[i] = cauchyRow{
-			g:    [2]complex128{unit, unit * column[i]},
-			b:    [2]complex128{unit, unit * wrapped[i]},
-			node: 2 * i,
-		}
-		p.columns[i] = cauchyColumn{h: [2]complex128{unit * row[i], -unit * blockfft.Turn(2*i+1, 2*n)}, node: 2*i + 1}
+	for c := range block {
+		first, last := c*points, (c+1)*points-1
+		isFirst := func(i int) complex128 { return indicator(i == first) }
+		fill(p.g[c], plan.Backward, isFirst)
+		fill(p.h[c], plan.Forward, func(j int) complex128 { return displacement(first, j) * blockfft.Turn(-j, 2*n) })
+		fill(p.g[block+c], plan.Backward, func(i int) complex128 { return indicator(i%points > 0) * displacement(i, last) })
+		fill(p.h[block+c], plan.Forward, func(j int) complex128 { return indicator(j == last) * blockfft.Turn(-j, 2*n) })
+		fill(p.g[2*block+c], plan.Backward, isFirst)
+		fill(p.g[3*block+c], plan.Backward, func(i int) complex128 { return indicator(i%points > 0) * t(max(i-1, 0), last) })
 	}
-	return nil
+	return err
+}
+
+func indicator(condition bool) complex128 {
+	if condition {
+		return 1
+	}
+	return 0
 }
 
 // takePivot finishes the last step's updates while it looks for this step's column and then its row.
 // It reports false if the column is zero.
 func (p *pivoted) takePivot() bool {
-	k, n := p.step, len(p.rows)
-	exchange(p, p.columns, k, k+p.share(n-k, p.columnsTask).at)
-	p.used, p.next = p.columns[k], p.columns[k]
-	turn := blockfft.Turn(-p.next.node, 2*n)
-	p.next.h[0] *= turn
-	p.next.h[1] *= turn
-
-	found := p.share(n, p.rowsTask)
-	if !(found.largest > 0 && found.largest < math.MaxFloat64) {
+	k := p.step
+	p.exchange(p.h, p.columnNodes, p.share(p.n-k, p.columnsTask).at)
+	found := p.share(p.n, p.rowsTask)
+	if !(found.size > 0 && found.size < math.MaxFloat64) {
 		return false
 	}
-	exchange(p, p.rows, k, found.at)
-	p.orthogonalise(found)
-	row := &p.rows[k]
-	p.determinant.multiply(row.entry)
-	for i := range 2 {
-		row.g[i] /= row.entry
-		row.b[i] /= row.entry
+	entry := p.entries.at(found.at)
+	p.determinant.multiply(entry)
+	p.entries.set(found.at, p.entries.at(k))
+	p.entries.set(k, 0)
+	if p.exchange(p.g, p.rowNodes, found.at); k%(len(p.h)/2) == 0 && k < p.n-1 {
+		p.orthogonalise()
 	}
-	p.pivot = *row
-	row.entry, row.node = 0, p.used.node
+	for i, g := range p.g {
+		p.pivot[i] = g.at(k) / entry
+		g.set(k, p.pivot[i])
+	}
+	for i, h := range p.h {
+		p.used[i] = h.at(k)
+	}
+	p.pivotNode, p.rowNodes[k] = p.rowNodes[k], p.columnNodes[k]
 	return true
 }
 
-// exchange swaps two rows or two columns, which changes the determinant's sign.
-func exchange[E any](p *pivoted, list []E, i, j int) {
-	if i != j {
-		list[i], list[j] = list[j], list[i]
+// exchange brings a row or a column to the place of the step, which changes the determinant's sign.
+func (p *pivoted) exchange(vectors []split, nodes []int, i int) {
+	if k := p.step; i > k {
+		for _, v := range vectors {
+			v.re[i], v.re[k], v.im[i], v.im[k] = v.re[k], v.re[i], v.im[k], v.im[i]
+		}
+		nodes[i], nodes[k] = nodes[k], nodes[i]
 		p.determinant.multiply(-1)
 	}
 }
 
-// share runs a pass, and merges the findings in the order of the workers.
-func (p *pivoted) share(count int, task func(worker, lo, hi int)) (all findings) {
+// share runs a pass, and returns the first of its best candidates.
+func (p *pivoted) share(count int, task func(worker, lo, hi int)) candidate {
 	clear(p.found)
-	if count < sharedRows {
+	if count*len(p.h) < 2*sharedRows {
 		task(0, 0, count)
 	} else {
 		p.pool.Split(count, task)
 	}
-	for _, f := range p.found {
-		if f.largest > all.largest {
-			all.largest, all.at = f.largest, f.at
-		}
-		all.squares[0] += f.squares[0]
-		all.squares[1] += f.squares[1]
-		all.inner += f.inner
-	}
-	return all
+	return slices.MaxFunc(p.found, func(a, b candidate) int { return cmp.Compare(a.size, b.size) })
 }
 
 func square(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
 
 // updateColumns eliminates the last pivot's row from the unfinished columns, and finds the largest.
 func (p *pivoted) updateColumns(worker, lo, hi int) {
-	n := len(p.rows)
-	turn := -blockfft.Turn(-p.pivot.node, 2*n)
-	g0, g1, h0, h1 := turn*p.pivot.g[0], turn*p.pivot.g[1], p.used.h[0], p.used.h[1]
-	kernel, columns := p.kernel[2*n-p.pivot.node:], p.columns[p.step:]
-	var found findings
-	for j := lo; j < hi; j++ {
-		c := &columns[j]
-		entry := (g0*c.h[0] + g1*c.h[1]) * kernel[c.node]
-		c.h[0] -= entry * h0
-		c.h[1] -= entry * h1
-		if size := p.weights[0]*square(c.h[0]) + p.weights[1]*square(c.h[1]); size > found.largest {
-			found.largest, found.at = size, j
+	var found candidate
+	turn, kernel := -blockfft.Turn(-p.pivotNode, 2*p.n), p.kernel[2*p.n-p.pivotNode:]
+	for lo, hi = lo+p.step, hi+p.step; lo < hi; lo += cachedRows {
+		end := min(lo+cachedRows, hi)
+		entries := p.scratch[worker].run(0, end-lo)
+		entries.clear()
+		for k, h := range p.h {
+			entries.add(turn*p.pivot[k], h.run(lo, end))
 		}
+		entries.multiply(kernel, p.columnNodes[lo:end])
+		for k, h := range p.h {
+			h.run(lo, end).add(-p.used[k], entries)
+		}
+		entries.clear()
+		for k, h := range p.h {
+			h.run(lo, end).addSquares(entries.re, p.weights[k])
+		}
+		found.consider(entries.re, lo)
 	}
 	p.found[worker] = found
 }
 
 // updateRows eliminates the last pivot's column from every row, and finds their entries in the next.
 func (p *pivoted) updateRows(worker, lo, hi int) {
-	pivot, h, kernel := &p.pivot, &p.next.h, p.kernel[2*len(p.rows)-p.next.node:]
-	var found findings
-	for i := lo; i < hi; i++ {
-		r := &p.rows[i]
-		g0, g1 := r.g[0]-r.entry*pivot.g[0], r.g[1]-r.entry*pivot.g[1]
-		r.g[0], r.g[1] = g0, g1
-		r.b[0] -= r.entry * pivot.b[0]
-		r.b[1] -= r.entry * pivot.b[1]
-		r.entry = (g0*h[0] + g1*h[1]) * kernel[r.node]
-		if i < p.step {
-			continue
+	var found candidate
+	column := min(p.step, p.n-1) // after the last step only the elimination matters
+	node := p.columnNodes[column]
+	turn, kernel := blockfft.Turn(-node, 2*p.n), p.kernel[2*p.n-node:]
+	for ; lo < hi; lo += cachedRows {
+		end := min(lo+cachedRows, hi)
+		entries := p.entries.run(lo, end)
+		for k, g := range p.g {
+			g.run(lo, end).add(-p.pivot[k], entries)
 		}
-		if size := square(r.entry); size > found.largest {
-			found.largest, found.at = size, i
+		entries.clear()
+		for k, h := range p.h {
+			entries.add(turn*h.at(column), p.g[k].run(lo, end))
 		}
-		found.squares[0] += square(g0)
-		found.squares[1] += square(g1)
-		found.inner += cmplx.Conj(g0) * g1
+		if entries.multiply(kernel, p.rowNodes[lo:end]); end > p.step {
+			first := max(lo, p.step)
+			sizes := p.scratch[worker].re[:end-first]
+			clear(sizes)
+			p.entries.run(first, end).addSquares(sizes, 1)
+			found.consider(sizes, first)
+		}
 	}
 	p.found[worker] = found
 }
 
-// orthogonalise takes from the shorter column of g its part along the longer, if they have drawn close, and
-// changes h so that C stays the same. The other way round could swell the finished rows without limit.
-func (p *pivoted) orthogonalise(f findings) {
-	p.weights = f.squares
-	if !(square(f.inner) > 0.5*f.squares[0]*f.squares[1]) || p.step == len(p.rows)-1 {
-		return
+func (c *candidate) consider(sizes []float64, first int) {
+	if largest := simd.LargestMagnitude(sizes); largest > c.size {
+		c.size, c.at = largest, first+slices.Index(sizes, largest)
 	}
-	long, short, inner := 0, 1, f.inner
-	if f.squares[1] > f.squares[0] {
-		long, short, inner = 1, 0, cmplx.Conj(inner)
+}
+
+// orthogonalise takes from the shorter of two columns of g its part along the longer, if they have drawn close,
+// and changes h so that C stays the same. The other way round could swell the finished rows without limit.
+func (p *pivoted) orthogonalise() {
+	open := func(k int) split { return p.g[k].run(p.step, p.n) }
+	others := float64(len(p.h) - 1)
+	for k := range p.h {
+		p.weights[k] = simd.Dot(open(k).re, open(k).re) + simd.Dot(open(k).im, open(k).im)
+		for j := range k {
+			long, short := j, k
+			if p.weights[k] > p.weights[j] {
+				long, short = k, j
+			}
+			if inner := open(long).dot(open(short)); square(inner)*others*others > 0.5*p.weights[j]*p.weights[k] {
+				along := inner / complex(p.weights[long], 0)
+				p.weights[short] = max(p.weights[short]-square(inner)/p.weights[long], 0)
+				p.g[short].add(-along, p.g[long])
+				p.h[long].add(along, p.h[short])
+			}
+		}
 	}
-	along := inner / complex(f.squares[long], 0)
-	p.weights[short] = max(f.squares[short]-square(inner)/f.squares[long], 0)
-	for i := range p.rows {
-		p.rows[i].g[short] -= along * p.rows[i].g[long]
-		p.columns[i].h[long] += along * p.columns[i].h[short]
-	}
-	p.used = p.columns[p.step]
 }

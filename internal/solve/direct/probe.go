@@ -38,16 +38,21 @@ func (f *factors[T]) observe(z []T) {
 }
 
 // estimateGain continues from a probe of T's own inverse by the power method. Reversing and
-// conjugating a vector stands in for the adjoint, since T is symmetric about its antidiagonal.
+// conjugating a vector stands in for the adjoint, since T' is T reflected in its antidiagonal of blocks.
 func (f *factors[T]) estimateGain() {
-	for range 2 {
+	for round := range 2 {
 		slices.Reverse(f.z)
+		for at := 0; f.p > 1 && at < len(f.z); at += f.p {
+			slices.Reverse(f.z[at : at+f.p])
+		}
 		for i := 0; scalar.IsComplex[T]() && i < len(f.z); i++ {
 			f.z[i] = scalar.Conj(f.z[i])
 		}
 		normalise(f.z)
-		f.own.solve(f.z, f.z)
-		f.observe(f.z)
+		f.own.setSide((round + 1) % len(f.sides))
+		if f.own.solve(f.z, f.z); f.own.side == 0 {
+			f.observe(f.z)
+		}
 	}
 }
 

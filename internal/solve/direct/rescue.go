@@ -3,7 +3,10 @@ package direct
 import (
 	"context"
 	"errors"
+	"math"
+	"slices"
 
+	"github.com/tausolve/tausolve/internal/kernel/blockfft"
 	"github.com/tausolve/tausolve/internal/kernel/memory"
 	"github.com/tausolve/tausolve/internal/kernel/scalar"
 	"github.com/tausolve/tausolve/internal/solve/iterative"
@@ -51,16 +54,29 @@ func (f *factors[T]) solveForGenerators(ctx context.Context, inverse krylov.Oper
 	if err != nil {
 		return err
 	}
-	gmres := iterative.NewGMRES(g, f.line, nil, inverse, min(polishingIterations, n))
-	system := &operator.System{Matrix: f.line, Norm: f.norm}
-	u, v := f.generators.u[:n], f.generators.v[:n]
-	clear(f.w)
-	f.w[0] = 1
-	f.line.Multiply(f.z, v) // for the free first entry
-	copy(f.z[1:], f.line.Coefficients)
-	for _, pair := range [][2][]T{{u, f.w}, {v, f.z}} {
-		// The next probe judges the outcome.
-		_, _ = driver.Solve(ctx, system, gmres, iterative.Request{X: scalar.Floats(pair[0]), B: scalar.Floats(pair[1])})
+	p, first := f.p, f.blocks[0] // the free first block of T·v
+	for i, v := range f.generators[0][p:] {
+		f.line.Multiply(f.z, v[:n])
+		blockfft.SetChannel(first, f.z[:p], i, p)
+	}
+	sided, _ := inverse.(interface{ setSide(int) })
+	for side, line := range slices.Backward(f.sides) {
+		if sided != nil {
+			sided.setSide(side)
+		}
+		gmres := iterative.NewGMRES(g, line, nil, inverse, min(polishingIterations, n))
+		system := &operator.System{Matrix: line, Norm: f.norm}
+		for i, generator := range f.generators[side] {
+			if clear(f.w); i < p {
+				f.w[i] = 1
+			}
+			for c := 0; i >= p && c < p; c++ {
+				blockfft.SetChannel(f.w[p:], line.Coefficients[c*p+i-p][:f.n-1], c, p)
+				f.w[c] = first[[2]int{c*p + i - p, (i-p)*p + c}[side]]
+			}
+			// The next probe judges the outcome.
+			_, _ = driver.Solve(ctx, system, gmres, iterative.Request{X: scalar.Floats(generator[:n]), B: scalar.Floats(f.w)})
+		}
 	}
 	return ctx.Err()
 }
@@ -72,10 +88,13 @@ func (f *factors[T]) solveForGenerators(ctx context.Context, inverse krylov.Oper
 // away from singular. The tiny ones suit a semidefinite matrix, and the larger are a few times the gap
 // between the eigenvalues of an indefinite one. A circulant suits matrices that are nearly permutations.
 func (f *factors[T]) rescue(ctx context.Context) error {
-	if err := memory.Require(2 * vectors * float64(len(f.w))); err != nil {
+	if err := memory.Require(2 * vectors * float64(len(f.w)*f.p)); err != nil {
 		return err
 	}
-	gap := norm(f.line.Coefficients) / float64(len(f.w))
+	gap := 0.0
+	for _, t := range f.line.Coefficients {
+		gap = math.Hypot(gap, norm(t)/math.Sqrt(float64(f.p))/float64(len(f.w)))
+	}
 	shifts := []float64{1e-11 * f.norm, 1e-8 * f.norm, 4 * gap, 32 * gap}
 	if f.basis.defect < 1e3 && f.Condition() < 1e7 {
 		shifts = shifts[2:] // the fault was with the minors, and a tiny shift would change nothing
@@ -84,24 +103,27 @@ func (f *factors[T]) rescue(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	line.Coefficients[len(f.w)-1] = scalar.Widen(f.diagonal()) // which SetShift may have changed
+	line.Coefficients[0][f.n-1] = scalar.Widen(f.line.Coefficients[0][f.n-1]) // which SetShift may have changed
 	f.shiftedRings = append(f.shiftedRings, line.Ring)
-	schur, err := newSchur[complex128](f.grid)
+	schur, err := newSchur[complex128](f.grid, f.p)
 	if err != nil {
 		return err
 	}
 	defer schur.close()
-	g := newGenerators[complex128](len(f.w))
+	g, sides := newGenerators[complex128](f.n, f.p), sidesOf(line)
 	for _, shift := range shifts {
-		err := schur.factor(ctx, g, line.Coefficients, complex(shift, shift), f.progress)
+		err := schur.factorSides(ctx, g, sides, complex(shift, shift), f.progress)
 		if err == nil {
-			shifted := &shiftedInverse[T]{inverse: newInverse(line.Ring, len(f.w)), wide: make([]complex128, len(f.w))}
+			shifted := &shiftedInverse[T]{inverse: newInverse(line.Ring, f.n, f.p), wide: make([]complex128, len(f.w))}
 			shifted.load(g)
 			err = f.tryNearby(ctx, shifted)
 		}
 		if f.grade != Unfactored || err != nil && !errors.Is(err, errBreakdown) {
 			return err
 		}
+	}
+	if f.p > 1 { // a circulant would serve only one side
+		return nil
 	}
 	circulant, err := preconditioner.New(f.grid, f.matrix, preconditioner.Strang, preconditioner.Use{})
 	if err == nil { // a singular circulant says nothing about T
@@ -118,9 +140,9 @@ func (f *factors[T]) tryNearby(ctx context.Context, inverse preconditioner.Inver
 		return nil
 	}
 	f.seekNullVector(inverse)
-	clear(f.generators.u)
-	clear(f.generators.v)
-	f.generators.v[len(f.w)] = -1
+	for _, g := range f.generators {
+		g.reset()
+	}
 	err := f.polish(ctx, inverse, defect)
 	if inRange := f.defectInRange(inverse); f.grade == Unfactored && (f.nearby == nil || inRange < f.nearbyDefect) {
 		f.keepNearby(inverse)

@@ -6,6 +6,9 @@ import (
 	"math/cmplx"
 
 	"github.com/tausolve/tausolve/internal/kernel/grid"
+	"github.com/tausolve/tausolve/internal/kernel/linalg"
+	"github.com/tausolve/tausolve/internal/kernel/scalar"
+	"github.com/tausolve/tausolve/internal/kernel/simd"
 	"github.com/tausolve/tausolve/internal/solve/operator"
 	"github.com/tausolve/tausolve/internal/solve/structured"
 	"github.com/tausolve/tausolve/krylov"
@@ -32,6 +35,9 @@ func newCirculant(g *grid.Grid, a *structured.Matrix, name Kind, use Use) (Inver
 	weight := strangWeight
 	if name == Chan {
 		weight = chanWeight
+	}
+	if a.Block() > 1 {
+		return newBlockCirculant(g, a, name, use, weight)
 	}
 	eigenvalues, err := a.Sample(func(n int) int { return n }, weight)
 	if err != nil {
@@ -90,3 +96,51 @@ func newProduct(g *grid.Grid, a *structured.Matrix) (*product, error) {
 }
 
 func (p *product) Close() { p.plan.Close() }
+
+// newBlockCirculant is newCirculant for blocks, where each frequency has a p×p matrix in place of an eigenvalue.
+func newBlockCirculant(
+	g *grid.Grid, a *structured.Matrix, name Kind, use Use, weight func(k, n int) float64,
+) (_ Inverse, err error) {
+	if use.Root {
+		return nil, fmt.Errorf("%s has no square root to put on both sides of a matrix of blocks", name)
+	}
+	p := a.Block()
+	entries := make([]structured.Sampling, p*p)
+	for k := range entries {
+		if entries[k], err = a.Entry(k).Sample(func(n int) int { return n }, weight); err != nil {
+			return nil, err
+		}
+	}
+	block, inverse := make([]complex128, p*p), make([]complex128, p*p)
+	leastPivot, least, largest := math.Inf(1), math.Inf(1), 1.0
+	for frequency := range entries[0].Values {
+		for k, entry := range entries {
+			block[k] = entry.Values[frequency]
+		}
+		largest = max(largest, simd.LargestMagnitude(scalar.Floats(block)))
+		linalg.Invert(inverse, block, p, !use.Definite)
+		for k, entry := range entries {
+			if entry.Values[frequency] = inverse[k]; k%(p+1) == 0 && real(block[k]) < leastPivot {
+				leastPivot = real(block[k])
+			}
+		}
+		if size := simd.LargestMagnitude(scalar.Floats(inverse)); grid.Finite(size) {
+			least = min(least, 1/size)
+		} else {
+			least = 0
+		}
+	}
+	if err := checkSpectrum(name, leastPivot, least, 16*largest, use.Definite); err != nil {
+		return nil, err
+	}
+	shape := a.GridShape()
+	a, err = structured.FromEntries(shape, p, func(k int) (*structured.Matrix, error) { return entries[k].Matrix(shape) })
+	if err != nil {
+		return nil, err
+	}
+	product, err := newProduct(g, a)
+	if err != nil {
+		return nil, err
+	}
+	return product, nil
+}

@@ -16,8 +16,7 @@ import (
 // Unlike Tau it matches the symbol's phase, which a flow makes large. Unlike in Strang's circulant, what
 // leaves by one face fades in the margin before it enters by the other, and the lengths are fast ones.
 //
-// The last axis has a period of 2m with a change of sign. That lets a real line become m complex points,
-// (x[j] + i·x[j+m])·exp(iπj/2m), and keeps the frequency zero out of the spectrum.
+// The last axis changes sign with each period, which keeps the frequency zero out of the spectrum.
 type padded struct {
 	*blockfft.Filter
 	*paddedSpectrum
@@ -49,7 +48,8 @@ func NewPadded(g *grid.Grid, a *structured.Matrix) (Inverse, error) {
 	}
 	last := len(shape) - 1
 	plan, half, stored := f.Plans[last], lengths[last], f.Stored[last]
-	f.Connect(shape, spectrum.values, folds(plan, simd.Double, half, stored, 1), folds(plan, simd.Double, half, stored, -1))
+	f.Connect(shape, spectrum.values,
+		blockfft.Folds(plan, simd.Double, half, stored, 1), blockfft.Folds(plan, simd.Double, half, stored, -1))
 	return padded{Filter: f, paddedSpectrum: spectrum}, nil
 }
 
@@ -141,74 +141,4 @@ func (s *paddedSpectrum) invert(delta float64) (least, largest float64) {
 		grid.Advance(s.index, s.stored[1:])
 	}
 	return least, largest
-}
-
-// A fold is the kernel that takes real lines to the transforms of their complex halves, or back.
-type fold struct {
-	plan      blockfft.BlockPlan
-	precision simd.Precision
-	inverse   bool
-	twiddles  []float64 // for each lane
-	x, z      []float64
-}
-
-// folds returns the maker of kernels that go forward for a direction of 1, and back for -1.
-func folds(plan blockfft.BlockPlan, precision simd.Precision, half, stored, direction int) func() sweep.Kernel {
-	twiddles := memory.Floats(2 * half * simd.Lanes)
-	for j := range half {
-		turn := blockfft.Turn(direction*j, 4*half)
-		for lane := range simd.Lanes {
-			twiddles[2*j*simd.Lanes+lane], twiddles[(2*j+1)*simd.Lanes+lane] = real(turn), imag(turn)
-		}
-	}
-	precision.PackAll(twiddles)
-	return func() sweep.Kernel {
-		return &fold{
-			plan:      plan,
-			precision: precision,
-			inverse:   direction < 0,
-			twiddles:  twiddles,
-			x:         memory.Floats(2 * half * simd.Lanes),
-			z:         memory.Floats(2 * stored * simd.Lanes),
-		}
-	}
-}
-
-func (f *fold) Rows() (in, out []float64) {
-	if f.inverse {
-		return f.z, f.x
-	}
-	return f.x, f.z
-}
-
-func (*fold) Load(_, _ int)  {}
-func (*fold) Store(_, _ int) {}
-
-func (f *fold) Transform(int) {
-	z := f.z[:len(f.x)]
-	if f.inverse {
-		f.plan.Inverse(z)
-		f.precision.Multiply(z, f.twiddles)
-		separate(f.x, z)
-		return
-	}
-	interleave(z, f.x)
-	f.precision.Multiply(z, f.twiddles)
-	f.plan.Forward(z)
-}
-
-// interleave makes the first half of the rows of halves the real parts of the block z, and the rest its imaginary ones.
-func interleave(z, halves []float64) {
-	const lanes = simd.Lanes
-	rows := len(halves) / (2 * lanes)
-	simd.CopyRows(z, halves, 2*lanes, lanes, rows, lanes)
-	simd.CopyRows(z[lanes:], halves[rows*lanes:], 2*lanes, lanes, rows, lanes)
-}
-
-// separate undoes interleave.
-func separate(halves, z []float64) {
-	const lanes = simd.Lanes
-	rows := len(halves) / (2 * lanes)
-	simd.CopyRows(halves, z, lanes, 2*lanes, rows, lanes)
-	simd.CopyRows(halves[rows*lanes:], z[lanes:], lanes, 2*lanes, rows, lanes)
 }

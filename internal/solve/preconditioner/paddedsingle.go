@@ -72,9 +72,14 @@ func (p *singlePadded) planSweeps(shape []int, half int) {
 	back := there
 	back.In, back.Out = there.Out, there.In
 	kernels := func(direction int) func() sweep.Kernel {
-		newFold := folds(plan, simd.Single, half, half, direction)
+		newFold := blockfft.Folds(plan, simd.Single, half, half, direction)
 		return func() sweep.Kernel {
-			return &panelFold{fold: newFold().(*fold), points: shape[1], sorted: memory.Floats(2 * half * simd.Lanes)}
+			f := &panelFold{Kernel: newFold(), inverse: direction < 0, points: shape[1]}
+			if f.x, f.z = f.Kernel.Rows(); f.inverse {
+				f.x, f.z = f.z, f.x
+			}
+			f.sorted = memory.Floats(len(f.z))
+			return f
 		}
 	}
 	p.forward, p.backward = sweep.New(p.pool, there, kernels(1)), sweep.New(p.pool, back, kernels(-1))
@@ -93,12 +98,12 @@ func (p *singlePadded) filterPanels(worker, _, first, end int) {
 	z, size := p.blocks[worker], 2*p.rows*simd.Lanes
 	for pair := first; pair < end; pair++ {
 		panels := p.work[pair*size:][:size]
-		interleave(z, panels)
+		blockfft.Interleave(z, panels)
 		clear(z[size:])
 		p.plan.Forward(z)
 		simd.Single.Multiply(z, p.spectrum[pair*len(z):])
 		p.plan.Inverse(z)
-		separate(panels, z)
+		blockfft.Separate(panels, z)
 	}
 }
 
@@ -106,9 +111,10 @@ func (*singlePadded) Close() {}
 
 // A panelFold is a fold whose frequencies are sorted into panels of real and of imaginary parts.
 type panelFold struct {
-	*fold
-	points int // of a real line
-	sorted []float64
+	sweep.Kernel
+	inverse      bool
+	points       int // of a real line
+	x, z, sorted []float64
 }
 
 func (f *panelFold) Rows() (in, out []float64) {
@@ -121,14 +127,14 @@ func (f *panelFold) Rows() (in, out []float64) {
 func (f *panelFold) Transform(index int) {
 	const pair = 2 * simd.Square
 	for at := 0; f.inverse && at < len(f.z); at += pair {
-		interleave(f.z[at:], f.sorted[at:at+pair])
+		blockfft.Interleave(f.z[at:], f.sorted[at:at+pair])
 	}
-	f.fold.Transform(index)
+	f.Kernel.Transform(index)
 	if f.inverse {
 		clear(f.x[f.points*simd.Lanes:]) // the last panel is padded with zeros
 		return
 	}
 	for at := 0; at < len(f.z); at += pair {
-		separate(f.sorted[at:at+pair], f.z[at:])
+		blockfft.Separate(f.sorted[at:at+pair], f.z[at:])
 	}
 }

@@ -40,6 +40,8 @@ func plan(g *grid.Grid, a *structured.Matrix, kind Kind, use Use) (Inverse, erro
 	switch {
 	case e.build == nil:
 		return nil, Check(kind)
+	case a.Block() > 1 && e.can&Blocks == 0:
+		return nil, fmt.Errorf("%s is not for a matrix of blocks, which takes %s", kind, strings.Join(Names(Blocks), ", "))
 	case a.IsComplex() && e.can&Complex == 0:
 		return nil, fmt.Errorf("%s is for real matrices; a complex one takes %s", kind, strings.Join(Names(Complex), ", "))
 	case use.Root && e.can&Root == 0:
@@ -51,6 +53,7 @@ func plan(g *grid.Grid, a *structured.Matrix, kind Kind, use Use) (Inverse, erro
 	if err != nil || a.Kept() == nil {
 		return inverse, err
 	}
+	use.Definite = use.Definite && a.Block() == 1 // a smooth extension would mix the channels
 	restricted, err := Restrict(g, inverse, a.Kept(), use)
 	if err != nil {
 		inverse.Close()

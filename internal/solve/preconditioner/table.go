@@ -34,6 +34,8 @@ type Abilities uint
 const (
 	// Complex takes a complex matrix too.
 	Complex Abilities = 1 << iota
+	// Blocks takes a matrix with a block at each offset too.
+	Blocks
 	// Root can apply P^-½.
 	Root
 	// SineBasis is diagonal in the sine basis, and so also runs under MPI.
@@ -54,12 +56,12 @@ type entry struct {
 }
 
 var table = []entry{
-	{None, newIdentity, Complex | Root | SineBasis},
+	{None, newIdentity, Complex | Blocks | Root | SineBasis},
 	{Tau, newTau, Root | SineBasis},
 	{TauAbs, newTau, Root | SineBasis},
 	{TauLocal, newTau, Root | SineBasis},
-	{Strang, newCirculant, Complex | Root | Phase},
-	{Chan, newCirculant, Complex | Root | Phase},
+	{Strang, newCirculant, Complex | Blocks | Root | Phase},
+	{Chan, newCirculant, Complex | Blocks | Root | Phase},
 	{Cosine, newInBasis, Root | Symmetric},
 	{Eigenbasis, newInBasis, Root | Symmetric},
 	{Embedding, newEmbedding, Complex | Symmetric},

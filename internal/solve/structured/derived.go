@@ -132,8 +132,8 @@ func (a *Matrix) IsHermitian() bool {
 	tolerance := math.Ldexp(1, a.exponent-40)
 	mirrors := func(part *Matrix, sign float64) bool {
 		for _, t := range append([][]float64{{part.shift}, part.coefficients}, part.levels...) {
-			for i, v := range t[:(len(t)+1)/2] {
-				if math.Abs(v-sign*t[len(t)-1-i]) > tolerance {
+			for i, v := range t[:min(len(t), (len(t)+a.block*a.block+1)/2)] {
+				if math.Abs(v-sign*a.mirrored(t, i)) > tolerance {
 					return false
 				}
 			}
@@ -165,7 +165,7 @@ func (a *Matrix) mapped(exponent int, f func(t, mirrored float64) float64) *Matr
 	each := func(t []float64) []float64 {
 		mapped := slices.Clone(t)
 		for i := range mapped {
-			mapped[i] = f(t[i], t[len(t)-1-i])
+			mapped[i] = f(t[i], a.mirrored(t, i))
 		}
 		return mapped
 	}

@@ -24,6 +24,9 @@ type Entries struct {
 
 // Entries tabulates the matrix. It fails unless that is Hermitian.
 func (a *Matrix) Entries() (*Entries, error) {
+	if a.block > 1 {
+		return nil, errors.New("the matrix has blocks, and only one with a number at each offset will do")
+	}
 	if !a.IsHermitian() {
 		return nil, errors.New("the matrix is not symmetric or Hermitian, so it is not positive definite")
 	}

@@ -19,6 +19,9 @@ type generalProduct struct {
 }
 
 func newGeneralProduct(g *grid.Grid, a *Matrix) (Product, error) {
+	if a.block > 1 {
+		return newBlockProduct(g, a)
+	}
 	shape := slices.DeleteFunc(slices.Clone(a.shape), func(n int) bool { return n == 1 })
 	last := len(shape) - 1
 	lengths := make([]int, len(shape))

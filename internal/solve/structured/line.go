@@ -13,55 +13,88 @@ import (
 // A Line is the Product with a scaled matrix of one level, on one worker. It is far quicker to plan
 // than a sweep, and a direct solve shares its Ring.
 type Line[T scalar.Number] struct {
-	Coefficients []T // offset 0 at the centre
+	// Coefficients has those of each entry of the blocks, row by row, with offset 0 at the centre.
+	Coefficients [][]T
 	Ring         blockfft.Ring[T]
+	Block        int
 
-	spectrum, scratch []float64
-	product           []T
-	diagonal          T // before any SetShift
+	spectra, scratch [][]float64 // for each entry, and for each channel
+	sum              []float64
+	product, channel []T
+	diagonal         T // before any SetShift
 }
 
 // NewLine plans the product with the Toeplitz part of a, which must have one level.
 func NewLine[T scalar.Number](g *grid.Grid, a *Matrix) (*Line[T], error) {
 	const vectors = 20 // with the ring's tables, at its most padded
-	if err := memory.Require(vectors * float64(scalar.Parts[T]()*a.points)); err != nil {
+	p := a.Block()
+	if err := memory.Require(vectors * float64(scalar.Parts[T]()*a.points*p)); err != nil {
 		return nil, err
 	}
-	ring, err := blockfft.NewRing[T](g, blockfft.RingLength(2*a.points))
+	n := a.points / p
+	ring, err := blockfft.NewRing[T](g, blockfft.RingLength(2*n))
 	if err != nil {
 		return nil, err
 	}
-	l := Line[T]{Coefficients: make([]T, 2*a.points-1), Ring: ring}
-	a.eachRun(func(offset []int, run []float64, unit complex128) {
-		at := a.points - 1
-		for _, k := range offset { // at most one is not 0
-			at += k
-		}
-		factor, dst := scalar.Narrow[T](unit), l.Coefficients[at:]
-		for i, t := range run {
-			dst[i] += factor * scalar.Real[T](t)
-		}
-	})
-	l.spectrum, l.diagonal = l.Ring.Spectrum(), l.Coefficients[a.points-1]
-	l.Ring.Forward(l.spectrum, l.Coefficients)
+	l := Line[T]{Coefficients: make([][]T, p*p), Ring: ring, Block: p, spectra: ring.Spectra(p * p)}
+	for entry, spectrum := range l.spectra {
+		l.Coefficients[entry] = make([]T, 2*n-1)
+		a.Entry(entry).eachRun(func(offset []int, run []float64, unit complex128) {
+			at := n - 1
+			for _, k := range offset { // at most one is not 0
+				at += k
+			}
+			factor, dst := scalar.Narrow[T](unit), l.Coefficients[entry][at:]
+			for i, t := range run {
+				dst[i] += factor * scalar.Real[T](t)
+			}
+		})
+		ring.Forward(spectrum, l.Coefficients[entry])
+	}
+	l.diagonal = l.Coefficients[0][n-1]
 	return l.Fork(), nil
 }
 
-// SetShift implements operator.Shifter, for the forks too.
+// SetShift implements operator.Shifter for a matrix without blocks, and for the forks too.
 func (l *Line[T]) SetShift(delta float64) {
-	l.Coefficients[len(l.Coefficients)/2] = l.diagonal + scalar.Real[T](delta)
-	l.Ring.Forward(l.spectrum, l.Coefficients)
+	t := l.Coefficients[0]
+	t[len(t)/2] = l.diagonal + scalar.Real[T](delta)
+	l.Ring.Forward(l.spectra[0], t)
 }
 
 // Fork returns a Line that shares the plan, for another worker.
 func (l Line[T]) Fork() *Line[T] {
-	l.scratch, l.product = l.Ring.Spectrum(), make([]T, (len(l.Coefficients)+1)/2)
+	n := (len(l.Coefficients[0]) + 1) / 2
+	if l.scratch, l.product = l.Ring.Spectra(l.Block), make([]T, n*l.Block); l.Block > 1 {
+		l.sum, l.channel = l.Ring.Spectrum(), make([]T, n)
+	}
 	return &l
+}
+
+// TransposeBlocks returns a fork for the matrix with each block transposed where it stands.
+func (l Line[T]) TransposeBlocks() *Line[T] {
+	p, t, spectra := l.Block, l.Coefficients, l.spectra
+	l.Coefficients, l.spectra = nil, nil
+	for entry := range spectra {
+		from := entry%p*p + entry/p
+		l.Coefficients, l.spectra = append(l.Coefficients, t[from]), append(l.spectra, spectra[from])
+	}
+	return l.Fork()
 }
 
 // Multiply sets dst = Ax. dst may be x.
 func (l *Line[T]) Multiply(dst, x []T) {
-	l.Ring.Multiply(dst, x, l.spectrum, l.scratch, len(x)-1)
+	p := l.Block
+	if p == 1 {
+		l.Ring.Multiply(dst, x, l.spectra[0], l.scratch[0], len(x)-1)
+		return
+	}
+	l.Ring.ForwardChannels(l.scratch, x, l.channel)
+	for c := range p {
+		blockfft.SumProducts(l.sum, l.scratch, l.spectra[c*p:], 1, 0)
+		l.Ring.Inverse(l.channel, l.sum, len(l.channel)-1)
+		blockfft.SetChannel(dst, l.channel, c, p)
+	}
 }
 
 // MulAdd implements operator.Matrix.
@@ -79,17 +112,14 @@ func (l *Line[T]) MulAdd(dst, x []float64, alpha, beta float64, wantDot bool) (d
 	return dot, nil
 }
 
-// Norm returns the largest modulus of the symbol. That bounds ‖A‖₂, and is seldom twice as large.
+// Norm returns the largest modulus of the symbol, or for blocks the root of the sum of the squares of each
+// entry's. That bounds ‖A‖₂, and is seldom larger by twice the order of a block.
 func (l *Line[T]) Norm() float64 {
-	largest := 0.0
-	for z := l.spectrum; len(z) > 0; z = z[2*simd.Lanes:] {
-		for lane, re := range z[:simd.Lanes] {
-			if square := re*re + z[simd.Lanes+lane]*z[simd.Lanes+lane]; square > largest {
-				largest = square
-			}
-		}
+	sum := 0.0
+	for _, z := range l.spectra {
+		sum += blockfft.LargestSquare(z)
 	}
-	return math.Sqrt(largest)
+	return math.Sqrt(sum)
 }
 
 // Close implements Product, and ends the forks too.

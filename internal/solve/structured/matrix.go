@@ -33,6 +33,8 @@ type Matrix struct {
 	levels [][]float64
 	// Any other matrix keeps its whole coefficient array.
 	coefficients []float64
+	// block is the order of the matrix at each offset, as blocks.go describes, or 0 for a number.
+	block int
 	// A complex matrix keeps its imaginary part in a matrix of the same shape and exponent.
 	imaginary *Matrix
 
@@ -95,13 +97,9 @@ func New(extents []int, coefficients []float64) (*Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	shape := make([]int, len(extents))
-	for axis, extent := range extents {
-		if extent%2 == 0 {
-			return nil, fmt.Errorf("the coefficient array has the even extent %d on axis %d, want 2n-1 for n points", extent,
-				axis)
-		}
-		shape[axis] = (extent + 1) / 2
+	shape, err := shapeOf(extents)
+	if err != nil {
+		return nil, err
 	}
 	if len(coefficients) != count {
 		return nil, fmt.Errorf("there are %d coefficients, want %d for extents %v", len(coefficients), count, extents)
@@ -135,6 +133,19 @@ func New(extents []int, coefficients []float64) (*Matrix, error) {
 	a.coefficients = coefficients
 	a.exponent = exponentOf(simd.LargestMagnitude(coefficients))
 	return a, nil
+}
+
+// shapeOf undoes Extents.
+func shapeOf(extents []int) ([]int, error) {
+	shape := make([]int, len(extents))
+	for axis, extent := range extents {
+		if extent%2 == 0 {
+			return nil, fmt.Errorf("the coefficient array has the even extent %d on axis %d, want 2n-1 for n points", extent,
+				axis)
+		}
+		shape[axis] = (extent + 1) / 2
+	}
+	return shape, nil
 }
 
 func strides(shape []int) []int {
@@ -171,9 +182,9 @@ func (a *Matrix) Points() int { return a.points }
 // Exponent returns the power of two that is about the size of the largest entry.
 func (a *Matrix) Exponent() int { return a.exponent }
 
-// Levels counts the axes of more than one point, and is at least 1.
+// Levels counts the grid's axes of more than one point, and is at least 1.
 func (a *Matrix) Levels() (levels int) {
-	for _, n := range a.shape {
+	for _, n := range a.GridShape() {
 		levels += min(n-1, 1)
 	}
 	return max(levels, 1)
@@ -205,8 +216,12 @@ func (a *Matrix) At(i, j int) float64 {
 		entry = a.shift
 	}
 	at, stride := len(a.coefficients)/2, 1
+	if p := a.block; p > 1 {
+		at, stride = (len(a.coefficients)-p*p)/2+i%p*p+j%p, p*p
+		i, j = i/p, j/p
+	}
 	offDiagonal, differing := 0.0, 0
-	for axis, n := range slices.Backward(a.shape) {
+	for axis, n := range slices.Backward(a.GridShape()) {
 		k := i%n - j%n
 		i, j = i/n, j/n
 		at, stride = at+k*stride, stride*(2*n-1)

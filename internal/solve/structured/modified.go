@@ -36,7 +36,7 @@ func checkField(name string, shape []int, values []float64, kept []bool) error {
 
 // WithMask returns a without the rows and columns of the points that are not kept.
 func (a *Matrix) WithMask(kept []bool) (*Matrix, error) {
-	if len(kept) != a.points {
+	if kept = forEachUnknown(a, kept); len(kept) != a.points {
 		return nil, fmt.Errorf("the mask has %d values, want %d for shape %v", len(kept), a.points, a.shape)
 	}
 	kept = slices.Clone(kept)
@@ -57,7 +57,11 @@ func (a *Matrix) WithMask(kept []bool) (*Matrix, error) {
 // part too. Each has one value, or one for each point. Those at points that are left out are ignored.
 func (a *Matrix) WithDiagonal(parts ...[]float64) (*Matrix, error) {
 	b, largest, varies := a.derive(a.exponent), 0.0, a.diagonal != nil
-	for _, values := range parts {
+	for i, values := range parts {
+		if len(values) > 1 {
+			values = forEachUnknown(a, values)
+			parts[i] = values
+		}
 		if len(values) == 1 && !grid.Finite(values[0]) {
 			return nil, fmt.Errorf("%w: the diagonal is %v", krylov.ErrNotFinite, values[0])
 		}
@@ -66,7 +70,8 @@ func (a *Matrix) WithDiagonal(parts ...[]float64) (*Matrix, error) {
 				return nil, err
 			}
 		}
-		varies = varies || slices.ContainsFunc(values, func(v float64) bool { return v != values[0] })
+		period := min(a.Block(), len(values))
+		varies = varies || !slices.Equal(values[period:], values[:len(values)-period])
 	}
 	if err := memory.Require(float64(len(parts) * len(parts[0]))); err != nil {
 		return nil, err
@@ -83,7 +88,7 @@ func (a *Matrix) WithDiagonal(parts ...[]float64) (*Matrix, error) {
 
 func (a *Matrix) addDiagonal(values []float64, varies bool) {
 	if !varies {
-		a.shift += values[0]
+		a.addToCentre(values[:min(a.Block(), len(values))])
 		return
 	}
 	sum := make([]float64, a.points)
@@ -104,20 +109,24 @@ func (a *Matrix) Box() *Matrix {
 	}
 	box := a.derive(a.exponent)
 	for part := box; part != nil; part = part.imaginary {
-		var values []float64
-		for i, v := range part.diagonal {
-			if a.kept == nil || a.kept[i] {
-				values = append(values, v)
+		medians := make([]float64, a.Block())
+		for channel := range medians {
+			var values []float64
+			for i := channel; i < len(part.diagonal); i += len(medians) {
+				if a.kept == nil || a.kept[i] {
+					values = append(values, part.diagonal[i])
+				}
+			}
+			const samples, stride = 1001, 7919 // a prime, lest the samples follow a row
+			var sample []float64
+			for i := range min(len(values), samples) {
+				sample = append(sample, values[i*stride%len(values)])
+			}
+			if slices.Sort(sample); sample != nil {
+				medians[channel] = sample[len(sample)/2]
 			}
 		}
-		const samples, stride = 1001, 7919 // a prime, lest the samples follow a row
-		var sample []float64
-		for i := range min(len(values), samples) {
-			sample = append(sample, values[i*stride%len(values)])
-		}
-		if slices.Sort(sample); sample != nil {
-			part.shift += sample[len(sample)/2]
-		}
+		part.addToCentre(medians)
 		part.diagonal, part.kept = nil, nil
 	}
 	return box

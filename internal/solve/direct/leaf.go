@@ -1,0 +1,94 @@
+package direct
+
+import (
+	"github.com/tausolve/tausolve/internal/kernel/linalg"
+	"github.com/tausolve/tausolve/internal/kernel/scalar"
+)
+
+// leafWidth is the length of a leaf's rows, in whole rounds of the vector kernels.
+func leafWidth(p, orders int) int { return (2*p*(orders+1) + 31) &^ 31 }
+
+// advanceLeaf takes the orders one at a time. Each column of Θ grows into the room that a window
+// leaves, so the rows of a and b hold everything, and b slides back one place to multiply by z.
+func (s *schur[T]) advanceLeaf(theta, windows *table[T]) error {
+	p, orders := s.p, windows.length
+	part, width := orders+1, leafWidth(p, orders)
+	a, next := s.a[:p*width], s.a[p*width:][:p*width]
+	b := s.b[orders:][:p*width]
+	clear(a)
+	clear(s.b)
+	for row := range p {
+		a[row*(width+part)], b[row*width+(p+row)*part] = 1, 1
+		for column := range 2 * p {
+			copy(a[row*width+column*part+1:], windows.at(row, column))
+			copy(b[row*width+column*part+1:], windows.at(p+row, column))
+		}
+	}
+	for m := range orders {
+		if p == 1 {
+			s.takeOrder(next, a, b, m, part)
+		} else {
+			s.takeBlockOrder(next, a, b, m, part)
+		}
+		a, next = next, a
+		b = s.b[orders-m-1:][:p*width]
+		for row := 0; row < len(a); row += width {
+			for at := row; at < row+2*p*part; at += part {
+				a[at+m+1], b[at] = 0, 0
+			}
+		}
+	}
+	for row := range p {
+		for column := range 2 * p {
+			copy(theta.at(row, column), a[row*width+column*part:])
+			copy(theta.at(p+row, column), b[row*width+column*part:])
+		}
+	}
+	if !s.determinant.valid() {
+		return errBreakdown
+	}
+	if s.done += orders; s.progress != nil && orders > 0 {
+		s.progress(float64(s.done) / float64(s.theta.length-1))
+	}
+	return s.ctx.Err()
+}
+
+// takeOrder sets next = a - κb and b = b - λa. Both windows hold the pivot, and dividing by a window's own copy
+// cancels its coefficient exactly.
+func (s *schur[T]) takeOrder(next, a, b []T, m, part int) {
+	pivot := a[2*part-1]
+	kappa, lambda := a[m+1]/b[m+1], b[2*part-1]/pivot
+	combine(next, 1, a, -kappa, b)
+	combine(b, 1, b, -lambda, a)
+	s.determinant.multiply(scalar.Widen(s.pivot[0]))
+	s.pivot[0] = pivot * (1 - kappa*lambda)
+}
+
+// takeBlockOrder is takeOrder for p rows of each.
+func (s *schur[T]) takeBlockOrder(next, a, b []T, m, part int) {
+	p, width, oldest := s.p, len(a)/s.p, (s.p+1)*part-1
+	block := func(dst, rows []T, at int) []T {
+		for c := range p {
+			for i := range p {
+				dst[c*p+i] = rows[i*width+c*part+at]
+			}
+		}
+		return dst
+	}
+	kappa, lambda, divisor := s.blocks[0], s.blocks[1], s.blocks[2]
+	linalg.Divide(block(kappa, a, m+1), block(divisor, b, m+1), p, true)
+	linalg.Divide(block(lambda, b, oldest), block(divisor, a, oldest), p, true)
+	multiplyPivots(&s.determinant, divisor, p)
+	subtract := func(dst, from, rows, factors []T) {
+		for i := range p {
+			row, sum := dst[i*width:][:width], from[i*width:]
+			for k := range p {
+				combine(row, 1, sum, -factors[k*p+i], rows[k*width:])
+				sum = row
+			}
+		}
+	}
+	subtract(next, a, b, kappa)
+	subtract(b, b, a, lambda)
+	block(s.pivot, next, oldest)
+}
