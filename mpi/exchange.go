@@ -13,7 +13,7 @@ import (
 // exchange implements grid.Exchange. Each direction is one all-to-all.
 type exchange struct {
 	ranks             *ranks
-	near, far         []float64
+	near, far         buffer
 	forward, backward func()
 }
 
@@ -26,15 +26,21 @@ func (r *ranks) NewExchange(block int) (grid.Exchange, error) {
 	if err := r.Agree(memory.Require(2 * float64(values))); err != nil {
 		return nil, err
 	}
-	e := &exchange{ranks: r, near: memory.Floats(values), far: memory.Floats(values)}
-	e.forward = func() { allToAll(e.far, e.near, block) }
-	e.backward = func() { allToAll(e.near, e.far, block) }
+	e := &exchange{ranks: r}
+	r.call(func() {
+		e.near.reserve(values)
+		e.far.reserve(values)
+	})
+	e.forward = func() { allToAll(e.far.values, e.near.values, block) }
+	e.backward = func() { allToAll(e.near.values, e.far.values, block) }
 	return e, nil
 }
 
-func (e *exchange) Buffers() (near, far []float64) { return e.near, e.far }
-func (e *exchange) Forward()                       { e.ranks.onThread(e.forward) }
-func (e *exchange) Backward()                      { e.ranks.onThread(e.backward) }
+func (e *exchange) Buffers() (near, far []float64) { return e.near.values, e.far.values }
+func (e *exchange) Forward()                       { e.ranks.call(e.forward) }
+func (e *exchange) Backward()                      { e.ranks.call(e.backward) }
 
-// Close has nothing to free that the garbage collector will not.
-func (*exchange) Close() {}
+func (e *exchange) Close() {
+	e.ranks.call(e.near.free)
+	e.ranks.call(e.far.free)
+}

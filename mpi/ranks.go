@@ -16,9 +16,11 @@ import (
 type ranks struct {
 	rank, size int
 	closed     bool
+	anyThread  bool // may call MPI, which saves waking another for each message
 	calls      chan func()
 	done       chan struct{}
-	own, all   []float64
+	own        []float64 // the argument of gatherCall
+	buffer     buffer    // for all but the exchanges
 	gatherCall func()
 }
 
@@ -29,15 +31,32 @@ func (r *ranks) onThread(call func()) {
 	}
 }
 
+// call makes a call of MPI other than its first and last.
+func (r *ranks) call(call func()) {
+	if r.anyThread && !r.closed {
+		call()
+	} else {
+		r.onThread(call)
+	}
+}
+
 func (r *ranks) Rank() int { return r.rank }
 func (r *ranks) Size() int { return r.size }
 
 // gather returns the values of every process, rank by rank.
 func (r *ranks) gather(values ...float64) []float64 {
-	r.own = append(r.own[:0], values...)
-	r.all = slices.Grow(r.all[:0], r.size*len(values))[:r.size*len(values)]
-	r.onThread(r.gatherCall)
-	return r.all
+	if r.own = append(r.own[:0], values...); r.closed {
+		return r.own
+	}
+	r.call(r.gatherCall)
+	return r.buffer.values[len(values):][:r.size*len(values)]
+}
+
+func (r *ranks) gatherOwn() {
+	n := len(r.own)
+	r.buffer.reserve((r.size + 1) * n)
+	copy(r.buffer.values, r.own)
+	allGather(r.buffer.values[n:], r.buffer.values[:n])
 }
 
 func (r *ranks) Sum(values []float64) {
@@ -101,9 +120,14 @@ func (r *ranks) broadcast(root int, text string) string {
 	if r.closed {
 		return text
 	}
-	bytes := make([]byte, int(r.gather(float64(len(text)))[root]))
-	if copy(bytes, text); len(bytes) > 0 {
-		r.onThread(func() { broadcast(bytes, root) })
+	n := int(r.gather(float64(len(text)))[root])
+	if n == 0 {
+		return ""
 	}
-	return string(bytes)
+	r.call(func() {
+		r.buffer.reserve(n/8 + 1)
+		copy(r.buffer.bytes(), text)
+		broadcast(r.buffer.bytes()[:n], root)
+	})
+	return string(r.buffer.bytes()[:n])
 }

@@ -29,7 +29,8 @@ func Init() (*World, error) {
 	}
 	r := &ranks{calls: make(chan func()), done: make(chan struct{})}
 	go func() {
-		// MPI wants every call from the thread that started it, and goroutines change threads.
+		// MPI must end on the thread that started it, and may want every call from it,
+		// and goroutines change threads.
 		runtime.LockOSThread()
 		for call := range r.calls {
 			call()
@@ -37,11 +38,11 @@ func Init() (*World, error) {
 		}
 	}()
 	var err error
-	if r.onThread(func() { r.rank, r.size, err = start() }); err != nil {
+	if r.onThread(func() { r.rank, r.size, r.anyThread, err = start() }); err != nil {
 		close(r.calls)
 		return nil, err
 	}
-	r.gatherCall = func() { allGather(r.all, r.own) }
+	r.gatherCall = r.gatherOwn
 	return &World{ranks: r}, nil
 }
 
@@ -82,6 +83,7 @@ func (w *World) Close() error {
 		return nil
 	}
 	w.once.Do(func() {
+		w.ranks.onThread(w.ranks.buffer.free)
 		w.ranks.onThread(finish)
 		w.ranks.closed = true
 		close(w.ranks.calls)
