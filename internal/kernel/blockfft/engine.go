@@ -42,6 +42,9 @@ type BlockPlan interface {
 
 // NewBlockPlan plans transforms on a grid's kernels, for a length with no prime factor above 5.
 func NewBlockPlan(g *grid.Grid, n int) (BlockPlan, error) {
+	if g.Precision == simd.Single {
+		return lanefft.NewSinglePlan(n), nil
+	}
 	if g.FFTW {
 		return newLibraryBlockPlan(n, g.Pool.Size())
 	}

@@ -75,12 +75,10 @@ func (g *Grid) Reshaped(shape []int) *Grid {
 	return other
 }
 
-// Stretched returns a real grid with g's slab, precision and workers, but so many points on its last axis.
-// That must not be its only axis.
-func (g *Grid) Stretched(points int) *Grid {
-	shape := slices.Clone(g.Shape)
-	shape[len(shape)-1] = points
-	return g.relative(shape, g.Precision)
+// WithPlane returns a float64 grid with g's slab of axis 0 and its workers, but other axes after that one.
+// Its user must call CloseTranspose.
+func (g *Grid) WithPlane(plane []int) *Grid {
+	return g.relative(append([]int{g.Shape[0]}, plane...), simd.Double)
 }
 
 // relative returns a grid that borrows g's workers and processes.

@@ -29,30 +29,58 @@ func NewRows(n, lanes int) []float64 { return memory.Floats(panels(n) * simd.Sin
 // tileRows is the number of rows in a tile of a Single block.
 const tileRows = TileValues / simd.Lanes
 
-// squaresOf returns a block's part of v from the panel that holds row lo on, and the elements in each of
-// its squares, which the last block may have fewer of.
-func (s *Sweep) squaresOf(v []float64, block, lo int) (squares []float64, size int) {
+// squares are a block's part of a vector, in some panels.
+type squares struct {
+	values        []float64
+	stride, pitch int // from one square to the next, and from one line to the next
+	lines         int // which the last block may have fewer of
+}
+
+// squaresOf returns them from row lo on, for lines of n points.
+func (s *Sweep) squaresOf(v []float64, rowMajor bool, n, block, lo int) squares {
 	line := block * simd.SingleLanes
-	return v[(panels(lo)*s.Outer+line)*simd.Lanes:], min(simd.SingleLanes, s.Outer-line) * simd.Lanes
+	q := squares{stride: s.Outer * simd.Lanes, pitch: simd.Lanes, lines: min(simd.SingleLanes, s.Outer-line)}
+	if rowMajor {
+		q.stride, q.pitch = simd.Lanes, panels(n)*simd.Lanes
+	}
+	q.values = v[panels(lo)*q.stride+line*q.pitch:]
+	return q
+}
+
+// whole reports whether each square is contiguous and complete, so that it can be turned where it lies.
+func (q squares) whole() bool { return q.lines == simd.SingleLanes && q.pitch == simd.Lanes }
+
+func (q squares) copyTo(tile []float64, count int) {
+	if q.lines < simd.SingleLanes {
+		clear(tile)
+	}
+	for k := range count {
+		simd.CopyRows(tile[k*simd.Square:], q.values[k*q.stride:], simd.Lanes, q.pitch, q.lines, simd.Lanes)
+	}
+}
+
+func (q squares) copyFrom(tile []float64, count int) {
+	for k := range count {
+		simd.CopyRows(q.values[k*q.stride:], tile[k*simd.Square:], q.pitch, simd.Lanes, q.lines, simd.Lanes)
+	}
 }
 
 func (s *Sweep) loadAcross(kernel Kernel, own *scratch, block int) {
 	rows, _ := kernel.Rows()
 	for lo := 0; lo < s.In; lo += tileRows {
 		hi := min(lo+tileRows, s.In)
-		count, stride, tile := panels(hi-lo), s.Outer*simd.Lanes, rows[lo*simd.Lanes:]
+		count, tile := panels(hi-lo), rows[lo*simd.Lanes:]
 		if block == noBlock {
 			clear(tile[:count*simd.Square])
 			kernel.Load(lo, hi)
 			continue
 		}
-		src, size := s.squaresOf(s.src, block, lo)
-		if size < simd.Square {
-			clear(own.tile)
-			copySquares(own.tile, src, simd.Square, stride, count, size)
-			src, stride = own.tile, simd.Square
+		src := s.squaresOf(s.src, s.RowMajorIn, s.In, block, lo)
+		if !src.whole() {
+			src.copyTo(own.tile, count)
+			src.values, src.stride = own.tile, simd.Square
 		}
-		simd.TurnSquares(tile, src, simd.Square, stride, count, 1, 0)
+		simd.TurnSquares(tile, src.values, simd.Square, src.stride, count, 1, 0)
 		kernel.Load(lo, hi)
 	}
 }
@@ -64,20 +92,16 @@ func (s *Sweep) storeAcross(kernel Kernel, own *scratch, block int) {
 		if kernel.Store(lo, hi); block == noBlock {
 			continue
 		}
-		count, stride, tile := panels(hi-lo), s.Outer*simd.Lanes, rows[lo*simd.Lanes:]
-		dst, size := s.squaresOf(s.dst, block, lo)
-		if size == simd.Square {
-			simd.TurnSquares(dst, tile, stride, simd.Square, count, s.blend.Alpha, s.blend.Beta)
+		count, tile := panels(hi-lo), rows[lo*simd.Lanes:]
+		dst := s.squaresOf(s.dst, s.RowMajorOut, s.Out, block, lo)
+		if dst.whole() {
+			simd.TurnSquares(dst.values, tile, dst.stride, simd.Square, count, s.blend.Alpha, s.blend.Beta)
 			continue
 		}
-		copySquares(own.tile, dst, simd.Square, stride, count, size)
+		if s.blend.Beta != 0 {
+			dst.copyTo(own.tile, count)
+		}
 		simd.TurnSquares(own.tile, tile, simd.Square, simd.Square, count, s.blend.Alpha, s.blend.Beta)
-		copySquares(dst, own.tile, stride, simd.Square, count, size)
-	}
-}
-
-func copySquares(dst, src []float64, dstStride, srcStride, count, size int) {
-	for k := range count {
-		copy(dst[k*dstStride:][:size], src[k*srcStride:])
+		dst.copyFrom(own.tile, count)
 	}
 }

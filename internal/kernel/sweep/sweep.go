@@ -48,6 +48,8 @@ type Layout struct {
 	Precision simd.Precision
 	// across says that the lines run across the panels of a Single grid. There are then Outer of them.
 	across bool
+	// RowMajorIn and RowMajorOut say that such lines lie whole, one after another, in the source or the destination.
+	RowMajorIn, RowMajorOut bool
 }
 
 // Along returns the layout of the lines along one axis of shape, without its Lanes.
@@ -65,7 +67,8 @@ func Along(shape []int, axis int) Layout {
 // Lines returns the number of lines.
 func (l Layout) Lines() int { return l.Outer * l.Inner }
 
-func (l Layout) blocks() int {
+// Blocks returns the number of blocks that the lines make.
+func (l Layout) Blocks() int {
 	if l.across {
 		return panels(l.Outer)
 	}
@@ -77,7 +80,7 @@ func (l Layout) Kernels(pool *workers.Pool) int {
 	if l.Shared {
 		return 1
 	}
-	return min(pool.Size(), l.blocks())
+	return min(pool.Size(), l.Blocks())
 }
 
 // Blend says how a sweep's result y reaches its destination: dst = Alpha·sign·y + Beta·dst.
@@ -136,16 +139,16 @@ const shortestRun = 64
 // pieces returns into how many pieces the work is cut. The cuts are fixed, since the blocks that share
 // a Delayed kernel's transform share its rounding errors too.
 func (s *Sweep) pieces() int {
-	if s.Shared || s.blocks() == 0 {
+	if s.Shared || s.Blocks() == 0 {
 		return s.pool.Size()
 	}
 	if _, delayed := s.kernels[0].(Delayed); delayed {
-		return s.pool.Pieces(s.blocks(), shortestRun)
+		return s.pool.Pieces(s.Blocks(), shortestRun)
 	}
-	return s.pool.Pieces(s.blocks(), workers.PieceValues/(s.Lanes*s.In))
+	return s.pool.Pieces(s.Blocks(), workers.PieceValues/(s.Lanes*s.In))
 }
 
-// Run sweeps src into dst, which may be src if In equals Out.
+// Run sweeps src into dst, which may be src if In equals Out. If dst is nil, nothing is stored.
 func (s *Sweep) Run(dst, src []float64, blend Blend) (dot float64) {
 	if s.Lines() == 0 {
 		return 0
@@ -153,9 +156,9 @@ func (s *Sweep) Run(dst, src []float64, blend Blend) (dot float64) {
 	s.dst, s.src, s.blend = dst, src, blend
 	if s.Shared {
 		clear(s.scratch)
-		s.runOwnBlocks(0, 0, 0, s.blocks())
+		s.runOwnBlocks(0, 0, 0, s.Blocks())
 	} else {
-		s.pool.Deal(s.blocks(), len(s.scratch), s.runBlocks)
+		s.pool.Deal(s.Blocks(), len(s.scratch), s.runBlocks)
 	}
 	s.dst, s.src = nil, nil
 	for i := 0; blend.Dot && i < len(s.scratch); i++ {
@@ -190,21 +193,24 @@ func (s *Sweep) runOwnBlocks(worker, piece, first, end int) {
 func (s *Sweep) step(kernel Kernel, own *scratch, in, out int) {
 	if s.across {
 		s.loadAcross(kernel, own, in)
-		kernel.Transform(in)
-		s.storeAcross(kernel, own, out)
+		if kernel.Transform(in); s.dst != nil {
+			s.storeAcross(kernel, own, out)
+		}
 		return
 	}
 	if !s.Shared {
 		s.load(kernel, in, 0, s.In)
-		kernel.Transform(in)
-		s.store(kernel, own, out, 0, s.Out)
+		if kernel.Transform(in); s.dst != nil {
+			s.store(kernel, own, out, 0, s.Out)
+		}
 		return
 	}
 	s.block = in
 	s.pool.Split(s.In, s.loadShare)
-	kernel.Transform(in)
-	s.block = out
-	s.pool.Split(s.Out, s.storeShare)
+	if kernel.Transform(in); s.dst != nil {
+		s.block = out
+		s.pool.Split(s.Out, s.storeShare)
+	}
 }
 
 func (s *Sweep) loadSharedRows(_, lo, hi int) { s.load(s.kernels[0], s.block, lo, hi) }
