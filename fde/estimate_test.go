@@ -1,0 +1,94 @@
+package fde_test
+
+import (
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/tausolve/tausolve"
+	"github.com/tausolve/tausolve/fde"
+	"github.com/tausolve/tausolve/internal/testkit"
+)
+
+// estimated runs a problem, and returns its solution with the estimate.
+func estimated(t *testing.T, p fde.Problem) ([]float64, fde.Estimate) {
+	t.Helper()
+	s := testkit.Must(fde.NewSolver(p, tausolve.Options{}))
+	defer s.Close()
+	testkit.Check(t, s.Run(t.Context(), nil))
+	estimate, err := fde.EstimateError(t.Context(), p, tausolve.Options{}, s.Solution(), fde.Companion{})
+	testkit.Check(t, err)
+	return s.Solution(), estimate
+}
+
+// The solution is exp(-t) sin πx, however the fields are given.
+func TestTheEstimateIsNearTheErrorWithEveryKindOfField(t *testing.T) {
+	for _, points := range []int{31, 46, 100} {
+		axis := fde.Axis{High: 1, Points: points, Alpha: 2, DPlus: fde.Constant(1)}
+		wave := make(fde.Values, points)
+		for k := range wave {
+			wave[k] = math.Sin(math.Pi * axis.Coordinate(k))
+		}
+		const rate = math.Pi*math.Pi - 1
+		for name, p := range map[string]fde.Problem{
+			"functions": {
+				Initial: fde.SpaceFunc(func(x []float64) float64 { return math.Sin(math.Pi * x[0]) }),
+				Source:  fde.Func(func(x []float64, t float64) float64 { return rate * math.Exp(-t) * math.Sin(math.Pi*x[0]) }),
+			},
+			"arrays": {Initial: wave, Source: fde.GridFunc(func(dst []float64, t float64) error {
+				for k := range dst {
+					dst[k] = rate * math.Exp(-t) * wave[k]
+				}
+				return nil
+			})},
+			"reaction": {Initial: wave, Reaction: func(dst, u []float64, _ float64) error {
+				for k := range wave {
+					dst[k] = rate * u[k]
+				}
+				return nil
+			}},
+		} {
+			p.Axes, p.EndTime, p.Steps = []fde.Axis{axis}, 1, points/2
+			u, estimate := estimated(t, p)
+			wrong := math.Abs(u[points/2]/wave[points/2]*math.E - 1)
+			if ratio := estimate.Error / wrong; !(ratio > 0.1 && ratio < 10) || estimate.Warning() != "" {
+				t.Errorf("%s on %d points: got %+v for an error of %.2g", name, points, estimate, wrong)
+			}
+		}
+	}
+}
+
+func TestTheSmallestGridsAndOneStepGetEstimates(t *testing.T) {
+	for points := 1; points <= 4; points++ {
+		axis := fde.Axis{High: 1, Points: points, Alpha: 1.5, DPlus: fde.Constant(1)}
+		for steps := range 3 {
+			p := fde.Problem{Axes: []fde.Axis{axis, axis}, EndTime: float64(steps), Steps: steps, Source: fde.Constant(1)}
+			if _, estimate := estimated(t, p); !strings.Contains(estimate.Warning(), "inaccurate") {
+				t.Errorf("%d points and %d steps: got %+v", points, steps, estimate)
+			}
+		}
+	}
+}
+
+func TestEstimateErrorRefusesWhatIsNotOfTheProblem(t *testing.T) {
+	p := fde.Problem{Axes: []fde.Axis{{High: 1, Points: 7, Alpha: 2, DPlus: fde.Constant(1)}}, EndTime: 1, Steps: 2}
+	u := make([]float64, 7)
+	refuses := func(says string, p fde.Problem, u []float64, companion fde.Companion) {
+		t.Helper()
+		if _, err := fde.EstimateError(t.Context(), p, tausolve.Options{}, u, companion); err == nil || !strings.Contains(err.Error(), says) {
+			t.Errorf("got %v, want %q", err, says)
+		}
+	}
+	refuses("axes", fde.Problem{}, u, fde.Companion{})
+	refuses("the solution", p, u[1:], fde.Companion{})
+	refuses("not finite", p, append(u[1:], math.NaN()), fde.Companion{})
+	refuses("curves", p, u, fde.Companion{Probes: [][]float64{{0.5}}})
+	refuses("outside the box", p, u, fde.Companion{Probes: [][]float64{{2}}, Curves: u[:3]})
+	refuses("other axes", p, u, fde.Companion{Problem: func([]fde.Axis) (fde.Problem, error) { return p, nil }})
+	p.Source = fde.Values{1, 2}
+	refuses("has 2 values", p, u, fde.Companion{})
+	p.Source = fde.SpaceFunc(nil)
+	refuses("nil", p, u, fde.Companion{})
+	p.Source = fde.GridFunc(nil)
+	refuses("nil", p, u, fde.Companion{})
+}
