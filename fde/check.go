@@ -19,14 +19,48 @@ import (
 // mostTempering bounds λh, beyond which the weights have nothing to do with the derivative.
 const mostTempering = 30
 
+// Check returns the error that [NewSolver] would give before it evaluates any field: for a bad setting, for what
+// an MPI run cannot do, or for too little memory. It reads no array and calls no function, so these can be
+// left empty until they are known to fit. In an MPI run every process must call it.
+func (p *Problem) Check(options tausolve.Options) error {
+	g, err := p.newGrid(options)
+	if err == nil {
+		g.Close()
+	}
+	return err
+}
+
+func (p *Problem) newGrid(options tausolve.Options) (*grid.Grid, error) {
+	if err := p.checkWith(options); err != nil {
+		return nil, err
+	}
+	return planner.NewGrid(p.Shape(), options, p.vectors())
+}
+
+// checkDistributable names the first term that an MPI run cannot have.
+func (p *Problem) checkDistributable() error {
+	var unsupported string
+	switch {
+	case len(p.Axes) == 1:
+		unsupported = "one axis; it needs at least two axes"
+	case p.Domain != nil:
+		unsupported = "a domain"
+	case p.hasLaplacian():
+		unsupported = "the fractional Laplacian"
+	case p.Reaction != nil:
+		unsupported = "a reaction that is not linear in u"
+	case !p.equation().IsToeplitz():
+		unsupported = "variable coefficients"
+	default:
+		return nil
+	}
+	return errors.New("an MPI run does not support " + unsupported)
+}
+
 func (p *Problem) checkWith(options tausolve.Options) error {
 	err := p.check()
-	switch {
-	case err != nil || options.Cluster == (krylov.Cluster{}):
-	case !p.equation().IsToeplitz():
-		err = errors.New("an MPI run needs constant coefficients and no domain or nonlinear reaction")
-	case p.hasLaplacian():
-		err = errors.New("an MPI run does not support the fractional Laplacian")
+	if err == nil && options.Cluster != (krylov.Cluster{}) {
+		err = p.checkDistributable()
 	}
 	return planner.Admit(options, err, func() string {
 		return fmt.Sprintf("%+v, scheme %d, damping %d, decay %v, %d steps to %v, "+

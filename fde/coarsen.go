@@ -1,18 +1,27 @@
 package fde
 
 import (
+	"cmp"
+	"math"
 	"slices"
 
 	"github.com/tausolve/tausolve/internal/evolve/space"
 	"github.com/tausolve/tausolve/internal/evolve/transfer"
 	"github.com/tausolve/tausolve/internal/kernel/grid"
+	"github.com/tausolve/tausolve/internal/kernel/lanefft"
 )
 
-// coarseAxes halves the points of each axis. An axis of one point gets three, which tell as much.
-func coarseAxes(axes []Axis) []Axis {
+// coarseAxes makes the spacing of each axis about ratio times as wide, at a size whose transforms are fast.
+// An axis of one point gets three, which tell as much.
+func coarseAxes(axes []Axis, ratio int) []Axis {
 	axes = slices.Clone(axes)
-	for i := range axes {
-		if axes[i].Points /= 2; axes[i].Points == 0 {
+	for i, axis := range axes {
+		cells := int(math.Round((axis.High - axis.Low) / axis.Spacing()))
+		fewer := (cells + ratio - 1) / ratio
+		if cells%ratio != 0 {
+			fewer = lanefft.SmoothMultiple(fewer-fewer/16, 1)
+		}
+		if axes[i].Points = max(1, axis.Points-cells+fewer); axis.Points == 1 {
 			axes[i].Points = 3
 		}
 	}
@@ -37,6 +46,7 @@ type coarsener struct {
 	fine, coarse [][]float64
 	grid         *grid.Grid // the fine one
 	mask         []float64  // of the fine grid, or nil
+	failure      error
 }
 
 func (c *coarsener) down(rule transfer.Rule) *transfer.Transfer {
@@ -77,7 +87,7 @@ func (c *coarsener) problem(p Problem) (Problem, error) {
 			return err
 		}
 	}
-	return p, nil
+	return p, c.failure
 }
 
 func (c *coarsener) field(f Field, rule transfer.Rule) Field {
@@ -86,9 +96,15 @@ func (c *coarsener) field(f Field, rule transfer.Rule) Field {
 		f.Field = c.field(f.Field, rule)
 		return f
 	case Values:
+		if c.failure = cmp.Or(c.failure, c.grid.Agree(c.grid.CheckLength("an array", f))); c.failure != nil {
+			return nil
+		}
 		down := c.down(rule)
 		return Values(down.Within(c.mask)(down.Vector(), f))
 	case GridFunc:
+		if f == nil {
+			return f
+		}
 		apply, fine := c.down(rule).Within(c.mask), c.grid.Vector()
 		return GridFunc(func(dst []float64, t float64) error {
 			err := f(fine, t)
@@ -96,7 +112,7 @@ func (c *coarsener) field(f Field, rule transfer.Rule) Field {
 			return err
 		})
 	case SpaceFunc:
-		if rule == transfer.Average && c.mask == nil { // outside a domain the function need not be defined
+		if f != nil && rule == transfer.Average && c.mask == nil { // outside a domain the function need not be defined
 			return c.cellAverage(f)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/tausolve/tausolve"
@@ -82,7 +83,9 @@ func EstimateError(
 		return Estimate{}, err
 	}
 	defer g.Close()
-	err = g.CheckLength("the solution", u)
+	if err = g.Agree(g.CheckLength("the solution", u)); err == nil && !grid.Finite(g.Largest(u)) {
+		err = fmt.Errorf("the solution: %w", krylov.ErrNotFinite)
+	}
 	if want := len(companion.Probes) * (problem.Steps + 1); len(companion.Curves) != want {
 		err = fmt.Errorf("the probes' curves have %d values, want %d", len(companion.Curves), want)
 	}
@@ -90,14 +93,17 @@ func EstimateError(
 		return Estimate{}, err
 	}
 	e := estimator{Companion: companion, fine: problem, options: companionOptions(&problem, options), grid: g}
-	c := coarsener{axes: coarseAxes(problem.Axes), fine: coordinatesOf(problem.Axes), grid: g}
+	c := coarsener{axes: coarseAxes(problem.Axes, e.ratio()), fine: coordinatesOf(problem.Axes), grid: g}
 	c.coarse = coordinatesOf(c.axes)
 	if companion.Problem != nil {
 		e.coarse, err = companion.Problem(c.axes)
 	} else {
 		e.coarse, err = c.problem(problem)
 	}
-	if err != nil {
+	if err == nil && !slices.EqualFunc(e.coarse.Axes, c.axes, func(a, b Axis) bool { return a.Points == b.Points }) {
+		err = errors.New("the Companion's Problem has other axes than it was given")
+	}
+	if err = g.Agree(err); err != nil {
 		return Estimate{}, err
 	}
 	down := c.down(transfer.Linear)
@@ -123,6 +129,14 @@ type estimator struct {
 	fine, coarse Problem
 	options      tausolve.Options
 	grid         *grid.Grid // of the fine problem
+}
+
+// ratio returns how many times as coarse the companion is. It is more where no equal steps can be saved.
+func (e *estimator) ratio() int {
+	if e.fine.steady() {
+		return 3
+	}
+	return 2
 }
 
 // An outcome is where a run led: u at the coarse points, and the probes' curves.
@@ -195,7 +209,7 @@ func (e *estimator) solve(ctx context.Context, steps int) (o outcome, err error)
 
 func (e Estimate) worst() float64 { return max(e.Error, e.ProbeError) }
 
-// compare returns the relative differences between two outcomes. It is collective.
+// compare returns the relative error of the finer of two outcomes, if it is of first order. It is collective.
 func (e *estimator) compare(a, b outcome) (difference Estimate) {
 	largest := e.grid.Max(max(simd.LargestMagnitude(a.u), simd.LargestMagnitude(b.u)))
 	var sums squares
@@ -220,7 +234,8 @@ func (e *estimator) compare(a, b outcome) (difference Estimate) {
 		}
 		difference.ProbeError = max(difference.ProbeError, sums.relative(float64(max(1, lastB))*negligible*negligible))
 	}
-	return difference
+	excess := float64(e.ratio() - 1)
+	return Estimate{Error: difference.Error / excess, ProbeError: difference.ProbeError / excess}
 }
 
 // squares holds the squared norms of two vectors, and of their difference.

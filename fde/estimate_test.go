@@ -51,7 +51,7 @@ func TestTheEstimateIsNearTheErrorWithEveryKindOfField(t *testing.T) {
 			p.Axes, p.EndTime, p.Steps = []fde.Axis{axis}, 1, points/2
 			u, estimate := estimated(t, p)
 			wrong := math.Abs(u[points/2]/wave[points/2]*math.E - 1)
-			if ratio := estimate.Error / wrong; !(ratio > 0.1 && ratio < 10) || estimate.Warning() != "" {
+			if ratio := estimate.Error / wrong; !(ratio > 0.5 && ratio < 20) || estimate.Warning() != "" {
 				t.Errorf("%s on %d points: got %+v for an error of %.2g", name, points, estimate, wrong)
 			}
 		}

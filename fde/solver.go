@@ -10,7 +10,6 @@ import (
 	"github.com/tausolve/tausolve/internal/evolve/space"
 	"github.com/tausolve/tausolve/internal/evolve/stage"
 	"github.com/tausolve/tausolve/internal/kernel/guard"
-	"github.com/tausolve/tausolve/internal/solve/planner"
 	"github.com/tausolve/tausolve/krylov"
 )
 
@@ -32,11 +31,8 @@ type Solver struct {
 // Each equal step meets the options' tolerance, and is solved more tightly where the errors of many small
 // steps could otherwise add up to rival that of the scheme.
 func NewSolver(problem Problem, options tausolve.Options) (*Solver, error) {
-	if err := problem.checkWith(options); err != nil {
-		return nil, err
-	}
 	problem.Axes = slices.Clone(problem.Axes)
-	g, err := planner.NewGrid(problem.Shape(), options, problem.vectors())
+	g, err := problem.newGrid(options)
 	if err != nil {
 		return nil, err
 	}

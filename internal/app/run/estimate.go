@@ -66,7 +66,7 @@ func (r *Runner) estimate(ctx context.Context) error {
 		s.NoEstimate = "it was interrupted"
 		return outputs.Interrupted(" while estimating the error of a finished run")
 	case err != nil:
-		s.NoEstimate = "a run on half the points failed: " + err.Error()
+		s.NoEstimate = "a coarser run failed: " + err.Error()
 		doubt := "u may be inaccurate, and has"
 		if errors.Is(err, krylov.ErrMemory) {
 			doubt = "u has"

@@ -89,6 +89,37 @@ func TestPlausibleGridsAndStepsThatAreFarOffWarn(t *testing.T) {
 	}
 }
 
+func TestAPulseShorterThanAStepIsRight(t *testing.T) {
+	for _, key := range []string{"source", "reaction"} {
+		text := line(key+" = 'exp(-400*(x - 0.5)^2) * (t < 0.04)'\nend_time = 10\nsteps = 100",
+			"range = [0, 1], points = 199, alpha = 1.5, d_plus = 0.01, d_minus = 0.01")
+		if s := runSilently(t, text, Config{}); !(math.Abs(float64(s.Max)/0.003605-1) < 0.005) {
+			t.Errorf("as a %s: got %v", key, s)
+		}
+	}
+}
+
+func TestSwitchesThatCannotBeCountedAreWarnedOfOnce(t *testing.T) {
+	text := line("source = '1 + (sin(1e6*t) > 2*t)/1000'\nend_time = 1\nsteps = 20", slowAxis)
+	if _, warning, err := runText(t, text, Config{}); err != nil || strings.Count(warning, "p:1: source: u may be inaccurate") != 1 {
+		t.Errorf("got %v and the warning %q", err, warning)
+	}
+}
+
+const jumpingMedium = "initial = 'sin(pi*x)'\nend_time = 2\nsteps = 100\n" +
+	"axis = [{ range = [0, 1], points = 127, alpha = 1.1, d_plus = 'sin(8*pi*x) > 0 ? 1 : 0.01', d_minus = 'sin(8*pi*x) > 0 ? 0.01 : 1' }]"
+
+func TestTheMonotoneSchemeIsRightWhereTheDefaultIsNot(t *testing.T) {
+	s, _, err := runText(t, "scheme = 'monotone'\n"+jumpingMedium, Config{})
+	if err != nil || s.Min < 0 || !(math.Abs(float64(s.Max)/0.412-1) < 0.05) {
+		t.Errorf("got %v, %v", s, err)
+	}
+	s = runSilently(t, "scheme = 'monotone'\nexact = '(x^0.1 - x^1.1)/gamma(2.1)'\n"+plausible["sawtooth"].text, Config{})
+	if !(*s.MaxError < 0.05*s.Max) {
+		t.Errorf("got %v", s)
+	}
+}
+
 // With TAUSOLVE_SWEEP, examples on several axes are judged too, against four times the points.
 func TestExamplesAreSilentAndTheirEstimatesNearTheirErrors(t *testing.T) {
 	for _, path := range testkit.Must(filepath.Glob("../../../examples/*.toml")) {
@@ -141,9 +172,9 @@ func TestAProbeThatIsFarOffWarnsThoughUEndsRight(t *testing.T) {
 	}
 }
 
-// The coefficient is infinite at x = 0.5, which is a point of the companion's grid alone.
+// The coefficient is infinite at x = 1/9, which is a point of the companion's grid alone.
 func TestARunOutlivesItsCompanion(t *testing.T) {
-	text := line("end_time = 1\nsteps = 4\nsource = 1", "range = [0, 1], points = 14, alpha = 2, d_plus = 'abs(x - 0.5)^-0.1'")
+	text := line("end_time = 1\nsteps = 4\nsource = 1", "range = [0, 1], points = 16, alpha = 2, d_plus = 'abs(x - 1/9)^-0.1'")
 	out := filepath.Join(t.TempDir(), "u.npy")
 	config := Config{}
 	config.Out = out
@@ -152,7 +183,7 @@ func TestARunOutlivesItsCompanion(t *testing.T) {
 		!strings.Contains(warning, "may be inaccurate") || !strings.Contains(warning, "d_plus") {
 		t.Errorf("got %v, %v and the warning %q", s, err, warning)
 	}
-	if u := testkit.Must(arrayfile.Read(out)); len(u.Data) != 14 {
+	if u := testkit.Must(arrayfile.Read(out)); len(u.Data) != 16 {
 		t.Errorf("wrote %v", u)
 	}
 }

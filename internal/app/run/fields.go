@@ -21,6 +21,7 @@ type fields struct {
 	file        *problemfile.Problem
 	layout      slab.Layout
 	reading     arrayfile.Options
+	warn        func(error)
 	whole       [][]float64 // the coordinates along each axis
 	coordinates [][]float64 // those of the slab
 	pool        *workers.Pool
@@ -31,22 +32,6 @@ type fields struct {
 	arrays      map[problemfile.Value][]float64 // from files
 	fine        *fields                         // of the run itself, if these are its companion's
 	failure     error                           // of a formula that the solver called
-}
-
-// A role is what a field is used for.
-type role int
-
-const (
-	general     role = iota
-	coefficient      // never negative
-	source
-	initial    // used once, and so not worth a vector of its own
-	outline    // of the domain
-	everywhere // outside the domain too
-)
-
-func gridAxis(a problemfile.Axis) fde.Axis {
-	return fde.Axis{Low: a.Low, High: a.High, Points: a.Points, Alpha: a.Alpha, Tempering: a.Tempering.Number}
 }
 
 func newFields(file *problemfile.Problem, layout slab.Layout, threads int) *fields {
@@ -71,39 +56,31 @@ func (f *fields) locate() {
 
 func (f *fields) close() { f.pool.Close() }
 
-var dampings = map[problemfile.Damping]fde.Damping{
-	problemfile.DampingAuto: fde.DampingAuto,
-	problemfile.DampingOn:   fde.DampingOn,
-	problemfile.DampingOff:  fde.DampingOff,
-}
-
 // problem reads the arrays and evaluates what does not change. It is collective.
 func (f *fields) problem() (p fde.Problem, err error) {
 	file := f.file
-	p = fde.Problem{EndTime: file.EndTime, Steps: file.Steps, Scheme: fde.SecondOrder}
-	if file.Scheme == problemfile.FirstOrder {
-		p.Scheme = fde.FirstOrder
-	}
-	p.Damping = dampings[file.Damping]
-	p.Domain, err = f.domain()
+	domain, err := f.domain()
 	convert := func(v problemfile.Value, use role) (field fde.Field) {
 		if err == nil {
 			field, err = f.field(v, use)
 		}
 		return field
 	}
-	p.Source = f.sum(convert(file.Source, source), convert(file.Supply, source))
-	p.Boundary = convert(file.Boundary, everywhere)
-	p.Decay = convert(file.Decay, general)
-	p.Laplacian = fde.Laplacian{Order: file.Laplacian.Order, Coefficient: convert(file.Laplacian.Coefficient, coefficient)}
-	p.Initial = convert(file.Initial, initial)
-	for _, a := range file.Axes {
-		axis := gridAxis(a)
-		axis.DPlus = convert(a.DPlus, coefficient)
-		axis.DMinus = convert(a.DMinus, coefficient)
-		axis.Velocity = convert(a.Velocity, general)
-		p.Axes = append(p.Axes, axis)
-	}
+	p = assemble(file, func(v problemfile.Value, use role) fde.Field {
+		switch use {
+		case outline:
+			return domain
+		case source:
+			total := f.sum(convert(v, use), convert(file.Supply, use))
+			if file.Nonlinear { // a Reaction has no place for switches of its own
+				return f.withSwitches(total, v, file.Reaction)
+			}
+			return f.withSwitches(total, v, file.Supply)
+		case initial:
+			return convert(v, use)
+		}
+		return f.withSwitches(convert(v, use), v)
+	})
 	if err == nil && file.Nonlinear {
 		p.Reaction, err = f.reaction()
 	}

@@ -10,9 +10,8 @@ import (
 	"github.com/tausolve/tausolve/internal/app/outputs"
 	"github.com/tausolve/tausolve/internal/files/arrayfile"
 	"github.com/tausolve/tausolve/internal/files/problemfile"
-	"github.com/tausolve/tausolve/internal/kernel/memory"
+	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/kernel/workers"
-	"github.com/tausolve/tausolve/internal/solve/iterative"
 	"github.com/tausolve/tausolve/internal/solve/planner"
 	"github.com/tausolve/tausolve/krylov"
 )
@@ -39,18 +38,16 @@ func (c *Config) load() (file *problemfile.Problem, err error) {
 // prepare refuses all that can be refused without evaluating anything.
 func (r *Runner) prepare() (err error) {
 	team := r.Job.Team
-	if err = team.Agree(cmp.Or(r.checkOptions(), r.checkDistributable())); err != nil {
+	if err = team.Agree(cmp.Or(r.checkOptions(), r.checkSharedOutputs())); err != nil {
 		return err
 	}
-	shape := make([]int, len(r.file.Axes))
-	for i, axis := range r.file.Axes {
-		shape[i] = axis.Points
-	}
-	if r.layout, err = team.Divide(shape); err == nil {
-		err = team.Agree(memory.Require(r.vectors() * float64(r.layout.Len())))
+	r.Options.Cluster = krylov.Cluster(grid.NewHandle(team.Ranks))
+	problem := unevaluated(r.file)
+	if err = problem.Check(r.Options); err == nil {
+		r.layout, err = team.Divide(problem.Shape())
 	}
 	if err != nil {
-		return fmt.Errorf("%s: a grid of shape %v: %w", r.Problem, shape, err)
+		return fmt.Errorf("%s: %w", r.Problem, err)
 	}
 	r.saver = newSaver(r.Config, r.layout, r.file.Steady())
 	return team.Lead(r.checkOutputs)
@@ -69,8 +66,8 @@ func (r *Runner) checkOptions() error {
 	return cmp.Or(err, planner.Check(r.Options))
 }
 
-// checkDistributable names the first thing asked for that an MPI run cannot do.
-func (r *Runner) checkDistributable() error {
+// checkSharedOutputs names the first output that several processes cannot write together.
+func (r *Runner) checkSharedOutputs() error {
 	switch {
 	case !r.Job.Distributed():
 		return nil
@@ -80,54 +77,8 @@ func (r *Runner) checkDistributable() error {
 		return errors.New("an MPI run does not support --plot-residuals")
 	case r.Out != "" && !strings.EqualFold(filepath.Ext(r.Out), ".npy"):
 		return fmt.Errorf("%s: an MPI run writes only .npy, and does not support %q output", r.Out, filepath.Ext(r.Out))
-	case len(r.file.Axes) == 1:
-		return fmt.Errorf("%s: an MPI run needs at least two axes, and does not support one axis", r.Problem)
-	case r.file.Domain.Varies():
-		return r.file.Domain.Wrap(errors.New("an MPI run does not support a domain"))
-	case r.file.Laplacian.Order > 0:
-		return r.file.Laplacian.Coefficient.Wrap(errors.New("an MPI run does not support the fractional Laplacian"))
-	case r.file.Nonlinear:
-		return r.file.Reaction.Wrap(errors.New("an MPI run does not support a reaction that is not linear in u"))
-	}
-	for _, coefficient := range r.file.Coefficients() {
-		if coefficient.Varies() {
-			return coefficient.Wrap(errors.New("an MPI run does not support variable coefficients"))
-		}
 	}
 	return nil
-}
-
-// vectors estimates how many the run will hold. The solvers check their own needs exactly, but
-// only after the fields have been evaluated, which may itself be too much.
-func (r *Runner) vectors() float64 {
-	const (
-		steadyStepper, transientStepper = 3, 7
-		defaultRestart                  = 30
-	)
-	p, count, variable := r.file, iterative.DriverVectors-1+steadyStepper, r.file.Nonlinear
-	if !p.Steady() {
-		count += min(transientStepper-steadyStepper, p.Steps)
-	}
-	for _, v := range append(p.Coefficients(), p.Domain) {
-		if v.Varies() {
-			count, variable = count+1, true
-		}
-	}
-	for _, held := range []bool{
-		p.Source.Varies() && !p.Source.DependsOnTime(), p.Initial.Kind == problemfile.File,
-		p.Exact.Kind != problemfile.Absent, r.Resume != "",
-	} {
-		if held {
-			count++
-		}
-	}
-	if variable {
-		count += 2 + 2*len(p.Axes)
-	}
-	if variable || r.Options.Method == krylov.GMRES {
-		return float64(count) + float64(min(cmp.Or(r.Options.Restart, defaultRestart), r.layout.Points()))
-	}
-	return float64(count + iterative.MINRESVectors)
 }
 
 // inputs lists the files that the problem is read from.

@@ -20,8 +20,6 @@ import (
 	"github.com/tausolve/tausolve/internal/files/checkpoint"
 	"github.com/tausolve/tausolve/internal/files/problemfile"
 	"github.com/tausolve/tausolve/internal/files/slab"
-	"github.com/tausolve/tausolve/internal/kernel/grid"
-	"github.com/tausolve/tausolve/krylov"
 )
 
 // Config says what to solve and what to write.
@@ -114,7 +112,7 @@ func open(config Config, file *problemfile.Problem) (*Runner, error) {
 		return nil, err
 	}
 	r.fields = newFields(file, r.layout, r.Options.Threads)
-	r.fields.reading = r.Reading
+	r.fields.reading, r.fields.warn = r.Reading, r.warn
 	if err := r.plan(); err != nil {
 		r.Close()
 		return nil, err
@@ -183,7 +181,6 @@ func (r *Runner) plan() (err error) {
 	r.summary.Probes = Probes{file: r.file, Values: saved.Probes}
 	options := r.Options
 	options.History = r.PlotResiduals != ""
-	options.Cluster = krylov.Cluster(grid.NewHandle(r.layout.Ranks))
 	options.Monitor = func(iteration int, residual float64) { r.solveBar.Update(iteration, residual) }
 	options.Progress = func(done float64) { r.solveBar.Factorising(done) }
 	if r.solver, err = fde.NewSolver(r.problem, options); err != nil {

@@ -66,7 +66,7 @@ func (p *Problem) read(top table, axes []table) error {
 }
 
 func (p *Problem) readTop(t table) (err error) {
-	if p.Scheme, err = word(t, "scheme", SecondOrder, FirstOrder); err != nil {
+	if p.Scheme, err = word(t, "scheme", SecondOrder, FirstOrder, Monotone); err != nil {
 		return err
 	}
 	if p.Damping, err = word(t, "damping", DampingAuto, DampingOn, DampingOff); err != nil {
@@ -76,7 +76,7 @@ func (p *Problem) readTop(t table) (err error) {
 		return err
 	}
 	if p.Damping == DampingOn && (p.Scheme == FirstOrder || p.Steady()) {
-		return t.at("damping").errorf("only time steps of the second-order scheme are damped")
+		return t.at("damping").errorf("only time steps of the second-order scheme, or the monotone one, are damped")
 	}
 	for _, field := range []struct {
 		name  string

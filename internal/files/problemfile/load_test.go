@@ -150,7 +150,7 @@ var mistakes = map[string]string{
 	"```toml\n" + steady:              "Markdown",
 	"% note\n" + steady:               "starts with #",
 	"dt = 1\n" + steady:               `:1: unknown key "dt"; expected one of scheme, end_time`,
-	"scheme = 'third'\n" + steady:     `:1: scheme: expected "first-order" or "second-order", found "third"`,
+	"scheme = 'third'\n" + steady:     `:1: scheme: expected "first-order" or "monotone" or "second-order", found "third"`,
 	"scheme = [2]\n" + steady:         "found a list",
 	"steps = 3\n" + steady:            ":1: steps: expected end_time as well",
 	"end_time = 3\n" + steady:         ":1: end_time: expected steps as well",

@@ -88,6 +88,7 @@ type Scheme string
 const (
 	FirstOrder  Scheme = "first-order"
 	SecondOrder Scheme = "second-order"
+	Monotone    Scheme = "monotone"
 )
 
 // Kind says which field of a Value holds it.
