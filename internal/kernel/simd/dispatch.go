@@ -11,6 +11,10 @@ type (
 	productKernel func(z, factors *float64, count int)
 	scatterKernel func(dst, block, weights *float64, stride, rows int, beta float64)
 
+	// These two have one for real elements and one for complex.
+	levinsonKernels    [2]func(forward, backward, t, state *float64, count int)
+	convolutionKernels [2]func(dst, u, v *float64, depth int)
+
 	// These two are indexed by the number of vectors that they take, from 2 up.
 	dotsKernels       [widestGroup + 1]func(x, a, b, c, d *float64, n int) (xa, xb, xc, xd float64)
 	accumulateKernels [widestGroup + 1]func(dst, a, b, c, d *float64, n int, wa, wb, wc, wd float64) float64
@@ -41,6 +45,9 @@ type kernels struct {
 	tile               func(c, a, b *float64, cStride, aStride, depth int)
 
 	panelProduct, panelDots func(dst, panel, x *float64, rounds int)
+
+	levinsonStep        levinsonKernels
+	subtractConvolution convolutionKernels
 
 	forwardAcross, inverseAcross, filterAcross func(z, twiddles, spectrum, stages *float64, elements int)
 

@@ -65,6 +65,9 @@ var avx2 = kernels{
 	narrow: narrowAVX2,
 	widen:  widenAVX2,
 	single: &avx2Single,
+
+	levinsonStep:        levinsonKernels{levinsonStepAVX2, levinsonStepComplexAVX2},
+	subtractConvolution: convolutionKernels{subtractConvolutionAVX2, subtractConvolutionComplexAVX2},
 }
 
 var avx512 = kernels{
@@ -119,6 +122,9 @@ var avx512 = kernels{
 	narrow: narrowAVX512,
 	widen:  widenAVX512,
 	single: &avx512Single,
+
+	levinsonStep:        levinsonKernels{levinsonStepAVX512, levinsonStepComplexAVX512},
+	subtractConvolution: convolutionKernels{subtractConvolutionAVX512, subtractConvolutionComplexAVX512},
 }
 
 var avx2Single = kernels{

@@ -62,6 +62,9 @@ var neon = kernels{
 	narrow: narrowNEON,
 	widen:  widenNEON,
 	single: &neonSingle,
+
+	levinsonStep:        levinsonKernels{levinsonStepNEON, levinsonStepComplexNEON},
+	subtractConvolution: convolutionKernels{subtractConvolutionNEON, subtractConvolutionComplexNEON},
 }
 
 var neonSingle = kernels{

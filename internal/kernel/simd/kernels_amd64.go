@@ -153,6 +153,18 @@ func panelProductAVX2(dst *float64, panel *float64, x *float64, rounds int)
 func panelDotsAVX2(dst *float64, panel *float64, x *float64, rounds int)
 
 //go:noescape
+func levinsonStepAVX2(forward *float64, backward *float64, t *float64, state *float64, count int)
+
+//go:noescape
+func subtractConvolutionAVX2(dst *float64, u *float64, v *float64, depth int)
+
+//go:noescape
+func levinsonStepComplexAVX2(forward *float64, backward *float64, t *float64, state *float64, count int)
+
+//go:noescape
+func subtractConvolutionComplexAVX2(dst *float64, u *float64, v *float64, depth int)
+
+//go:noescape
 func forward2AVX512(z *float64, twiddles *float64, span int, count int, groups int)
 
 //go:noescape
@@ -310,6 +322,18 @@ func panelProductAVX512(dst *float64, panel *float64, x *float64, rounds int)
 
 //go:noescape
 func panelDotsAVX512(dst *float64, panel *float64, x *float64, rounds int)
+
+//go:noescape
+func levinsonStepAVX512(forward *float64, backward *float64, t *float64, state *float64, count int)
+
+//go:noescape
+func subtractConvolutionAVX512(dst *float64, u *float64, v *float64, depth int)
+
+//go:noescape
+func levinsonStepComplexAVX512(forward *float64, backward *float64, t *float64, state *float64, count int)
+
+//go:noescape
+func subtractConvolutionComplexAVX512(dst *float64, u *float64, v *float64, depth int)
 
 //go:noescape
 func gatherLinesAVX2(block *float64, src *float64, stride int, rows int)

@@ -4450,6 +4450,455 @@ loop59:
 	VZEROUPPER
 	RET
 
+// func levinsonStepAVX2(forward *float64, backward *float64, t *float64, state *float64, count int)
+// Requires: AVX, FMA3
+TEXT ·levinsonStepAVX2(SB), NOSPLIT, $0-40
+	MOVQ         forward+0(FP), AX
+	MOVQ         backward+8(FP), CX
+	MOVQ         state+24(FP), DX
+	MOVQ         t+16(FP), BX
+	MOVQ         count+32(FP), SI
+	IMUL3Q       $0x40, SI, DI
+	LEAQ         (BX)(DI*1), DI
+	VMOVUPD      (DX), Y0
+	VMOVUPD      constant8<>+0(SB), Y1
+	VSUBPD       64(DX), Y1, Y1
+	VDIVPD       Y0, Y1, Y0
+	VMOVUPD      (DX), Y1
+	VMOVUPD      constant8<>+0(SB), Y2
+	VSUBPD       128(DX), Y2, Y2
+	VDIVPD       Y1, Y2, Y1
+	VMOVUPD      constant8<>+0(SB), Y2
+	VMOVUPD      128(DX), Y3
+	VFNMADD231PD Y3, Y0, Y2
+	VMOVUPD      (DX), Y3
+	VSUBPD       Y2, Y3, Y2
+	VMOVUPD      Y2, (DX)
+	VMOVUPD      constant8<>+0(SB), Y2
+	VMOVUPD      constant8<>+0(SB), Y3
+	VMOVUPD      32(DX), Y4
+	VMOVUPD      constant8<>+0(SB), Y5
+	VSUBPD       96(DX), Y5, Y5
+	VDIVPD       Y4, Y5, Y4
+	VMOVUPD      32(DX), Y5
+	VMOVUPD      constant8<>+0(SB), Y6
+	VSUBPD       160(DX), Y6, Y6
+	VDIVPD       Y5, Y6, Y5
+	VMOVUPD      constant8<>+0(SB), Y6
+	VMOVUPD      160(DX), Y7
+	VFNMADD231PD Y7, Y4, Y6
+	VMOVUPD      32(DX), Y7
+	VSUBPD       Y6, Y7, Y6
+	VMOVUPD      Y6, 32(DX)
+	VMOVUPD      constant8<>+0(SB), Y6
+	VMOVUPD      constant8<>+0(SB), Y7
+
+loop60:
+	VMOVUPD      (AX), Y8
+	VMOVUPD      (CX), Y9
+	VFNMADD231PD Y9, Y0, Y8
+	VMOVUPD      (CX), Y9
+	VMOVUPD      (AX), Y10
+	VFNMADD231PD Y10, Y1, Y9
+	VMOVUPD      Y8, (AX)
+	VMOVUPD      Y9, (CX)
+	VMOVUPD      (DI), Y10
+	VFNMADD231PD Y10, Y8, Y2
+	VMOVUPD      -64(BX), Y8
+	VFNMADD231PD Y8, Y9, Y3
+	VMOVUPD      32(AX), Y8
+	VMOVUPD      32(CX), Y9
+	VFNMADD231PD Y9, Y4, Y8
+	VMOVUPD      32(CX), Y9
+	VMOVUPD      32(AX), Y10
+	VFNMADD231PD Y10, Y5, Y9
+	VMOVUPD      Y8, 32(AX)
+	VMOVUPD      Y9, 32(CX)
+	VMOVUPD      32(DI), Y10
+	VFNMADD231PD Y10, Y8, Y6
+	VMOVUPD      -32(BX), Y8
+	VFNMADD231PD Y8, Y9, Y7
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	ADDQ         $-64, DI
+	ADDQ         $-64, BX
+	DECQ         SI
+	JNZ          loop60
+	VMOVUPD      Y2, 64(DX)
+	VMOVUPD      Y3, 128(DX)
+	VMOVUPD      Y6, 96(DX)
+	VMOVUPD      Y7, 160(DX)
+	VZEROUPPER
+	RET
+
+// func subtractConvolutionAVX2(dst *float64, u *float64, v *float64, depth int)
+// Requires: AVX, FMA3
+TEXT ·subtractConvolutionAVX2(SB), NOSPLIT, $0-32
+	MOVQ    dst+0(FP), AX
+	MOVQ    u+8(FP), CX
+	MOVQ    v+16(FP), DX
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	VMOVUPD 128(AX), Y4
+	VMOVUPD 160(AX), Y5
+	VMOVUPD 192(AX), Y6
+	VMOVUPD 224(AX), Y7
+	MOVQ    depth+24(FP), BX
+
+loop61:
+	VMOVUPD      (DX), Y8
+	VMOVUPD      (CX), Y9
+	VFNMADD231PD Y9, Y8, Y0
+	VMOVUPD      64(CX), Y9
+	VFNMADD231PD Y9, Y8, Y2
+	VMOVUPD      128(CX), Y9
+	VFNMADD231PD Y9, Y8, Y4
+	VMOVUPD      192(CX), Y9
+	VFNMADD231PD Y9, Y8, Y6
+	VMOVUPD      32(DX), Y8
+	VMOVUPD      32(CX), Y9
+	VFNMADD231PD Y9, Y8, Y1
+	VMOVUPD      96(CX), Y9
+	VFNMADD231PD Y9, Y8, Y3
+	VMOVUPD      160(CX), Y9
+	VFNMADD231PD Y9, Y8, Y5
+	VMOVUPD      224(CX), Y9
+	VFNMADD231PD Y9, Y8, Y7
+	ADDQ         $+64, DX
+	ADDQ         $-64, CX
+	DECQ         BX
+	JNZ          loop61
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPD      Y4, 128(AX)
+	VMOVUPD      Y5, 160(AX)
+	VMOVUPD      Y6, 192(AX)
+	VMOVUPD      Y7, 224(AX)
+	VZEROUPPER
+	RET
+
+// func levinsonStepComplexAVX2(forward *float64, backward *float64, t *float64, state *float64, count int)
+// Requires: AVX, FMA3
+TEXT ·levinsonStepComplexAVX2(SB), NOSPLIT, $0-40
+	MOVQ         forward+0(FP), AX
+	MOVQ         backward+8(FP), CX
+	MOVQ         state+24(FP), DX
+	MOVQ         t+16(FP), BX
+	MOVQ         count+32(FP), SI
+	IMUL3Q       $0x80, SI, DI
+	LEAQ         (BX)(DI*1), DI
+	VMOVUPD      (DX), Y0
+	VMOVUPD      64(DX), Y1
+	VMULPD       Y0, Y0, Y2
+	VFMADD231PD  Y1, Y1, Y2
+	VDIVPD       Y2, Y0, Y0
+	VMOVUPD      constant8<>+0(SB), Y3
+	VSUBPD       Y1, Y3, Y1
+	VDIVPD       Y2, Y1, Y1
+	VMOVUPD      constant8<>+0(SB), Y2
+	VMOVUPD      constant8<>+0(SB), Y3
+	VMOVUPD      128(DX), Y4
+	VFNMADD231PD Y4, Y0, Y2
+	VFNMADD231PD Y4, Y1, Y3
+	VMOVUPD      192(DX), Y4
+	VFNMADD231PD Y4, Y0, Y3
+	VFMADD231PD  Y4, Y1, Y2
+	VMOVUPD      (DX), Y0
+	VMOVUPD      64(DX), Y1
+	VMULPD       Y0, Y0, Y4
+	VFMADD231PD  Y1, Y1, Y4
+	VDIVPD       Y4, Y0, Y0
+	VMOVUPD      constant8<>+0(SB), Y5
+	VSUBPD       Y1, Y5, Y1
+	VDIVPD       Y4, Y1, Y1
+	VMOVUPD      constant8<>+0(SB), Y4
+	VMOVUPD      constant8<>+0(SB), Y5
+	VMOVUPD      256(DX), Y6
+	VFNMADD231PD Y6, Y0, Y4
+	VFNMADD231PD Y6, Y1, Y5
+	VMOVUPD      320(DX), Y6
+	VFNMADD231PD Y6, Y0, Y5
+	VFMADD231PD  Y6, Y1, Y4
+	VMOVUPD      constant8<>+0(SB), Y0
+	VMOVUPD      constant8<>+0(SB), Y1
+	VMOVUPD      256(DX), Y6
+	VFNMADD231PD Y6, Y2, Y0
+	VFNMADD231PD Y6, Y3, Y1
+	VMOVUPD      320(DX), Y6
+	VFNMADD231PD Y6, Y2, Y1
+	VFMADD231PD  Y6, Y3, Y0
+	VMOVUPD      (DX), Y6
+	VMOVUPD      64(DX), Y7
+	VSUBPD       Y0, Y6, Y0
+	VSUBPD       Y1, Y7, Y1
+	VMOVUPD      Y0, (DX)
+	VMOVUPD      Y1, 64(DX)
+	VMOVUPD      constant8<>+0(SB), Y0
+	VMOVUPD      constant8<>+0(SB), Y1
+	VMOVUPD      constant8<>+0(SB), Y6
+	VMOVUPD      constant8<>+0(SB), Y7
+
+loop62:
+	VMOVUPD      (AX), Y8
+	VMOVUPD      64(AX), Y9
+	VMOVUPD      (CX), Y10
+	VFNMADD231PD Y10, Y2, Y8
+	VFNMADD231PD Y10, Y3, Y9
+	VMOVUPD      64(CX), Y10
+	VFNMADD231PD Y10, Y2, Y9
+	VFMADD231PD  Y10, Y3, Y8
+	VMOVUPD      (CX), Y10
+	VMOVUPD      64(CX), Y11
+	VMOVUPD      (AX), Y12
+	VFNMADD231PD Y12, Y4, Y10
+	VFNMADD231PD Y12, Y5, Y11
+	VMOVUPD      64(AX), Y12
+	VFNMADD231PD Y12, Y4, Y11
+	VFMADD231PD  Y12, Y5, Y10
+	VMOVUPD      Y8, (AX)
+	VMOVUPD      Y9, 64(AX)
+	VMOVUPD      Y10, (CX)
+	VMOVUPD      Y11, 64(CX)
+	VMOVUPD      (DI), Y12
+	VFNMADD231PD Y12, Y8, Y0
+	VFNMADD231PD Y12, Y9, Y1
+	VMOVUPD      64(DI), Y12
+	VFNMADD231PD Y12, Y8, Y1
+	VFMADD231PD  Y12, Y9, Y0
+	VMOVUPD      -128(BX), Y8
+	VFNMADD231PD Y8, Y10, Y6
+	VFNMADD231PD Y8, Y11, Y7
+	VMOVUPD      -64(BX), Y8
+	VFNMADD231PD Y8, Y10, Y7
+	VFMADD231PD  Y8, Y11, Y6
+	ADDQ         $+128, AX
+	ADDQ         $+128, CX
+	ADDQ         $-128, DI
+	ADDQ         $-128, BX
+	DECQ         SI
+	JNZ          loop62
+	VMOVUPD      Y0, 128(DX)
+	VMOVUPD      Y1, 192(DX)
+	VMOVUPD      Y6, 256(DX)
+	VMOVUPD      Y7, 320(DX)
+	MOVQ         forward+0(FP), AX
+	MOVQ         backward+8(FP), CX
+	MOVQ         state+24(FP), DX
+	MOVQ         t+16(FP), BX
+	MOVQ         count+32(FP), SI
+	IMUL3Q       $0x80, SI, DI
+	LEAQ         (BX)(DI*1), DI
+	VMOVUPD      32(DX), Y0
+	VMOVUPD      96(DX), Y1
+	VMULPD       Y0, Y0, Y2
+	VFMADD231PD  Y1, Y1, Y2
+	VDIVPD       Y2, Y0, Y0
+	VMOVUPD      constant8<>+0(SB), Y3
+	VSUBPD       Y1, Y3, Y1
+	VDIVPD       Y2, Y1, Y1
+	VMOVUPD      constant8<>+0(SB), Y2
+	VMOVUPD      constant8<>+0(SB), Y3
+	VMOVUPD      160(DX), Y4
+	VFNMADD231PD Y4, Y0, Y2
+	VFNMADD231PD Y4, Y1, Y3
+	VMOVUPD      224(DX), Y4
+	VFNMADD231PD Y4, Y0, Y3
+	VFMADD231PD  Y4, Y1, Y2
+	VMOVUPD      32(DX), Y0
+	VMOVUPD      96(DX), Y1
+	VMULPD       Y0, Y0, Y4
+	VFMADD231PD  Y1, Y1, Y4
+	VDIVPD       Y4, Y0, Y0
+	VMOVUPD      constant8<>+0(SB), Y5
+	VSUBPD       Y1, Y5, Y1
+	VDIVPD       Y4, Y1, Y1
+	VMOVUPD      constant8<>+0(SB), Y4
+	VMOVUPD      constant8<>+0(SB), Y5
+	VMOVUPD      288(DX), Y6
+	VFNMADD231PD Y6, Y0, Y4
+	VFNMADD231PD Y6, Y1, Y5
+	VMOVUPD      352(DX), Y6
+	VFNMADD231PD Y6, Y0, Y5
+	VFMADD231PD  Y6, Y1, Y4
+	VMOVUPD      constant8<>+0(SB), Y0
+	VMOVUPD      constant8<>+0(SB), Y1
+	VMOVUPD      288(DX), Y6
+	VFNMADD231PD Y6, Y2, Y0
+	VFNMADD231PD Y6, Y3, Y1
+	VMOVUPD      352(DX), Y6
+	VFNMADD231PD Y6, Y2, Y1
+	VFMADD231PD  Y6, Y3, Y0
+	VMOVUPD      32(DX), Y6
+	VMOVUPD      96(DX), Y7
+	VSUBPD       Y0, Y6, Y0
+	VSUBPD       Y1, Y7, Y1
+	VMOVUPD      Y0, 32(DX)
+	VMOVUPD      Y1, 96(DX)
+	VMOVUPD      constant8<>+0(SB), Y0
+	VMOVUPD      constant8<>+0(SB), Y1
+	VMOVUPD      constant8<>+0(SB), Y6
+	VMOVUPD      constant8<>+0(SB), Y7
+
+loop63:
+	VMOVUPD      32(AX), Y8
+	VMOVUPD      96(AX), Y9
+	VMOVUPD      32(CX), Y10
+	VFNMADD231PD Y10, Y2, Y8
+	VFNMADD231PD Y10, Y3, Y9
+	VMOVUPD      96(CX), Y10
+	VFNMADD231PD Y10, Y2, Y9
+	VFMADD231PD  Y10, Y3, Y8
+	VMOVUPD      32(CX), Y10
+	VMOVUPD      96(CX), Y11
+	VMOVUPD      32(AX), Y12
+	VFNMADD231PD Y12, Y4, Y10
+	VFNMADD231PD Y12, Y5, Y11
+	VMOVUPD      96(AX), Y12
+	VFNMADD231PD Y12, Y4, Y11
+	VFMADD231PD  Y12, Y5, Y10
+	VMOVUPD      Y8, 32(AX)
+	VMOVUPD      Y9, 96(AX)
+	VMOVUPD      Y10, 32(CX)
+	VMOVUPD      Y11, 96(CX)
+	VMOVUPD      32(DI), Y12
+	VFNMADD231PD Y12, Y8, Y0
+	VFNMADD231PD Y12, Y9, Y1
+	VMOVUPD      96(DI), Y12
+	VFNMADD231PD Y12, Y8, Y1
+	VFMADD231PD  Y12, Y9, Y0
+	VMOVUPD      -96(BX), Y8
+	VFNMADD231PD Y8, Y10, Y6
+	VFNMADD231PD Y8, Y11, Y7
+	VMOVUPD      -32(BX), Y8
+	VFNMADD231PD Y8, Y10, Y7
+	VFMADD231PD  Y8, Y11, Y6
+	ADDQ         $+128, AX
+	ADDQ         $+128, CX
+	ADDQ         $-128, DI
+	ADDQ         $-128, BX
+	DECQ         SI
+	JNZ          loop63
+	VMOVUPD      Y0, 160(DX)
+	VMOVUPD      Y1, 224(DX)
+	VMOVUPD      Y6, 288(DX)
+	VMOVUPD      Y7, 352(DX)
+	VZEROUPPER
+	RET
+
+// func subtractConvolutionComplexAVX2(dst *float64, u *float64, v *float64, depth int)
+// Requires: AVX, FMA3
+TEXT ·subtractConvolutionComplexAVX2(SB), NOSPLIT, $0-32
+	MOVQ    dst+0(FP), AX
+	MOVQ    u+8(FP), CX
+	MOVQ    v+16(FP), DX
+	VMOVUPD (AX), Y0
+	VMOVUPD 64(AX), Y1
+	VMOVUPD 128(AX), Y2
+	VMOVUPD 192(AX), Y3
+	VMOVUPD 256(AX), Y4
+	VMOVUPD 320(AX), Y5
+	VMOVUPD 384(AX), Y6
+	VMOVUPD 448(AX), Y7
+	MOVQ    depth+24(FP), BX
+
+loop64:
+	VMOVUPD      (DX), Y8
+	VMOVUPD      64(DX), Y9
+	VMOVUPD      (CX), Y10
+	VFNMADD231PD Y10, Y8, Y0
+	VFNMADD231PD Y10, Y9, Y1
+	VMOVUPD      64(CX), Y10
+	VFNMADD231PD Y10, Y8, Y1
+	VFMADD231PD  Y10, Y9, Y0
+	VMOVUPD      128(CX), Y10
+	VFNMADD231PD Y10, Y8, Y2
+	VFNMADD231PD Y10, Y9, Y3
+	VMOVUPD      192(CX), Y10
+	VFNMADD231PD Y10, Y8, Y3
+	VFMADD231PD  Y10, Y9, Y2
+	VMOVUPD      256(CX), Y10
+	VFNMADD231PD Y10, Y8, Y4
+	VFNMADD231PD Y10, Y9, Y5
+	VMOVUPD      320(CX), Y10
+	VFNMADD231PD Y10, Y8, Y5
+	VFMADD231PD  Y10, Y9, Y4
+	VMOVUPD      384(CX), Y10
+	VFNMADD231PD Y10, Y8, Y6
+	VFNMADD231PD Y10, Y9, Y7
+	VMOVUPD      448(CX), Y10
+	VFNMADD231PD Y10, Y8, Y7
+	VFMADD231PD  Y10, Y9, Y6
+	ADDQ         $+128, DX
+	ADDQ         $-128, CX
+	DECQ         BX
+	JNZ          loop64
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 64(AX)
+	VMOVUPD      Y2, 128(AX)
+	VMOVUPD      Y3, 192(AX)
+	VMOVUPD      Y4, 256(AX)
+	VMOVUPD      Y5, 320(AX)
+	VMOVUPD      Y6, 384(AX)
+	VMOVUPD      Y7, 448(AX)
+	MOVQ         dst+0(FP), AX
+	MOVQ         u+8(FP), CX
+	MOVQ         v+16(FP), DX
+	VMOVUPD      32(AX), Y0
+	VMOVUPD      96(AX), Y1
+	VMOVUPD      160(AX), Y2
+	VMOVUPD      224(AX), Y3
+	VMOVUPD      288(AX), Y4
+	VMOVUPD      352(AX), Y5
+	VMOVUPD      416(AX), Y6
+	VMOVUPD      480(AX), Y7
+	MOVQ         depth+24(FP), BX
+
+loop65:
+	VMOVUPD      32(DX), Y8
+	VMOVUPD      96(DX), Y9
+	VMOVUPD      32(CX), Y10
+	VFNMADD231PD Y10, Y8, Y0
+	VFNMADD231PD Y10, Y9, Y1
+	VMOVUPD      96(CX), Y10
+	VFNMADD231PD Y10, Y8, Y1
+	VFMADD231PD  Y10, Y9, Y0
+	VMOVUPD      160(CX), Y10
+	VFNMADD231PD Y10, Y8, Y2
+	VFNMADD231PD Y10, Y9, Y3
+	VMOVUPD      224(CX), Y10
+	VFNMADD231PD Y10, Y8, Y3
+	VFMADD231PD  Y10, Y9, Y2
+	VMOVUPD      288(CX), Y10
+	VFNMADD231PD Y10, Y8, Y4
+	VFNMADD231PD Y10, Y9, Y5
+	VMOVUPD      352(CX), Y10
+	VFNMADD231PD Y10, Y8, Y5
+	VFMADD231PD  Y10, Y9, Y4
+	VMOVUPD      416(CX), Y10
+	VFNMADD231PD Y10, Y8, Y6
+	VFNMADD231PD Y10, Y9, Y7
+	VMOVUPD      480(CX), Y10
+	VFNMADD231PD Y10, Y8, Y7
+	VFMADD231PD  Y10, Y9, Y6
+	ADDQ         $+128, DX
+	ADDQ         $-128, CX
+	DECQ         BX
+	JNZ          loop65
+	VMOVUPD      Y0, 32(AX)
+	VMOVUPD      Y1, 96(AX)
+	VMOVUPD      Y2, 160(AX)
+	VMOVUPD      Y3, 224(AX)
+	VMOVUPD      Y4, 288(AX)
+	VMOVUPD      Y5, 352(AX)
+	VMOVUPD      Y6, 416(AX)
+	VMOVUPD      Y7, 480(AX)
+	VZEROUPPER
+	RET
+
 // func forward2AVX512(z *float64, twiddles *float64, span int, count int, groups int)
 // Requires: AVX, AVX512F
 TEXT ·forward2AVX512(SB), NOSPLIT, $0-40
@@ -4460,11 +4909,11 @@ TEXT ·forward2AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x01, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop60:
+loop66:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop61:
+loop67:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -4486,10 +4935,10 @@ loop61:
 	ADDQ         $+128, CX
 	ADDQ         $+16, SI
 	DECQ         DI
-	JNZ          loop61
+	JNZ          loop67
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop60
+	JNZ          loop66
 	VZEROUPPER
 	RET
 
@@ -4503,11 +4952,11 @@ TEXT ·inverse2AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x01, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop62:
+loop68:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop63:
+loop69:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -4529,10 +4978,10 @@ loop63:
 	ADDQ         $+128, CX
 	ADDQ         $+16, SI
 	DECQ         DI
-	JNZ          loop63
+	JNZ          loop69
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop62
+	JNZ          loop68
 	VZEROUPPER
 	RET
 
@@ -4543,7 +4992,7 @@ TEXT ·filter2AVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop64:
+loop70:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -4575,7 +5024,7 @@ loop64:
 	ADDQ         $+256, AX
 	ADDQ         $+32, CX
 	DECQ         DX
-	JNZ          loop64
+	JNZ          loop70
 	VZEROUPPER
 	RET
 
@@ -4589,11 +5038,11 @@ TEXT ·forward3AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x02, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop65:
+loop71:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop66:
+loop72:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -4639,10 +5088,10 @@ loop66:
 	ADDQ         $+128, CX
 	ADDQ         $+32, SI
 	DECQ         DI
-	JNZ          loop66
+	JNZ          loop72
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop65
+	JNZ          loop71
 	VZEROUPPER
 	RET
 
@@ -4656,11 +5105,11 @@ TEXT ·inverse3AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x02, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop67:
+loop73:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop68:
+loop74:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -4706,10 +5155,10 @@ loop68:
 	ADDQ         $+128, CX
 	ADDQ         $+32, SI
 	DECQ         DI
-	JNZ          loop68
+	JNZ          loop74
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop67
+	JNZ          loop73
 	VZEROUPPER
 	RET
 
@@ -4720,7 +5169,7 @@ TEXT ·filter3AVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop69:
+loop75:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -4790,7 +5239,7 @@ loop69:
 	ADDQ         $+384, AX
 	ADDQ         $+48, CX
 	DECQ         DX
-	JNZ          loop69
+	JNZ          loop75
 	VZEROUPPER
 	RET
 
@@ -4804,11 +5253,11 @@ TEXT ·forward4AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x03, AX, BX
 	MOVQ   groups+32(FP), SI
 
-loop70:
+loop76:
 	MOVQ twiddles+8(FP), DI
 	MOVQ count+24(FP), R8
 
-loop71:
+loop77:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -4862,10 +5311,10 @@ loop71:
 	ADDQ         $+128, CX
 	ADDQ         $+48, DI
 	DECQ         R8
-	JNZ          loop71
+	JNZ          loop77
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          loop70
+	JNZ          loop76
 	VZEROUPPER
 	RET
 
@@ -4879,11 +5328,11 @@ TEXT ·inverse4AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x03, AX, BX
 	MOVQ   groups+32(FP), SI
 
-loop72:
+loop78:
 	MOVQ twiddles+8(FP), DI
 	MOVQ count+24(FP), R8
 
-loop73:
+loop79:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -4937,10 +5386,10 @@ loop73:
 	ADDQ         $+128, CX
 	ADDQ         $+48, DI
 	DECQ         R8
-	JNZ          loop73
+	JNZ          loop79
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          loop72
+	JNZ          loop78
 	VZEROUPPER
 	RET
 
@@ -4951,7 +5400,7 @@ TEXT ·filter4AVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop74:
+loop80:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -5027,7 +5476,7 @@ loop74:
 	ADDQ         $+512, AX
 	ADDQ         $+64, CX
 	DECQ         DX
-	JNZ          loop74
+	JNZ          loop80
 	VZEROUPPER
 	RET
 
@@ -5042,11 +5491,11 @@ TEXT ·forward5AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x04, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop75:
+loop81:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop76:
+loop82:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -5137,11 +5586,11 @@ loop76:
 	ADDQ         $+128, BX
 	ADDQ         $+64, R8
 	DECQ         R9
-	JNZ          loop76
+	JNZ          loop82
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop75
+	JNZ          loop81
 	VZEROUPPER
 	RET
 
@@ -5156,11 +5605,11 @@ TEXT ·inverse5AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x04, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop77:
+loop83:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop78:
+loop84:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -5251,11 +5700,11 @@ loop78:
 	ADDQ         $+128, BX
 	ADDQ         $+64, R8
 	DECQ         R9
-	JNZ          loop78
+	JNZ          loop84
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop77
+	JNZ          loop83
 	VZEROUPPER
 	RET
 
@@ -5266,7 +5715,7 @@ TEXT ·filter5AVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop79:
+loop85:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -5404,7 +5853,7 @@ loop79:
 	ADDQ         $+640, AX
 	ADDQ         $+80, CX
 	DECQ         DX
-	JNZ          loop79
+	JNZ          loop85
 	VZEROUPPER
 	RET
 
@@ -5419,11 +5868,11 @@ TEXT ·forward8AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x07, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop80:
+loop86:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop81:
+loop87:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -5558,11 +6007,11 @@ loop81:
 	ADDQ         $+128, BX
 	ADDQ         $+112, R8
 	DECQ         R9
-	JNZ          loop81
+	JNZ          loop87
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop80
+	JNZ          loop86
 	VZEROUPPER
 	RET
 
@@ -5587,11 +6036,11 @@ TEXT ·inverse8AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x07, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop82:
+loop88:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop83:
+loop89:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -5726,11 +6175,11 @@ loop83:
 	ADDQ         $+128, BX
 	ADDQ         $+112, R8
 	DECQ         R9
-	JNZ          loop83
+	JNZ          loop89
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop82
+	JNZ          loop88
 	VZEROUPPER
 	RET
 
@@ -5741,7 +6190,7 @@ TEXT ·filter8AVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop84:
+loop90:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -5937,7 +6386,7 @@ loop84:
 	ADDQ         $+1024, AX
 	ADDQ         $+128, CX
 	DECQ         DX
-	JNZ          loop84
+	JNZ          loop90
 	VZEROUPPER
 	RET
 
@@ -5957,7 +6406,7 @@ TEXT ·twistForwardAVX512(SB), NOSPLIT, $0-32
 	MOVQ   table+16(FP), R10
 	MOVQ   span+24(FP), R11
 
-loop85:
+loop91:
 	VMOVUPD      (SI), Z0
 	VBROADCASTSD (R10), Z1
 	VBROADCASTSD 8(R10), Z2
@@ -6118,7 +6567,7 @@ loop85:
 	ADDQ         $+64, R9
 	ADDQ         $+240, R10
 	DECQ         R11
-	JNZ          loop85
+	JNZ          loop91
 	VZEROUPPER
 	RET
 
@@ -6138,7 +6587,7 @@ TEXT ·inverseUntwistAVX512(SB), NOSPLIT, $0-32
 	MOVQ   table+16(FP), R10
 	MOVQ   span+24(FP), R11
 
-loop86:
+loop92:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (AX)(CX*1), Z2
@@ -6299,7 +6748,7 @@ loop86:
 	ADDQ         $+64, R9
 	ADDQ         $+240, R10
 	DECQ         R11
-	JNZ          loop86
+	JNZ          loop92
 	VZEROUPPER
 	RET
 
@@ -6318,7 +6767,7 @@ TEXT ·foldForwardAVX512(SB), NOSPLIT, $0-56
 	MOVQ   oddDown+32(FP), R10
 	MOVQ   span+48(FP), R11
 
-loop87:
+loop93:
 	VMOVUPD      (R9)(DX*1), Z0
 	VMOVUPD      64(R9)(DX*1), Z1
 	VSUBPD       64(R10)(DX*1), Z1, Z1
@@ -6473,7 +6922,7 @@ loop87:
 	ADDQ         $-128, R10
 	ADDQ         $+112, SI
 	DECQ         R11
-	JNZ          loop87
+	JNZ          loop93
 	VZEROUPPER
 	RET
 
@@ -6486,7 +6935,7 @@ TEXT ·forwardAcrossAVX512(SB), NOSPLIT, $0-40
 	MOVQ stages+24(FP), BX
 	MOVQ elements+32(FP), SI
 
-loop88:
+loop94:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (CX), Z2
@@ -6525,7 +6974,7 @@ loop88:
 	ADDQ         $+128, CX
 	ADDQ         $+128, DX
 	DECQ         SI
-	JNZ          loop88
+	JNZ          loop94
 	VZEROUPPER
 	RET
 
@@ -6538,7 +6987,7 @@ TEXT ·inverseAcrossAVX512(SB), NOSPLIT, $0-40
 	MOVQ stages+24(FP), BX
 	MOVQ elements+32(FP), SI
 
-loop89:
+loop95:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VPERMPD      $0x4e, Z0, Z2
@@ -6577,7 +7026,7 @@ loop89:
 	ADDQ         $+128, CX
 	ADDQ         $+128, DX
 	DECQ         SI
-	JNZ          loop89
+	JNZ          loop95
 	VZEROUPPER
 	RET
 
@@ -6590,7 +7039,7 @@ TEXT ·filterAcrossAVX512(SB), NOSPLIT, $0-40
 	MOVQ stages+24(FP), BX
 	MOVQ elements+32(FP), SI
 
-loop90:
+loop96:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (CX), Z2
@@ -6665,7 +7114,7 @@ loop90:
 	ADDQ         $+128, CX
 	ADDQ         $+128, DX
 	DECQ         SI
-	JNZ          loop90
+	JNZ          loop96
 	VZEROUPPER
 	RET
 
@@ -6677,7 +7126,7 @@ TEXT ·twistAVX512(SB), NOSPLIT, $0-32
 	MOVQ factors+16(FP), DX
 	MOVQ rows+24(FP), BX
 
-loop91:
+loop97:
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD 8(DX), Z1
 	VMOVUPD      (CX), Z2
@@ -6689,7 +7138,7 @@ loop91:
 	ADDQ         $+64, CX
 	ADDQ         $+16, DX
 	DECQ         BX
-	JNZ          loop91
+	JNZ          loop97
 	VZEROUPPER
 	RET
 
@@ -6701,7 +7150,7 @@ TEXT ·untwistAVX512(SB), NOSPLIT, $0-32
 	MOVQ factors+16(FP), DX
 	MOVQ rows+24(FP), BX
 
-loop92:
+loop98:
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD 8(DX), Z1
 	VMULPD       (AX), Z0, Z0
@@ -6711,7 +7160,7 @@ loop92:
 	ADDQ         $+64, CX
 	ADDQ         $+16, DX
 	DECQ         BX
-	JNZ          loop92
+	JNZ          loop98
 	VZEROUPPER
 	RET
 
@@ -6724,7 +7173,7 @@ TEXT ·foldAVX512(SB), NOSPLIT, $0-40
 	MOVQ odd+24(FP), BX
 	MOVQ rows+32(FP), SI
 
-loop93:
+loop99:
 	VMOVUPD (DX), Z0
 	VMOVUPD (BX), Z1
 	VADDPD  Z1, Z0, Z2
@@ -6736,7 +7185,7 @@ loop93:
 	ADDQ    $+64, BX
 	ADDQ    $-64, CX
 	DECQ    SI
-	JNZ     loop93
+	JNZ     loop99
 	VZEROUPPER
 	RET
 
@@ -6753,7 +7202,7 @@ TEXT ·unfoldAVX512(SB), NOSPLIT, $0-72
 	MOVQ gain+56(FP), R9
 	MOVQ rows+64(FP), R10
 
-loop94:
+loop100:
 	VMOVUPD      (BX), Z0
 	VMOVUPD      (SI), Z1
 	VMOVUPD      (AX), Z2
@@ -6780,7 +7229,7 @@ loop94:
 	ADDQ         $+8, R8
 	ADDQ         $+8, R9
 	DECQ         R10
-	JNZ          loop94
+	JNZ          loop100
 	VZEROUPPER
 	RET
 
@@ -6793,7 +7242,7 @@ TEXT ·foldLineAVX512(SB), NOSPLIT, $0-40
 	MOVQ odd+24(FP), BX
 	MOVQ rows+32(FP), SI
 
-loop95:
+loop101:
 	VMOVUPD    (DX), Z0
 	VMOVUPD    (BX), Z1
 	VADDPD     Z1, Z0, Z2
@@ -6807,7 +7256,7 @@ loop95:
 	ADDQ       $+64, BX
 	ADDQ       $-64, CX
 	DECQ       SI
-	JNZ        loop95
+	JNZ        loop101
 	VZEROUPPER
 	RET
 
@@ -6824,7 +7273,7 @@ TEXT ·unfoldLineAVX512(SB), NOSPLIT, $0-72
 	MOVQ gain+56(FP), R9
 	MOVQ rows+64(FP), R10
 
-loop96:
+loop102:
 	VMOVUPD      (BX), Z0
 	VMOVUPD      (SI), Z1
 	VPERMPD      $0x1b, Z1, Z1
@@ -6853,7 +7302,7 @@ loop96:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R9
 	DECQ         R10
-	JNZ          loop96
+	JNZ          loop102
 	VZEROUPPER
 	RET
 
@@ -6867,7 +7316,7 @@ TEXT ·untangleAVX512(SB), NOSPLIT, $0-48
 	MOVQ weights+32(FP), SI
 	MOVQ rows+40(FP), DI
 
-loop97:
+loop103:
 	MOVLQSX      (BX), R8
 	SHLQ         $0x07, R8
 	MOVLQSX      4(BX), R9
@@ -6896,7 +7345,7 @@ loop97:
 	ADDQ         $+8, BX
 	ADDQ         $+48, SI
 	DECQ         DI
-	JNZ          loop97
+	JNZ          loop103
 	VZEROUPPER
 	RET
 
@@ -6907,7 +7356,7 @@ TEXT ·multiplyAVX512(SB), NOSPLIT, $0-24
 	MOVQ factors+8(FP), CX
 	MOVQ elements+16(FP), DX
 
-loop98:
+loop104:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (CX), Z2
@@ -6921,7 +7370,7 @@ loop98:
 	ADDQ         $+128, AX
 	ADDQ         $+128, CX
 	DECQ         DX
-	JNZ          loop98
+	JNZ          loop104
 	VZEROUPPER
 	RET
 
@@ -6934,7 +7383,7 @@ TEXT ·divideBlockAVX512(SB), NOSPLIT, $0-40
 	MOVQ byLane+24(FP), BX
 	MOVQ elements+32(FP), SI
 
-loop99:
+loop105:
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD 8(DX), Z1
 	VADDPD       (BX), Z0, Z0
@@ -6957,7 +7406,7 @@ loop99:
 	ADDQ         $+128, CX
 	ADDQ         $+16, DX
 	DECQ         SI
-	JNZ          loop99
+	JNZ          loop105
 	VZEROUPPER
 	RET
 
@@ -6971,7 +7420,7 @@ TEXT ·sumProductsAVX512(SB), NOSPLIT, $0-48
 	MOVQ d+32(FP), SI
 	MOVQ elements+40(FP), DI
 
-loop100:
+loop106:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (DX), Z2
@@ -6998,7 +7447,7 @@ loop100:
 	ADDQ         $+128, BX
 	ADDQ         $+128, SI
 	DECQ         DI
-	JNZ          loop100
+	JNZ          loop106
 	VZEROUPPER
 	RET
 
@@ -7013,13 +7462,13 @@ TEXT ·copyRowsAVX512(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ rows+32(FP), SI
 
-loop101:
+loop107:
 	VMOVUPD (CX), Z0
 	VMOVUPD Z0, (AX)
 	ADDQ    DX, AX
 	ADDQ    BX, CX
 	DECQ    SI
-	JNZ     loop101
+	JNZ     loop107
 	VZEROUPPER
 	RET
 
@@ -7035,13 +7484,13 @@ TEXT ·scatterRowsAVX512(SB), NOSPLIT, $0-48
 	VMOVUPD      (DX), Z0
 	MOVQ         rows+32(FP), DX
 
-loop102:
+loop108:
 	VMULPD  (CX), Z0, Z1
 	VMOVUPD Z1, (AX)
 	ADDQ    BX, AX
 	ADDQ    $+64, CX
 	DECQ    DX
-	JNZ     loop102
+	JNZ     loop108
 	VZEROUPPER
 	RET
 
@@ -7057,14 +7506,14 @@ TEXT ·scatterAddRowsAVX512(SB), NOSPLIT, $0-48
 	VMOVUPD      (DX), Z1
 	MOVQ         rows+32(FP), DX
 
-loop103:
+loop109:
 	VMULPD      (CX), Z1, Z2
 	VFMADD231PD (AX), Z0, Z2
 	VMOVUPD     Z2, (AX)
 	ADDQ        BX, AX
 	ADDQ        $+64, CX
 	DECQ        DX
-	JNZ         loop103
+	JNZ         loop109
 	VZEROUPPER
 	RET
 
@@ -7074,7 +7523,7 @@ TEXT ·unzipAVX512(SB), NOSPLIT, $0-16
 	MOVQ z+0(FP), AX
 	MOVQ elements+8(FP), CX
 
-loop104:
+loop110:
 	VMOVUPD   (AX), Z0
 	VMOVUPD   64(AX), Z1
 	VUNPCKLPD Z1, Z0, Z2
@@ -7083,7 +7532,7 @@ loop104:
 	VMOVUPD   Z0, 64(AX)
 	ADDQ      $+128, AX
 	DECQ      CX
-	JNZ       loop104
+	JNZ       loop110
 	VZEROUPPER
 	RET
 
@@ -7099,7 +7548,7 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-32
 	MOVQ    n+16(FP), DX
 	SHRQ    $0x05, DX
 
-loop105:
+loop111:
 	VMOVUPD       (AX), Z4
 	VFMADD231PD   (CX), Z4, Z0
 	VMOVUPD       64(AX), Z4
@@ -7111,7 +7560,7 @@ loop105:
 	ADDQ          $+256, AX
 	ADDQ          $+256, CX
 	DECQ          DX
-	JNZ           loop105
+	JNZ           loop111
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z1
 	VADDPD        Z1, Z0, Z0
@@ -7139,7 +7588,7 @@ TEXT ·combineAVX512(SB), NOSPLIT, $0-56
 	MOVQ         n+24(FP), BX
 	SHRQ         $0x05, BX
 
-loop106:
+loop112:
 	VMULPD        (CX), Z0, Z6
 	VFMADD231PD   (DX), Z1, Z6
 	VMOVUPD       Z6, (AX)
@@ -7160,7 +7609,7 @@ loop106:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop106
+	JNZ           loop112
 	VADDPD        Z3, Z2, Z0
 	VADDPD        Z5, Z4, Z1
 	VADDPD        Z1, Z0, Z0
@@ -7186,7 +7635,7 @@ TEXT ·productAVX512(SB), NOSPLIT, $0-40
 	MOVQ    n+24(FP), BX
 	SHRQ    $0x05, BX
 
-loop107:
+loop113:
 	VMOVUPD       (CX), Z4
 	VMULPD        (DX), Z4, Z5
 	VMOVUPD       Z5, (AX)
@@ -7207,7 +7656,7 @@ loop107:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop107
+	JNZ           loop113
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z1
 	VADDPD        Z1, Z0, Z0
@@ -7229,7 +7678,7 @@ TEXT ·addProductAVX512(SB), NOSPLIT, $0-32
 	MOVQ n+24(FP), BX
 	SHRQ $0x05, BX
 
-loop108:
+loop114:
 	VMOVUPD     (AX), Z0
 	VMOVUPD     (CX), Z1
 	VFMADD231PD (DX), Z1, Z0
@@ -7250,7 +7699,7 @@ loop108:
 	ADDQ        $+256, CX
 	ADDQ        $+256, DX
 	DECQ        BX
-	JNZ         loop108
+	JNZ         loop114
 	VZEROUPPER
 	RET
 
@@ -7268,7 +7717,7 @@ TEXT ·divideBySumAVX512(SB), NOSPLIT, $0-48
 	MOVQ         n+24(FP), BX
 	SHRQ         $0x05, BX
 
-loop109:
+loop115:
 	VADDPD        (DX), Z0, Z5
 	VMOVUPD       (CX), Z6
 	VDIVPD        Z5, Z6, Z5
@@ -7293,7 +7742,7 @@ loop109:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop109
+	JNZ           loop115
 	VADDPD        Z2, Z1, Z0
 	VADDPD        Z4, Z3, Z1
 	VADDPD        Z1, Z0, Z0
@@ -7319,7 +7768,7 @@ TEXT ·combine3AVX512(SB), NOSPLIT, $0-64
 	MOVQ         n+32(FP), SI
 	SHRQ         $0x05, SI
 
-loop110:
+loop116:
 	VMULPD      (CX), Z0, Z3
 	VFMADD231PD (DX), Z1, Z3
 	VFMADD231PD (BX), Z2, Z3
@@ -7341,7 +7790,7 @@ loop110:
 	ADDQ        $+256, DX
 	ADDQ        $+256, BX
 	DECQ        SI
-	JNZ         loop110
+	JNZ         loop116
 	VZEROUPPER
 	RET
 
@@ -7361,7 +7810,7 @@ TEXT ·largestAVX512(SB), NOSPLIT, $0-24
 	MOVQ    n+8(FP), CX
 	SHRQ    $0x05, CX
 
-loop111:
+loop117:
 	VMOVUPD       (AX), Z9
 	VMULPD        constant9<>+0(SB), Z9, Z10
 	VMAXPD        Z9, Z10, Z10
@@ -7384,7 +7833,7 @@ loop111:
 	VFMADD231PD   Z8, Z9, Z7
 	ADDQ          $+256, AX
 	DECQ          CX
-	JNZ           loop111
+	JNZ           loop117
 	VADDPD        Z5, Z4, Z4
 	VADDPD        Z7, Z6, Z5
 	VADDPD        Z5, Z4, Z4
@@ -7435,7 +7884,7 @@ TEXT ·divideByModulusAVX512(SB), NOSPLIT, $0-64
 	MOVQ         n+32(FP), SI
 	SHRQ         $0x05, SI
 
-loop112:
+loop118:
 	VADDPD        (DX), Z0, Z6
 	VADDPD        (BX), Z1, Z7
 	VFMADD231PD   Z6, Z6, Z7
@@ -7473,7 +7922,7 @@ loop112:
 	ADDQ          $+256, DX
 	ADDQ          $+256, BX
 	DECQ          SI
-	JNZ           loop112
+	JNZ           loop118
 	VADDPD        Z3, Z2, Z0
 	VADDPD        Z5, Z4, Z1
 	VADDPD        Z1, Z0, Z0
@@ -7510,7 +7959,7 @@ TEXT ·minresStepAVX512(SB), NOSPLIT, $0-96
 	MOVQ         n+56(FP), R9
 	SHRQ         $0x05, R9
 
-loop113:
+loop119:
 	VMOVUPD       (R8), Z10
 	VMULPD        (DX), Z3, Z11
 	VFMADD231PD   (DI), Z4, Z11
@@ -7591,7 +8040,7 @@ loop113:
 	ADDQ          $+256, DI
 	ADDQ          $+256, R8
 	DECQ          R9
-	JNZ           loop113
+	JNZ           loop119
 	VEXTRACTF64X4 $0x01, Z7, Y0
 	VADDPD        Y0, Y7, Y7
 	VEXTRACTF128  $0x01, Y7, X0
@@ -7626,7 +8075,7 @@ TEXT ·dot2AVX512(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), BX
 	SHRQ    $0x05, BX
 
-loop114:
+loop120:
 	VMOVUPD       (AX), Z4
 	VFMADD231PD   (CX), Z4, Z0
 	VFMADD231PD   (DX), Z4, Z1
@@ -7643,7 +8092,7 @@ loop114:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop114
+	JNZ           loop120
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X4
@@ -7686,7 +8135,7 @@ TEXT ·accumulate2AVX512(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), BX
 	SHRQ         $0x05, BX
 
-loop115:
+loop121:
 	VMOVUPD       (AX), Z6
 	VFMADD231PD   (CX), Z0, Z6
 	VFMADD231PD   (DX), Z1, Z6
@@ -7711,7 +8160,7 @@ loop115:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop115
+	JNZ           loop121
 	VADDPD        Z3, Z2, Z0
 	VADDPD        Z5, Z4, Z1
 	VADDPD        Z1, Z0, Z0
@@ -7738,7 +8187,7 @@ TEXT ·dot3AVX512(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), SI
 	SHRQ    $0x05, SI
 
-loop116:
+loop122:
 	VMOVUPD       (AX), Z4
 	VFMADD231PD   (CX), Z4, Z0
 	VFMADD231PD   (DX), Z4, Z1
@@ -7760,7 +8209,7 @@ loop116:
 	ADDQ          $+256, DX
 	ADDQ          $+256, BX
 	DECQ          SI
-	JNZ           loop116
+	JNZ           loop122
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X4
@@ -7805,7 +8254,7 @@ TEXT ·accumulate3AVX512(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), SI
 	SHRQ         $0x05, SI
 
-loop117:
+loop123:
 	VMOVUPD       (AX), Z7
 	VFMADD231PD   (CX), Z0, Z7
 	VFMADD231PD   (DX), Z1, Z7
@@ -7835,7 +8284,7 @@ loop117:
 	ADDQ          $+256, DX
 	ADDQ          $+256, BX
 	DECQ          SI
-	JNZ           loop117
+	JNZ           loop123
 	VADDPD        Z4, Z3, Z0
 	VADDPD        Z6, Z5, Z1
 	VADDPD        Z1, Z0, Z0
@@ -7863,7 +8312,7 @@ TEXT ·dot4AVX512(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), DI
 	SHRQ    $0x05, DI
 
-loop118:
+loop124:
 	VMOVUPD       (AX), Z4
 	VFMADD231PD   (CX), Z4, Z0
 	VFMADD231PD   (DX), Z4, Z1
@@ -7890,7 +8339,7 @@ loop118:
 	ADDQ          $+256, BX
 	ADDQ          $+256, SI
 	DECQ          DI
-	JNZ           loop118
+	JNZ           loop124
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X4
@@ -7937,7 +8386,7 @@ TEXT ·accumulate4AVX512(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), DI
 	SHRQ         $0x05, DI
 
-loop119:
+loop125:
 	VMOVUPD       (AX), Z8
 	VFMADD231PD   (CX), Z0, Z8
 	VFMADD231PD   (DX), Z1, Z8
@@ -7972,7 +8421,7 @@ loop119:
 	ADDQ          $+256, BX
 	ADDQ          $+256, SI
 	DECQ          DI
-	JNZ           loop119
+	JNZ           loop125
 	VADDPD        Z5, Z4, Z0
 	VADDPD        Z7, Z6, Z1
 	VADDPD        Z1, Z0, Z0
@@ -8010,7 +8459,7 @@ TEXT ·tileAVX512(SB), NOSPLIT, $0-48
 	VMOVUPD constant8<>+0(SB), Z11
 	MOVQ    depth+40(FP), R8
 
-loop120:
+loop126:
 	VMOVUPD      (DI), Z12
 	VMOVUPD      64(DI), Z13
 	VBROADCASTSD (DX), Z14
@@ -8035,7 +8484,7 @@ loop120:
 	ADDQ         $+8, SI
 	ADDQ         $+128, DI
 	DECQ         R8
-	JNZ          loop120
+	JNZ          loop126
 	MOVQ         c+0(FP), CX
 	VMOVUPD      Z0, (CX)
 	VMOVUPD      Z1, 64(CX)
@@ -8069,7 +8518,7 @@ TEXT ·panelProductAVX512(SB), NOSPLIT, $0-32
 	VMOVUPD constant8<>+0(SB), Z3
 	MOVQ    rounds+24(FP), DX
 
-loop121:
+loop127:
 	VBROADCASTSD (CX), Z4
 	VFMADD231PD  (AX), Z4, Z0
 	VBROADCASTSD 8(CX), Z4
@@ -8081,7 +8530,7 @@ loop121:
 	ADDQ         $+32, CX
 	ADDQ         $+256, AX
 	DECQ         DX
-	JNZ          loop121
+	JNZ          loop127
 	MOVQ         dst+0(FP), AX
 	VADDPD       Z1, Z0, Z0
 	VADDPD       Z3, Z2, Z1
@@ -8099,7 +8548,7 @@ TEXT ·panelDotsAVX512(SB), NOSPLIT, $0-32
 	VMOVUPD (DX), Z0
 	MOVQ    rounds+24(FP), DX
 
-loop122:
+loop128:
 	VMULPD     (CX), Z0, Z1
 	VMULPD     64(CX), Z0, Z2
 	VUNPCKLPD  Z2, Z1, Z3
@@ -8123,7 +8572,256 @@ loop122:
 	ADDQ       $+32, AX
 	ADDQ       $+256, CX
 	DECQ       DX
-	JNZ        loop122
+	JNZ        loop128
+	VZEROUPPER
+	RET
+
+// func levinsonStepAVX512(forward *float64, backward *float64, t *float64, state *float64, count int)
+// Requires: AVX, AVX512F
+TEXT ·levinsonStepAVX512(SB), NOSPLIT, $0-40
+	MOVQ         forward+0(FP), AX
+	MOVQ         backward+8(FP), CX
+	MOVQ         state+24(FP), DX
+	MOVQ         t+16(FP), BX
+	MOVQ         count+32(FP), SI
+	IMUL3Q       $0x40, SI, DI
+	LEAQ         (BX)(DI*1), DI
+	VMOVUPD      (DX), Z0
+	VMOVUPD      constant8<>+0(SB), Z1
+	VSUBPD       64(DX), Z1, Z1
+	VDIVPD       Z0, Z1, Z0
+	VMOVUPD      (DX), Z1
+	VMOVUPD      constant8<>+0(SB), Z2
+	VSUBPD       128(DX), Z2, Z2
+	VDIVPD       Z1, Z2, Z1
+	VMOVUPD      constant8<>+0(SB), Z2
+	VMOVUPD      128(DX), Z3
+	VFNMADD231PD Z3, Z0, Z2
+	VMOVUPD      (DX), Z3
+	VSUBPD       Z2, Z3, Z2
+	VMOVUPD      Z2, (DX)
+	VMOVUPD      constant8<>+0(SB), Z2
+	VMOVUPD      constant8<>+0(SB), Z3
+
+loop129:
+	VMOVUPD      (AX), Z4
+	VMOVUPD      (CX), Z5
+	VFNMADD231PD Z5, Z0, Z4
+	VMOVUPD      (CX), Z5
+	VMOVUPD      (AX), Z6
+	VFNMADD231PD Z6, Z1, Z5
+	VMOVUPD      Z4, (AX)
+	VMOVUPD      Z5, (CX)
+	VMOVUPD      (DI), Z6
+	VFNMADD231PD Z6, Z4, Z2
+	VMOVUPD      -64(BX), Z4
+	VFNMADD231PD Z4, Z5, Z3
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	ADDQ         $-64, DI
+	ADDQ         $-64, BX
+	DECQ         SI
+	JNZ          loop129
+	VMOVUPD      Z2, 64(DX)
+	VMOVUPD      Z3, 128(DX)
+	VZEROUPPER
+	RET
+
+// func subtractConvolutionAVX512(dst *float64, u *float64, v *float64, depth int)
+// Requires: AVX, AVX512F
+TEXT ·subtractConvolutionAVX512(SB), NOSPLIT, $0-32
+	MOVQ    dst+0(FP), AX
+	MOVQ    u+8(FP), CX
+	MOVQ    v+16(FP), DX
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	MOVQ    depth+24(FP), BX
+
+loop130:
+	VMOVUPD      (DX), Z4
+	VMOVUPD      (CX), Z5
+	VFNMADD231PD Z5, Z4, Z0
+	VMOVUPD      64(CX), Z5
+	VFNMADD231PD Z5, Z4, Z1
+	VMOVUPD      128(CX), Z5
+	VFNMADD231PD Z5, Z4, Z2
+	VMOVUPD      192(CX), Z5
+	VFNMADD231PD Z5, Z4, Z3
+	ADDQ         $+64, DX
+	ADDQ         $-64, CX
+	DECQ         BX
+	JNZ          loop130
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	VZEROUPPER
+	RET
+
+// func levinsonStepComplexAVX512(forward *float64, backward *float64, t *float64, state *float64, count int)
+// Requires: AVX, AVX512F
+TEXT ·levinsonStepComplexAVX512(SB), NOSPLIT, $0-40
+	MOVQ         forward+0(FP), AX
+	MOVQ         backward+8(FP), CX
+	MOVQ         state+24(FP), DX
+	MOVQ         t+16(FP), BX
+	MOVQ         count+32(FP), SI
+	IMUL3Q       $0x80, SI, DI
+	LEAQ         (BX)(DI*1), DI
+	VMOVUPD      (DX), Z0
+	VMOVUPD      64(DX), Z1
+	VMULPD       Z0, Z0, Z2
+	VFMADD231PD  Z1, Z1, Z2
+	VDIVPD       Z2, Z0, Z0
+	VMOVUPD      constant8<>+0(SB), Z3
+	VSUBPD       Z1, Z3, Z1
+	VDIVPD       Z2, Z1, Z1
+	VMOVUPD      constant8<>+0(SB), Z2
+	VMOVUPD      constant8<>+0(SB), Z3
+	VMOVUPD      128(DX), Z4
+	VFNMADD231PD Z4, Z0, Z2
+	VFNMADD231PD Z4, Z1, Z3
+	VMOVUPD      192(DX), Z4
+	VFNMADD231PD Z4, Z0, Z3
+	VFMADD231PD  Z4, Z1, Z2
+	VMOVUPD      (DX), Z0
+	VMOVUPD      64(DX), Z1
+	VMULPD       Z0, Z0, Z4
+	VFMADD231PD  Z1, Z1, Z4
+	VDIVPD       Z4, Z0, Z0
+	VMOVUPD      constant8<>+0(SB), Z5
+	VSUBPD       Z1, Z5, Z1
+	VDIVPD       Z4, Z1, Z1
+	VMOVUPD      constant8<>+0(SB), Z4
+	VMOVUPD      constant8<>+0(SB), Z5
+	VMOVUPD      256(DX), Z6
+	VFNMADD231PD Z6, Z0, Z4
+	VFNMADD231PD Z6, Z1, Z5
+	VMOVUPD      320(DX), Z6
+	VFNMADD231PD Z6, Z0, Z5
+	VFMADD231PD  Z6, Z1, Z4
+	VMOVUPD      constant8<>+0(SB), Z0
+	VMOVUPD      constant8<>+0(SB), Z1
+	VMOVUPD      256(DX), Z6
+	VFNMADD231PD Z6, Z2, Z0
+	VFNMADD231PD Z6, Z3, Z1
+	VMOVUPD      320(DX), Z6
+	VFNMADD231PD Z6, Z2, Z1
+	VFMADD231PD  Z6, Z3, Z0
+	VMOVUPD      (DX), Z6
+	VMOVUPD      64(DX), Z7
+	VSUBPD       Z0, Z6, Z0
+	VSUBPD       Z1, Z7, Z1
+	VMOVUPD      Z0, (DX)
+	VMOVUPD      Z1, 64(DX)
+	VMOVUPD      constant8<>+0(SB), Z0
+	VMOVUPD      constant8<>+0(SB), Z1
+	VMOVUPD      constant8<>+0(SB), Z6
+	VMOVUPD      constant8<>+0(SB), Z7
+
+loop131:
+	VMOVUPD      (AX), Z8
+	VMOVUPD      64(AX), Z9
+	VMOVUPD      (CX), Z10
+	VFNMADD231PD Z10, Z2, Z8
+	VFNMADD231PD Z10, Z3, Z9
+	VMOVUPD      64(CX), Z10
+	VFNMADD231PD Z10, Z2, Z9
+	VFMADD231PD  Z10, Z3, Z8
+	VMOVUPD      (CX), Z10
+	VMOVUPD      64(CX), Z11
+	VMOVUPD      (AX), Z12
+	VFNMADD231PD Z12, Z4, Z10
+	VFNMADD231PD Z12, Z5, Z11
+	VMOVUPD      64(AX), Z12
+	VFNMADD231PD Z12, Z4, Z11
+	VFMADD231PD  Z12, Z5, Z10
+	VMOVUPD      Z8, (AX)
+	VMOVUPD      Z9, 64(AX)
+	VMOVUPD      Z10, (CX)
+	VMOVUPD      Z11, 64(CX)
+	VMOVUPD      (DI), Z12
+	VFNMADD231PD Z12, Z8, Z0
+	VFNMADD231PD Z12, Z9, Z1
+	VMOVUPD      64(DI), Z12
+	VFNMADD231PD Z12, Z8, Z1
+	VFMADD231PD  Z12, Z9, Z0
+	VMOVUPD      -128(BX), Z8
+	VFNMADD231PD Z8, Z10, Z6
+	VFNMADD231PD Z8, Z11, Z7
+	VMOVUPD      -64(BX), Z8
+	VFNMADD231PD Z8, Z10, Z7
+	VFMADD231PD  Z8, Z11, Z6
+	ADDQ         $+128, AX
+	ADDQ         $+128, CX
+	ADDQ         $-128, DI
+	ADDQ         $-128, BX
+	DECQ         SI
+	JNZ          loop131
+	VMOVUPD      Z0, 128(DX)
+	VMOVUPD      Z1, 192(DX)
+	VMOVUPD      Z6, 256(DX)
+	VMOVUPD      Z7, 320(DX)
+	VZEROUPPER
+	RET
+
+// func subtractConvolutionComplexAVX512(dst *float64, u *float64, v *float64, depth int)
+// Requires: AVX, AVX512F
+TEXT ·subtractConvolutionComplexAVX512(SB), NOSPLIT, $0-32
+	MOVQ    dst+0(FP), AX
+	MOVQ    u+8(FP), CX
+	MOVQ    v+16(FP), DX
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+	VMOVUPD 320(AX), Z5
+	VMOVUPD 384(AX), Z6
+	VMOVUPD 448(AX), Z7
+	MOVQ    depth+24(FP), BX
+
+loop132:
+	VMOVUPD      (DX), Z8
+	VMOVUPD      64(DX), Z9
+	VMOVUPD      (CX), Z10
+	VFNMADD231PD Z10, Z8, Z0
+	VFNMADD231PD Z10, Z9, Z1
+	VMOVUPD      64(CX), Z10
+	VFNMADD231PD Z10, Z8, Z1
+	VFMADD231PD  Z10, Z9, Z0
+	VMOVUPD      128(CX), Z10
+	VFNMADD231PD Z10, Z8, Z2
+	VFNMADD231PD Z10, Z9, Z3
+	VMOVUPD      192(CX), Z10
+	VFNMADD231PD Z10, Z8, Z3
+	VFMADD231PD  Z10, Z9, Z2
+	VMOVUPD      256(CX), Z10
+	VFNMADD231PD Z10, Z8, Z4
+	VFNMADD231PD Z10, Z9, Z5
+	VMOVUPD      320(CX), Z10
+	VFNMADD231PD Z10, Z8, Z5
+	VFMADD231PD  Z10, Z9, Z4
+	VMOVUPD      384(CX), Z10
+	VFNMADD231PD Z10, Z8, Z6
+	VFNMADD231PD Z10, Z9, Z7
+	VMOVUPD      448(CX), Z10
+	VFNMADD231PD Z10, Z8, Z7
+	VFMADD231PD  Z10, Z9, Z6
+	ADDQ         $+128, DX
+	ADDQ         $-128, CX
+	DECQ         BX
+	JNZ          loop132
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	VMOVUPD      Z4, 256(AX)
+	VMOVUPD      Z5, 320(AX)
+	VMOVUPD      Z6, 384(AX)
+	VMOVUPD      Z7, 448(AX)
 	VZEROUPPER
 	RET
 
@@ -8139,7 +8837,7 @@ TEXT ·gatherLinesAVX2(SB), NOSPLIT, $0-32
 	MOVQ   rows+24(FP), DI
 	SHRQ   $0x02, DI
 
-loop123:
+loop133:
 	VMOVUPD     (CX), X0
 	VINSERTF128 $0x01, (CX)(DX*2), Y0, Y0
 	VMOVUPD     (CX)(DX*1), X1
@@ -8176,7 +8874,7 @@ loop123:
 	ADDQ        $+32, SI
 	ADDQ        $+256, AX
 	DECQ        DI
-	JNZ         loop123
+	JNZ         loop133
 	VZEROUPPER
 	RET
 
@@ -8194,7 +8892,7 @@ TEXT ·scatterLinesAVX2(SB), NOSPLIT, $0-48
 	MOVQ         rows+32(FP), R8
 	SHRQ         $0x02, R8
 
-loop124:
+loop134:
 	VMOVUPD      (CX), X1
 	VINSERTF128  $0x01, 128(CX), Y1, Y1
 	VMOVUPD      64(CX), X2
@@ -8247,7 +8945,7 @@ loop124:
 	ADDQ         $+32, DI
 	ADDQ         $+256, CX
 	DECQ         R8
-	JNZ          loop124
+	JNZ          loop134
 	VZEROUPPER
 	RET
 
@@ -8265,7 +8963,7 @@ TEXT ·scatterAddLinesAVX2(SB), NOSPLIT, $0-48
 	MOVQ         rows+32(FP), R8
 	SHRQ         $0x02, R8
 
-loop125:
+loop135:
 	VMOVUPD      (CX), X1
 	VINSERTF128  $0x01, 128(CX), Y1, Y1
 	VMOVUPD      64(CX), X2
@@ -8326,7 +9024,7 @@ loop125:
 	ADDQ         $+32, DI
 	ADDQ         $+256, CX
 	DECQ         R8
-	JNZ          loop125
+	JNZ          loop135
 	VZEROUPPER
 	RET
 
@@ -8338,11 +9036,11 @@ TEXT ·prefetchAVX2(SB), NOSPLIT, $0-24
 	SHLQ $0x03, CX
 	MOVQ rows+16(FP), DX
 
-loop126:
+loop136:
 	PREFETCHT1 (AX)
 	ADDQ       CX, AX
 	DECQ       DX
-	JNZ        loop126
+	JNZ        loop136
 	VZEROUPPER
 	RET
 
@@ -8356,11 +9054,11 @@ TEXT ·forward2SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x01, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop127:
+loop137:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop128:
+loop138:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -8398,10 +9096,10 @@ loop128:
 	ADDQ         $+128, CX
 	ADDQ         $+16, SI
 	DECQ         DI
-	JNZ          loop128
+	JNZ          loop138
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop127
+	JNZ          loop137
 	VZEROUPPER
 	RET
 
@@ -8415,11 +9113,11 @@ TEXT ·inverse2SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x01, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop129:
+loop139:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop130:
+loop140:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -8457,10 +9155,10 @@ loop130:
 	ADDQ         $+128, CX
 	ADDQ         $+16, SI
 	DECQ         DI
-	JNZ          loop130
+	JNZ          loop140
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop129
+	JNZ          loop139
 	VZEROUPPER
 	RET
 
@@ -8471,7 +9169,7 @@ TEXT ·filter2SingleAVX2(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop131:
+loop141:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      64(AX), Y1
 	VMOVUPD      128(AX), Y2
@@ -8531,7 +9229,7 @@ loop131:
 	ADDQ         $+256, AX
 	ADDQ         $+32, CX
 	DECQ         DX
-	JNZ          loop131
+	JNZ          loop141
 	VZEROUPPER
 	RET
 
@@ -8545,11 +9243,11 @@ TEXT ·forward3SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x02, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop132:
+loop142:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop133:
+loop143:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -8633,10 +9331,10 @@ loop133:
 	ADDQ         $+128, CX
 	ADDQ         $+32, SI
 	DECQ         DI
-	JNZ          loop133
+	JNZ          loop143
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop132
+	JNZ          loop142
 	VZEROUPPER
 	RET
 
@@ -8680,11 +9378,11 @@ TEXT ·inverse3SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x02, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop134:
+loop144:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop135:
+loop145:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -8768,10 +9466,10 @@ loop135:
 	ADDQ         $+128, CX
 	ADDQ         $+32, SI
 	DECQ         DI
-	JNZ          loop135
+	JNZ          loop145
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop134
+	JNZ          loop144
 	VZEROUPPER
 	RET
 
@@ -8782,7 +9480,7 @@ TEXT ·filter3SingleAVX2(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop136:
+loop146:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      64(AX), Y1
 	VMOVUPD      128(AX), Y2
@@ -8918,7 +9616,7 @@ loop136:
 	ADDQ         $+384, AX
 	ADDQ         $+48, CX
 	DECQ         DX
-	JNZ          loop136
+	JNZ          loop146
 	VZEROUPPER
 	RET
 
@@ -8932,11 +9630,11 @@ TEXT ·forward4SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x03, AX, BX
 	MOVQ   groups+32(FP), SI
 
-loop137:
+loop147:
 	MOVQ twiddles+8(FP), DI
 	MOVQ count+24(FP), R8
 
-loop138:
+loop148:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -9034,10 +9732,10 @@ loop138:
 	ADDQ         $+128, CX
 	ADDQ         $+48, DI
 	DECQ         R8
-	JNZ          loop138
+	JNZ          loop148
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          loop137
+	JNZ          loop147
 	VZEROUPPER
 	RET
 
@@ -9051,11 +9749,11 @@ TEXT ·inverse4SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x03, AX, BX
 	MOVQ   groups+32(FP), SI
 
-loop139:
+loop149:
 	MOVQ twiddles+8(FP), DI
 	MOVQ count+24(FP), R8
 
-loop140:
+loop150:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -9153,10 +9851,10 @@ loop140:
 	ADDQ         $+128, CX
 	ADDQ         $+48, DI
 	DECQ         R8
-	JNZ          loop140
+	JNZ          loop150
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          loop139
+	JNZ          loop149
 	VZEROUPPER
 	RET
 
@@ -9167,7 +9865,7 @@ TEXT ·filter4SingleAVX2(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop141:
+loop151:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      64(AX), Y1
 	VMOVUPD      128(AX), Y2
@@ -9315,7 +10013,7 @@ loop141:
 	ADDQ         $+512, AX
 	ADDQ         $+64, CX
 	DECQ         DX
-	JNZ          loop141
+	JNZ          loop151
 	VZEROUPPER
 	RET
 
@@ -9330,11 +10028,11 @@ TEXT ·forward5SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x04, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop142:
+loop152:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop143:
+loop153:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -9511,11 +10209,11 @@ loop143:
 	ADDQ         $+128, BX
 	ADDQ         $+64, R8
 	DECQ         R9
-	JNZ          loop143
+	JNZ          loop153
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop142
+	JNZ          loop152
 	VZEROUPPER
 	RET
 
@@ -9580,11 +10278,11 @@ TEXT ·inverse5SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x04, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop144:
+loop154:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop145:
+loop155:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -9761,11 +10459,11 @@ loop145:
 	ADDQ         $+128, BX
 	ADDQ         $+64, R8
 	DECQ         R9
-	JNZ          loop145
+	JNZ          loop155
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop144
+	JNZ          loop154
 	VZEROUPPER
 	RET
 
@@ -9776,7 +10474,7 @@ TEXT ·filter5SingleAVX2(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop146:
+loop156:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      64(AX), Y1
 	VMOVUPD      128(AX), Y2
@@ -10048,7 +10746,7 @@ loop146:
 	ADDQ         $+640, AX
 	ADDQ         $+80, CX
 	DECQ         DX
-	JNZ          loop146
+	JNZ          loop156
 	VZEROUPPER
 	RET
 
@@ -10066,7 +10764,7 @@ TEXT ·twistForwardSingleAVX2(SB), NOSPLIT, $0-32
 	MOVQ   table+16(FP), R8
 	MOVQ   span+24(FP), R9
 
-loop147:
+loop157:
 	VMOVUPD      (BX), Y0
 	VBROADCASTSD (R8), Y1
 	VBROADCASTSD 8(R8), Y2
@@ -10195,7 +10893,7 @@ loop147:
 	ADDQ         $+64, BX
 	ADDQ         $+112, R8
 	DECQ         R9
-	JNZ          loop147
+	JNZ          loop157
 	VZEROUPPER
 	RET
 
@@ -10213,7 +10911,7 @@ TEXT ·inverseUntwistSingleAVX2(SB), NOSPLIT, $0-32
 	MOVQ   table+16(FP), R8
 	MOVQ   span+24(FP), R9
 
-loop148:
+loop158:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      64(AX), Y1
 	VMOVUPD      (AX)(CX*1), Y2
@@ -10342,7 +11040,7 @@ loop148:
 	ADDQ         $+64, BX
 	ADDQ         $+112, R8
 	DECQ         R9
-	JNZ          loop148
+	JNZ          loop158
 	VZEROUPPER
 	RET
 
@@ -10360,7 +11058,7 @@ TEXT ·foldForwardSingleAVX2(SB), NOSPLIT, $0-56
 	MOVQ   oddDown+32(FP), R9
 	MOVQ   span+48(FP), R10
 
-loop149:
+loop159:
 	VMOVUPD      (R8)(CX*1), Y0
 	VMOVUPD      64(R8)(CX*1), Y1
 	VSUBPS       64(R9)(CX*1), Y1, Y1
@@ -10484,7 +11182,7 @@ loop149:
 	ADDQ         $-128, R9
 	ADDQ         $+48, BX
 	DECQ         R10
-	JNZ          loop149
+	JNZ          loop159
 	VZEROUPPER
 	RET
 
@@ -10496,7 +11194,7 @@ TEXT ·twistSingleAVX2(SB), NOSPLIT, $0-32
 	MOVQ factors+16(FP), DX
 	MOVQ rows+24(FP), BX
 
-loop150:
+loop160:
 	VBROADCASTSD (DX), Y0
 	VBROADCASTSD 8(DX), Y1
 	VMOVUPD      (CX), Y2
@@ -10513,7 +11211,7 @@ loop150:
 	ADDQ         $+64, CX
 	ADDQ         $+16, DX
 	DECQ         BX
-	JNZ          loop150
+	JNZ          loop160
 	VZEROUPPER
 	RET
 
@@ -10525,7 +11223,7 @@ TEXT ·untwistSingleAVX2(SB), NOSPLIT, $0-32
 	MOVQ factors+16(FP), DX
 	MOVQ rows+24(FP), BX
 
-loop151:
+loop161:
 	VBROADCASTSD (DX), Y0
 	VBROADCASTSD 8(DX), Y1
 	VMULPS       (AX), Y0, Y2
@@ -10538,7 +11236,7 @@ loop151:
 	ADDQ         $+64, CX
 	ADDQ         $+16, DX
 	DECQ         BX
-	JNZ          loop151
+	JNZ          loop161
 	VZEROUPPER
 	RET
 
@@ -10551,7 +11249,7 @@ TEXT ·foldSingleAVX2(SB), NOSPLIT, $0-40
 	MOVQ odd+24(FP), BX
 	MOVQ rows+32(FP), SI
 
-loop152:
+loop162:
 	VMOVUPD (DX), Y0
 	VMOVUPD (BX), Y1
 	VADDPS  Y1, Y0, Y2
@@ -10569,7 +11267,7 @@ loop152:
 	ADDQ    $+64, BX
 	ADDQ    $-64, CX
 	DECQ    SI
-	JNZ     loop152
+	JNZ     loop162
 	VZEROUPPER
 	RET
 
@@ -10586,7 +11284,7 @@ TEXT ·unfoldSingleAVX2(SB), NOSPLIT, $0-72
 	MOVQ gain+56(FP), R9
 	MOVQ rows+64(FP), R10
 
-loop153:
+loop163:
 	VMOVUPD      (BX), Y0
 	VMOVUPD      (SI), Y1
 	VMOVUPD      (AX), Y2
@@ -10630,7 +11328,7 @@ loop153:
 	ADDQ         $+8, R8
 	ADDQ         $+8, R9
 	DECQ         R10
-	JNZ          loop153
+	JNZ          loop163
 	VZEROUPPER
 	RET
 
@@ -10644,7 +11342,7 @@ TEXT ·untangleSingleAVX2(SB), NOSPLIT, $0-48
 	MOVQ weights+32(FP), SI
 	MOVQ rows+40(FP), DI
 
-loop154:
+loop164:
 	MOVLQSX      (BX), R8
 	SHLQ         $0x07, R8
 	MOVLQSX      4(BX), R9
@@ -10686,7 +11384,7 @@ loop154:
 	ADDQ         $+8, BX
 	ADDQ         $+48, SI
 	DECQ         DI
-	JNZ          loop154
+	JNZ          loop164
 	VZEROUPPER
 	RET
 
@@ -10697,7 +11395,7 @@ TEXT ·multiplySingleAVX2(SB), NOSPLIT, $0-24
 	MOVQ factors+8(FP), CX
 	MOVQ elements+16(FP), DX
 
-loop155:
+loop165:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      64(AX), Y1
 	VMOVUPD      (CX), Y2
@@ -10721,7 +11419,7 @@ loop155:
 	ADDQ         $+128, AX
 	ADDQ         $+128, CX
 	DECQ         DX
-	JNZ          loop155
+	JNZ          loop165
 	VZEROUPPER
 	RET
 
@@ -10734,7 +11432,7 @@ TEXT ·divideBlockSingleAVX2(SB), NOSPLIT, $0-40
 	MOVQ byLane+24(FP), BX
 	MOVQ elements+32(FP), SI
 
-loop156:
+loop166:
 	VBROADCASTSD (DX), Y0
 	VBROADCASTSD 8(DX), Y1
 	VADDPS       (BX), Y0, Y2
@@ -10773,7 +11471,7 @@ loop156:
 	ADDQ         $+128, CX
 	ADDQ         $+16, DX
 	DECQ         SI
-	JNZ          loop156
+	JNZ          loop166
 	VZEROUPPER
 	RET
 
@@ -10790,7 +11488,7 @@ TEXT ·scatterRowsSingleAVX2(SB), NOSPLIT, $0-48
 	VMOVUPD      32(DX), Y1
 	MOVQ         rows+32(FP), DX
 
-loop157:
+loop167:
 	VMULPS  (CX), Y0, Y2
 	VMOVUPD Y2, (AX)
 	VMULPS  32(CX), Y1, Y2
@@ -10798,7 +11496,7 @@ loop157:
 	ADDQ    BX, AX
 	ADDQ    $+64, CX
 	DECQ    DX
-	JNZ     loop157
+	JNZ     loop167
 	VZEROUPPER
 	RET
 
@@ -10815,7 +11513,7 @@ TEXT ·scatterAddRowsSingleAVX2(SB), NOSPLIT, $0-48
 	VMOVUPD      32(DX), Y2
 	MOVQ         rows+32(FP), DX
 
-loop158:
+loop168:
 	VMULPS      (CX), Y1, Y3
 	VFMADD231PS (AX), Y0, Y3
 	VMOVUPD     Y3, (AX)
@@ -10825,7 +11523,7 @@ loop158:
 	ADDQ        BX, AX
 	ADDQ        $+64, CX
 	DECQ        DX
-	JNZ         loop158
+	JNZ         loop168
 	VZEROUPPER
 	RET
 
@@ -10841,7 +11539,7 @@ TEXT ·dotSingleAVX2(SB), NOSPLIT, $0-32
 	MOVQ    n+16(FP), DX
 	SHRQ    $0x05, DX
 
-loop159:
+loop169:
 	VMOVUPD      (AX), Y4
 	VFMADD231PS  (CX), Y4, Y0
 	VMOVUPD      32(AX), Y4
@@ -10861,7 +11559,7 @@ loop159:
 	ADDQ         $+256, AX
 	ADDQ         $+256, CX
 	DECQ         DX
-	JNZ          loop159
+	JNZ          loop169
 	VADDPS       Y1, Y0, Y0
 	VADDPS       Y3, Y2, Y1
 	VADDPS       Y1, Y0, Y0
@@ -10891,7 +11589,7 @@ TEXT ·combineSingleAVX2(SB), NOSPLIT, $0-56
 	MOVQ         n+24(FP), BX
 	SHRQ         $0x05, BX
 
-loop160:
+loop170:
 	VMULPS       (CX), Y0, Y6
 	VFMADD231PS  (DX), Y1, Y6
 	VMOVUPD      Y6, (AX)
@@ -10928,7 +11626,7 @@ loop160:
 	ADDQ         $+256, CX
 	ADDQ         $+256, DX
 	DECQ         BX
-	JNZ          loop160
+	JNZ          loop170
 	VADDPS       Y3, Y2, Y0
 	VADDPS       Y5, Y4, Y1
 	VADDPS       Y1, Y0, Y0
@@ -10956,7 +11654,7 @@ TEXT ·productSingleAVX2(SB), NOSPLIT, $0-40
 	MOVQ    n+24(FP), BX
 	SHRQ    $0x05, BX
 
-loop161:
+loop171:
 	VMOVUPD      (CX), Y4
 	VMULPS       (DX), Y4, Y5
 	VMOVUPD      Y5, (AX)
@@ -10993,7 +11691,7 @@ loop161:
 	ADDQ         $+256, CX
 	ADDQ         $+256, DX
 	DECQ         BX
-	JNZ          loop161
+	JNZ          loop171
 	VADDPS       Y1, Y0, Y0
 	VADDPS       Y3, Y2, Y1
 	VADDPS       Y1, Y0, Y0
@@ -11017,7 +11715,7 @@ TEXT ·addProductSingleAVX2(SB), NOSPLIT, $0-32
 	MOVQ n+24(FP), BX
 	SHRQ $0x05, BX
 
-loop162:
+loop172:
 	VMOVUPD     (AX), Y0
 	VMOVUPD     (CX), Y1
 	VFMADD231PS (DX), Y1, Y0
@@ -11054,7 +11752,7 @@ loop162:
 	ADDQ        $+256, CX
 	ADDQ        $+256, DX
 	DECQ        BX
-	JNZ         loop162
+	JNZ         loop172
 	VZEROUPPER
 	RET
 
@@ -11072,7 +11770,7 @@ TEXT ·divideBySumSingleAVX2(SB), NOSPLIT, $0-48
 	MOVQ         n+24(FP), BX
 	SHRQ         $0x05, BX
 
-loop163:
+loop173:
 	VADDPS       (DX), Y0, Y5
 	VMOVUPD      (CX), Y6
 	VDIVPS       Y5, Y6, Y5
@@ -11117,7 +11815,7 @@ loop163:
 	ADDQ         $+256, CX
 	ADDQ         $+256, DX
 	DECQ         BX
-	JNZ          loop163
+	JNZ          loop173
 	VADDPS       Y2, Y1, Y0
 	VADDPS       Y4, Y3, Y1
 	VADDPS       Y1, Y0, Y0
@@ -11145,7 +11843,7 @@ TEXT ·dot2SingleAVX2(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), BX
 	SHRQ    $0x05, BX
 
-loop164:
+loop174:
 	VMOVUPD      (AX), Y4
 	VFMADD231PS  (CX), Y4, Y0
 	VFMADD231PS  (DX), Y4, Y1
@@ -11174,7 +11872,7 @@ loop164:
 	ADDQ         $+256, CX
 	ADDQ         $+256, DX
 	DECQ         BX
-	JNZ          loop164
+	JNZ          loop174
 	VEXTRACTF128 $0x01, Y0, X4
 	VCVTPS2PD    X0, Y0
 	VCVTPS2PD    X4, Y4
@@ -11225,7 +11923,7 @@ TEXT ·accumulate2SingleAVX2(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), BX
 	SHRQ         $0x05, BX
 
-loop165:
+loop175:
 	VMOVUPD      (AX), Y6
 	VFMADD231PS  (CX), Y0, Y6
 	VFMADD231PS  (DX), Y1, Y6
@@ -11270,7 +11968,7 @@ loop165:
 	ADDQ         $+256, CX
 	ADDQ         $+256, DX
 	DECQ         BX
-	JNZ          loop165
+	JNZ          loop175
 	VADDPS       Y3, Y2, Y0
 	VADDPS       Y5, Y4, Y1
 	VADDPS       Y1, Y0, Y0
@@ -11299,7 +11997,7 @@ TEXT ·dot3SingleAVX2(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), SI
 	SHRQ    $0x05, SI
 
-loop166:
+loop176:
 	VMOVUPD      (AX), Y4
 	VFMADD231PS  (CX), Y4, Y0
 	VFMADD231PS  (DX), Y4, Y1
@@ -11337,7 +12035,7 @@ loop166:
 	ADDQ         $+256, DX
 	ADDQ         $+256, BX
 	DECQ         SI
-	JNZ          loop166
+	JNZ          loop176
 	VEXTRACTF128 $0x01, Y0, X4
 	VCVTPS2PD    X0, Y0
 	VCVTPS2PD    X4, Y4
@@ -11390,7 +12088,7 @@ TEXT ·accumulate3SingleAVX2(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), SI
 	SHRQ         $0x05, SI
 
-loop167:
+loop177:
 	VMOVUPD      (AX), Y7
 	VFMADD231PS  (CX), Y0, Y7
 	VFMADD231PS  (DX), Y1, Y7
@@ -11444,7 +12142,7 @@ loop167:
 	ADDQ         $+256, DX
 	ADDQ         $+256, BX
 	DECQ         SI
-	JNZ          loop167
+	JNZ          loop177
 	VADDPS       Y4, Y3, Y0
 	VADDPS       Y6, Y5, Y1
 	VADDPS       Y1, Y0, Y0
@@ -11474,7 +12172,7 @@ TEXT ·dot4SingleAVX2(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), DI
 	SHRQ    $0x05, DI
 
-loop168:
+loop178:
 	VMOVUPD      (AX), Y4
 	VFMADD231PS  (CX), Y4, Y0
 	VFMADD231PS  (DX), Y4, Y1
@@ -11521,7 +12219,7 @@ loop168:
 	ADDQ         $+256, BX
 	ADDQ         $+256, SI
 	DECQ         DI
-	JNZ          loop168
+	JNZ          loop178
 	VEXTRACTF128 $0x01, Y0, X4
 	VCVTPS2PD    X0, Y0
 	VCVTPS2PD    X4, Y4
@@ -11576,7 +12274,7 @@ TEXT ·accumulate4SingleAVX2(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), DI
 	SHRQ         $0x05, DI
 
-loop169:
+loop179:
 	VMOVUPD      (AX), Y8
 	VFMADD231PS  (CX), Y0, Y8
 	VFMADD231PS  (DX), Y1, Y8
@@ -11639,7 +12337,7 @@ loop169:
 	ADDQ         $+256, BX
 	ADDQ         $+256, SI
 	DECQ         DI
-	JNZ          loop169
+	JNZ          loop179
 	VADDPS       Y5, Y4, Y0
 	VADDPS       Y7, Y6, Y1
 	VADDPS       Y1, Y0, Y0
@@ -11667,7 +12365,7 @@ TEXT ·turnSquaresSingleAVX2(SB), NOSPLIT, $0-56
 	VBROADCASTSD beta+48(FP), Y1
 	MOVQ         squares+32(FP), SI
 
-loop170:
+loop180:
 	VBROADCASTF128 (CX), Y1
 	VINSERTF128    $0x01, 256(CX), Y1, Y1
 	VBROADCASTF128 64(CX), Y2
@@ -11863,7 +12561,7 @@ loop170:
 	ADDQ           DX, AX
 	ADDQ           BX, CX
 	DECQ           SI
-	JNZ            loop170
+	JNZ            loop180
 	VZEROUPPER
 	RET
 
@@ -11880,7 +12578,7 @@ TEXT ·turnAddSquaresSingleAVX2(SB), NOSPLIT, $0-56
 	VBROADCASTSD beta+48(FP), Y1
 	MOVQ         squares+32(FP), SI
 
-loop171:
+loop181:
 	VBROADCASTF128 (CX), Y2
 	VINSERTF128    $0x01, 256(CX), Y2, Y2
 	VBROADCASTF128 64(CX), Y3
@@ -12108,7 +12806,7 @@ loop171:
 	ADDQ           DX, AX
 	ADDQ           BX, CX
 	DECQ           SI
-	JNZ            loop171
+	JNZ            loop181
 	VZEROUPPER
 	RET
 
@@ -12122,7 +12820,7 @@ TEXT ·narrowAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+32(FP), Y0
 	MOVQ         rows+24(FP), BX
 
-loop172:
+loop182:
 	VMOVUPD     constant20<>+0(SB), Y1
 	VFMADD231PD (CX), Y0, Y1
 	VSUBPD      constant20<>+0(SB), Y1, Y1
@@ -12146,7 +12844,7 @@ loop172:
 	ADDQ        $+64, AX
 	ADDQ        DX, CX
 	DECQ        BX
-	JNZ         loop172
+	JNZ         loop182
 	VZEROUPPER
 	RET
 
@@ -12170,7 +12868,7 @@ TEXT ·widenAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+32(FP), Y0
 	MOVQ         rows+24(FP), BX
 
-loop173:
+loop183:
 	VCVTPS2PD (AX), Y1
 	VMULPD    Y0, Y1, Y1
 	VMOVUPD   Y1, (CX)
@@ -12186,7 +12884,7 @@ loop173:
 	ADDQ      $+64, AX
 	ADDQ      DX, CX
 	DECQ      BX
-	JNZ       loop173
+	JNZ       loop183
 	VZEROUPPER
 	RET
 
@@ -12200,11 +12898,11 @@ TEXT ·forward2SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x01, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop174:
+loop184:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop175:
+loop185:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -12226,10 +12924,10 @@ loop175:
 	ADDQ         $+128, CX
 	ADDQ         $+16, SI
 	DECQ         DI
-	JNZ          loop175
+	JNZ          loop185
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop174
+	JNZ          loop184
 	VZEROUPPER
 	RET
 
@@ -12243,11 +12941,11 @@ TEXT ·inverse2SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x01, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop176:
+loop186:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop177:
+loop187:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -12269,10 +12967,10 @@ loop177:
 	ADDQ         $+128, CX
 	ADDQ         $+16, SI
 	DECQ         DI
-	JNZ          loop177
+	JNZ          loop187
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop176
+	JNZ          loop186
 	VZEROUPPER
 	RET
 
@@ -12283,7 +12981,7 @@ TEXT ·filter2SingleAVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop178:
+loop188:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -12315,7 +13013,7 @@ loop178:
 	ADDQ         $+256, AX
 	ADDQ         $+32, CX
 	DECQ         DX
-	JNZ          loop178
+	JNZ          loop188
 	VZEROUPPER
 	RET
 
@@ -12329,11 +13027,11 @@ TEXT ·forward3SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x02, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop179:
+loop189:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop180:
+loop190:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -12379,10 +13077,10 @@ loop180:
 	ADDQ         $+128, CX
 	ADDQ         $+32, SI
 	DECQ         DI
-	JNZ          loop180
+	JNZ          loop190
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop179
+	JNZ          loop189
 	VZEROUPPER
 	RET
 
@@ -12396,11 +13094,11 @@ TEXT ·inverse3SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x02, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop181:
+loop191:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop182:
+loop192:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -12446,10 +13144,10 @@ loop182:
 	ADDQ         $+128, CX
 	ADDQ         $+32, SI
 	DECQ         DI
-	JNZ          loop182
+	JNZ          loop192
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop181
+	JNZ          loop191
 	VZEROUPPER
 	RET
 
@@ -12460,7 +13158,7 @@ TEXT ·filter3SingleAVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop183:
+loop193:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -12530,7 +13228,7 @@ loop183:
 	ADDQ         $+384, AX
 	ADDQ         $+48, CX
 	DECQ         DX
-	JNZ          loop183
+	JNZ          loop193
 	VZEROUPPER
 	RET
 
@@ -12544,11 +13242,11 @@ TEXT ·forward4SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x03, AX, BX
 	MOVQ   groups+32(FP), SI
 
-loop184:
+loop194:
 	MOVQ twiddles+8(FP), DI
 	MOVQ count+24(FP), R8
 
-loop185:
+loop195:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -12602,10 +13300,10 @@ loop185:
 	ADDQ         $+128, CX
 	ADDQ         $+48, DI
 	DECQ         R8
-	JNZ          loop185
+	JNZ          loop195
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          loop184
+	JNZ          loop194
 	VZEROUPPER
 	RET
 
@@ -12619,11 +13317,11 @@ TEXT ·inverse4SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x03, AX, BX
 	MOVQ   groups+32(FP), SI
 
-loop186:
+loop196:
 	MOVQ twiddles+8(FP), DI
 	MOVQ count+24(FP), R8
 
-loop187:
+loop197:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -12677,10 +13375,10 @@ loop187:
 	ADDQ         $+128, CX
 	ADDQ         $+48, DI
 	DECQ         R8
-	JNZ          loop187
+	JNZ          loop197
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          loop186
+	JNZ          loop196
 	VZEROUPPER
 	RET
 
@@ -12691,7 +13389,7 @@ TEXT ·filter4SingleAVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop188:
+loop198:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -12767,7 +13465,7 @@ loop188:
 	ADDQ         $+512, AX
 	ADDQ         $+64, CX
 	DECQ         DX
-	JNZ          loop188
+	JNZ          loop198
 	VZEROUPPER
 	RET
 
@@ -12782,11 +13480,11 @@ TEXT ·forward5SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x04, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop189:
+loop199:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop190:
+loop200:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -12877,11 +13575,11 @@ loop190:
 	ADDQ         $+128, BX
 	ADDQ         $+64, R8
 	DECQ         R9
-	JNZ          loop190
+	JNZ          loop200
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop189
+	JNZ          loop199
 	VZEROUPPER
 	RET
 
@@ -12896,11 +13594,11 @@ TEXT ·inverse5SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x04, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop191:
+loop201:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop192:
+loop202:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -12991,11 +13689,11 @@ loop192:
 	ADDQ         $+128, BX
 	ADDQ         $+64, R8
 	DECQ         R9
-	JNZ          loop192
+	JNZ          loop202
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop191
+	JNZ          loop201
 	VZEROUPPER
 	RET
 
@@ -13006,7 +13704,7 @@ TEXT ·filter5SingleAVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop193:
+loop203:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -13144,7 +13842,7 @@ loop193:
 	ADDQ         $+640, AX
 	ADDQ         $+80, CX
 	DECQ         DX
-	JNZ          loop193
+	JNZ          loop203
 	VZEROUPPER
 	RET
 
@@ -13159,11 +13857,11 @@ TEXT ·forward8SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x07, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop194:
+loop204:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop195:
+loop205:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -13298,11 +13996,11 @@ loop195:
 	ADDQ         $+128, BX
 	ADDQ         $+112, R8
 	DECQ         R9
-	JNZ          loop195
+	JNZ          loop205
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop194
+	JNZ          loop204
 	VZEROUPPER
 	RET
 
@@ -13327,11 +14025,11 @@ TEXT ·inverse8SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x07, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop196:
+loop206:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop197:
+loop207:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -13466,11 +14164,11 @@ loop197:
 	ADDQ         $+128, BX
 	ADDQ         $+112, R8
 	DECQ         R9
-	JNZ          loop197
+	JNZ          loop207
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop196
+	JNZ          loop206
 	VZEROUPPER
 	RET
 
@@ -13481,7 +14179,7 @@ TEXT ·filter8SingleAVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop198:
+loop208:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -13677,7 +14375,7 @@ loop198:
 	ADDQ         $+1024, AX
 	ADDQ         $+128, CX
 	DECQ         DX
-	JNZ          loop198
+	JNZ          loop208
 	VZEROUPPER
 	RET
 
@@ -13697,7 +14395,7 @@ TEXT ·twistForwardSingleAVX512(SB), NOSPLIT, $0-32
 	MOVQ   table+16(FP), R10
 	MOVQ   span+24(FP), R11
 
-loop199:
+loop209:
 	VMOVUPD      (SI), Z0
 	VBROADCASTSD (R10), Z1
 	VBROADCASTSD 8(R10), Z2
@@ -13858,7 +14556,7 @@ loop199:
 	ADDQ         $+64, R9
 	ADDQ         $+240, R10
 	DECQ         R11
-	JNZ          loop199
+	JNZ          loop209
 	VZEROUPPER
 	RET
 
@@ -13878,7 +14576,7 @@ TEXT ·inverseUntwistSingleAVX512(SB), NOSPLIT, $0-32
 	MOVQ   table+16(FP), R10
 	MOVQ   span+24(FP), R11
 
-loop200:
+loop210:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (AX)(CX*1), Z2
@@ -14039,7 +14737,7 @@ loop200:
 	ADDQ         $+64, R9
 	ADDQ         $+240, R10
 	DECQ         R11
-	JNZ          loop200
+	JNZ          loop210
 	VZEROUPPER
 	RET
 
@@ -14058,7 +14756,7 @@ TEXT ·foldForwardSingleAVX512(SB), NOSPLIT, $0-56
 	MOVQ   oddDown+32(FP), R10
 	MOVQ   span+48(FP), R11
 
-loop201:
+loop211:
 	VMOVUPD      (R9)(DX*1), Z0
 	VMOVUPD      64(R9)(DX*1), Z1
 	VSUBPS       64(R10)(DX*1), Z1, Z1
@@ -14213,7 +14911,7 @@ loop201:
 	ADDQ         $-128, R10
 	ADDQ         $+112, SI
 	DECQ         R11
-	JNZ          loop201
+	JNZ          loop211
 	VZEROUPPER
 	RET
 
@@ -14225,7 +14923,7 @@ TEXT ·twistSingleAVX512(SB), NOSPLIT, $0-32
 	MOVQ factors+16(FP), DX
 	MOVQ rows+24(FP), BX
 
-loop202:
+loop212:
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD 8(DX), Z1
 	VMOVUPD      (CX), Z2
@@ -14237,7 +14935,7 @@ loop202:
 	ADDQ         $+64, CX
 	ADDQ         $+16, DX
 	DECQ         BX
-	JNZ          loop202
+	JNZ          loop212
 	VZEROUPPER
 	RET
 
@@ -14249,7 +14947,7 @@ TEXT ·untwistSingleAVX512(SB), NOSPLIT, $0-32
 	MOVQ factors+16(FP), DX
 	MOVQ rows+24(FP), BX
 
-loop203:
+loop213:
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD 8(DX), Z1
 	VMULPS       (AX), Z0, Z0
@@ -14259,7 +14957,7 @@ loop203:
 	ADDQ         $+64, CX
 	ADDQ         $+16, DX
 	DECQ         BX
-	JNZ          loop203
+	JNZ          loop213
 	VZEROUPPER
 	RET
 
@@ -14272,7 +14970,7 @@ TEXT ·foldSingleAVX512(SB), NOSPLIT, $0-40
 	MOVQ odd+24(FP), BX
 	MOVQ rows+32(FP), SI
 
-loop204:
+loop214:
 	VMOVUPD (DX), Z0
 	VMOVUPD (BX), Z1
 	VADDPS  Z1, Z0, Z2
@@ -14284,7 +14982,7 @@ loop204:
 	ADDQ    $+64, BX
 	ADDQ    $-64, CX
 	DECQ    SI
-	JNZ     loop204
+	JNZ     loop214
 	VZEROUPPER
 	RET
 
@@ -14301,7 +14999,7 @@ TEXT ·unfoldSingleAVX512(SB), NOSPLIT, $0-72
 	MOVQ gain+56(FP), R9
 	MOVQ rows+64(FP), R10
 
-loop205:
+loop215:
 	VMOVUPD      (BX), Z0
 	VMOVUPD      (SI), Z1
 	VMOVUPD      (AX), Z2
@@ -14328,7 +15026,7 @@ loop205:
 	ADDQ         $+8, R8
 	ADDQ         $+8, R9
 	DECQ         R10
-	JNZ          loop205
+	JNZ          loop215
 	VZEROUPPER
 	RET
 
@@ -14342,7 +15040,7 @@ TEXT ·untangleSingleAVX512(SB), NOSPLIT, $0-48
 	MOVQ weights+32(FP), SI
 	MOVQ rows+40(FP), DI
 
-loop206:
+loop216:
 	MOVLQSX      (BX), R8
 	SHLQ         $0x07, R8
 	MOVLQSX      4(BX), R9
@@ -14371,7 +15069,7 @@ loop206:
 	ADDQ         $+8, BX
 	ADDQ         $+48, SI
 	DECQ         DI
-	JNZ          loop206
+	JNZ          loop216
 	VZEROUPPER
 	RET
 
@@ -14382,7 +15080,7 @@ TEXT ·multiplySingleAVX512(SB), NOSPLIT, $0-24
 	MOVQ factors+8(FP), CX
 	MOVQ elements+16(FP), DX
 
-loop207:
+loop217:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (CX), Z2
@@ -14396,7 +15094,7 @@ loop207:
 	ADDQ         $+128, AX
 	ADDQ         $+128, CX
 	DECQ         DX
-	JNZ          loop207
+	JNZ          loop217
 	VZEROUPPER
 	RET
 
@@ -14409,7 +15107,7 @@ TEXT ·divideBlockSingleAVX512(SB), NOSPLIT, $0-40
 	MOVQ byLane+24(FP), BX
 	MOVQ elements+32(FP), SI
 
-loop208:
+loop218:
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD 8(DX), Z1
 	VADDPS       (BX), Z0, Z0
@@ -14432,7 +15130,7 @@ loop208:
 	ADDQ         $+128, CX
 	ADDQ         $+16, DX
 	DECQ         SI
-	JNZ          loop208
+	JNZ          loop218
 	VZEROUPPER
 	RET
 
@@ -14448,13 +15146,13 @@ TEXT ·scatterRowsSingleAVX512(SB), NOSPLIT, $0-48
 	VMOVUPD      (DX), Z0
 	MOVQ         rows+32(FP), DX
 
-loop209:
+loop219:
 	VMULPS  (CX), Z0, Z1
 	VMOVUPD Z1, (AX)
 	ADDQ    BX, AX
 	ADDQ    $+64, CX
 	DECQ    DX
-	JNZ     loop209
+	JNZ     loop219
 	VZEROUPPER
 	RET
 
@@ -14470,14 +15168,14 @@ TEXT ·scatterAddRowsSingleAVX512(SB), NOSPLIT, $0-48
 	VMOVUPD      (DX), Z1
 	MOVQ         rows+32(FP), DX
 
-loop210:
+loop220:
 	VMULPS      (CX), Z1, Z2
 	VFMADD231PS (AX), Z0, Z2
 	VMOVUPD     Z2, (AX)
 	ADDQ        BX, AX
 	ADDQ        $+64, CX
 	DECQ        DX
-	JNZ         loop210
+	JNZ         loop220
 	VZEROUPPER
 	RET
 
@@ -14493,7 +15191,7 @@ TEXT ·dotSingleAVX512(SB), NOSPLIT, $0-32
 	MOVQ    n+16(FP), DX
 	SHRQ    $0x05, DX
 
-loop211:
+loop221:
 	VMOVUPD       (AX), Z4
 	VFMADD231PS   (CX), Z4, Z0
 	VMOVUPD       64(AX), Z4
@@ -14505,7 +15203,7 @@ loop211:
 	ADDQ          $+256, AX
 	ADDQ          $+256, CX
 	DECQ          DX
-	JNZ           loop211
+	JNZ           loop221
 	VADDPS        Z1, Z0, Z0
 	VADDPS        Z3, Z2, Z1
 	VADDPS        Z1, Z0, Z0
@@ -14537,7 +15235,7 @@ TEXT ·combineSingleAVX512(SB), NOSPLIT, $0-56
 	MOVQ         n+24(FP), BX
 	SHRQ         $0x05, BX
 
-loop212:
+loop222:
 	VMULPS        (CX), Z0, Z6
 	VFMADD231PS   (DX), Z1, Z6
 	VMOVUPD       Z6, (AX)
@@ -14558,7 +15256,7 @@ loop212:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop212
+	JNZ           loop222
 	VADDPS        Z3, Z2, Z0
 	VADDPS        Z5, Z4, Z1
 	VADDPS        Z1, Z0, Z0
@@ -14588,7 +15286,7 @@ TEXT ·productSingleAVX512(SB), NOSPLIT, $0-40
 	MOVQ    n+24(FP), BX
 	SHRQ    $0x05, BX
 
-loop213:
+loop223:
 	VMOVUPD       (CX), Z4
 	VMULPS        (DX), Z4, Z5
 	VMOVUPD       Z5, (AX)
@@ -14609,7 +15307,7 @@ loop213:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop213
+	JNZ           loop223
 	VADDPS        Z1, Z0, Z0
 	VADDPS        Z3, Z2, Z1
 	VADDPS        Z1, Z0, Z0
@@ -14635,7 +15333,7 @@ TEXT ·addProductSingleAVX512(SB), NOSPLIT, $0-32
 	MOVQ n+24(FP), BX
 	SHRQ $0x05, BX
 
-loop214:
+loop224:
 	VMOVUPD     (AX), Z0
 	VMOVUPD     (CX), Z1
 	VFMADD231PS (DX), Z1, Z0
@@ -14656,7 +15354,7 @@ loop214:
 	ADDQ        $+256, CX
 	ADDQ        $+256, DX
 	DECQ        BX
-	JNZ         loop214
+	JNZ         loop224
 	VZEROUPPER
 	RET
 
@@ -14674,7 +15372,7 @@ TEXT ·divideBySumSingleAVX512(SB), NOSPLIT, $0-48
 	MOVQ         n+24(FP), BX
 	SHRQ         $0x05, BX
 
-loop215:
+loop225:
 	VADDPS        (DX), Z0, Z5
 	VMOVUPD       (CX), Z6
 	VDIVPS        Z5, Z6, Z5
@@ -14699,7 +15397,7 @@ loop215:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop215
+	JNZ           loop225
 	VADDPS        Z2, Z1, Z0
 	VADDPS        Z4, Z3, Z1
 	VADDPS        Z1, Z0, Z0
@@ -14729,7 +15427,7 @@ TEXT ·dot2SingleAVX512(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), BX
 	SHRQ    $0x05, BX
 
-loop216:
+loop226:
 	VMOVUPD       (AX), Z4
 	VFMADD231PS   (CX), Z4, Z0
 	VFMADD231PS   (DX), Z4, Z1
@@ -14746,7 +15444,7 @@ loop216:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop216
+	JNZ           loop226
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VCVTPS2PD     Y0, Z0
 	VCVTPS2PD     Y4, Z4
@@ -14805,7 +15503,7 @@ TEXT ·accumulate2SingleAVX512(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), BX
 	SHRQ         $0x05, BX
 
-loop217:
+loop227:
 	VMOVUPD       (AX), Z6
 	VFMADD231PS   (CX), Z0, Z6
 	VFMADD231PS   (DX), Z1, Z6
@@ -14830,7 +15528,7 @@ loop217:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop217
+	JNZ           loop227
 	VADDPS        Z3, Z2, Z0
 	VADDPS        Z5, Z4, Z1
 	VADDPS        Z1, Z0, Z0
@@ -14861,7 +15559,7 @@ TEXT ·dot3SingleAVX512(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), SI
 	SHRQ    $0x05, SI
 
-loop218:
+loop228:
 	VMOVUPD       (AX), Z4
 	VFMADD231PS   (CX), Z4, Z0
 	VFMADD231PS   (DX), Z4, Z1
@@ -14883,7 +15581,7 @@ loop218:
 	ADDQ          $+256, DX
 	ADDQ          $+256, BX
 	DECQ          SI
-	JNZ           loop218
+	JNZ           loop228
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VCVTPS2PD     Y0, Z0
 	VCVTPS2PD     Y4, Z4
@@ -14944,7 +15642,7 @@ TEXT ·accumulate3SingleAVX512(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), SI
 	SHRQ         $0x05, SI
 
-loop219:
+loop229:
 	VMOVUPD       (AX), Z7
 	VFMADD231PS   (CX), Z0, Z7
 	VFMADD231PS   (DX), Z1, Z7
@@ -14974,7 +15672,7 @@ loop219:
 	ADDQ          $+256, DX
 	ADDQ          $+256, BX
 	DECQ          SI
-	JNZ           loop219
+	JNZ           loop229
 	VADDPS        Z4, Z3, Z0
 	VADDPS        Z6, Z5, Z1
 	VADDPS        Z1, Z0, Z0
@@ -15006,7 +15704,7 @@ TEXT ·dot4SingleAVX512(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), DI
 	SHRQ    $0x05, DI
 
-loop220:
+loop230:
 	VMOVUPD       (AX), Z4
 	VFMADD231PS   (CX), Z4, Z0
 	VFMADD231PS   (DX), Z4, Z1
@@ -15033,7 +15731,7 @@ loop220:
 	ADDQ          $+256, BX
 	ADDQ          $+256, SI
 	DECQ          DI
-	JNZ           loop220
+	JNZ           loop230
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VCVTPS2PD     Y0, Z0
 	VCVTPS2PD     Y4, Z4
@@ -15096,7 +15794,7 @@ TEXT ·accumulate4SingleAVX512(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), DI
 	SHRQ         $0x05, DI
 
-loop221:
+loop231:
 	VMOVUPD       (AX), Z8
 	VFMADD231PS   (CX), Z0, Z8
 	VFMADD231PS   (DX), Z1, Z8
@@ -15131,7 +15829,7 @@ loop221:
 	ADDQ          $+256, BX
 	ADDQ          $+256, SI
 	DECQ          DI
-	JNZ           loop221
+	JNZ           loop231
 	VADDPS        Z5, Z4, Z0
 	VADDPS        Z7, Z6, Z1
 	VADDPS        Z1, Z0, Z0
@@ -15161,7 +15859,7 @@ TEXT ·turnSquaresSingleAVX512(SB), NOSPLIT, $0-56
 	VBROADCASTSD beta+48(FP), Z1
 	MOVQ         squares+32(FP), SI
 
-loop222:
+loop232:
 	VBROADCASTF32X4 (CX), Z1
 	VINSERTF32X4    $0x01, 256(CX), Z1, Z1
 	VINSERTF32X4    $0x02, 512(CX), Z1, Z1
@@ -15293,7 +15991,7 @@ loop222:
 	ADDQ            DX, AX
 	ADDQ            BX, CX
 	DECQ            SI
-	JNZ             loop222
+	JNZ             loop232
 	VZEROUPPER
 	RET
 
@@ -15310,7 +16008,7 @@ TEXT ·turnAddSquaresSingleAVX512(SB), NOSPLIT, $0-56
 	VBROADCASTSD beta+48(FP), Z1
 	MOVQ         squares+32(FP), SI
 
-loop223:
+loop233:
 	VBROADCASTF32X4 (CX), Z2
 	VINSERTF32X4    $0x01, 256(CX), Z2, Z2
 	VINSERTF32X4    $0x02, 512(CX), Z2, Z2
@@ -15458,7 +16156,7 @@ loop223:
 	ADDQ            DX, AX
 	ADDQ            BX, CX
 	DECQ            SI
-	JNZ             loop223
+	JNZ             loop233
 	VZEROUPPER
 	RET
 
@@ -15472,7 +16170,7 @@ TEXT ·narrowAVX512(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+32(FP), Z0
 	MOVQ         rows+24(FP), BX
 
-loop224:
+loop234:
 	VMOVUPD     constant20<>+0(SB), Z1
 	VFMADD231PD (CX), Z0, Z1
 	VSUBPD      constant20<>+0(SB), Z1, Z1
@@ -15486,7 +16184,7 @@ loop224:
 	ADDQ        $+64, AX
 	ADDQ        DX, CX
 	DECQ        BX
-	JNZ         loop224
+	JNZ         loop234
 	VZEROUPPER
 	RET
 
@@ -15500,7 +16198,7 @@ TEXT ·widenAVX512(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+32(FP), Z0
 	MOVQ         rows+24(FP), BX
 
-loop225:
+loop235:
 	VCVTPS2PD (AX), Z1
 	VMULPD    Z0, Z1, Z1
 	VMOVUPD   Z1, (CX)
@@ -15510,6 +16208,6 @@ loop225:
 	ADDQ      $+64, AX
 	ADDQ      DX, CX
 	DECQ      BX
-	JNZ       loop225
+	JNZ       loop235
 	VZEROUPPER
 	RET

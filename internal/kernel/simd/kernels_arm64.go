@@ -162,6 +162,18 @@ func panelProductNEON(dst, panel, x *float64, rounds int)
 func panelDotsNEON(dst, panel, x *float64, rounds int)
 
 //go:noescape
+func levinsonStepNEON(forward, backward, t, state *float64, count int)
+
+//go:noescape
+func subtractConvolutionNEON(dst, u, v *float64, depth int)
+
+//go:noescape
+func levinsonStepComplexNEON(forward, backward, t, state *float64, count int)
+
+//go:noescape
+func subtractConvolutionComplexNEON(dst, u, v *float64, depth int)
+
+//go:noescape
 func gatherLinesNEON(block, src *float64, stride, rows int)
 
 //go:noescape

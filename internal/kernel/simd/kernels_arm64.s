@@ -11315,6 +11315,890 @@ loop8:
 	CBNZ R2, loop8
 	RET
 
+// func levinsonStepNEON(forward, backward, t, state *float64, count int)
+TEXT ·levinsonStepNEON(SB), NOSPLIT, $0-40
+	MOVD $0x0, R0 // 0
+	VDUP R0, V0.D2
+	MOVD forward+0(FP), R0
+	MOVD backward+8(FP), R1
+	MOVD state+24(FP), R2
+	MOVD t+16(FP), R3
+	MOVD count+32(FP), R4
+	MOVD $64, R5
+	MUL R5, R4, R5
+	ADD R5<<0, R3, R5
+	FMOVQ 0(R2), F1
+	VMOV V0.B16, V2.B16
+	FMOVQ 64(R2), F3
+	WORD $0x4ee3d442 // fsub v2.2d, v2.2d, v3.2d
+	WORD $0x6e61fc41 // fdiv v1.2d, v2.2d, v1.2d
+	FMOVQ 0(R2), F2
+	VMOV V0.B16, V3.B16
+	FMOVQ 128(R2), F4
+	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
+	WORD $0x6e62fc62 // fdiv v2.2d, v3.2d, v2.2d
+	VMOV V0.B16, V3.B16
+	FMOVQ 128(R2), F4
+	WORD $0x4ee4cc23 // fmls v3.2d, v1.2d, v4.2d
+	FMOVQ 0(R2), F4
+	WORD $0x4ee3d483 // fsub v3.2d, v4.2d, v3.2d
+	FMOVQ F3, 0(R2)
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	FMOVQ 16(R2), F5
+	VMOV V0.B16, V6.B16
+	FMOVQ 80(R2), F7
+	WORD $0x4ee7d4c6 // fsub v6.2d, v6.2d, v7.2d
+	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
+	FMOVQ 16(R2), F6
+	VMOV V0.B16, V7.B16
+	FMOVQ 144(R2), F8
+	WORD $0x4ee8d4e7 // fsub v7.2d, v7.2d, v8.2d
+	WORD $0x6e66fce6 // fdiv v6.2d, v7.2d, v6.2d
+	VMOV V0.B16, V7.B16
+	FMOVQ 144(R2), F8
+	WORD $0x4ee8cca7 // fmls v7.2d, v5.2d, v8.2d
+	FMOVQ 16(R2), F8
+	WORD $0x4ee7d507 // fsub v7.2d, v8.2d, v7.2d
+	FMOVQ F7, 16(R2)
+	VMOV V0.B16, V7.B16
+	VMOV V0.B16, V8.B16
+
+loop44:
+	FMOVQ 0(R0), F9
+	FMOVQ 0(R1), F10
+	WORD $0x4eeacc29 // fmls v9.2d, v1.2d, v10.2d
+	FMOVQ 0(R1), F10
+	FMOVQ 0(R0), F11
+	WORD $0x4eebcc4a // fmls v10.2d, v2.2d, v11.2d
+	FMOVQ F9, 0(R0)
+	FMOVQ F10, 0(R1)
+	FMOVQ 0(R5), F11
+	WORD $0x4eebcd23 // fmls v3.2d, v9.2d, v11.2d
+	FMOVQ -64(R3), F9
+	WORD $0x4ee9cd44 // fmls v4.2d, v10.2d, v9.2d
+	FMOVQ 16(R0), F9
+	FMOVQ 16(R1), F10
+	WORD $0x4eeacca9 // fmls v9.2d, v5.2d, v10.2d
+	FMOVQ 16(R1), F10
+	FMOVQ 16(R0), F11
+	WORD $0x4eebccca // fmls v10.2d, v6.2d, v11.2d
+	FMOVQ F9, 16(R0)
+	FMOVQ F10, 16(R1)
+	FMOVQ 16(R5), F11
+	WORD $0x4eebcd27 // fmls v7.2d, v9.2d, v11.2d
+	FMOVQ -48(R3), F9
+	WORD $0x4ee9cd48 // fmls v8.2d, v10.2d, v9.2d
+	ADD $64, R0
+	ADD $64, R1
+	ADD $-64, R5
+	ADD $-64, R3
+	SUB $1, R4
+	CBNZ R4, loop44
+	FMOVQ F3, 64(R2)
+	FMOVQ F4, 128(R2)
+	FMOVQ F7, 80(R2)
+	FMOVQ F8, 144(R2)
+	MOVD forward+0(FP), R0
+	MOVD backward+8(FP), R1
+	MOVD state+24(FP), R2
+	MOVD t+16(FP), R3
+	MOVD count+32(FP), R4
+	MOVD $64, R5
+	MUL R5, R4, R5
+	ADD R5<<0, R3, R5
+	FMOVQ 32(R2), F1
+	VMOV V0.B16, V2.B16
+	FMOVQ 96(R2), F3
+	WORD $0x4ee3d442 // fsub v2.2d, v2.2d, v3.2d
+	WORD $0x6e61fc41 // fdiv v1.2d, v2.2d, v1.2d
+	FMOVQ 32(R2), F2
+	VMOV V0.B16, V3.B16
+	FMOVQ 160(R2), F4
+	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
+	WORD $0x6e62fc62 // fdiv v2.2d, v3.2d, v2.2d
+	VMOV V0.B16, V3.B16
+	FMOVQ 160(R2), F4
+	WORD $0x4ee4cc23 // fmls v3.2d, v1.2d, v4.2d
+	FMOVQ 32(R2), F4
+	WORD $0x4ee3d483 // fsub v3.2d, v4.2d, v3.2d
+	FMOVQ F3, 32(R2)
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	FMOVQ 48(R2), F5
+	VMOV V0.B16, V6.B16
+	FMOVQ 112(R2), F7
+	WORD $0x4ee7d4c6 // fsub v6.2d, v6.2d, v7.2d
+	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
+	FMOVQ 48(R2), F6
+	VMOV V0.B16, V7.B16
+	FMOVQ 176(R2), F8
+	WORD $0x4ee8d4e7 // fsub v7.2d, v7.2d, v8.2d
+	WORD $0x6e66fce6 // fdiv v6.2d, v7.2d, v6.2d
+	VMOV V0.B16, V7.B16
+	FMOVQ 176(R2), F8
+	WORD $0x4ee8cca7 // fmls v7.2d, v5.2d, v8.2d
+	FMOVQ 48(R2), F8
+	WORD $0x4ee7d507 // fsub v7.2d, v8.2d, v7.2d
+	FMOVQ F7, 48(R2)
+	VMOV V0.B16, V7.B16
+	VMOV V0.B16, V0.B16
+
+loop123:
+	FMOVQ 32(R0), F8
+	FMOVQ 32(R1), F9
+	WORD $0x4ee9cc28 // fmls v8.2d, v1.2d, v9.2d
+	FMOVQ 32(R1), F9
+	FMOVQ 32(R0), F10
+	WORD $0x4eeacc49 // fmls v9.2d, v2.2d, v10.2d
+	FMOVQ F8, 32(R0)
+	FMOVQ F9, 32(R1)
+	FMOVQ 32(R5), F10
+	WORD $0x4eeacd03 // fmls v3.2d, v8.2d, v10.2d
+	FMOVQ -32(R3), F8
+	WORD $0x4ee8cd24 // fmls v4.2d, v9.2d, v8.2d
+	FMOVQ 48(R0), F8
+	FMOVQ 48(R1), F9
+	WORD $0x4ee9cca8 // fmls v8.2d, v5.2d, v9.2d
+	FMOVQ 48(R1), F9
+	FMOVQ 48(R0), F10
+	WORD $0x4eeaccc9 // fmls v9.2d, v6.2d, v10.2d
+	FMOVQ F8, 48(R0)
+	FMOVQ F9, 48(R1)
+	FMOVQ 48(R5), F10
+	WORD $0x4eeacd07 // fmls v7.2d, v8.2d, v10.2d
+	FMOVQ -16(R3), F8
+	WORD $0x4ee8cd20 // fmls v0.2d, v9.2d, v8.2d
+	ADD $64, R0
+	ADD $64, R1
+	ADD $-64, R5
+	ADD $-64, R3
+	SUB $1, R4
+	CBNZ R4, loop123
+	FMOVQ F3, 96(R2)
+	FMOVQ F4, 160(R2)
+	FMOVQ F7, 112(R2)
+	FMOVQ F0, 176(R2)
+	RET
+
+// func subtractConvolutionNEON(dst, u, v *float64, depth int)
+TEXT ·subtractConvolutionNEON(SB), NOSPLIT, $0-32
+	MOVD dst+0(FP), R0
+	MOVD u+8(FP), R1
+	MOVD v+16(FP), R2
+	FMOVQ 0(R0), F0
+	FMOVQ 16(R0), F1
+	FMOVQ 64(R0), F2
+	FMOVQ 80(R0), F3
+	FMOVQ 128(R0), F4
+	FMOVQ 144(R0), F5
+	FMOVQ 192(R0), F6
+	FMOVQ 208(R0), F7
+	MOVD depth+24(FP), R3
+
+loop12:
+	FMOVQ 0(R2), F8
+	FMOVQ 0(R1), F9
+	WORD $0x4ee9cd00 // fmls v0.2d, v8.2d, v9.2d
+	FMOVQ 64(R1), F9
+	WORD $0x4ee9cd02 // fmls v2.2d, v8.2d, v9.2d
+	FMOVQ 128(R1), F9
+	WORD $0x4ee9cd04 // fmls v4.2d, v8.2d, v9.2d
+	FMOVQ 192(R1), F9
+	WORD $0x4ee9cd06 // fmls v6.2d, v8.2d, v9.2d
+	FMOVQ 16(R2), F8
+	FMOVQ 16(R1), F9
+	WORD $0x4ee9cd01 // fmls v1.2d, v8.2d, v9.2d
+	FMOVQ 80(R1), F9
+	WORD $0x4ee9cd03 // fmls v3.2d, v8.2d, v9.2d
+	FMOVQ 144(R1), F9
+	WORD $0x4ee9cd05 // fmls v5.2d, v8.2d, v9.2d
+	FMOVQ 208(R1), F9
+	WORD $0x4ee9cd07 // fmls v7.2d, v8.2d, v9.2d
+	ADD $64, R2
+	ADD $-64, R1
+	SUB $1, R3
+	CBNZ R3, loop12
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F2, 64(R0)
+	FMOVQ F3, 80(R0)
+	FMOVQ F4, 128(R0)
+	FMOVQ F5, 144(R0)
+	FMOVQ F6, 192(R0)
+	FMOVQ F7, 208(R0)
+	MOVD dst+0(FP), R0
+	MOVD u+8(FP), R1
+	MOVD v+16(FP), R2
+	FMOVQ 32(R0), F0
+	FMOVQ 48(R0), F1
+	FMOVQ 96(R0), F2
+	FMOVQ 112(R0), F3
+	FMOVQ 160(R0), F4
+	FMOVQ 176(R0), F5
+	FMOVQ 224(R0), F6
+	FMOVQ 240(R0), F7
+	MOVD depth+24(FP), R3
+
+loop55:
+	FMOVQ 32(R2), F8
+	FMOVQ 32(R1), F9
+	WORD $0x4ee9cd00 // fmls v0.2d, v8.2d, v9.2d
+	FMOVQ 96(R1), F9
+	WORD $0x4ee9cd02 // fmls v2.2d, v8.2d, v9.2d
+	FMOVQ 160(R1), F9
+	WORD $0x4ee9cd04 // fmls v4.2d, v8.2d, v9.2d
+	FMOVQ 224(R1), F9
+	WORD $0x4ee9cd06 // fmls v6.2d, v8.2d, v9.2d
+	FMOVQ 48(R2), F8
+	FMOVQ 48(R1), F9
+	WORD $0x4ee9cd01 // fmls v1.2d, v8.2d, v9.2d
+	FMOVQ 112(R1), F9
+	WORD $0x4ee9cd03 // fmls v3.2d, v8.2d, v9.2d
+	FMOVQ 176(R1), F9
+	WORD $0x4ee9cd05 // fmls v5.2d, v8.2d, v9.2d
+	FMOVQ 240(R1), F9
+	WORD $0x4ee9cd07 // fmls v7.2d, v8.2d, v9.2d
+	ADD $64, R2
+	ADD $-64, R1
+	SUB $1, R3
+	CBNZ R3, loop55
+	FMOVQ F0, 32(R0)
+	FMOVQ F1, 48(R0)
+	FMOVQ F2, 96(R0)
+	FMOVQ F3, 112(R0)
+	FMOVQ F4, 160(R0)
+	FMOVQ F5, 176(R0)
+	FMOVQ F6, 224(R0)
+	FMOVQ F7, 240(R0)
+	RET
+
+// func levinsonStepComplexNEON(forward, backward, t, state *float64, count int)
+TEXT ·levinsonStepComplexNEON(SB), NOSPLIT, $0-40
+	MOVD $0x0, R0 // 0
+	VDUP R0, V0.D2
+	MOVD forward+0(FP), R0
+	MOVD backward+8(FP), R1
+	MOVD state+24(FP), R2
+	MOVD t+16(FP), R3
+	MOVD count+32(FP), R4
+	MOVD $128, R5
+	MUL R5, R4, R5
+	ADD R5<<0, R3, R5
+	FMOVQ 0(R2), F1
+	FMOVQ 64(R2), F2
+	WORD $0x6e61dc23 // fmul v3.2d, v1.2d, v1.2d
+	WORD $0x4e62cc43 // fmla v3.2d, v2.2d, v2.2d
+	WORD $0x6e63fc21 // fdiv v1.2d, v1.2d, v3.2d
+	VMOV V0.B16, V4.B16
+	WORD $0x4ee2d482 // fsub v2.2d, v4.2d, v2.2d
+	WORD $0x6e63fc42 // fdiv v2.2d, v2.2d, v3.2d
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	FMOVQ 128(R2), F5
+	WORD $0x4ee5cc23 // fmls v3.2d, v1.2d, v5.2d
+	WORD $0x4ee5cc44 // fmls v4.2d, v2.2d, v5.2d
+	FMOVQ 192(R2), F5
+	WORD $0x4ee5cc24 // fmls v4.2d, v1.2d, v5.2d
+	WORD $0x4e65cc43 // fmla v3.2d, v2.2d, v5.2d
+	FMOVQ 0(R2), F1
+	FMOVQ 64(R2), F2
+	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
+	WORD $0x4e62cc45 // fmla v5.2d, v2.2d, v2.2d
+	WORD $0x6e65fc21 // fdiv v1.2d, v1.2d, v5.2d
+	VMOV V0.B16, V6.B16
+	WORD $0x4ee2d4c2 // fsub v2.2d, v6.2d, v2.2d
+	WORD $0x6e65fc42 // fdiv v2.2d, v2.2d, v5.2d
+	VMOV V0.B16, V5.B16
+	VMOV V0.B16, V6.B16
+	FMOVQ 256(R2), F7
+	WORD $0x4ee7cc25 // fmls v5.2d, v1.2d, v7.2d
+	WORD $0x4ee7cc46 // fmls v6.2d, v2.2d, v7.2d
+	FMOVQ 320(R2), F7
+	WORD $0x4ee7cc26 // fmls v6.2d, v1.2d, v7.2d
+	WORD $0x4e67cc45 // fmla v5.2d, v2.2d, v7.2d
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V2.B16
+	FMOVQ 256(R2), F7
+	WORD $0x4ee7cc61 // fmls v1.2d, v3.2d, v7.2d
+	WORD $0x4ee7cc82 // fmls v2.2d, v4.2d, v7.2d
+	FMOVQ 320(R2), F7
+	WORD $0x4ee7cc62 // fmls v2.2d, v3.2d, v7.2d
+	WORD $0x4e67cc81 // fmla v1.2d, v4.2d, v7.2d
+	FMOVQ 0(R2), F7
+	FMOVQ 64(R2), F8
+	WORD $0x4ee1d4e1 // fsub v1.2d, v7.2d, v1.2d
+	WORD $0x4ee2d502 // fsub v2.2d, v8.2d, v2.2d
+	FMOVQ F1, 0(R2)
+	FMOVQ F2, 64(R2)
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V7.B16
+	VMOV V0.B16, V8.B16
+
+loop58:
+	FMOVQ 0(R0), F9
+	FMOVQ 64(R0), F10
+	FMOVQ 0(R1), F11
+	WORD $0x4eebcc69 // fmls v9.2d, v3.2d, v11.2d
+	WORD $0x4eebcc8a // fmls v10.2d, v4.2d, v11.2d
+	FMOVQ 64(R1), F11
+	WORD $0x4eebcc6a // fmls v10.2d, v3.2d, v11.2d
+	WORD $0x4e6bcc89 // fmla v9.2d, v4.2d, v11.2d
+	FMOVQ 0(R1), F11
+	FMOVQ 64(R1), F12
+	FMOVQ 0(R0), F13
+	WORD $0x4eedccab // fmls v11.2d, v5.2d, v13.2d
+	WORD $0x4eedcccc // fmls v12.2d, v6.2d, v13.2d
+	FMOVQ 64(R0), F13
+	WORD $0x4eedccac // fmls v12.2d, v5.2d, v13.2d
+	WORD $0x4e6dcccb // fmla v11.2d, v6.2d, v13.2d
+	FMOVQ F9, 0(R0)
+	FMOVQ F10, 64(R0)
+	FMOVQ F11, 0(R1)
+	FMOVQ F12, 64(R1)
+	FMOVQ 0(R5), F13
+	WORD $0x4eedcd21 // fmls v1.2d, v9.2d, v13.2d
+	WORD $0x4eedcd42 // fmls v2.2d, v10.2d, v13.2d
+	FMOVQ 64(R5), F13
+	WORD $0x4eedcd22 // fmls v2.2d, v9.2d, v13.2d
+	WORD $0x4e6dcd41 // fmla v1.2d, v10.2d, v13.2d
+	FMOVQ -128(R3), F9
+	WORD $0x4ee9cd67 // fmls v7.2d, v11.2d, v9.2d
+	WORD $0x4ee9cd88 // fmls v8.2d, v12.2d, v9.2d
+	FMOVQ -64(R3), F9
+	WORD $0x4ee9cd68 // fmls v8.2d, v11.2d, v9.2d
+	WORD $0x4e69cd87 // fmla v7.2d, v12.2d, v9.2d
+	ADD $128, R0
+	ADD $128, R1
+	ADD $-128, R5
+	ADD $-128, R3
+	SUB $1, R4
+	CBNZ R4, loop58
+	FMOVQ F1, 128(R2)
+	FMOVQ F2, 192(R2)
+	FMOVQ F7, 256(R2)
+	FMOVQ F8, 320(R2)
+	MOVD forward+0(FP), R0
+	MOVD backward+8(FP), R1
+	MOVD state+24(FP), R2
+	MOVD t+16(FP), R3
+	MOVD count+32(FP), R4
+	MOVD $128, R5
+	MUL R5, R4, R5
+	ADD R5<<0, R3, R5
+	FMOVQ 16(R2), F1
+	FMOVQ 80(R2), F2
+	WORD $0x6e61dc23 // fmul v3.2d, v1.2d, v1.2d
+	WORD $0x4e62cc43 // fmla v3.2d, v2.2d, v2.2d
+	WORD $0x6e63fc21 // fdiv v1.2d, v1.2d, v3.2d
+	VMOV V0.B16, V4.B16
+	WORD $0x4ee2d482 // fsub v2.2d, v4.2d, v2.2d
+	WORD $0x6e63fc42 // fdiv v2.2d, v2.2d, v3.2d
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	FMOVQ 144(R2), F5
+	WORD $0x4ee5cc23 // fmls v3.2d, v1.2d, v5.2d
+	WORD $0x4ee5cc44 // fmls v4.2d, v2.2d, v5.2d
+	FMOVQ 208(R2), F5
+	WORD $0x4ee5cc24 // fmls v4.2d, v1.2d, v5.2d
+	WORD $0x4e65cc43 // fmla v3.2d, v2.2d, v5.2d
+	FMOVQ 16(R2), F1
+	FMOVQ 80(R2), F2
+	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
+	WORD $0x4e62cc45 // fmla v5.2d, v2.2d, v2.2d
+	WORD $0x6e65fc21 // fdiv v1.2d, v1.2d, v5.2d
+	VMOV V0.B16, V6.B16
+	WORD $0x4ee2d4c2 // fsub v2.2d, v6.2d, v2.2d
+	WORD $0x6e65fc42 // fdiv v2.2d, v2.2d, v5.2d
+	VMOV V0.B16, V5.B16
+	VMOV V0.B16, V6.B16
+	FMOVQ 272(R2), F7
+	WORD $0x4ee7cc25 // fmls v5.2d, v1.2d, v7.2d
+	WORD $0x4ee7cc46 // fmls v6.2d, v2.2d, v7.2d
+	FMOVQ 336(R2), F7
+	WORD $0x4ee7cc26 // fmls v6.2d, v1.2d, v7.2d
+	WORD $0x4e67cc45 // fmla v5.2d, v2.2d, v7.2d
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V2.B16
+	FMOVQ 272(R2), F7
+	WORD $0x4ee7cc61 // fmls v1.2d, v3.2d, v7.2d
+	WORD $0x4ee7cc82 // fmls v2.2d, v4.2d, v7.2d
+	FMOVQ 336(R2), F7
+	WORD $0x4ee7cc62 // fmls v2.2d, v3.2d, v7.2d
+	WORD $0x4e67cc81 // fmla v1.2d, v4.2d, v7.2d
+	FMOVQ 16(R2), F7
+	FMOVQ 80(R2), F8
+	WORD $0x4ee1d4e1 // fsub v1.2d, v7.2d, v1.2d
+	WORD $0x4ee2d502 // fsub v2.2d, v8.2d, v2.2d
+	FMOVQ F1, 16(R2)
+	FMOVQ F2, 80(R2)
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V7.B16
+	VMOV V0.B16, V8.B16
+
+loop159:
+	FMOVQ 16(R0), F9
+	FMOVQ 80(R0), F10
+	FMOVQ 16(R1), F11
+	WORD $0x4eebcc69 // fmls v9.2d, v3.2d, v11.2d
+	WORD $0x4eebcc8a // fmls v10.2d, v4.2d, v11.2d
+	FMOVQ 80(R1), F11
+	WORD $0x4eebcc6a // fmls v10.2d, v3.2d, v11.2d
+	WORD $0x4e6bcc89 // fmla v9.2d, v4.2d, v11.2d
+	FMOVQ 16(R1), F11
+	FMOVQ 80(R1), F12
+	FMOVQ 16(R0), F13
+	WORD $0x4eedccab // fmls v11.2d, v5.2d, v13.2d
+	WORD $0x4eedcccc // fmls v12.2d, v6.2d, v13.2d
+	FMOVQ 80(R0), F13
+	WORD $0x4eedccac // fmls v12.2d, v5.2d, v13.2d
+	WORD $0x4e6dcccb // fmla v11.2d, v6.2d, v13.2d
+	FMOVQ F9, 16(R0)
+	FMOVQ F10, 80(R0)
+	FMOVQ F11, 16(R1)
+	FMOVQ F12, 80(R1)
+	FMOVQ 16(R5), F13
+	WORD $0x4eedcd21 // fmls v1.2d, v9.2d, v13.2d
+	WORD $0x4eedcd42 // fmls v2.2d, v10.2d, v13.2d
+	FMOVQ 80(R5), F13
+	WORD $0x4eedcd22 // fmls v2.2d, v9.2d, v13.2d
+	WORD $0x4e6dcd41 // fmla v1.2d, v10.2d, v13.2d
+	FMOVQ -112(R3), F9
+	WORD $0x4ee9cd67 // fmls v7.2d, v11.2d, v9.2d
+	WORD $0x4ee9cd88 // fmls v8.2d, v12.2d, v9.2d
+	FMOVQ -48(R3), F9
+	WORD $0x4ee9cd68 // fmls v8.2d, v11.2d, v9.2d
+	WORD $0x4e69cd87 // fmla v7.2d, v12.2d, v9.2d
+	ADD $128, R0
+	ADD $128, R1
+	ADD $-128, R5
+	ADD $-128, R3
+	SUB $1, R4
+	CBNZ R4, loop159
+	FMOVQ F1, 144(R2)
+	FMOVQ F2, 208(R2)
+	FMOVQ F7, 272(R2)
+	FMOVQ F8, 336(R2)
+	MOVD forward+0(FP), R0
+	MOVD backward+8(FP), R1
+	MOVD state+24(FP), R2
+	MOVD t+16(FP), R3
+	MOVD count+32(FP), R4
+	MOVD $128, R5
+	MUL R5, R4, R5
+	ADD R5<<0, R3, R5
+	FMOVQ 32(R2), F1
+	FMOVQ 96(R2), F2
+	WORD $0x6e61dc23 // fmul v3.2d, v1.2d, v1.2d
+	WORD $0x4e62cc43 // fmla v3.2d, v2.2d, v2.2d
+	WORD $0x6e63fc21 // fdiv v1.2d, v1.2d, v3.2d
+	VMOV V0.B16, V4.B16
+	WORD $0x4ee2d482 // fsub v2.2d, v4.2d, v2.2d
+	WORD $0x6e63fc42 // fdiv v2.2d, v2.2d, v3.2d
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	FMOVQ 160(R2), F5
+	WORD $0x4ee5cc23 // fmls v3.2d, v1.2d, v5.2d
+	WORD $0x4ee5cc44 // fmls v4.2d, v2.2d, v5.2d
+	FMOVQ 224(R2), F5
+	WORD $0x4ee5cc24 // fmls v4.2d, v1.2d, v5.2d
+	WORD $0x4e65cc43 // fmla v3.2d, v2.2d, v5.2d
+	FMOVQ 32(R2), F1
+	FMOVQ 96(R2), F2
+	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
+	WORD $0x4e62cc45 // fmla v5.2d, v2.2d, v2.2d
+	WORD $0x6e65fc21 // fdiv v1.2d, v1.2d, v5.2d
+	VMOV V0.B16, V6.B16
+	WORD $0x4ee2d4c2 // fsub v2.2d, v6.2d, v2.2d
+	WORD $0x6e65fc42 // fdiv v2.2d, v2.2d, v5.2d
+	VMOV V0.B16, V5.B16
+	VMOV V0.B16, V6.B16
+	FMOVQ 288(R2), F7
+	WORD $0x4ee7cc25 // fmls v5.2d, v1.2d, v7.2d
+	WORD $0x4ee7cc46 // fmls v6.2d, v2.2d, v7.2d
+	FMOVQ 352(R2), F7
+	WORD $0x4ee7cc26 // fmls v6.2d, v1.2d, v7.2d
+	WORD $0x4e67cc45 // fmla v5.2d, v2.2d, v7.2d
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V2.B16
+	FMOVQ 288(R2), F7
+	WORD $0x4ee7cc61 // fmls v1.2d, v3.2d, v7.2d
+	WORD $0x4ee7cc82 // fmls v2.2d, v4.2d, v7.2d
+	FMOVQ 352(R2), F7
+	WORD $0x4ee7cc62 // fmls v2.2d, v3.2d, v7.2d
+	WORD $0x4e67cc81 // fmla v1.2d, v4.2d, v7.2d
+	FMOVQ 32(R2), F7
+	FMOVQ 96(R2), F8
+	WORD $0x4ee1d4e1 // fsub v1.2d, v7.2d, v1.2d
+	WORD $0x4ee2d502 // fsub v2.2d, v8.2d, v2.2d
+	FMOVQ F1, 32(R2)
+	FMOVQ F2, 96(R2)
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V7.B16
+	VMOV V0.B16, V8.B16
+
+loop260:
+	FMOVQ 32(R0), F9
+	FMOVQ 96(R0), F10
+	FMOVQ 32(R1), F11
+	WORD $0x4eebcc69 // fmls v9.2d, v3.2d, v11.2d
+	WORD $0x4eebcc8a // fmls v10.2d, v4.2d, v11.2d
+	FMOVQ 96(R1), F11
+	WORD $0x4eebcc6a // fmls v10.2d, v3.2d, v11.2d
+	WORD $0x4e6bcc89 // fmla v9.2d, v4.2d, v11.2d
+	FMOVQ 32(R1), F11
+	FMOVQ 96(R1), F12
+	FMOVQ 32(R0), F13
+	WORD $0x4eedccab // fmls v11.2d, v5.2d, v13.2d
+	WORD $0x4eedcccc // fmls v12.2d, v6.2d, v13.2d
+	FMOVQ 96(R0), F13
+	WORD $0x4eedccac // fmls v12.2d, v5.2d, v13.2d
+	WORD $0x4e6dcccb // fmla v11.2d, v6.2d, v13.2d
+	FMOVQ F9, 32(R0)
+	FMOVQ F10, 96(R0)
+	FMOVQ F11, 32(R1)
+	FMOVQ F12, 96(R1)
+	FMOVQ 32(R5), F13
+	WORD $0x4eedcd21 // fmls v1.2d, v9.2d, v13.2d
+	WORD $0x4eedcd42 // fmls v2.2d, v10.2d, v13.2d
+	FMOVQ 96(R5), F13
+	WORD $0x4eedcd22 // fmls v2.2d, v9.2d, v13.2d
+	WORD $0x4e6dcd41 // fmla v1.2d, v10.2d, v13.2d
+	FMOVQ -96(R3), F9
+	WORD $0x4ee9cd67 // fmls v7.2d, v11.2d, v9.2d
+	WORD $0x4ee9cd88 // fmls v8.2d, v12.2d, v9.2d
+	FMOVQ -32(R3), F9
+	WORD $0x4ee9cd68 // fmls v8.2d, v11.2d, v9.2d
+	WORD $0x4e69cd87 // fmla v7.2d, v12.2d, v9.2d
+	ADD $128, R0
+	ADD $128, R1
+	ADD $-128, R5
+	ADD $-128, R3
+	SUB $1, R4
+	CBNZ R4, loop260
+	FMOVQ F1, 160(R2)
+	FMOVQ F2, 224(R2)
+	FMOVQ F7, 288(R2)
+	FMOVQ F8, 352(R2)
+	MOVD forward+0(FP), R0
+	MOVD backward+8(FP), R1
+	MOVD state+24(FP), R2
+	MOVD t+16(FP), R3
+	MOVD count+32(FP), R4
+	MOVD $128, R5
+	MUL R5, R4, R5
+	ADD R5<<0, R3, R5
+	FMOVQ 48(R2), F1
+	FMOVQ 112(R2), F2
+	WORD $0x6e61dc23 // fmul v3.2d, v1.2d, v1.2d
+	WORD $0x4e62cc43 // fmla v3.2d, v2.2d, v2.2d
+	WORD $0x6e63fc21 // fdiv v1.2d, v1.2d, v3.2d
+	VMOV V0.B16, V4.B16
+	WORD $0x4ee2d482 // fsub v2.2d, v4.2d, v2.2d
+	WORD $0x6e63fc42 // fdiv v2.2d, v2.2d, v3.2d
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	FMOVQ 176(R2), F5
+	WORD $0x4ee5cc23 // fmls v3.2d, v1.2d, v5.2d
+	WORD $0x4ee5cc44 // fmls v4.2d, v2.2d, v5.2d
+	FMOVQ 240(R2), F5
+	WORD $0x4ee5cc24 // fmls v4.2d, v1.2d, v5.2d
+	WORD $0x4e65cc43 // fmla v3.2d, v2.2d, v5.2d
+	FMOVQ 48(R2), F1
+	FMOVQ 112(R2), F2
+	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
+	WORD $0x4e62cc45 // fmla v5.2d, v2.2d, v2.2d
+	WORD $0x6e65fc21 // fdiv v1.2d, v1.2d, v5.2d
+	VMOV V0.B16, V6.B16
+	WORD $0x4ee2d4c2 // fsub v2.2d, v6.2d, v2.2d
+	WORD $0x6e65fc42 // fdiv v2.2d, v2.2d, v5.2d
+	VMOV V0.B16, V5.B16
+	VMOV V0.B16, V6.B16
+	FMOVQ 304(R2), F7
+	WORD $0x4ee7cc25 // fmls v5.2d, v1.2d, v7.2d
+	WORD $0x4ee7cc46 // fmls v6.2d, v2.2d, v7.2d
+	FMOVQ 368(R2), F7
+	WORD $0x4ee7cc26 // fmls v6.2d, v1.2d, v7.2d
+	WORD $0x4e67cc45 // fmla v5.2d, v2.2d, v7.2d
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V2.B16
+	FMOVQ 304(R2), F7
+	WORD $0x4ee7cc61 // fmls v1.2d, v3.2d, v7.2d
+	WORD $0x4ee7cc82 // fmls v2.2d, v4.2d, v7.2d
+	FMOVQ 368(R2), F7
+	WORD $0x4ee7cc62 // fmls v2.2d, v3.2d, v7.2d
+	WORD $0x4e67cc81 // fmla v1.2d, v4.2d, v7.2d
+	FMOVQ 48(R2), F7
+	FMOVQ 112(R2), F8
+	WORD $0x4ee1d4e1 // fsub v1.2d, v7.2d, v1.2d
+	WORD $0x4ee2d502 // fsub v2.2d, v8.2d, v2.2d
+	FMOVQ F1, 48(R2)
+	FMOVQ F2, 112(R2)
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V7.B16
+	VMOV V0.B16, V0.B16
+
+loop361:
+	FMOVQ 48(R0), F8
+	FMOVQ 112(R0), F9
+	FMOVQ 48(R1), F10
+	WORD $0x4eeacc68 // fmls v8.2d, v3.2d, v10.2d
+	WORD $0x4eeacc89 // fmls v9.2d, v4.2d, v10.2d
+	FMOVQ 112(R1), F10
+	WORD $0x4eeacc69 // fmls v9.2d, v3.2d, v10.2d
+	WORD $0x4e6acc88 // fmla v8.2d, v4.2d, v10.2d
+	FMOVQ 48(R1), F10
+	FMOVQ 112(R1), F11
+	FMOVQ 48(R0), F12
+	WORD $0x4eecccaa // fmls v10.2d, v5.2d, v12.2d
+	WORD $0x4eeccccb // fmls v11.2d, v6.2d, v12.2d
+	FMOVQ 112(R0), F12
+	WORD $0x4eecccab // fmls v11.2d, v5.2d, v12.2d
+	WORD $0x4e6cccca // fmla v10.2d, v6.2d, v12.2d
+	FMOVQ F8, 48(R0)
+	FMOVQ F9, 112(R0)
+	FMOVQ F10, 48(R1)
+	FMOVQ F11, 112(R1)
+	FMOVQ 48(R5), F12
+	WORD $0x4eeccd01 // fmls v1.2d, v8.2d, v12.2d
+	WORD $0x4eeccd22 // fmls v2.2d, v9.2d, v12.2d
+	FMOVQ 112(R5), F12
+	WORD $0x4eeccd02 // fmls v2.2d, v8.2d, v12.2d
+	WORD $0x4e6ccd21 // fmla v1.2d, v9.2d, v12.2d
+	FMOVQ -80(R3), F8
+	WORD $0x4ee8cd47 // fmls v7.2d, v10.2d, v8.2d
+	WORD $0x4ee8cd60 // fmls v0.2d, v11.2d, v8.2d
+	FMOVQ -16(R3), F8
+	WORD $0x4ee8cd40 // fmls v0.2d, v10.2d, v8.2d
+	WORD $0x4e68cd67 // fmla v7.2d, v11.2d, v8.2d
+	ADD $128, R0
+	ADD $128, R1
+	ADD $-128, R5
+	ADD $-128, R3
+	SUB $1, R4
+	CBNZ R4, loop361
+	FMOVQ F1, 176(R2)
+	FMOVQ F2, 240(R2)
+	FMOVQ F7, 304(R2)
+	FMOVQ F0, 368(R2)
+	RET
+
+// func subtractConvolutionComplexNEON(dst, u, v *float64, depth int)
+TEXT ·subtractConvolutionComplexNEON(SB), NOSPLIT, $0-32
+	MOVD dst+0(FP), R0
+	MOVD u+8(FP), R1
+	MOVD v+16(FP), R2
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 128(R0), F2
+	FMOVQ 192(R0), F3
+	FMOVQ 256(R0), F4
+	FMOVQ 320(R0), F5
+	FMOVQ 384(R0), F6
+	FMOVQ 448(R0), F7
+	MOVD depth+24(FP), R3
+
+loop12:
+	FMOVQ 0(R2), F8
+	FMOVQ 64(R2), F9
+	FMOVQ 0(R1), F10
+	WORD $0x4eeacd00 // fmls v0.2d, v8.2d, v10.2d
+	WORD $0x4eeacd21 // fmls v1.2d, v9.2d, v10.2d
+	FMOVQ 64(R1), F10
+	WORD $0x4eeacd01 // fmls v1.2d, v8.2d, v10.2d
+	WORD $0x4e6acd20 // fmla v0.2d, v9.2d, v10.2d
+	FMOVQ 128(R1), F10
+	WORD $0x4eeacd02 // fmls v2.2d, v8.2d, v10.2d
+	WORD $0x4eeacd23 // fmls v3.2d, v9.2d, v10.2d
+	FMOVQ 192(R1), F10
+	WORD $0x4eeacd03 // fmls v3.2d, v8.2d, v10.2d
+	WORD $0x4e6acd22 // fmla v2.2d, v9.2d, v10.2d
+	FMOVQ 256(R1), F10
+	WORD $0x4eeacd04 // fmls v4.2d, v8.2d, v10.2d
+	WORD $0x4eeacd25 // fmls v5.2d, v9.2d, v10.2d
+	FMOVQ 320(R1), F10
+	WORD $0x4eeacd05 // fmls v5.2d, v8.2d, v10.2d
+	WORD $0x4e6acd24 // fmla v4.2d, v9.2d, v10.2d
+	FMOVQ 384(R1), F10
+	WORD $0x4eeacd06 // fmls v6.2d, v8.2d, v10.2d
+	WORD $0x4eeacd27 // fmls v7.2d, v9.2d, v10.2d
+	FMOVQ 448(R1), F10
+	WORD $0x4eeacd07 // fmls v7.2d, v8.2d, v10.2d
+	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
+	ADD $128, R2
+	ADD $-128, R1
+	SUB $1, R3
+	CBNZ R3, loop12
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 64(R0)
+	FMOVQ F2, 128(R0)
+	FMOVQ F3, 192(R0)
+	FMOVQ F4, 256(R0)
+	FMOVQ F5, 320(R0)
+	FMOVQ F6, 384(R0)
+	FMOVQ F7, 448(R0)
+	MOVD dst+0(FP), R0
+	MOVD u+8(FP), R1
+	MOVD v+16(FP), R2
+	FMOVQ 16(R0), F0
+	FMOVQ 80(R0), F1
+	FMOVQ 144(R0), F2
+	FMOVQ 208(R0), F3
+	FMOVQ 272(R0), F4
+	FMOVQ 336(R0), F5
+	FMOVQ 400(R0), F6
+	FMOVQ 464(R0), F7
+	MOVD depth+24(FP), R3
+
+loop63:
+	FMOVQ 16(R2), F8
+	FMOVQ 80(R2), F9
+	FMOVQ 16(R1), F10
+	WORD $0x4eeacd00 // fmls v0.2d, v8.2d, v10.2d
+	WORD $0x4eeacd21 // fmls v1.2d, v9.2d, v10.2d
+	FMOVQ 80(R1), F10
+	WORD $0x4eeacd01 // fmls v1.2d, v8.2d, v10.2d
+	WORD $0x4e6acd20 // fmla v0.2d, v9.2d, v10.2d
+	FMOVQ 144(R1), F10
+	WORD $0x4eeacd02 // fmls v2.2d, v8.2d, v10.2d
+	WORD $0x4eeacd23 // fmls v3.2d, v9.2d, v10.2d
+	FMOVQ 208(R1), F10
+	WORD $0x4eeacd03 // fmls v3.2d, v8.2d, v10.2d
+	WORD $0x4e6acd22 // fmla v2.2d, v9.2d, v10.2d
+	FMOVQ 272(R1), F10
+	WORD $0x4eeacd04 // fmls v4.2d, v8.2d, v10.2d
+	WORD $0x4eeacd25 // fmls v5.2d, v9.2d, v10.2d
+	FMOVQ 336(R1), F10
+	WORD $0x4eeacd05 // fmls v5.2d, v8.2d, v10.2d
+	WORD $0x4e6acd24 // fmla v4.2d, v9.2d, v10.2d
+	FMOVQ 400(R1), F10
+	WORD $0x4eeacd06 // fmls v6.2d, v8.2d, v10.2d
+	WORD $0x4eeacd27 // fmls v7.2d, v9.2d, v10.2d
+	FMOVQ 464(R1), F10
+	WORD $0x4eeacd07 // fmls v7.2d, v8.2d, v10.2d
+	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
+	ADD $128, R2
+	ADD $-128, R1
+	SUB $1, R3
+	CBNZ R3, loop63
+	FMOVQ F0, 16(R0)
+	FMOVQ F1, 80(R0)
+	FMOVQ F2, 144(R0)
+	FMOVQ F3, 208(R0)
+	FMOVQ F4, 272(R0)
+	FMOVQ F5, 336(R0)
+	FMOVQ F6, 400(R0)
+	FMOVQ F7, 464(R0)
+	MOVD dst+0(FP), R0
+	MOVD u+8(FP), R1
+	MOVD v+16(FP), R2
+	FMOVQ 32(R0), F0
+	FMOVQ 96(R0), F1
+	FMOVQ 160(R0), F2
+	FMOVQ 224(R0), F3
+	FMOVQ 288(R0), F4
+	FMOVQ 352(R0), F5
+	FMOVQ 416(R0), F6
+	FMOVQ 480(R0), F7
+	MOVD depth+24(FP), R3
+
+loop114:
+	FMOVQ 32(R2), F8
+	FMOVQ 96(R2), F9
+	FMOVQ 32(R1), F10
+	WORD $0x4eeacd00 // fmls v0.2d, v8.2d, v10.2d
+	WORD $0x4eeacd21 // fmls v1.2d, v9.2d, v10.2d
+	FMOVQ 96(R1), F10
+	WORD $0x4eeacd01 // fmls v1.2d, v8.2d, v10.2d
+	WORD $0x4e6acd20 // fmla v0.2d, v9.2d, v10.2d
+	FMOVQ 160(R1), F10
+	WORD $0x4eeacd02 // fmls v2.2d, v8.2d, v10.2d
+	WORD $0x4eeacd23 // fmls v3.2d, v9.2d, v10.2d
+	FMOVQ 224(R1), F10
+	WORD $0x4eeacd03 // fmls v3.2d, v8.2d, v10.2d
+	WORD $0x4e6acd22 // fmla v2.2d, v9.2d, v10.2d
+	FMOVQ 288(R1), F10
+	WORD $0x4eeacd04 // fmls v4.2d, v8.2d, v10.2d
+	WORD $0x4eeacd25 // fmls v5.2d, v9.2d, v10.2d
+	FMOVQ 352(R1), F10
+	WORD $0x4eeacd05 // fmls v5.2d, v8.2d, v10.2d
+	WORD $0x4e6acd24 // fmla v4.2d, v9.2d, v10.2d
+	FMOVQ 416(R1), F10
+	WORD $0x4eeacd06 // fmls v6.2d, v8.2d, v10.2d
+	WORD $0x4eeacd27 // fmls v7.2d, v9.2d, v10.2d
+	FMOVQ 480(R1), F10
+	WORD $0x4eeacd07 // fmls v7.2d, v8.2d, v10.2d
+	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
+	ADD $128, R2
+	ADD $-128, R1
+	SUB $1, R3
+	CBNZ R3, loop114
+	FMOVQ F0, 32(R0)
+	FMOVQ F1, 96(R0)
+	FMOVQ F2, 160(R0)
+	FMOVQ F3, 224(R0)
+	FMOVQ F4, 288(R0)
+	FMOVQ F5, 352(R0)
+	FMOVQ F6, 416(R0)
+	FMOVQ F7, 480(R0)
+	MOVD dst+0(FP), R0
+	MOVD u+8(FP), R1
+	MOVD v+16(FP), R2
+	FMOVQ 48(R0), F0
+	FMOVQ 112(R0), F1
+	FMOVQ 176(R0), F2
+	FMOVQ 240(R0), F3
+	FMOVQ 304(R0), F4
+	FMOVQ 368(R0), F5
+	FMOVQ 432(R0), F6
+	FMOVQ 496(R0), F7
+	MOVD depth+24(FP), R3
+
+loop165:
+	FMOVQ 48(R2), F8
+	FMOVQ 112(R2), F9
+	FMOVQ 48(R1), F10
+	WORD $0x4eeacd00 // fmls v0.2d, v8.2d, v10.2d
+	WORD $0x4eeacd21 // fmls v1.2d, v9.2d, v10.2d
+	FMOVQ 112(R1), F10
+	WORD $0x4eeacd01 // fmls v1.2d, v8.2d, v10.2d
+	WORD $0x4e6acd20 // fmla v0.2d, v9.2d, v10.2d
+	FMOVQ 176(R1), F10
+	WORD $0x4eeacd02 // fmls v2.2d, v8.2d, v10.2d
+	WORD $0x4eeacd23 // fmls v3.2d, v9.2d, v10.2d
+	FMOVQ 240(R1), F10
+	WORD $0x4eeacd03 // fmls v3.2d, v8.2d, v10.2d
+	WORD $0x4e6acd22 // fmla v2.2d, v9.2d, v10.2d
+	FMOVQ 304(R1), F10
+	WORD $0x4eeacd04 // fmls v4.2d, v8.2d, v10.2d
+	WORD $0x4eeacd25 // fmls v5.2d, v9.2d, v10.2d
+	FMOVQ 368(R1), F10
+	WORD $0x4eeacd05 // fmls v5.2d, v8.2d, v10.2d
+	WORD $0x4e6acd24 // fmla v4.2d, v9.2d, v10.2d
+	FMOVQ 432(R1), F10
+	WORD $0x4eeacd06 // fmls v6.2d, v8.2d, v10.2d
+	WORD $0x4eeacd27 // fmls v7.2d, v9.2d, v10.2d
+	FMOVQ 496(R1), F10
+	WORD $0x4eeacd07 // fmls v7.2d, v8.2d, v10.2d
+	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
+	ADD $128, R2
+	ADD $-128, R1
+	SUB $1, R3
+	CBNZ R3, loop165
+	FMOVQ F0, 48(R0)
+	FMOVQ F1, 112(R0)
+	FMOVQ F2, 176(R0)
+	FMOVQ F3, 240(R0)
+	FMOVQ F4, 304(R0)
+	FMOVQ F5, 368(R0)
+	FMOVQ F6, 432(R0)
+	FMOVQ F7, 496(R0)
+	RET
+
 // func gatherLinesNEON(block, src *float64, stride, rows int)
 TEXT ·gatherLinesNEON(SB), NOSPLIT, $0-32
 	MOVD block+0(FP), R0

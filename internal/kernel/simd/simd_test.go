@@ -131,6 +131,19 @@ func kernelCalls(n int) map[string]func(a *arena) {
 			a.Unfold(a.take(v), a.take(v), a.take(v), a.take(v), a.take(v), a.table(n), a.table(n), a.table(n), lanes)
 		}
 	}
+	for _, parts := range []int{1, 2} {
+		size := parts * Lanes
+		calls[fmt.Sprint("LevinsonStep", parts)] = func(a *arena) {
+			state := a.take(3 * size)
+			for i := range state {
+				state[i] *= []float64{5, 1, 1}[i/size] // a large pivot, so that no sum cancels
+			}
+			LevinsonStep(a.take(n*size), a.take(n*size), a.take((2*n+1)*size), state, parts)
+		}
+		calls[fmt.Sprint("SubtractConvolution", parts)] = func(a *arena) {
+			SubtractConvolution(a.take(ConvolutionOutputs*size), a.take((n-1+ConvolutionOutputs)*size), a.take(n*size), parts)
+		}
+	}
 	for _, beta := range []float64{0, -2} {
 		calls[fmt.Sprint("ScatterRows", beta)] = func(a *arena) {
 			a.ScatterRows(a.take(11*n), a.take(block), 11, a.table(Lanes), beta)

@@ -45,6 +45,7 @@ func (s isa) vectorWide() {
 	s.vectorKernels()
 	s.tile()
 	s.panelKernels()
+	s.levinsonKernels()
 }
 
 // memoryBound emits those that wait on memory, for which AVX-512 processors use the AVX2 versions.

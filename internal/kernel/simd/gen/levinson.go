@@ -1,0 +1,137 @@
+package main
+
+// A number is one vector of real values, or two that hold the parts of complex ones.
+type number []vector
+
+// numbers emits arithmetic on real or complex elements of a block.
+type numbers struct {
+	isa
+	rows int // of an element
+}
+
+// levinsonKernels emits those of levinson.go, for real and for complex elements.
+func (s isa) levinsonKernels() {
+	for i, name := range []string{"", "Complex"} {
+		n := numbers{isa: s, rows: i + 1}
+		s.kernel("levinsonStep"+name, "(forward, backward, t, state *float64, count int)",
+			func() { n.passes(n.levinsonStep) })
+		s.kernel("subtractConvolution"+name, "(dst, u, v *float64, depth int)",
+			func() { n.passes(n.subtractConvolution) })
+	}
+}
+
+// passes calls body with as many of a row's vectors at a time as the registers allow, given by their offsets.
+func (n numbers) passes(body func(offsets []int)) {
+	var offsets []int
+	n.parts(func(offset int) {
+		if offsets = append(offsets, offset); len(offsets)*n.rows == 2 || offset+n.bytes == rowBytes {
+			body(offsets)
+			offsets = nil
+		}
+	})
+}
+
+func (n numbers) at(m address, element, offset int) address {
+	return m.Offset(element*n.rows*rowBytes + offset)
+}
+
+func (n numbers) get(m address) (x number) {
+	for row := range n.rows {
+		x = append(x, n.load(m.Offset(row*rowBytes)))
+	}
+	return x
+}
+
+func (n numbers) put(m address, x number) {
+	for row, v := range x {
+		n.store(m.Offset(row*rowBytes), v)
+	}
+}
+
+// subtract overwrites sum with sum - a·b for the b at an address, and returns it.
+func (n numbers) subtract(sum, a number, b address) number {
+	for row := range n.rows {
+		part := n.load(b.Offset(row * rowBytes))
+		n.subProduct(sum[row], a[0], part)
+		switch {
+		case n.rows == 1:
+		case row == 0:
+			n.subProduct(sum[1], a[1], part)
+		default:
+			n.addProduct(sum[0], a[1], part)
+		}
+	}
+	return sum
+}
+
+// quotient returns minus the number at one address over that at another.
+func (n numbers) quotient(dividend, divisor address) number {
+	d := n.get(divisor)
+	if n.rows == 1 {
+		return number{n.div(n.sub(n.zeros(1)[0], dividend), d[0])}
+	}
+	square := n.addProduct(n.mul(d[0], d[0]), d[1], d[1])
+	inverse := number{n.div(d[0], square), n.div(n.sub(n.zeros(1)[0], d[1]), square)}
+	return n.subtract(n.zeros(2), inverse, dividend)
+}
+
+func (n numbers) levinsonStep(offsets []int) {
+	forward, backward, state := n.pointer("forward"), n.pointer("backward"), n.pointer("state")
+	above, count := n.pointer("t"), n.argument("count")
+	below := n.locate(above.Idx(n.multiple(count, n.rows*rowBytes), 1))
+	var kappa, lambda, alpha, beta []number
+	for i, o := range offsets {
+		pivot := n.at(state, 0, o)
+		kappa = append(kappa, n.quotient(n.at(state, 1, o), pivot))
+		lambda = append(lambda, n.quotient(n.at(state, 2, o), pivot))
+		// pivot - κβ, where the state holds -β.
+		change, next := n.subtract(n.zeros(n.rows), kappa[i], n.at(state, 2, o)), n.get(pivot)
+		for row := range next {
+			next[row] = n.sub(next[row], change[row])
+		}
+		n.put(pivot, next)
+		alpha, beta = append(alpha, n.zeros(n.rows)), append(beta, n.zeros(n.rows))
+	}
+	n.repeat(count, func() {
+		for i, o := range offsets {
+			f, b := forward.Offset(o), backward.Offset(o)
+			newF, newB := n.subtract(n.get(f), kappa[i], b), n.subtract(n.get(b), lambda[i], f)
+			n.put(f, newF)
+			n.put(b, newB)
+			n.subtract(alpha[i], newF, below.Offset(o))
+			n.subtract(beta[i], newB, n.at(above, -1, o))
+		}
+		n.advance(n.rows*rowBytes, forward, backward)
+		n.advance(-n.rows*rowBytes, below, above)
+	})
+	for i, o := range offsets {
+		n.put(n.at(state, 1, o), alpha[i])
+		n.put(n.at(state, 2, o), beta[i])
+	}
+}
+
+func (n numbers) subtractConvolution(offsets []int) {
+	const outputs = 4
+	dst, u, v := n.pointer("dst"), n.pointer("u"), n.pointer("v")
+	var sums [outputs][]number
+	for k := range sums {
+		for _, o := range offsets {
+			sums[k] = append(sums[k], n.get(n.at(dst, k, o)))
+		}
+	}
+	n.repeat(n.argument("depth"), func() {
+		for i, o := range offsets {
+			factor := n.get(v.Offset(o))
+			for k := range sums {
+				n.subtract(sums[k][i], factor, n.at(u, k, o))
+			}
+		}
+		n.advance(n.rows*rowBytes, v)
+		n.advance(-n.rows*rowBytes, u)
+	})
+	for k := range sums {
+		for i, o := range offsets {
+			n.put(n.at(dst, k, o), sums[k][i])
+		}
+	}
+}

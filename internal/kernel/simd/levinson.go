@@ -1,0 +1,80 @@
+package simd
+
+// The kernels in this file work on a different Toeplitz matrix in each lane. An element of a block has parts rows:
+// 1 if it is real and 2 if it is complex.
+
+// ConvolutionOutputs is the number of elements that SubtractConvolution computes.
+const ConvolutionOutputs = 4
+
+// LevinsonStep is one step of Levinson's recursion for the monic vectors f and b that a leading submatrix maps to
+// multiples p of its first and last unit vectors. forward holds f and then a zero, and backward a zero and then b.
+// The middle element of t is the diagonal, and t reaches as far each way as forward is long.
+//
+// The next larger submatrix maps forward to (p, 0, .., α) and backward to (β, .., 0, p). state holds p, -α and -β.
+// The step sets f -= (α/p)·b and b -= (β/p)·f at once, and brings state up to date.
+func LevinsonStep(forward, backward, t, state []float64, parts int) {
+	size := parts * Lanes
+	count := len(forward) / size
+	if tuned != nil {
+		tuned.levinsonStep[parts-1](&forward[0], first(backward, count*size), first(t[count*size:], (count+1)*size),
+			first(state, 3*size), count)
+		return
+	}
+	for l := range Lanes {
+		f, b := laneOf(forward[l:], parts), laneOf(backward[l:], parts)
+		t, s := laneOf(t[l:], parts), laneOf(state[l:], parts)
+		kappa, lambda := -s.at(1)/s.at(0), -s.at(2)/s.at(0)
+		s.set(0, s.at(0)+kappa*s.at(2))
+		var alpha, beta complex128
+		for j := range count {
+			newF, newB := f.at(j)-kappa*b.at(j), b.at(j)-lambda*f.at(j)
+			f.set(j, newF)
+			b.set(j, newB)
+			alpha, beta = alpha+t.at(2*count-j)*newF, beta+t.at(count-1-j)*newB
+		}
+		s.set(1, -alpha)
+		s.set(2, -beta)
+	}
+}
+
+// SubtractConvolution subtracts Σ u[m-1+i-j]·v[j], over the m elements of v, from dst[i] for i < ConvolutionOutputs.
+func SubtractConvolution(dst, u, v []float64, parts int) {
+	size := parts * Lanes
+	depth := len(v) / size
+	if tuned != nil {
+		tuned.subtractConvolution[parts-1](first(dst, ConvolutionOutputs*size),
+			first(u[(depth-1)*size:], ConvolutionOutputs*size), &v[0], depth)
+		return
+	}
+	for l := range Lanes {
+		dst, u, v := laneOf(dst[l:], parts), laneOf(u[l:], parts), laneOf(v[l:], parts)
+		for i := range ConvolutionOutputs {
+			sum := dst.at(i)
+			for j := range depth {
+				sum -= u.at(depth-1+i-j) * v.at(j)
+			}
+			dst.set(i, sum)
+		}
+	}
+}
+
+// A lane is the first line of a block.
+type lane struct {
+	block []float64
+	parts int
+}
+
+func laneOf(block []float64, parts int) lane { return lane{block: block, parts: parts} }
+
+func (l lane) at(j int) complex128 {
+	if l.parts == 1 {
+		return complex(l.block[j*Lanes], 0)
+	}
+	return complex(l.block[2*j*Lanes], l.block[(2*j+1)*Lanes])
+}
+
+func (l lane) set(j int, z complex128) {
+	if l.block[l.parts*j*Lanes] = real(z); l.parts == 2 {
+		l.block[(2*j+1)*Lanes] = imag(z)
+	}
+}

@@ -1,0 +1,217 @@
+package batch
+
+import (
+	"math"
+
+	"github.com/tausolve/tausolve/internal/kernel/memory"
+	"github.com/tausolve/tausolve/internal/kernel/simd"
+)
+
+const (
+	// margin is the number of elements on each side of a vector that the kernels may read or write.
+	margin = simd.ConvolutionOutputs
+	// Refinement goes on while the backward error is above targetError and still falls, and a solution is accepted
+	// at acceptedError. Both are measured against the norm of the coefficients, which is at most √2 ‖T‖₂.
+	targetError, acceptedError = 0x1p-52, 0x1p-49
+	mostRounds                 = 4
+	// A computed inverse that leaves a larger relative residual may be far from the true one, and bound nothing.
+	mostDefect = 1e-4
+	// mostCondition is low enough that every accepted solution has right digits.
+	mostCondition = 1e13
+)
+
+// perLane holds a number for each matrix.
+type perLane = [simd.Lanes]float64
+
+// A vector is a block with one vector in each lane, between margins.
+type vector struct {
+	values []float64
+	size   int // of an element
+}
+
+// span returns the elements from lo up to hi. Those below 0 are in the margin.
+func (v vector) span(lo, hi int) []float64 {
+	return v.values[(margin+lo)*v.size : (margin+hi)*v.size]
+}
+
+// lanes solves simd.Lanes systems of one size at once.
+type lanes struct {
+	n, parts int
+
+	t                 vector // the coefficients at the offsets from 1-n up
+	forward, backward vector // the first and last columns of T⁻¹, times the last pivot p
+	first, last       vector // forward/p and -backward/p
+	state             vector // of Levinson's recursion
+	b, x, r, y        vector
+
+	norms   perLane // of t
+	trusted [simd.Lanes]bool
+}
+
+// laneVectors is the most memory that lanes holds, in vectors of one system with margins.
+const laneVectors = 11 * simd.Lanes
+
+func newLanes(n, parts int) *lanes {
+	size := parts * simd.Lanes
+	fresh := func(length int) vector { return vector{values: memory.Floats((length + 2*margin) * size), size: size} }
+	return &lanes{
+		n: n, parts: parts, t: fresh(2*n - 1), forward: fresh(n), backward: fresh(n), first: fresh(n), last: fresh(n),
+		state: fresh(3), b: fresh(n), x: fresh(n), r: fresh(n), y: fresh(n),
+	}
+}
+
+// gather fills a block from count lines that start stride apart. Any other lanes keep what they held.
+func gather(block, lines []float64, stride, count int) {
+	if count == simd.Lanes {
+		simd.GatherLines(block, lines, stride)
+		return
+	}
+	for lane := range count {
+		simd.GatherLane(block[lane:], lines[lane*stride:], 1, len(block)/simd.Lanes, simd.Lanes)
+	}
+}
+
+// load takes count matrices, whose first columns and rows lie end to end. Nil rows are the conjugates of the columns.
+func (l *lanes) load(cols, rows []float64, count int) {
+	n, row := l.n, l.t.span(l.n-1, 2*l.n-1)
+	gather(row, cols, n*l.parts, count)
+	if rows != nil {
+		row = l.y.span(0, n)
+		gather(row, rows, n*l.parts, count)
+	}
+	for k := 1; k < n; k++ {
+		entry := l.t.span(n-1-k, n-k)
+		copy(entry, row[k*l.t.size:])
+		for i := simd.Lanes; rows == nil && i < len(entry); i++ {
+			entry[i] = -entry[i]
+		}
+	}
+	l.norms = norms(l.t.span(0, 2*n-1))
+}
+
+// factor runs Levinson's recursion, and trusts the lanes in which it shows a moderate condition number.
+func (l *lanes) factor() {
+	n := l.n
+	clear(l.forward.span(0, n))
+	clear(l.backward.span(0, n))
+	copy(l.forward.span(0, 1), ones[:])
+	copy(l.backward.span(n-1, n), ones[:])
+	pivot, alpha, beta := l.state.span(0, 1), l.state.span(1, 2), l.state.span(2, 3)
+	copy(pivot, l.t.span(n-1, n))
+	negate(alpha, l.t.span(n, n+1))
+	negate(beta, l.t.span(n-2, n-1))
+	for k := 2; k <= n; k++ {
+		simd.LevinsonStep(l.forward.span(0, k), l.backward.span(n-k, n), l.t.span(n-1-k, n+k), l.state.span(0, 3), l.parts)
+	}
+
+	// By Gohberg and Semencul's formula ‖T⁻¹‖₂ ≤ 2n ‖forward‖₂ ‖backward‖₂ / |p|, and ‖T‖₂ ≤ √n ‖t‖₂.
+	inverse, p := alpha, norms(pivot)
+	f, b, factor := norms(l.forward.span(0, n)), norms(l.backward.span(0, n)), 2*float64(n)*math.Sqrt(float64(n))
+	for lane := range simd.Lanes {
+		l.trusted[lane] = moderate(l.norms[lane]) && factor*l.norms[lane]*f[lane]*b[lane] < mostCondition*p[lane]
+		if l.parts == 1 {
+			inverse[lane] = 1 / pivot[lane]
+			continue
+		}
+		square := p[lane] * p[lane]
+		inverse[lane], inverse[simd.Lanes+lane] = pivot[lane]/square, -pivot[simd.Lanes+lane]/square
+	}
+	negate(beta, inverse)
+	clear(l.first.values)
+	clear(l.last.values)
+	for i := 0; i < n; i += margin {
+		simd.SubtractConvolution(l.first.span(i, i+margin), l.forward.span(i, i+margin), beta, l.parts)
+		simd.SubtractConvolution(l.last.span(i, i+margin), l.backward.span(i, i+margin), inverse, l.parts)
+	}
+}
+
+// subtractProduct subtracts Σ u[offset+i-j]·v[j] from each dst[i], for a u that is zero outside the given length.
+func (l *lanes) subtractProduct(dst, u, v vector, offset, length int) {
+	for i := 0; i < l.n; i += margin {
+		lo, hi := max(0, offset+i-length+1), min(l.n, offset+i+margin)
+		if lo < hi {
+			simd.SubtractConvolution(dst.span(i, i+margin), u.span(offset+i-hi+1, offset+i-lo+margin), v.span(lo, hi), l.parts)
+		}
+	}
+}
+
+// correct adds T⁻¹r to x by Gohberg and Semencul's formula, a sum of two products of triangular Toeplitz matrices.
+func (l *lanes) correct() {
+	n := l.n
+	clear(l.y.span(0, n+margin))
+	l.subtractProduct(l.y, l.backward, l.r, n-1, n)
+	l.subtractProduct(l.x, l.first, l.y, 0, n)
+	clear(l.y.span(0, n+margin))
+	l.subtractProduct(l.y, l.forward, l.r, n, n)
+	l.subtractProduct(l.x, l.last, l.y, -1, n)
+}
+
+// solve finds x from b by iterative refinement, for the first count lanes. It returns each true relative residual,
+// or NaN where the solution is not to be trusted. No lane's result depends on the others.
+func (l *lanes) solve(count int) (residuals perLane) {
+	n := l.n
+	clear(l.x.span(0, n+margin))
+	copy(l.r.span(0, n), l.b.span(0, n))
+	b, open := norms(l.b.span(0, n)), l.trusted
+	for lane := range residuals {
+		residuals[lane], open[lane] = math.NaN(), open[lane] && lane < count && moderate(b[lane])
+	}
+	last := b
+	for round := 1; open != [simd.Lanes]bool{}; round++ {
+		l.correct()
+		copy(l.r.span(0, n+margin), l.b.span(0, n+margin))
+		l.subtractProduct(l.r, l.t, l.x, n-1, 2*n-1)
+		r, x := norms(l.r.span(0, n)), norms(l.x.span(0, n))
+		for lane := range count {
+			scale := l.norms[lane]*x[lane] + b[lane]
+			switch {
+			case !open[lane]:
+			case !(r[lane] <= mostDefect*b[lane]):
+				open[lane] = false
+			case r[lane] <= targetError*scale || r[lane] > last[lane]/4 || round == mostRounds:
+				if open[lane] = false; r[lane] <= acceptedError*scale {
+					residuals[lane] = r[lane] / b[lane]
+				}
+			}
+		}
+		if last = r; open != [simd.Lanes]bool{} {
+			keepLanes(l.r.span(0, n), open)
+		}
+	}
+	return residuals
+}
+
+var ones = perLane{1, 1, 1, 1, 1, 1, 1, 1}
+
+// moderate reports a norm with which no square that matters here overflows or underflows.
+func moderate(norm float64) bool { return 0x1p-180 < norm && norm < 0x1p180 }
+
+func negate(dst, src []float64) {
+	for i := range dst {
+		dst[i] = -src[i]
+	}
+}
+
+// keepLanes sets the other lanes of a block to zero.
+func keepLanes(block []float64, keep [simd.Lanes]bool) {
+	for lane, kept := range keep {
+		for i := lane; !kept && i < len(block); i += simd.Lanes {
+			block[i] = 0
+		}
+	}
+}
+
+// norms returns the 2-norm of each lane. The sums have names so that they stay in registers.
+func norms(block []float64) perLane {
+	var a, b, c, d, e, f, g, h float64
+	for ; len(block) >= simd.Lanes; block = block[simd.Lanes:] {
+		v := (*perLane)(block)
+		a, b, c, d = a+v[0]*v[0], b+v[1]*v[1], c+v[2]*v[2], d+v[3]*v[3]
+		e, f, g, h = e+v[4]*v[4], f+v[5]*v[5], g+v[6]*v[6], h+v[7]*v[7]
+	}
+	result := perLane{a, b, c, d, e, f, g, h}
+	for lane, square := range result {
+		result[lane] = math.Sqrt(square)
+	}
+	return result
+}
