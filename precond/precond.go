@@ -41,6 +41,9 @@ const (
 	// It suits kernels that lie along a diagonal of the grid. The definite form for a kernel of long range
 	// takes a tapered circulant only a quarter wider, and extends the vector smoothly over the margin.
 	Embedding = preconditioner.Embedding
+	// Vecchia is GᵀG for a sparse inverse Cholesky factor G, whose rows regress each point on 32 to 256 near ones.
+	// It needs a positive definite matrix, and suits covariances with holes, a rotation or uneven noise.
+	Vecchia = preconditioner.Vecchia
 	// SymmetricPart is (A + Aᵀ)/2, inverted by an inner solve. It is ideal but slow, for comparison.
 	SymmetricPart = preconditioner.SymmetricPart
 	// Modulus is the Toeplitz matrix of |f|, inverted likewise.

@@ -4,6 +4,7 @@
 //	operator        the interfaces on which matrices and methods meet
 //	structured      multilevel Toeplitz matrices, their symbols and their fast products
 //	preconditioner  Tau and the other preconditioners
+//	vecchia         the sparse inverse Cholesky factor of a covariance
 //	iterative       the Krylov methods, and the Driver that holds them to the true residual
 //	direct          the inverse and the determinant of a matrix of one level
 //	planner         the choice of a method, and the fallback when one fails

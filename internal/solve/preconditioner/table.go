@@ -19,6 +19,7 @@ const (
 	Cosine           Kind = "cosine"
 	Eigenbasis       Kind = "eigenbasis"
 	Embedding        Kind = "embedding"
+	Vecchia          Kind = "vecchia"
 	SymmetricPart    Kind = "symmetric-part"
 	Modulus          Kind = "modulus"
 	Multigrid        Kind = "multigrid"
@@ -65,6 +66,7 @@ var table = []entry{
 	{Cosine, newInBasis, Root | Symmetric},
 	{Eigenbasis, newInBasis, Root | Symmetric},
 	{Embedding, newEmbedding, Complex | Symmetric},
+	{Vecchia, newVecchia, Complex | Symmetric | Pointwise},
 	{SymmetricPart, ofSymmetricPart(newExact), 0},
 	{Modulus, ofModulus(newExact), 0},
 	{Multigrid, ofSymmetricPart(newMultigrid), 0},

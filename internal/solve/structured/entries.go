@@ -30,6 +30,9 @@ func (a *Matrix) Entries() (*Entries, error) {
 	if !a.IsHermitian() {
 		return nil, errors.New("the matrix is not symmetric or Hermitian, so it is not positive definite")
 	}
+	if a.Block() > 1 {
+		return nil, errors.New("a matrix of blocks is not supported as a covariance")
+	}
 	e := &Entries{Shape: a.shape, Parts: a.parts(), Kept: a.kept}
 	shape := append(slices.Clone(a.shape), e.Parts)
 	var err error
