@@ -10,14 +10,14 @@ package linalg
 extern void dsyevd_(const char *, const char *, const int *, double *, const int *, double *, double *,
 	const int *, int *, const int *, int *, size_t, size_t) __attribute__((weak));
 static int has_lapack(void) { return dsyevd_ != 0; }
-static int eigenvectors(int n, double *a, double *values, double *work, int works, int *integers, int count) {
+static int eigen(char job, int n, double *a, double *values, double *work, int works, int *integers, int count) {
 	int info;
-	dsyevd_("V", "L", &n, a, &n, values, work, &works, integers, &count, &info, 1, 1);
+	dsyevd_(&job, "L", &n, a, &n, values, work, &works, integers, &count, &info, 1, 1);
 	return info;
 }
 #else
 static int has_lapack(void) { return 0; }
-static int eigenvectors(int n, double *a, double *values, double *work, int works, int *integers, int count) {
+static int eigen(char job, int n, double *a, double *values, double *work, int works, int *integers, int count) {
 	return 1;
 }
 #endif
@@ -26,6 +26,7 @@ import "C"
 
 import (
 	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/lapack"
 	"gonum.org/v1/netlib/blas/netlib"
 )
 
@@ -39,15 +40,15 @@ func libraryMultiply(c, a, b Matrix, form blas.Transpose) (done bool) {
 	return true
 }
 
-// libraryEigenvectors works in place. Fortran's columns are our rows.
-func libraryEigenvectors(a Matrix) (done, ok bool) {
+// libraryEigen works in place. Fortran's columns are our rows.
+func libraryEigen(job lapack.EVJob, a Matrix, values []float64) (done, ok bool) {
 	if C.has_lapack() == 0 || !takeBuffer() {
 		return false, false
 	}
 	defer returnBuffer()
 	n := a.Rows
-	values, work, integers := make([]C.double, n), make([]C.double, 1+70*n+2*n*n), make([]C.int, 3+5*n)
-	info := C.eigenvectors(C.int(n), (*C.double)(&a.Data[0]), &values[0],
+	work, integers := make([]C.double, 1+70*n+2*n*n), make([]C.int, 3+5*n)
+	info := C.eigen(C.char(job), C.int(n), (*C.double)(&a.Data[0]), (*C.double)(&values[0]),
 		&work[0], C.int(len(work)), &integers[0], C.int(len(integers)))
 	return true, info == 0
 }

@@ -115,10 +115,24 @@ func Eigenvectors(a Matrix) (_ Matrix, ok bool) {
 	if a.Rows == 0 {
 		return a, true
 	}
-	if done, ok := libraryEigenvectors(a); done {
-		return a, ok
+	_, inRows, ok := eigen(lapack.EVCompute, a)
+	if !inRows {
+		a = a.Transpose()
 	}
-	values, work := make([]float64, a.Rows), make([]float64, 64*a.Rows)
-	ok = gonum.Implementation{}.Dsyev(lapack.EVCompute, blas.Upper, a.Rows, a.Data, a.Stride, values, work, len(work))
-	return a.Transpose(), ok
+	return a, ok
+}
+
+// Eigenvalues is Eigenvectors for the eigenvalues alone, in ascending order. The matrix must not be empty.
+func Eigenvalues(a Matrix) (values []float64, ok bool) {
+	values, _, ok = eigen(lapack.EVNone, a)
+	return values, ok
+}
+
+func eigen(job lapack.EVJob, a Matrix) (values []float64, inRows, ok bool) {
+	values = make([]float64, a.Rows)
+	if done, ok := libraryEigen(job, a, values); done {
+		return values, true, ok
+	}
+	work := make([]float64, 64*a.Rows)
+	return values, false, gonum.Implementation{}.Dsyev(job, blas.Upper, a.Rows, a.Data, a.Stride, values, work, len(work))
 }

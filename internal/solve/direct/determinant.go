@@ -14,12 +14,13 @@ type product struct {
 	mantissa complex128
 	exponent int
 	largest  float64 // the square of the largest pivot's modulus
+	negative bool    // some pivot's real part is not positive
 }
 
 var one = product{mantissa: 1}
 
 func (d *product) multiply(pivot complex128) {
-	d.mantissa *= pivot
+	d.mantissa, d.negative = d.mantissa*pivot, d.negative || !(real(pivot) > 0)
 	if size := square(pivot); size > d.largest {
 		d.largest = size
 	}

@@ -42,6 +42,8 @@ type Factors interface {
 	// Outdate forgets the inverse, after the shift of the line has changed.
 	Outdate()
 	Grade() Grade
+	// Definite reports, after Factor, whether a Hermitian matrix without blocks is positive definite.
+	Definite() bool
 	// Condition estimates ‖T‖₂‖T⁻¹‖₂. Below the grade Rough it may be far too small.
 	Condition() float64
 	// LogDet returns the logarithm of the determinant of the matrix at its own scale.
@@ -79,6 +81,7 @@ type factors[T scalar.Number] struct {
 
 	grade       Grade
 	pivoted     bool
+	definite    bool
 	norm, gain  float64 // estimates of ‖T‖₂ and, from below, ‖T⁻¹‖₂
 	determinant product
 	basis       measure // of the inverse that came with the determinant
@@ -136,6 +139,8 @@ func (f *factors[T]) Outdate() {
 
 func (f *factors[T]) Grade() Grade { return f.grade }
 
+func (f *factors[T]) Definite() bool { return f.definite }
+
 func (f *factors[T]) Condition() float64 {
 	if math.IsInf(f.gain, 0) {
 		return f.gain // even for the zero matrix
@@ -182,7 +187,8 @@ func (f *factors[T]) Factor(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	if err = f.schur.factorSides(ctx, f.generators, f.sides, 0, f.progress); err == nil {
+	err = f.schur.factorSides(ctx, f.generators, f.sides, 0, f.progress)
+	if f.definite = err == nil && !f.schur.determinant.negative; err == nil {
 		err = f.adopt(ctx, f.schur.determinant)
 	}
 	if err == nil && f.grade == Unfactored || errors.Is(err, errBreakdown) {
