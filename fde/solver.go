@@ -24,6 +24,7 @@ type Solver struct {
 	perturbation stage.Perturbation
 	unstable     bool // is the steady state that was found
 	done         int
+	tolerated    float64 // a generous bound on the relative error that the solves leave
 }
 
 // NewSolver checks the problem, evaluates the fields that do not change, and plans the solves.
@@ -36,7 +37,7 @@ func NewSolver(problem Problem, options tausolve.Options) (*Solver, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Solver{problem: problem}
+	s := &Solver{problem: problem, tolerated: max(1e-5, 1e3*options.Tolerance)}
 	if s.stage, err = problem.planStages(g, options); err != nil {
 		g.Close()
 		return nil, err
@@ -137,6 +138,9 @@ func (s *Solver) restart(steps int, name string, u space.Field) error {
 		return err
 	}
 	s.outside.accept()
+	if !s.problem.steady() {
+		s.stage.NoteStart(s.controller.Solution())
+	}
 	s.resumeGuards(steps)
 	if steps < s.done {
 		s.perturbation = stage.Perturbation{}

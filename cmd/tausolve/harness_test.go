@@ -50,7 +50,7 @@ func command(t *testing.T, line string) outcome {
 	return outcome{t, line, status, stdout.String(), stderr.String()}
 }
 
-// succeeds allows one warning: that of the error estimate, which the tiny grids of most tests deserve.
+// succeeds allows the warnings of the error estimate and of the range, which the tiny grids of most tests deserve.
 func (o outcome) succeeds() outcome {
 	o.t.Helper()
 	if o.status != 0 || o.stderr != "" && !estimateWarning.MatchString(o.stderr) {
@@ -59,7 +59,7 @@ func (o outcome) succeeds() outcome {
 	return o
 }
 
-var estimateWarning = regexp.MustCompile(`^tausolve: warning: .* is inaccurate, with an estimated error of .*\n$`)
+var estimateWarning = regexp.MustCompile(`^(tausolve: warning: .* is inaccurate[,:] .*\n)+$`)
 
 // fails checks the status, and that there is one message besides any warnings, and all the words.
 func (o outcome) fails(status int, words ...string) outcome {

@@ -198,3 +198,19 @@ func TestBadTransportInput(t *testing.T) {
 		t.Errorf("left %v", left)
 	}
 }
+
+func TestAnUnstableRunEndsAndWritesNoResult(t *testing.T) {
+	inDirectory(t, "p.toml", `initial = "sin(pi*x)"
+end_time = 2
+steps = 100
+[[axis]]
+range = [0, 1]
+points = 127
+alpha = 1.1
+d_plus = "sin(8*pi*x) > 0 ? 1 : 0.01"
+d_minus = "sin(8*pi*x) > 0 ? 0.01 : 1"`)
+	r := command(t, "run p.toml --out u.npy --json").fails(1, "unstable", "between 0 and 1", `scheme = "monotone"`).record()
+	if exists("u.npy") || r["converged"] != false || !(r.number("step") < 100 && r.number("max") > 10) || !r.isNull("error_estimate") {
+		t.Errorf("got %v", r)
+	}
+}

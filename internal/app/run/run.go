@@ -71,6 +71,8 @@ type Runner struct {
 	doubts   report.Doubts
 	started  bool
 	written  bool // are results, if only a best iterate
+	// outOfRange says that u has been seen outside the range of its data, and unstable that it was far outside.
+	outOfRange, unstable bool
 	// concluded says that the solving came to an end, converged or not.
 	concluded bool
 }

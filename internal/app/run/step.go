@@ -27,6 +27,11 @@ func (r *Runner) Step(ctx context.Context) (err error) {
 	r.solveBar.Finish()
 	r.stepBar.Finish()
 	r.passOn(r.solver.Warnings(), r.NoEstimate) // coefficients may change with time
+	if r.unstable {                             // u is worth neither writing nor going on from
+		r.concluded, r.summary.Converged = true, false
+		r.measure()
+		return err
+	}
 	if r.file.Steady() {
 		return r.concludeSteady(ctx, err)
 	}
@@ -34,11 +39,14 @@ func (r *Runner) Step(ctx context.Context) (err error) {
 }
 
 func (r *Runner) advance(ctx context.Context) error {
-	if err := r.solve(ctx); err != nil || r.file.Steady() {
+	if err := r.solve(ctx); err != nil {
 		return err
 	}
 	step := r.summary.Step
 	snapshot := r.Every > 0 && step%r.Every == 0
+	if err := r.checkRange(snapshot || r.solver.Finished()); err != nil || r.file.Steady() {
+		return err
+	}
 	// The snapshot goes first, so that a run resumed from the checkpoint leaves no gap in the series.
 	if snapshot {
 		if err := r.writeSolution(r.snapshotPath(step)); err != nil {
@@ -51,6 +59,27 @@ func (r *Runner) advance(ctx context.Context) error {
 		}
 	}
 	r.stepBar.Update(step)
+	return nil
+}
+
+// checkRange looks at u now and then, to end an unstable run early. Only a u that is a result gets a warning.
+func (r *Runner) checkRange(isResult bool) error {
+	const stepsBetween = 16
+	if !isResult && r.summary.Step%stepsBetween != 0 {
+		return nil
+	}
+	warning, err := r.solver.CheckRange()
+	place := r.Problem
+	if !r.file.Steady() {
+		place += fmt.Sprintf(", at t = %.6g", r.summary.Time)
+	}
+	if r.unstable = err != nil; r.unstable {
+		return fmt.Errorf("%s: %w", place, err)
+	}
+	if isResult && warning != "" && !r.outOfRange {
+		r.outOfRange = true
+		r.warn(fmt.Errorf("%s: %s", place, warning))
+	}
 	return nil
 }
 

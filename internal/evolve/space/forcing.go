@@ -7,6 +7,7 @@ type forcing struct {
 	fixed         []float64 // the sum of the parts that never change, or nil
 	boundaryMoves bool      // or the coefficients that it meets do
 	negative      bool
+	given, source interval // of the start and the boundary values so far, and of the source
 }
 
 func (s *Space) planForcing() (err error) {
@@ -71,6 +72,9 @@ func (s *Space) sampleSource(source Field, dst []float64, t float64) error {
 	err := s.Sample("the source", source, dst, t, AnyValue)
 	if !source.IsZero() {
 		s.noteSigns(dst)
+		if seen := &s.forcing.source; s.Reaction == nil && (seen.low >= 0 || seen.high <= 0) { // only its signs matter
+			seen.add(dst, nil)
+		}
 	}
 	return err
 }
@@ -80,7 +84,10 @@ func (s *Space) addBoundary(dst []float64, start, end float64) error {
 	err := b.addTo(dst, start, end)
 	for _, face := range b.faces {
 		s.noteSigns(face.low, face.high, b.outside)
+		s.forcing.given.add(face.low, nil)
+		s.forcing.given.add(face.high, nil)
 	}
+	s.forcing.given.add(b.outside, nil)
 	return err
 }
 

@@ -1,0 +1,51 @@
+package space
+
+import "math"
+
+// An interval holds all the values that were added to it. The zero value is empty.
+type interval struct {
+	low, high float64
+	filled    bool
+}
+
+func (i *interval) add(values, mask []float64) {
+	low, high := extremes(values, mask)
+	if i.filled {
+		low, high = min(low, i.low), max(high, i.high)
+	}
+	*i = interval{low: low, high: high, filled: true}
+}
+
+// overAll returns the ends of the interval over all the processes. If it is empty the first is the greater.
+func (s *Space) overAll(i interval) (low, high float64) {
+	i.add(nil, nil)
+	return -s.Grid.Max(-i.low), s.Grid.Max(i.high)
+}
+
+// NoteStart tells [Space.Bounds] of values that u starts from.
+func (s *Space) NoteStart(u []float64) { s.forcing.given.add(u, s.Mask) }
+
+// Bounds returns the range to which the maximum principle holds the true u, given its start and the forcing so far.
+// Either end may be infinite. It is collective.
+func (s *Space) Bounds() (low, high float64) {
+	leastDecay, mostDecay := s.Decay.Value, s.Decay.Value
+	if values := s.terms.decay.values; values != nil {
+		leastDecay, mostDecay = s.Range(values)
+	}
+	grows := leastDecay < 0 || s.Decay.Changes
+	if s.Reaction != nil || grows && s.Steady {
+		return math.Inf(-1), math.Inf(1)
+	}
+	low, high = s.overAll(s.forcing.given)
+	if grows || mostDecay > 0 || s.Boundary.IsZero() {
+		low, high = min(low, 0), max(high, 0)
+	}
+	leastSource, mostSource := s.overAll(s.forcing.source)
+	if leastSource < 0 || grows && low < 0 {
+		low = math.Inf(-1)
+	}
+	if mostSource > 0 || grows && high > 0 {
+		high = math.Inf(1)
+	}
+	return low, high
+}
