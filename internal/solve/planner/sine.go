@@ -44,7 +44,7 @@ func (p *toeplitzProblem) planSweeps(a *Attempt, g *grid.Grid) error {
 	}
 	a.OnClose(product.Close)
 	a.Follow(product, p.system.Exponent)
-	sine, err := structured.NewSineTransform(g)
+	sine, err := structured.NewTransform(g, p.matrix)
 	if err != nil {
 		return err
 	}
@@ -54,12 +54,12 @@ func (p *toeplitzProblem) planSweeps(a *Attempt, g *grid.Grid) error {
 }
 
 type sineBasis struct {
-	sine *structured.SineTransform
+	sine *structured.Transform
 	flip bool
 }
 
-func (b sineBasis) Enter(r []float64) { b.sine.Apply(r, r, b.flip) }
-func (b sineBasis) Leave(e []float64) { b.sine.Apply(e, e, false) }
+func (b sineBasis) Enter(r []float64) { b.sine.Forward(r, r, b.flip) }
+func (b sineBasis) Leave(e []float64) { b.sine.Inverse(e, e) }
 
 // The grids on which float32 is worth having. Smaller ones take a millisecond anyway, a short last axis is mostly
 // padding, and few or long lines have better engines than blocks.

@@ -27,12 +27,15 @@ func NewToeplitz(g *grid.Grid, a *structured.Matrix) (Problem, error) {
 		return nil, errors.New("an MPI run needs a real matrix")
 	case g.Ranks != nil && !a.IsKronSum():
 		return nil, errors.New("an MPI run needs a Kronecker sum, and this is a general multilevel matrix")
-	case g.Ranks == nil && a.Levels() == 1 && !a.IsModified():
+	case g.Ranks == nil && a.Levels() == 1 && !a.IsModified() && !a.HasEnds():
 		return newLineProblem(g, a), nil
 	}
 	product, err := structured.NewProduct(g, a)
 	if err != nil {
 		return nil, err
+	}
+	if a.HasEnds() {
+		return endsProblem{newToeplitzProblem(g, a, product)}, nil
 	}
 	return newToeplitzProblem(g, a, product), nil
 }

@@ -10,9 +10,9 @@ import (
 	"github.com/tausolve/tausolve/internal/solve/structured"
 )
 
-// tau is S·Λ⁻¹·S.
+// tau is Sᵀ·Λ⁻¹·S, where S is the sine transform or the one for the matrix's ends.
 type tau struct {
-	*structured.SineTransform
+	*structured.Transform
 	diagonal *Diagonal
 }
 
@@ -21,19 +21,19 @@ func newTau(g *grid.Grid, a *structured.Matrix, name Kind, use Use) (Inverse, er
 	if err != nil {
 		return nil, err
 	}
-	sine, err := structured.NewSineTransform(g)
+	transform, err := structured.NewTransform(g, a)
 	if err != nil {
 		return nil, err
 	}
-	return &tau{SineTransform: sine, diagonal: diagonal}, nil
+	return &tau{Transform: transform, diagonal: diagonal}, nil
 }
 
 func (t *tau) SetShift(delta float64) { t.diagonal.SetShift(delta) }
 
 func (t *tau) Apply(dst, x []float64) error {
-	t.SineTransform.Apply(dst, x, false)
+	t.Forward(dst, x, false)
 	err := t.diagonal.Apply(dst, dst)
-	t.SineTransform.Apply(dst, dst, false)
+	t.Inverse(dst, dst)
 	return err
 }
 
@@ -74,13 +74,18 @@ func NewDiagonal(g *grid.Grid, a *structured.Matrix, name Kind, use Use) (*Diago
 	if err = g.Agree(err); err != nil {
 		return nil, err
 	}
-	if least, largest := d.tabulate(terms); least > negligible*largest && !use.Root && len(d.p) >= shortestLine {
+	least, largest := d.tabulate(terms)
+	spectral := a.SpectralValues(g)
+	if least > negligible*largest && !use.Root && len(d.p) >= shortestLine && spectral == nil {
 		return d, nil
 	}
 	d.means = func(i int) (float64, float64) {
 		line := (i+g.Offset())/len(d.p) - g.Offset()/len(d.p)
 		at := (i + g.Offset()) % len(d.p)
 		p := d.p0[line] + d.p[at]
+		if spectral != nil {
+			p += spectral[i]
+		}
 		return p, p*p + d.qq0[line] + d.qq[at]
 	}
 	return d, d.store(name)

@@ -24,6 +24,11 @@ type axisPass struct {
 	sweep     *sweep.Sweep
 	transpose *grid.Transpose
 	signs     []int8
+	shift     float64 // see SetShift
+
+	inner     axisPasses          // those that nest has made
+	nested    bool                // it is one of them, and has no sweep
+	newKernel func() sweep.Kernel // if it is nested
 }
 
 func newAxisPass(g *grid.Grid, axis int) (p *axisPass, err error) {
@@ -63,7 +68,20 @@ func (p *axisPass) planFFT(length int) (err error) {
 }
 
 func (p *axisPass) planSweep(newKernel func() sweep.Kernel) {
+	if p.nested {
+		p.newKernel = newKernel
+		return
+	}
 	p.sweep = sweep.New(p.grid.Pool, p.layout, newKernel)
+}
+
+// nest plans a pass on lines of n points, and returns the maker of its kernels for use inside p's own.
+func (p *axisPass) nest(n int, plan func(*axisPass) error) (func() sweep.Kernel, error) {
+	q := &axisPass{grid: p.grid, axis: p.axis, layout: p.layout, engine: p.engine, nested: true}
+	q.layout.In, q.layout.Out = n, n
+	p.inner = append(p.inner, q)
+	err := plan(q)
+	return q.newKernel, err
 }
 
 // alternate makes the pass negate every line whose indices on the other axes have an odd sum.
@@ -115,7 +133,7 @@ func (passes *axisPasses) add(g *grid.Grid, axis int, setUp func(*axisPass) erro
 // Close frees the passes' transforms.
 func (passes axisPasses) Close() {
 	for _, p := range passes {
-		if p.plan != nil {
+		if p.inner.Close(); p.plan != nil {
 			p.plan.Close()
 		}
 		for _, plan := range p.closers {

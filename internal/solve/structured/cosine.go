@@ -1,7 +1,6 @@
 package structured
 
 import (
-	"math"
 	"math/cmplx"
 
 	"github.com/tausolve/tausolve/internal/kernel/blockfft"
@@ -36,13 +35,6 @@ func NewHalfTurnSum(g *grid.Grid, axis int, before, after func(j int) complex128
 
 // NewCosineTransform plans the orthonormal DCT-II along one axis, or its inverse.
 func NewCosineTransform(g *grid.Grid, axis int, inverse bool) (Product, error) {
-	n := g.Shape[axis]
-	point := func(int) complex128 { return 1 }
-	frequency := func(k int) complex128 {
-		return blockfft.Turn(k, 4*n) * complex(math.Sqrt(float64(1+min(k, 1))/float64(n)), 0)
-	}
-	if inverse {
-		return NewHalfTurnSum(g, axis, frequency, point)
-	}
-	return NewHalfTurnSum(g, axis, point, frequency)
+	k := new(kronProduct)
+	return k, k.add(g, axis, func(p *axisPass) error { return p.planModes(Ends{Wall, Wall}, inverse) })
 }

@@ -36,7 +36,7 @@ func NewComplex(re, im *Matrix) *Matrix {
 }
 
 func (a *Matrix) largest() float64 {
-	largest := max(math.Abs(a.shift), simd.LargestMagnitude(a.coefficients))
+	largest := max(math.Abs(a.shift), simd.LargestMagnitude(a.coefficients), a.spectral.largest())
 	for _, level := range a.levels {
 		largest = max(largest, simd.LargestMagnitude(level))
 	}
@@ -170,6 +170,7 @@ func (a *Matrix) mapped(exponent int, f func(t, mirrored float64) float64) *Matr
 		return mapped
 	}
 	b := a.derive(exponent)
+	b.fluxes, b.spectral = nil, nil
 	b.shift, b.coefficients, b.levels = f(a.shift, a.shift), each(a.coefficients), nil
 	for _, level := range a.levels {
 		b.levels = append(b.levels, each(level))

@@ -41,6 +41,9 @@ type Matrix struct {
 	diagonal []float64 // added at each point, or nil
 	kept     []bool    // the points that take part, or nil for all
 
+	fluxes   []Flux    // from which the levels were made, if the matrix HasEnds
+	spectral *Spectral // or nil
+
 	terms func() ([]Term, error)
 }
 
@@ -222,13 +225,17 @@ func (a *Matrix) At(i, j int) float64 {
 	}
 	offDiagonal, differing := 0.0, 0
 	for axis, n := range slices.Backward(a.GridShape()) {
-		k := i%n - j%n
-		i, j = i/n, j/n
-		at, stride = at+k*stride, stride*(2*n-1)
-		if a.levels != nil && k == 0 {
-			entry += a.levels[axis][n-1]
+		k, along := i%n-j%n, 0.0
+		if a.fluxes != nil {
+			along = a.fluxes[axis].At(i%n, j%n)
 		} else if a.levels != nil {
-			offDiagonal, differing = a.levels[axis][n-1+k], differing+1
+			along = a.levels[axis][n-1+k]
+		}
+		i, j = i/n, j/n
+		if at, stride = at+k*stride, stride*(2*n-1); k == 0 {
+			entry += along
+		} else {
+			offDiagonal, differing = along, differing+1
 		}
 	}
 	switch {

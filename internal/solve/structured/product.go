@@ -17,6 +17,8 @@ const ThreadedLine = 4000
 // NewProduct plans the product with a, on a grid of its shape.
 func NewProduct(g *grid.Grid, a *Matrix) (Product, error) {
 	switch {
+	case a.spectral != nil:
+		return newSpectralProduct(g, a, false)
 	case a.IsModified():
 		return newModifiedProduct(g, a)
 	case a.IsComplex() && a.Levels() == 1 && a.points < ThreadedLine:
@@ -30,15 +32,18 @@ func NewProduct(g *grid.Grid, a *Matrix) (Product, error) {
 	case a.IsComplex():
 		return newComplexKronProduct(g, a)
 	}
-	return newKronProduct(g, a, func(p *axisPass, term Term) error { return p.planConvolution(term.Coefficients) })
+	return newKronProduct(g, a, (*axisPass).planProduct)
 }
 
 // NewSineProduct plans the product with S·A·S for a Kronecker sum A, or with S·Y·A·S if flipped.
-// It is an operator.Shifter.
+// S is the Transform for its ends. The product is an operator.Shifter.
 func NewSineProduct(g *grid.Grid, a *Matrix, flipped bool) (Product, error) {
-	var last *sineLevel
+	if a.spectral != nil {
+		return newSpectralProduct(g, a, true)
+	}
+	var last operator.Shifter
 	product, err := newKronProduct(g, a, func(p *axisPass, term Term) (err error) {
-		last, err = p.planSineProduct(term, flipped)
+		last, err = p.planModeProduct(term, flipped)
 		return err
 	})
 	if err != nil {

@@ -16,7 +16,11 @@ type Term struct {
 	Axis         int
 	Coefficients []float64 // offset 0 at the centre
 	// Symbol[k] = Σ t[j] exp(-iπjk/(n+1)) for k = 0..n+1, the conjugate of the symbol at θ_k.
+	// With other ends than two values, Symbol[k+1] is at the angle of the basis's mode k instead.
 	Symbol []complex128
+
+	flux  *Flux   // scaled, and only with such ends
+	shift float64 // what the Coefficients have beside it
 }
 
 // Terms returns one term for each axis of more than one point, and always at least one.
@@ -41,17 +45,23 @@ func (a *Matrix) newTerms() (terms []Term, err error) {
 	}
 	last := terms[len(terms)-1].Coefficients
 	last[len(last)/2] += shift
+	terms[len(terms)-1].shift = shift
 	for i := range terms {
-		t := terms[i].Coefficients
-		n := (len(t) + 1) / 2
-		wrapped := make([]float64, 2*(n+1))
-		copy(wrapped, t[n-1:])
-		copy(wrapped[n+3:], t[:n-1])
-		if terms[i].Symbol, err = transform([]int{len(wrapped)}, wrapped); err != nil {
+		term := &terms[i]
+		if term.Symbol, err = a.Ends(term.Axis).Symbol(term.Coefficients); err != nil {
 			return nil, err
 		}
+		a.followEnds(term)
 	}
 	return terms, nil
+}
+
+// sampleLevel returns the conjugate of a level's symbol at the angles 2πk/size up to π. The level must be shorter.
+func sampleLevel(level []float64, size int) ([]complex128, error) {
+	wrapped, centre := make([]float64, size), len(level)/2
+	copy(wrapped, level[centre:])
+	copy(wrapped[size-centre:], level[:centre])
+	return transform([]int{size}, wrapped)
 }
 
 func transform(shape []int, values []float64) ([]complex128, error) {

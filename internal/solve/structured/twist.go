@@ -87,7 +87,7 @@ func (p *axisPass) planConvolution(level []float64) error {
 		return p.planRealConvolution(level)
 	}
 	n := p.layout.In
-	t := &twist{n: n, length: p.engine.Padded(n), lanes: p.layout.Lanes, precision: p.grid.Precision}
+	t := &twist{n: n, length: p.engine.Padded(max(n, 2)), lanes: p.layout.Lanes, precision: p.grid.Precision}
 	if err := p.planFFT(t.length); err != nil {
 		return err
 	}

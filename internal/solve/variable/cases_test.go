@@ -44,14 +44,14 @@ func referenceAxes(n int, alpha [2]float64, factor func(x, y float64) float64) [
 	}
 	return []Axis{
 		{
-			halfLevel(n, alpha[0]),
-			scaled(func(x, y float64) float64 { return 1 + 4*x*y }),
-			scaled(func(x, _ float64) float64 { return 0.5 + x*x }),
+			Level: halfLevel(n, alpha[0]),
+			Plus:  scaled(func(x, y float64) float64 { return 1 + 4*x*y }),
+			Minus: scaled(func(x, _ float64) float64 { return 0.5 + x*x }),
 		},
 		{
-			halfLevel(n, alpha[1]),
-			scaled(func(x, y float64) float64 { return 2 + math.Sin(3*x+y) }),
-			scaled(func(_, y float64) float64 { return 1 + 3*y }),
+			Level: halfLevel(n, alpha[1]),
+			Plus:  scaled(func(x, y float64) float64 { return 2 + math.Sin(3*x+y) }),
+			Minus: scaled(func(_, y float64) float64 { return 1 + 3*y }),
 		},
 	}
 }

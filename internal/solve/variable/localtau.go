@@ -1,6 +1,7 @@
 package variable
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/tausolve/tausolve/internal/kernel/grid"
@@ -20,7 +21,7 @@ import (
 // The φ_j are hat functions of c times (ν + c_j)/(ν + c), which is right at both ends of the spectrum,
 // and times a balance between the axes. With one node this is just a scaling of the rows.
 type localTau struct {
-	*structured.SineTransform
+	*structured.Transform
 	problem  *Problem
 	nu       float64
 	models   []axisModel
@@ -55,8 +56,8 @@ func newLocalTau(p *Problem) (*localTau, error) {
 	l.sizeTask = l.sizeChunk
 	l.weightTask = l.weightChunk
 	l.divideTask = l.divideChunk
-	for _, axis := range p.Axes {
-		symbol, err := unitSymbol(axis)
+	for i, axis := range p.Axes {
+		symbol, err := unitSymbol(axis, p.Mean.Ends(i))
 		if err != nil {
 			return nil, err
 		}
@@ -65,7 +66,7 @@ func newLocalTau(p *Problem) (*localTau, error) {
 	l.placeNodes()
 	err := g.Require(float64(1 + len(l.nodes)))
 	if err == nil {
-		l.SineTransform, err = structured.NewSineTransform(g)
+		l.Transform, err = structured.NewTransform(g, p.Mean)
 	}
 	if err != nil {
 		return nil, err
@@ -82,19 +83,18 @@ func newLocalTau(p *Problem) (*localTau, error) {
 // changes from row to row, and any value from 0.3 to 0.5 does as well.
 const typicalSkew = 0.3
 
-func unitSymbol(axis Axis) ([]float64, error) {
-	level, err := structured.NewKronSum(0, [][]float64{axis.Level})
+func unitSymbol(axis Axis, ends structured.Ends) ([]float64, error) {
+	level := make([]float64, len(axis.Level))
+	for k, t := range axis.Level {
+		level[k] = t / cmp.Or(axis.diagonal(), 1)
+	}
+	samples, err := ends.Symbol(level)
 	if err != nil {
 		return nil, err
 	}
-	terms, err := level.Terms()
-	if err != nil {
-		return nil, err
-	}
-	symbol := make([]float64, len(terms[0].Symbol)-2)
+	symbol := make([]float64, len(samples)-2)
 	for k := range symbol {
-		f := terms[0].Symbol[k+1]
-		symbol[k] = math.Hypot(real(f), typicalSkew*imag(f)) / math.Ldexp(axis.diagonal(), -level.Exponent())
+		symbol[k] = math.Hypot(real(samples[k+1]), typicalSkew*imag(samples[k+1]))
 	}
 	return symbol, nil
 }
@@ -110,12 +110,12 @@ func (l *localTau) Apply(dst, x []float64) error {
 	l.dst = dst
 	for j := range l.nodes {
 		g.Product(l.spectrum, x, l.weights[j])
-		l.SineTransform.Apply(l.spectrum, l.spectrum, false)
+		l.Forward(l.spectrum, l.spectrum, false)
 		l.node = j
 		g.Pass(nil, l.divideTask)
 	}
 	l.dst = nil
-	l.SineTransform.Apply(dst, dst, false)
+	l.Inverse(dst, dst)
 	return nil
 }
 
@@ -130,6 +130,6 @@ func (l *localTau) divideChunk(_ []float64, lo, hi int) {
 }
 
 func (l *localTau) Close() {
-	l.SineTransform.Close()
+	l.Transform.Close()
 	l.problem.follower = nil
 }

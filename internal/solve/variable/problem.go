@@ -30,6 +30,9 @@ func NoDiffusion(index []int) error {
 type Axis struct {
 	Level       []float64 // L, with offset 0 at the centre
 	Plus, Minus []float64 // at each point: at least 0, and 0 outside the domain
+	// Product, unless nil, takes the place of that term and of the axis's Flows, which then only guide the
+	// preconditioner. It is not scaled, and the Problem closes it.
+	Product structured.Product
 }
 
 func (a Axis) diagonal() float64 { return a.Level[len(a.Level)/2] }
@@ -53,7 +56,7 @@ type Parts struct {
 }
 
 // onlyAxes reports whether the matrix is a shift and diffusion along the axes.
-func (p *Parts) onlyAxes() bool { return p.Axes != nil && !p.hasExtras() }
+func (p *Parts) onlyAxes() bool { return p.Axes != nil && !p.hasExtras() && !p.Mean.HasSpectral() }
 
 func (p *Parts) hasExtras() bool {
 	return p.Flows != nil || p.Laplacian != nil || p.Decay != nil || p.Tangent != nil
@@ -94,16 +97,22 @@ func New(g *grid.Grid, parts Parts) (*Problem, error) {
 		p.inside = g.Dot(p.Mask, p.Mask)
 	}
 	p.means = make([]float64, 2*len(p.Axes)+1)
-	p.laplacianSize = sizeOf(p.Laplacian)
+	p.laplacianSize = p.Laplacian.DiagonalSize()
 	p.system.Matrix = p
 	p.addTask = func(_ []float64, lo, hi int) { simd.AddProduct(p.dst[lo:hi], p.product[lo:hi], p.weights[lo:hi]) }
 	p.nearTask = p.nearChunk
 	p.meansTask = p.meansChunk
 	g.ReserveSums(3 * len(p.Axes))
-	if err := cmp.Or(p.Update(), p.checkRows()); err != nil {
-		return nil, err
+	for _, axis := range p.Axes {
+		if axis.Product != nil {
+			p.terms = append(p.terms, term{product: axis.Product, weights: p.Mask})
+		}
 	}
-	if err := p.planTerms(); err != nil {
+	err := cmp.Or(p.Update(), p.checkRows())
+	if err == nil {
+		err = p.planTerms()
+	}
+	if err != nil {
 		p.Close()
 		return nil, err
 	}
@@ -115,7 +124,7 @@ func (p *Problem) planTerms() error {
 		return err
 	}
 	for i, axis := range p.Axes {
-		if axis.diagonal() == 0 {
+		if axis.diagonal() == 0 || axis.Product != nil {
 			continue
 		}
 		exponent := math.Ilogb(axis.diagonal())
@@ -148,7 +157,7 @@ func (p *Problem) planToeplitz(a *structured.Matrix, weights []float64) error {
 
 // checkRows finds the rows of zeros that would make a steady problem singular.
 func (p *Problem) checkRows() error {
-	if p.Shift != 0 || p.Tangent != nil || sizeOf(p.Box) != 0 {
+	if p.Shift != 0 || p.Tangent != nil || p.Box.DiagonalSize() != 0 {
 		return nil
 	}
 	for i := range p.grid.Len() {
@@ -157,14 +166,6 @@ func (p *Problem) checkRows() error {
 		}
 	}
 	return nil
-}
-
-// sizeOf returns the size of the diagonal of a, which may be nil.
-func sizeOf(a *structured.Matrix) float64 {
-	if a == nil {
-		return 0
-	}
-	return math.Abs(a.At(0, 0))
 }
 
 // rowSize returns the size of row i's entries in the parts that vary, but for the diagonal ones.
@@ -201,7 +202,7 @@ func (p *Problem) extraDiagonal(i int) (d float64) {
 // Update takes in new values of the coefficients, without allocating.
 func (p *Problem) Update() error {
 	p.grid.Pass(p.means, p.meansTask)
-	size := math.Abs(p.Shift) + sizeOf(p.Box) + p.means[2*len(p.Axes)]
+	size := math.Abs(p.Shift) + p.Box.DiagonalSize() + p.means[2*len(p.Axes)]
 	for i, axis := range p.Axes {
 		size += (p.means[2*i] + p.means[2*i+1]) * axis.diagonal()
 	}

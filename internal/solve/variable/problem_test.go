@@ -24,7 +24,7 @@ func TestMulAddAgainstTheDefinition(t *testing.T) {
 		product := floats.ScaleTo(g.Vector(), shift, x)
 		var axes []Axis
 		for k, n := range shape {
-			axis := Axis{halfLevel(n, 1.1+0.2*float64(k)), g.Vector(), g.Vector()}
+			axis := Axis{Level: halfLevel(n, 1.1+0.2*float64(k)), Plus: g.Vector(), Minus: g.Vector()}
 			for row := range x {
 				axis.Plus[row], axis.Minus[row] = rng.Float64(), rng.ExpFloat64()
 				i := dense.Index(shape, row)[k]

@@ -9,6 +9,7 @@ type Flow struct {
 	Axis     int
 	Scale    float64 // of the difference: 1/h, or a share of that
 	Upwind   bool    // or else central
+	Ring     bool    // the axis is periodic
 	Velocity []float64
 }
 
@@ -74,7 +75,9 @@ func (p *Problem) nearChunk(_ []float64, lo, hi int) {
 		addDiagonal(p.dst[lo:hi], p.scale, p.Tangent[lo:hi], p.x[lo:hi])
 	}
 	for i := range p.Flows {
-		p.addFlow(&p.Flows[i], lo, hi)
+		if f := &p.Flows[i]; p.Axes == nil || p.Axes[f.Axis].Product == nil {
+			p.addFlow(f, lo, hi)
+		}
 	}
 }
 
@@ -90,14 +93,18 @@ func (p *Problem) addFlow(f *Flow, lo, hi int) {
 		stride *= points
 	}
 	block := n * stride // a set of whole lines, side by side
-	x, at := p.x, lo%block
+	x, at, ring := p.x, lo%block, f.Ring
 	for i := lo; i < hi; i++ {
 		back, forth := x[i], x[i]
 		if at >= stride {
 			back -= x[i-stride]
+		} else if ring {
+			back -= x[i-stride+block]
 		}
 		if at < block-stride {
 			forth -= x[i+stride]
+		} else if ring {
+			forth -= x[i+stride-block]
 		}
 		behind, ahead := f.Neighbours(f.Velocity[i])
 		p.dst[i] += p.scale*behind*back + p.scale*ahead*forth

@@ -19,7 +19,7 @@ import (
 //
 // is right for the smoothest wave, whose eigenvalue is λ₀, and for the roughest.
 type scaledTau struct {
-	*structured.SineTransform
+	*structured.Transform
 	problem       *Problem
 	lambda        []float64
 	lowest        float64   // λ₀
@@ -47,7 +47,7 @@ func newScaledTau(p *Problem) (*scaledTau, error) {
 	}
 	s := &scaledTau{problem: p, lambda: g.Vector(), spectral: g.Vector(), own: g.Vector()}
 	s.unit = math.Ldexp(1, -p.Mean.Exponent())
-	s.fixed = math.Abs(p.meanShift) + sizeOf(p.Box)
+	s.fixed = math.Abs(p.meanShift) + p.Box.DiagonalSize()
 	for i := range s.lambda {
 		s.lambda[i] = 1
 		s.size += s.rowSize(i) * s.presence(i) / p.inside
@@ -60,7 +60,7 @@ func newScaledTau(p *Problem) (*scaledTau, error) {
 	for i, v := range s.lambda {
 		s.lambda[i] = 1 / v
 	}
-	if s.SineTransform, err = structured.NewSineTransform(g); err != nil {
+	if s.Transform, err = structured.NewTransform(g, p.Mean); err != nil {
 		return nil, err
 	}
 	s.shiftTask = s.shiftChunk
@@ -119,15 +119,15 @@ func (s *scaledTau) Apply(dst, x []float64) error {
 	g := s.problem.grid
 	s.dst, s.x = dst, x
 	g.Product(dst, x, s.spectral)
-	s.SineTransform.Apply(dst, dst, false)
+	s.Forward(dst, dst, false)
 	g.Pass(nil, s.divideTask)
-	s.SineTransform.Apply(dst, dst, false)
+	s.Inverse(dst, dst)
 	g.Pass(nil, s.addTask)
 	s.dst, s.x = nil, nil
 	return nil
 }
 
 func (s *scaledTau) Close() {
-	s.SineTransform.Close()
+	s.Transform.Close()
 	s.problem.follower = nil
 }
