@@ -16,8 +16,8 @@ type fold struct {
 	x, z      []float64
 }
 
-// Folds returns the maker of kernels that go forward for a direction of 1, and back for -1.
-func Folds(plan BlockPlan, precision simd.Precision, half, stored, direction int) func() sweep.Kernel {
+// folds returns the maker of kernels that go forward for a direction of 1, and back for -1.
+func folds(plan BlockPlan, precision simd.Precision, half, stored, direction int) func() sweep.Kernel {
 	twiddles := memory.Floats(2 * half * simd.Lanes)
 	for j := range half {
 		turn := Turn(direction*j, 4*half)
@@ -53,24 +53,24 @@ func (f *fold) Transform(int) {
 	if f.inverse {
 		f.plan.Inverse(z)
 		f.precision.Multiply(z, f.twiddles)
-		Separate(f.x, z)
+		separate(f.x, z)
 		return
 	}
-	Interleave(z, f.x)
+	interleave(z, f.x)
 	f.precision.Multiply(z, f.twiddles)
 	f.plan.Forward(z)
 }
 
-// Interleave makes the first half of the rows of halves the real parts of the block z, and the rest its imaginary ones.
-func Interleave(z, halves []float64) {
+// interleave makes the first half of the rows of halves the real parts of the block z, and the rest its imaginary ones.
+func interleave(z, halves []float64) {
 	const lanes = simd.Lanes
 	rows := len(halves) / (2 * lanes)
 	simd.CopyRows(z, halves, 2*lanes, lanes, rows, lanes)
 	simd.CopyRows(z[lanes:], halves[rows*lanes:], 2*lanes, lanes, rows, lanes)
 }
 
-// Separate undoes Interleave.
-func Separate(halves, z []float64) {
+// separate undoes interleave.
+func separate(halves, z []float64) {
 	const lanes = simd.Lanes
 	rows := len(halves) / (2 * lanes)
 	simd.CopyRows(halves, z, lanes, 2*lanes, rows, lanes)

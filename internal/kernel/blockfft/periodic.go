@@ -95,8 +95,8 @@ func (p *Periodic) Box(shape []int) *Box {
 	f, last := &b.inner, len(shape)-1
 	var enter, leave func() sweep.Kernel
 	if half := p.Period[p.axes[last]] / 2; !p.grid.Complex {
-		enter = Folds(f.Plans[last], simd.Double, half, f.Stored[last], 1)
-		leave = Folds(f.Plans[last], simd.Double, half, f.Stored[last], -1)
+		enter = folds(f.Plans[last], simd.Double, half, f.Stored[last], 1)
+		leave = folds(f.Plans[last], simd.Double, half, f.Stored[last], -1)
 	}
 	f.Connect(shape, nil, enter, leave)
 	// The spectrum passes through the kernels, so each sweep moves only a token row on that side.
