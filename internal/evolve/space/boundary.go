@@ -1,7 +1,6 @@
 package space
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -110,15 +109,16 @@ func (b *boundary) gatherFaces(axis int, t, weight float64) error {
 				rest /= n
 			}
 		}
-		s.x[axis] = ends.Low
-		low, lowErr := b.evaluate(s.x, t)
-		s.x[axis] = ends.High
-		high, highErr := b.evaluate(s.x, t)
-		if err := cmp.Or(lowErr, highErr); err != nil {
-			return err
+		for side, values := range [...][]float64{f.low, f.high} {
+			if s.x[axis] = [...]float64{ends.Low, ends.High}[side]; !ends.takesValue(side) {
+				continue
+			}
+			v, err := b.evaluate(s.x, t)
+			if err != nil {
+				return err
+			}
+			values[line] += weight * v
 		}
-		f.low[line] += weight * low
-		f.high[line] += weight * high
 	}
 	return nil
 }
@@ -167,6 +167,11 @@ func (b *boundary) addTo(dst []float64, start, end float64) (err error) {
 	b.dst = dst
 	g.Pass(nil, b.addTask)
 	b.dst = nil
+	for axis, f := range b.faces {
+		if medium := b.space.terms.axes[axis].medium; medium != nil {
+			medium.AddEnds(dst, f.low, f.high)
+		}
+	}
 	if b.outside != nil {
 		if err := b.space.Apply(b.product, b.outside); err != nil {
 			return err

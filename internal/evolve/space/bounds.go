@@ -1,6 +1,11 @@
 package space
 
-import "math"
+import (
+	"math"
+	"slices"
+
+	"github.com/tausolve/tausolve/internal/solve/structured"
+)
 
 // An interval holds all the values that were added to it. The zero value is empty.
 type interval struct {
@@ -33,7 +38,14 @@ func (s *Space) Bounds() (low, high float64) {
 		leastDecay, mostDecay = s.Range(values)
 	}
 	grows := leastDecay < 0 || s.Decay.Changes
-	if s.Reaction != nil || grows && s.Steady {
+	unbounded := s.Reaction != nil
+	for _, a := range s.Axes {
+		// In the flux form a flow can pile mass up, and a fractional flux through a varying d can change the sign of u.
+		blocked := !a.Velocity.IsZero() && slices.Contains(a.Ends[:], structured.Wall)
+		grows = grows || blocked || a.IsConservative() && a.Velocity.Varies()
+		unbounded = unbounded || a.IsConservative() && a.Alpha < 2 && (a.DPlus.Varies() || a.DMinus.Varies())
+	}
+	if unbounded || grows && s.Steady {
 		return math.Inf(-1), math.Inf(1)
 	}
 	low, high = s.overAll(s.forcing.given)

@@ -1,7 +1,11 @@
 // Package space discretises a transport equation in space: u′ = f - Bu + r(u) on the points of a grid.
 package space
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/tausolve/tausolve/internal/solve/structured"
+)
 
 // An Equation is an fde.Problem without its time steps. It has been checked.
 type Equation struct {
@@ -33,18 +37,24 @@ type Axis struct {
 	Points                  int
 	Alpha, Tempering        float64
 	DPlus, DMinus, Velocity Field
+	Ends                    structured.Ends
+	Conservative            bool
 }
 
 // Spacing returns the distance between points.
-func (a Axis) Spacing() float64 { return (a.High - a.Low) / float64(a.Points+1) }
+func (a Axis) Spacing() float64 { return (a.High - a.Low) / a.cells() }
 
 // Coordinate returns the position of interior point i. The points -1 and Points are the faces.
 func (a Axis) Coordinate(i int) float64 {
-	if i == a.Points {
+	low, _ := a.margins()
+	switch i {
+	case -1:
+		return a.Low
+	case a.Points:
 		return a.High
 	}
 	// Rounding the product forbids a fused multiply-add, so that every processor has the same grid.
-	return a.Low + float64(float64(i+1)*a.Spacing())
+	return a.Low + float64((float64(i)+low)*a.Spacing())
 }
 
 // A Field has a value at each point: by the first of Values, At and Fill that is not nil, or else Value.
@@ -90,9 +100,11 @@ func (e *Equation) HasBoundaryValues() bool { return !e.Boundary.IsZero() }
 
 func (e *Equation) hasLaplacian() bool { return e.LaplacianOrder > 0 }
 
-// diffusionVaries reports whether some axis has a d+ or d- that is not constant.
+// diffusionVaries reports whether some axis has a d+ or d- that is not constant, or a flux that such a velocity is in.
 func (e *Equation) diffusionVaries() bool {
-	return slices.ContainsFunc(e.Axes, func(a Axis) bool { return a.DPlus.Varies() || a.DMinus.Varies() })
+	return slices.ContainsFunc(e.Axes, func(a Axis) bool {
+		return a.DPlus.Varies() || a.DMinus.Varies() || a.IsConservative() && a.Velocity.Varies()
+	})
 }
 
 // isVoid reports whether every term of B is the constant zero.
@@ -101,7 +113,7 @@ func (e *Equation) isVoid() bool {
 	return e.Decay.IsZero() && e.Strength.IsZero() && !slices.ContainsFunc(e.Axes, acts)
 }
 
-// IsToeplitz reports whether the matrix of every solve is multilevel Toeplitz.
+// IsToeplitz reports whether the matrix of every solve is multilevel Toeplitz, but for its ends.
 func (e *Equation) IsToeplitz() bool { return e.Domain == nil && e.isToeplitzOnBox() }
 
 func (e *Equation) isToeplitzOnBox() bool {
@@ -111,11 +123,17 @@ func (e *Equation) isToeplitzOnBox() bool {
 
 // Vectors returns how many vectors a Space of e writes.
 func (e *Equation) Vectors() (count int) {
-	if e.IsToeplitz() {
-		return 0
+	if e.HasEnds() && (e.hasLaplacian() || e.Steady) {
+		count = 6 // for a structured.Spectral term
 	}
-	count = 2 + 2*len(e.Axes)
+	if e.IsToeplitz() {
+		return count
+	}
+	count += 2 + 2*len(e.Axes)
 	for _, axis := range e.Axes {
+		if axis.IsConservative() && e.diffusionVaries() {
+			count += 4 // the coefficients at the faces
+		}
 		if axis.Velocity.Varies() {
 			count++
 		}

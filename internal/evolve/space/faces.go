@@ -34,6 +34,11 @@ func (b *boundary) planFaces() error {
 			}
 		}
 		f := facePair{low: make([]float64, lines), high: make([]float64, lines), stride: stride}
+		if axis.hasEnds() {
+			b.faces = append(b.faces, f)
+			b.tabulateEnds(i)
+			continue
+		}
 		// Each row's weights add up to zero, so what lies beyond a face is minus the rest.
 		w := t.axes[i].weights
 		f.tail = runningSums(-w[0], -1, w[1:axis.Points+1])
@@ -46,10 +51,23 @@ func (b *boundary) planFaces() error {
 		b.faces = append(b.faces, f)
 		b.tabulate(i)
 	}
-	if p.hasLaplacian() && !alongAxes {
+	if t.laplacian != nil && !alongAxes {
 		return b.weighBeyond()
 	}
 	return nil
+}
+
+// tabulateEnds gives the weights of an axis with other ends than two values. A medium adds its own.
+func (b *boundary) tabulateEnds(axis int) {
+	f, terms, a := &b.faces[axis], &b.space.terms.axes[axis], b.space.Axes[axis]
+	f.lowWeights, f.highWeights = make([]float64, a.Points), make([]float64, a.Points)
+	if terms.medium != nil || a.Ends.IsRing() {
+		return
+	}
+	flux := terms.flux(constantPart)
+	for k := range a.Points {
+		f.lowWeights[k], f.highWeights[k] = -flux.At(k, -1), -flux.At(k, a.Points)
+	}
 }
 
 func (b *boundary) tabulate(axis int) {
@@ -105,8 +123,11 @@ func (b *boundary) faceWeights(axis, i, k int) (low, high float64) {
 	f, terms := &b.faces[axis], &b.space.terms.axes[axis]
 	plus, minus, last := terms.plus.at(i), terms.minus.at(i), len(f.tail)-1
 	isotropic := b.space.terms.strength.at(i)
-	low = plus*f.tail[k] + isotropic*f.isotropicTail[k]
-	high = minus*f.tail[last-k] + isotropic*f.isotropicTail[last-k]
+	low, high = isotropic*f.isotropicTail[k], isotropic*f.isotropicTail[last-k]
+	if terms.medium != nil {
+		return low, high
+	}
+	low, high = low+plus*f.tail[k], high+minus*f.tail[last-k]
 	if k == 0 || k == last {
 		behind, ahead := terms.flowWeights(terms.velocity.at(i), plus, minus)
 		if k == 0 {

@@ -3,6 +3,8 @@ package space
 import (
 	"fmt"
 	"math"
+
+	"github.com/tausolve/tausolve/internal/solve/structured"
 )
 
 // Values gives u at this process's points, one at a time.
@@ -41,11 +43,25 @@ func (e *Equation) checkPoint(x []float64) error {
 
 // locate returns the point or face at or before x, and how far x is on the way to the next.
 func (a Axis) locate(x float64) (k int, fraction float64) {
-	place := float64(a.Points+1) * ((x - a.Low) / (a.High - a.Low))
+	low, _ := a.margins()
+	place := a.cells()*((x-a.Low)/(a.High-a.Low)) + (1 - low)
 	if nearest := math.Round(place); math.Abs(place-nearest) < 1e-9 {
 		place = nearest
 	}
 	return int(place) - 1, place - math.Floor(place)
+}
+
+// standIn returns the point or face that gives u at index k. Only an end with a value has its own.
+func (a Axis) standIn(k int) int {
+	switch {
+	case a.Ends.IsRing():
+		return k % a.Points
+	case k < 0 && a.Ends[0] != structured.Value:
+		return 0
+	case k == a.Points && a.Ends[1] != structured.Value:
+		return k - 1
+	}
+	return k
 }
 
 // interpolate returns this process's part of u at the sampler's x, whose coordinates before axis are
@@ -61,7 +77,7 @@ func (s *Space) interpolate(u Values, axis, index int, t float64) (value float64
 	a, given := axes[axis], x[axis]
 	before, fraction := a.locate(given)
 	for side, weight := range [...]float64{1 - fraction, fraction} {
-		k, part := before+side, 0.0
+		k, part := a.standIn(before+side), 0.0
 		x[axis] = a.Coordinate(k)
 		switch {
 		case weight == 0:

@@ -22,6 +22,7 @@ type Space struct {
 	changing []*coefficient    // with time
 	sampled  float64           // the time at which they were taken
 	time     float64
+	keptMean float64 // see KeepMean
 	forcing  forcing
 	fastest  []Flow // on each axis so far, beside the diffusion
 }
@@ -39,19 +40,23 @@ func New(e *Equation, sampler *Sampler, shift, t float64) (*Space, error) {
 		return nil, err
 	}
 	s.surveyFlow()
-	if s.Mask != nil || !e.isToeplitzOnBox() {
-		err = s.planVarying(shift)
-	} else {
-		err = s.planToeplitz(shift)
-	}
-	if err != nil {
+	if err := s.planMatrix(); err != nil {
 		return nil, err
 	}
-	if err := s.planForcing(); err != nil {
-		s.Matrix.Close()
-		return nil, err
+	for _, plan := range []func() error{s.closeBox, s.planForcing, s.balance} {
+		if err := plan(); err != nil {
+			s.Matrix.Close()
+			return nil, err
+		}
 	}
 	return s, nil
+}
+
+func (s *Space) planMatrix() error {
+	if s.Mask != nil || !s.isToeplitzOnBox() {
+		return s.planVarying(s.Shift)
+	}
+	return s.planToeplitz(s.Shift)
 }
 
 // sampleCoefficients gives values to the coefficients whose terms are applied row by row. Once the
@@ -108,29 +113,56 @@ func (s *Space) planVarying(shift float64) (err error) {
 		}
 		parts.Flows = append(parts.Flows, a.planFlows(s.Grid)...)
 	}
-	if parts.Strength = t.strength.values; parts.Strength != nil {
-		if parts.Laplacian, err = t.withLaplacian(1, 0, nil); err != nil {
-			return err
-		}
-	}
 	if s.Reaction != nil {
 		parts.Tangent = s.Grid.Vector()
 	}
-	if parts.Mean, err = t.toeplitz(shift, s.typical); err != nil {
+	if err = s.planBoxes(&parts, shift); err != nil {
 		return err
 	}
-	switch {
-	case parts.Axes != nil:
-		parts.Shift = shift + constantPart(&t.decay)
-	case parts.Flows == nil && parts.Laplacian == nil:
-		parts.Box = parts.Mean
-	default:
-		if parts.Box, err = t.toeplitz(shift, constantPart); err != nil {
+	for i := range parts.Axes {
+		if !s.Axes[i].IsConservative() {
+			continue
+		}
+		if parts.Axes[i].Product, err = s.planMedium(i); err != nil {
+			for _, a := range t.axes[:i] {
+				a.medium.Close()
+			}
 			return err
 		}
 	}
 	s.varying, err = variable.New(s.Grid, parts)
 	s.Matrix = s.varying
+	return err
+}
+
+// planBoxes gives the parts their matrices with constant coefficients.
+func (s *Space) planBoxes(parts *variable.Parts, shift float64) (err error) {
+	t, diagonal := s.terms, shift+constantPart(&s.terms.decay)
+	switch parts.Strength = t.strength.values; {
+	case parts.Strength == nil:
+	case s.HasEnds():
+		parts.Laplacian, err = t.withEnds(0, 0, only(&t.strength))
+	default:
+		parts.Laplacian, err = t.withLaplacian(1, 0, nil)
+	}
+	if err != nil {
+		return err
+	}
+	singular := diagonal <= 0 && !s.hasValueEnd() // which a preconditioner must not be
+	if singular {
+		parts.Mean, err = t.withEnds(diagonal, s.slowestRate(), s.typical)
+	} else {
+		parts.Mean, err = t.toeplitz(shift, s.typical)
+	}
+	switch {
+	case err != nil:
+	case parts.Axes != nil && t.meanRate == 0:
+		parts.Shift = diagonal
+	case parts.Flows == nil && parts.Laplacian == nil && !singular:
+		parts.Box = parts.Mean
+	default:
+		parts.Box, err = t.toeplitz(shift, constantPart)
+	}
 	return err
 }
 
@@ -191,7 +223,10 @@ func (s *Space) SetTime(t float64) error {
 		}
 	}
 	for i := range s.terms.axes {
-		s.terms.axes[i].splitVelocity()
+		a := &s.terms.axes[i]
+		if a.splitVelocity(); a.medium != nil {
+			a.medium.Update()
+		}
 	}
 	s.surveyFlow()
 	err := s.varying.Update()

@@ -16,12 +16,15 @@ type terms struct {
 	equation        *Equation
 	axes            []axisTerms
 	decay, strength coefficient // the latter of the Laplacian
-	laplacian       []float64   // see laplacianWeights; nil without one
+	laplacian       []float64   // see laplacianWeights; nil without one, or if the equation HasEnds
+	meanRate        float64     // the μ of closeBox, or 0
 }
 
 type axisTerms struct {
 	plus, minus, velocity coefficient
-	weights               []float64 // see leftDerivative
+	weights               []float64                 // see leftDerivative
+	unit                  structured.Flux           // see unitFlux; only where there are ends, or the axis is conservative
+	medium                *structured.MediumProduct // if it is, and its coefficients are applied row by row
 
 	scheme          Scheme
 	central, upwind variable.Flow // the differences that the velocity may multiply
@@ -51,6 +54,16 @@ func constantPart(c *coefficient) float64 {
 	return c.field.Value
 }
 
+// only returns the numbers that keep one term, with a coefficient of 1.
+func only(kept *coefficient) func(*coefficient) float64 {
+	return func(c *coefficient) float64 {
+		if c == kept {
+			return 1
+		}
+		return 0
+	}
+}
+
 // LaplacianName is how errors name the Strength.
 const LaplacianName = "the coefficient of the Laplacian"
 
@@ -63,14 +76,14 @@ func newTerms(e *Equation) (t *terms, err error) {
 		decay:    coefficient{name: "the decay", field: e.Decay, least: AnyValue},
 		strength: coefficient{name: LaplacianName, field: e.Strength},
 	}
-	if e.hasLaplacian() {
+	if e.hasLaplacian() && !e.HasEnds() {
 		if t.laplacian, err = laplacianWeights(e.Axes, e.LaplacianOrder); err != nil {
 			return nil, err
 		}
 	}
 	stride := len(t.laplacian)
 	for i, axis := range e.Axes {
-		if err := memory.Require(5 * float64(axis.Points)); err != nil {
+		if err := memory.Require(12 * float64(axis.Points)); err != nil {
 			return nil, err
 		}
 		t.axes = append(t.axes, axisTerms{
@@ -79,9 +92,14 @@ func newTerms(e *Equation) (t *terms, err error) {
 			velocity: coefficient{name: fmt.Sprint("the velocity of axis ", i), field: axis.Velocity, least: AnyValue},
 			weights:  leftDerivative(axis, e.Scheme),
 			scheme:   e.Scheme,
-			central:  variable.Flow{Axis: i, Scale: 1 / axis.Spacing()},
-			upwind:   variable.Flow{Axis: i, Scale: 1 / axis.Spacing(), Upwind: true},
+			central:  variable.Flow{Axis: i, Scale: 1 / axis.Spacing(), Ring: axis.Ends.IsRing()},
+			upwind:   variable.Flow{Axis: i, Scale: 1 / axis.Spacing(), Ring: axis.Ends.IsRing(), Upwind: true},
 		})
+		if e.HasEnds() || axis.Conservative {
+			if t.axes[i].unit, err = unitFlux(axis, e.Scheme, t.axes[i].weights); err != nil {
+				return nil, err
+			}
+		}
 		if stride /= axis.Points; stride > 0 && axis.Points > 1 {
 			t.axes[i].isotropic = -e.Strength.Value * t.laplacian[stride]
 		}
@@ -115,6 +133,9 @@ func (a *axisTerms) flowWeights(v, plus, minus float64) (behind, ahead float64) 
 
 // level returns -D₊ along an axis, with offset 0 at the centre.
 func (t *terms) level(axis int) []float64 {
+	if t.equation.Axes[axis].hasEnds() {
+		return t.axes[axis].unit.Level()
+	}
 	n := t.equation.Axes[axis].Points
 	level := make([]float64, 2*n-1)
 	for k, w := range t.axes[axis].weights[:n+1] {
@@ -128,6 +149,9 @@ func (t *terms) level(axis int) []float64 {
 // toeplitz returns shift + B on the whole box, with a number in place of each coefficient.
 // The decay counts only if it is constant.
 func (t *terms) toeplitz(shift float64, number func(*coefficient) float64) (*structured.Matrix, error) {
+	if shift += constantPart(&t.decay); t.equation.HasEnds() {
+		return t.withEnds(shift, t.meanRate, number)
+	}
 	levels := make([][]float64, len(t.axes))
 	for i := range levels {
 		a, centre := &t.axes[i], t.equation.Axes[i].Points-1
@@ -147,7 +171,6 @@ func (t *terms) toeplitz(shift float64, number func(*coefficient) float64) (*str
 		}
 		levels[i] = level
 	}
-	shift += constantPart(&t.decay)
 	if strength := number(&t.strength); strength != 0 {
 		return t.withLaplacian(strength, shift, levels)
 	}
