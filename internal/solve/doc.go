@@ -8,6 +8,7 @@
 //	iterative       the Krylov methods, and the Driver that holds them to the true residual
 //	direct          the inverse and the determinant of a matrix of one level
 //	planner         the choice of a method, and the fallback when one fails
+//	leastsquares    fits with a convolution or a rectangular matrix
 //	variable        the diffusion matrix when it is not Toeplitz
 //
 // It may import the kernel wing and the public packages blas, fftw, krylov and precond. Matrices

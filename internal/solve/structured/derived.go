@@ -179,8 +179,11 @@ func (a *Matrix) mapped(exponent int, f func(t, mirrored float64) float64) *Matr
 }
 
 // Dominance returns the modulus of the scaled diagonal, and a bound on the sum of those of the other
-// coefficients.
+// coefficients. For blocks it gives no bound.
 func (a *Matrix) Dominance() (diagonal, others float64) {
+	if a.block > 1 {
+		return 0, math.Inf(1)
+	}
 	var centre complex128
 	a.eachRun(func(offset []int, run []float64, unit complex128) {
 		scale, last := real(unit)+imag(unit), len(offset)-1

@@ -1,0 +1,130 @@
+package leastsquares
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/tausolve/tausolve/internal/kernel/blockfft"
+	"github.com/tausolve/tausolve/internal/kernel/grid"
+	"github.com/tausolve/tausolve/internal/kernel/memory"
+	"github.com/tausolve/tausolve/internal/kernel/simd"
+	"github.com/tausolve/tausolve/internal/kernel/sweep"
+	"github.com/tausolve/tausolve/internal/solve/structured"
+)
+
+// A Convolution K takes an array of the shape X to the central part, of the shape Y, of its full convolution
+// with a kernel. A complex kernel has real and imaginary parts in turn.
+type Convolution struct {
+	Kernel            []float64
+	KernelShape, X, Y []int
+	Complex           bool
+}
+
+func (k Convolution) check() error {
+	for _, shape := range [][]int{k.KernelShape, k.X, k.Y} {
+		if _, err := memory.Points(shape); err != nil {
+			return err
+		}
+	}
+	fits := len(k.X) == len(k.KernelShape) && len(k.Y) == len(k.X) && len(k.X) <= structured.MaxLevels
+	for axis := 0; fits && axis < len(k.X); axis++ {
+		fits = k.Y[axis] < k.X[axis]+k.KernelShape[axis]
+	}
+	if !fits {
+		return fmt.Errorf("y has shape %v, which is no part of the convolution of an x of shape %v with a kernel of "+
+			"shape %v", k.Y, k.X, k.KernelShape)
+	}
+	return nil
+}
+
+// A product is a planned Convolution, as a corner of a periodic one. Direction 0 is K, and direction 1 is Kᴴ.
+type product struct {
+	*blockfft.Periodic
+	boxes    [2]*blockfft.Box // of each direction's input
+	symbols  [][]float64      // for each direction
+	spectrum [][]float64      // room for one
+}
+
+// newProduct plans the product with K·2^-exponent.
+func newProduct(g *grid.Grid, k Convolution, exponent int) (*product, error) {
+	// The kernel's entry i lies at the offset i - centre. Only the offsets from 1 - X to Y - 1 matter.
+	centre, period, last := slices.Clone(k.X), slices.Clone(k.X), len(k.X)-1
+	for axis, extent := range k.KernelShape {
+		n, m := k.X[axis], k.Y[axis]
+		centre[axis] = (n + extent - 1 - m) / 2
+		// Nothing may wrap round, and the last term leaves the preconditioner a margin.
+		period[axis] = max(n+min(extent-1-centre[axis], m-1), m+min(centre[axis], n-1), min(n, m)+min(n, m, extent)-1)
+	}
+	periodic, err := blockfft.NewPeriodic(g, period, 6)
+	if err != nil {
+		return nil, err
+	}
+	p := &product{Periodic: periodic, spectrum: [][]float64{periodic.Spectrum()}}
+	p.boxes = [2]*blockfft.Box{periodic.Box(k.X), periodic.Box(k.Y)}
+	p.symbols = periodic.Eigenvalues(func(visit func([]int, []float64, complex128)) {
+		index, offset, parts := make([]int, last+1), make([]int, last+1), g.Parts()
+		first, end := max(centre[last]+1-k.X[last], 0), min(centre[last]+k.Y[last], k.KernelShape[last])
+		run := make([]float64, end-first)
+		for row := range slices.Chunk(k.Kernel, parts*k.KernelShape[last]) {
+			matters := true
+			index[last] = first
+			for axis, i := range index {
+				offset[axis] = i - centre[axis]
+				matters = matters && -k.X[axis] < offset[axis] && offset[axis] < k.Y[axis]
+			}
+			for part := 0; matters && part < parts; part++ {
+				for i := range run {
+					run[i] = math.Ldexp(row[parts*(first+i)+part], -exponent)
+				}
+				visit(offset, run, [2]complex128{1, 1i}[part])
+			}
+			grid.Advance(index[:last], k.KernelShape[:last])
+		}
+	})
+	p.symbols = append(p.symbols, p.mapSymbol(func(z complex128) complex128 { return complex(real(z), -imag(z)) }))
+	return p, nil
+}
+
+// mapSymbol returns a function of the eigenvalues of the periodic convolution.
+func (p *product) mapSymbol(f func(complex128) complex128) []float64 {
+	symbol, mapped := p.symbols[0], p.Spectrum()
+	for row := 0; row < len(mapped); row += 2 * simd.Lanes {
+		for i := row; i < row+simd.Lanes; i++ {
+			z := f(complex(symbol[i], symbol[i+simd.Lanes]))
+			mapped[i], mapped[i+simd.Lanes] = real(z), imag(z)
+		}
+	}
+	return mapped
+}
+
+func (p *product) multiply(direction int, dst, x []float64, blend sweep.Blend) {
+	p.boxes[direction].Forward(p.spectrum[0], x)
+	p.boxes[1-direction].Inverse(dst, blend, p.spectrum, p.symbols[direction:])
+}
+
+// autocorrelation returns the Toeplitz matrix of the scaled kernel's autocorrelation, on the shape of g.
+// That is KᴴK for a full convolution, and KKᴴ for a valid one.
+func autocorrelation(g *grid.Grid, k Convolution, exponent int) (*structured.Matrix, error) {
+	k.X, k.Y = structured.Extents(g.Shape), nil
+	for axis, extent := range k.X {
+		k.Y = append(k.Y, extent+k.KernelShape[axis]-1)
+	}
+	full, err := newProduct(g, k, exponent)
+	if err != nil {
+		return nil, err
+	}
+	defer full.Close()
+	lags, response := g.Reshaped(k.X).Vector(), g.Reshaped(k.Y).Vector()
+	lags[(len(lags)-g.Parts())/2] = 1
+	full.multiply(0, response, lags, sweep.Overwrite)
+	full.multiply(1, lags, response, sweep.Overwrite)
+	var parts [2]*structured.Matrix
+	for part := 0; err == nil && part < g.Parts(); part++ {
+		parts[part], err = structured.New(k.X, blockfft.Channel(make([]float64, len(lags)/2), lags, part, g.Parts()))
+	}
+	if err != nil || !g.Complex {
+		return parts[0], err
+	}
+	return structured.NewComplex(parts[0], parts[1]), nil
+}

@@ -1,0 +1,225 @@
+// Package leastsquares minimises ‖Kx - y‖² + λ‖x‖² for a convolution K, which is a rectangular Toeplitz matrix.
+//
+// A tall K has the normal equations (KᴴK + λ)x = Kᴴy. A wide one has x = Kᴴw with (KKᴴ + λ)w = y, which is the
+// x of least norm whatever the preconditioner. Either way the true residual of the normal equations decides.
+package leastsquares
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tausolve/tausolve/internal/kernel/blockfft"
+	"github.com/tausolve/tausolve/internal/kernel/grid"
+	"github.com/tausolve/tausolve/internal/kernel/memory"
+	"github.com/tausolve/tausolve/internal/kernel/sweep"
+	"github.com/tausolve/tausolve/internal/solve/iterative"
+	"github.com/tausolve/tausolve/internal/solve/operator"
+	"github.com/tausolve/tausolve/internal/solve/planner"
+	"github.com/tausolve/tausolve/internal/solve/preconditioner"
+	"github.com/tausolve/tausolve/krylov"
+)
+
+// A Fit solves with one K and λ many times, on K·2^-exponent. One goroutine at a time may use it.
+type Fit struct {
+	k           Convolution
+	exponent    int
+	ridge, norm float64 // λ, and a bound on ‖KᴴK + λ‖₂
+	tolerance   float64
+	grids       [2]*grid.Grid // of x and of y
+	product     *product
+
+	smaller *normal         // the equations with the fewer unknowns
+	best    *planner.Solver // for those
+	plain   *planner.Solver // conjugate gradients for x, with no preconditioner
+
+	condition float64 // of smaller: from a probe, or else the bound that the ridge gives, or 0 before either
+	probed    bool
+	lost      bool // as probe says
+
+	between, unknown, rhs, projected, history []float64
+}
+
+const (
+	// largestBound is the largest bound on the condition number that is used without a probe.
+	largestBound = 1e10
+	// rankDeficient is the condition number from which the normal equations are singular to working precision.
+	rankDeficient = 1e14
+)
+
+// New plans a fit. It keeps no part of k.
+func New(k Convolution, ridge float64, options planner.Options) (_ *Fit, err error) {
+	if err := errors.Join(k.check(), checkOptions(ridge, options)); err != nil {
+		return nil, err
+	}
+	k.KernelShape, k.X, k.Y = slices.Clone(k.KernelShape), slices.Clone(k.X), slices.Clone(k.Y)
+	columns, _ := memory.Points(k.X)
+	rows, _ := memory.Points(k.Y)
+	direction, larger := 0, k.Y
+	if rows < columns {
+		direction, larger = 1, k.X
+	}
+	g, err := planner.NewGrid(larger, options, 16)
+	if err != nil {
+		return nil, err
+	}
+	g.Complex = k.Complex
+	settings, _ := iterative.WithDefaults(options.Settings)
+	f := &Fit{k: k, tolerance: settings.Tolerance, grids: [2]*grid.Grid{g.Reshaped(k.X), g.Reshaped(k.Y)}}
+	if err = f.plan(ridge, direction, options); err != nil {
+		f.Close()
+		return nil, err
+	}
+	return f, nil
+}
+
+func checkOptions(ridge float64, o planner.Options) error {
+	switch {
+	case !(ridge >= 0) || math.IsInf(ridge, 0):
+		return fmt.Errorf("the ridge is %v, want a finite number of at least 0", ridge)
+	case o.Method != "" && o.Method != krylov.CG, o.Preconditioner != "" && o.Preconditioner != preconditioner.None,
+		!iterative.Absent(o.CustomPreconditioner), o.Side != krylov.Right, o.Restart != 0:
+		return errors.New("least squares runs conjugate gradients with a preconditioner of its own or none, " +
+			"and takes no other method or preconditioner")
+	case o.AbsoluteTolerance != 0, grid.Handle(o.Cluster).Ranks() != nil:
+		return errors.New("least squares takes no absolute tolerance, and does not run under MPI")
+	}
+	return planner.Check(o)
+}
+
+func (f *Fit) plan(ridge float64, direction int, options planner.Options) (err error) {
+	g, larger := f.grids[0].Reshaped(f.k.KernelShape), f.grids[1-direction]
+	if err := g.CheckLength("the kernel", f.k.Kernel); err != nil {
+		return err
+	}
+	if err := errors.Join(g.FindNotFinite(krylov.ErrNotFinite, "the kernel", f.k.Kernel), g.Require(1)); err != nil {
+		return err
+	}
+	f.k.Kernel = slices.Clone(f.k.Kernel)
+	if size := max(min(floats.Norm(f.k.Kernel, 2), math.MaxFloat64), math.Sqrt(ridge)); size > 0 {
+		f.exponent = math.Ilogb(size)
+	}
+	if f.product, err = newProduct(g, f.k, f.exponent); err != nil {
+		return err
+	}
+	f.ridge = math.Ldexp(ridge, -2*f.exponent)
+	f.norm = max(blockfft.LargestSquare(f.product.symbols[0])+f.ridge, 0x1p-900)
+	if f.norm <= largestBound*f.ridge {
+		f.condition = f.norm / f.ridge
+	}
+	f.between, f.projected = larger.Vector(), f.grids[0].Vector()
+	f.unknown, f.rhs = f.grids[direction].Vector(), f.grids[1].Vector()
+	equations := func(direction int) *normal {
+		n := &normal{Fit: f, grid: f.grids[direction], direction: direction}
+		n.system = operator.System{Matrix: n}
+		return n
+	}
+	f.smaller = equations(direction)
+	if f.best, err = planner.New(f.smaller.grid, f.smaller, options); err == nil {
+		options.Preconditioner = preconditioner.None
+		f.plain, err = planner.New(f.grids[0], equations(0), options)
+	}
+	return err
+}
+
+// Solve sets x to the fit of y.
+func (f *Fit) Solve(ctx context.Context, x, y []float64) (result planner.Result, err error) {
+	columns, rows := f.grids[0], f.grids[1]
+	switch err = errors.Join(columns.CheckLength("x", x), rows.CheckLength("y", y)); {
+	case err != nil:
+	case ctx == nil:
+		err = errors.New("the context is nil")
+	case memory.Overlap(x, y):
+		err = errors.New("x and y overlap")
+	case !grid.Finite(rows.Largest(y)):
+		err = rows.FindNotFinite(krylov.ErrNotFinite, "y", y)
+	case f.condition == 0:
+		f.condition, f.lost, err = f.smaller.probe(ctx, f.best)
+		f.probed = true
+	}
+	if err != nil {
+		return f.best.Idle(), err
+	}
+	power := math.Ilogb(max(rows.Largest(y), math.SmallestNonzeroFloat64))
+	rows.ScaleByPower(f.rhs, y, -power)
+	result, err = f.solveScaled(ctx, x)
+	if columns.ScaleByPower(x, x, power-f.exponent); err == nil && !grid.Finite(columns.Largest(x)) {
+		result.Converged, err = false, fmt.Errorf("%w: the solution overflows", krylov.ErrNotFinite)
+	}
+	for _, cause := range []error{krylov.ErrIterationLimit, krylov.ErrStagnation} {
+		if errors.Is(err, cause) {
+			err = fmt.Errorf("%w: the relative residual of the normal equations is %.4g at iteration %d; "+
+				"a larger ridge makes them easier to solve", cause, result.Residual, result.Iterations)
+		}
+	}
+	result.IllConditioned = f.lost || f.condition*max(min(result.Residual, krylov.DefaultTolerance), 0x1p-53) > 1e-2
+	if result.Condition = 0; f.probed {
+		result.Condition = f.condition
+	}
+	return result, err
+}
+
+// noIterations is a context that has ended, under which a solve only computes the residual of its guess.
+var noIterations = func() context.Context {
+	ctx, cancel := context.WithCancel(context.Background())
+	cancel()
+	return ctx
+}()
+
+func (f *Fit) solveScaled(ctx context.Context, x []float64) (planner.Result, error) {
+	f.product.multiply(1, f.projected, f.rhs, sweep.Overwrite)
+	f.grids[0].Clear(x)
+	// The normal equations square the condition number, so unless the tolerance is loose, go on for sure digits.
+	size, relative := f.grids[0].Magnitude(f.projected), f.tolerance
+	if digits := 1e-3; f.tolerance <= krylov.DefaultTolerance {
+		if f.probed {
+			digits = 1e-7
+		}
+		relative = min(relative, max(digits/f.condition, 0x1p-50))
+	}
+	request := planner.Request{X: x, B: f.projected, TargetResidual: relative * size}
+	var first planner.Outcome
+	var err error
+	switch {
+	case f.condition >= rankDeficient && f.ridge == 0: // a preconditioner would add to x from the null space
+		request.TargetResidual = max(request.TargetResidual, 1e-12*size)
+	case f.smaller.direction == 0:
+		first, err = f.best.Do(ctx, request)
+		return first.Result, err
+	default:
+		f.grids[1].Clear(f.unknown)
+		target := request.TargetResidual / math.Sqrt(f.norm)
+		first, err = f.best.Do(ctx, planner.Request{X: f.unknown, B: f.rhs, TargetResidual: target})
+		f.product.multiply(1, x, f.unknown, sweep.Overwrite)
+		if request.TargetResidual = 0; err != nil && !errors.Is(err, krylov.ErrStagnation) {
+			ctx = noIterations
+		}
+	}
+	last, failure := f.plain.Do(ctx, request)
+	if ctx != noIterations || failure == nil {
+		err = failure
+	}
+	if first.Iterations > 0 {
+		f.history = append(append(f.history[:0], first.History[:min(len(first.History), first.Iterations)]...), last.History...)
+		last.Method, last.Preconditioner, last.History = first.Method, first.Preconditioner, f.history
+		last.Iterations += first.Iterations
+	}
+	return last.Result, err
+}
+
+// Close stops the workers and frees the plans.
+func (f *Fit) Close() {
+	for _, solver := range []*planner.Solver{f.best, f.plain} {
+		if solver != nil {
+			solver.Close()
+		}
+	}
+	if f.product != nil {
+		f.product.Close()
+	}
+	f.grids[0].Close()
+}

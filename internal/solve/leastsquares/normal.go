@@ -1,0 +1,169 @@
+package leastsquares
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/tausolve/tausolve/internal/kernel/grid"
+	"github.com/tausolve/tausolve/internal/kernel/scalar"
+	"github.com/tausolve/tausolve/internal/kernel/sweep"
+	"github.com/tausolve/tausolve/internal/solve/direct"
+	"github.com/tausolve/tausolve/internal/solve/operator"
+	"github.com/tausolve/tausolve/internal/solve/planner"
+	"github.com/tausolve/tausolve/internal/solve/preconditioner"
+	"github.com/tausolve/tausolve/internal/solve/structured"
+	"github.com/tausolve/tausolve/krylov"
+)
+
+// toeplitz names the preconditioner that is the exact inverse of the autocorrelation's matrix, on one level.
+const toeplitz preconditioner.Kind = "toeplitz"
+
+// leastShare of the matrix's norm is added to every preconditioner, so that it is definite without a ridge.
+const leastShare = 1e-10
+
+// normal is the planner.Problem of KᴴK + λ in direction 0, and of KKᴴ + λ in direction 1.
+type normal struct {
+	*Fit
+	grid      *grid.Grid
+	direction int
+	system    operator.System
+}
+
+func (n *normal) System() *operator.System { return &n.system }
+func (*normal) SetShift(float64) error     { return errors.ErrUnsupported }
+func (*normal) Close()                     {}
+
+// MulAdd implements operator.Matrix.
+func (n *normal) MulAdd(dst, x []float64, alpha, beta float64, wantDot bool) (dot float64, err error) {
+	between := n.between[:n.grids[1-n.direction].Len()]
+	n.product.multiply(n.direction, between, x, sweep.Overwrite)
+	n.product.multiply(1-n.direction, dst, between, sweep.Blend{Alpha: alpha, Beta: beta})
+	if n.grid.Combine(dst, 1, dst, alpha*n.ridge, x); wantDot {
+		dot = n.grid.LocalDot(dst, x)
+	}
+	return dot, nil
+}
+
+// Choices starts with an approximate inverse of the autocorrelation. The spectrum of the kernel itself serves for
+// that only if the kernel is short; a long one, such as a signal, has too rough a spectrum.
+func (n *normal) Choices(fixed planner.Choice) ([]planner.Choice, error) {
+	plain := planner.Choice{Method: krylov.CG, Kind: preconditioner.None}
+	if fixed.Kind == preconditioner.None {
+		return []planner.Choice{plain}, nil
+	}
+	kind, levels := preconditioner.Embedding, 0
+	for axis, points := range n.grid.Shape {
+		if levels += min(points-1, 1); n.k.KernelShape[axis] > points {
+			kind = preconditioner.Chan
+		}
+	}
+	if levels <= 1 {
+		kind = toeplitz
+	}
+	choices := []planner.Choice{{Method: krylov.CG, Kind: kind}}
+	if n.grid.Len() <= planner.LargestDense && fixed.Method == "" {
+		choices = append(choices, planner.Choice{Method: krylov.DenseLU, Kind: preconditioner.None})
+	}
+	return append(choices, plain), nil
+}
+
+func (n *normal) Plan(a *planner.Attempt, use preconditioner.Use) (err error) {
+	diagonal := n.ridge + leastShare*n.norm
+	switch {
+	case a.Method == krylov.DenseLU:
+		_, err = a.SolveDirectly(n.grid.Len(), n.entries)
+		return err
+	case a.Kind == preconditioner.None:
+		return nil
+	case a.Kind == preconditioner.Embedding:
+		box, spectrum := n.product.boxes[n.direction], n.product.spectrum
+		inverse := [][]float64{n.product.mapSymbol(func(z complex128) complex128 {
+			return complex(1/(real(z)*real(z)+imag(z)*imag(z)+diagonal), 0)
+		})}
+		a.Inverse = krylov.Func(func(dst, x []float64) {
+			box.Forward(spectrum[0], x)
+			box.Inverse(dst, sweep.Overwrite, spectrum, inverse)
+		})
+		return nil
+	}
+	matrix, err := autocorrelation(n.grid, n.k, n.exponent)
+	if err == nil {
+		matrix, err = matrix.WithDiagonal([][]float64{{diagonal}, {0}}[:n.grid.Parts()]...)
+	}
+	switch {
+	case err != nil:
+		return err
+	case a.Kind == toeplitz && n.grid.Complex:
+		return planFactors[complex128](n, a, matrix)
+	case a.Kind == toeplitz:
+		return planFactors[float64](n, a, matrix)
+	}
+	inverse, err := preconditioner.New(n.grid, matrix, a.Kind, use)
+	if err == nil {
+		a.Inverse = inverse
+		a.OnClose(inverse.Close)
+	}
+	return err
+}
+
+func planFactors[T scalar.Number](n *normal, a *planner.Attempt, matrix *structured.Matrix) error {
+	line, err := structured.NewLine[T](n.grid, matrix)
+	if err != nil {
+		return err
+	}
+	a.OnClose(line.Close)
+	factors, err := direct.New(n.grid, matrix, line, nil)
+	if err != nil {
+		return err
+	}
+	a.Inverse = factors
+	a.OnClose(factors.Close)
+	a.Prepare(func(ctx context.Context) (suited bool, err error) {
+		err = factors.Factor(ctx)
+		return err == nil && factors.Grade() >= direct.Regularised, err
+	})
+	return nil
+}
+
+// entries writes the matrix, which is symmetric as it acts on the values of a vector.
+func (n *normal) entries(dst []float64) {
+	unit := n.grid.Vector()
+	for i := range unit {
+		unit[i] = 1
+		_, _ = n.MulAdd(dst[i*len(unit):][:len(unit)], unit, 1, 0, false) // which cannot fail
+		unit[i] = 0
+	}
+}
+
+// probe solves for a known irregular vector, and judges the matrix by the error e. An iteration cannot see
+// the null space, since the right-hand side has no part in it, but e keeps all that lies there.
+// ‖e‖²/‖Ke‖² bounds the norm of the inverse from below. lost says that e has a sizeable part of an entry.
+func (n *normal) probe(ctx context.Context, solver *planner.Solver) (condition float64, lost bool, err error) {
+	g, e := n.grid, n.unknown[:n.grid.Len()]
+	b, between := n.rhs[:g.Len()], n.between[:n.grids[1-n.direction].Len()]
+	g.Noise(e, 1)
+	largest := 0.0
+	for range 3 { // the power method, since the bound on the norm is far too large for a long kernel
+		_, _ = n.MulAdd(b, e, 1/g.Magnitude(e), 0, false)
+		if largest = g.Magnitude(b); largest == 0 {
+			return math.Inf(1), true, nil
+		}
+		g.Copy(e, b)
+	}
+	g.Noise(e, 1)
+	_, _ = n.MulAdd(b, e, 1, 0, false)
+	g.Clear(e)
+	_, err = solver.Do(ctx, planner.Request{X: e, B: b, TargetResidual: 0x1p-46 * g.Magnitude(b)})
+	if err != nil && (ctx.Err() != nil || errors.Is(err, krylov.ErrMemory)) {
+		return 0, false, err
+	}
+	g.Noise(b, 1)
+	squares := g.Combine(e, 1, e, -1, b)
+	if squares == 0 {
+		return 1, false, nil
+	}
+	n.product.multiply(n.direction, between, e, sweep.Overwrite)
+	least := n.grids[1-n.direction].Dot(between, between)/squares + n.ridge
+	return max(largest/least, 1), squares > 1e-4, nil
+}
