@@ -16,8 +16,12 @@ import (
 	"github.com/tausolve/tausolve/krylov"
 )
 
-// mostTempering bounds λh, beyond which the weights have nothing to do with the derivative.
-const mostTempering = 30
+const (
+	// mostTempering bounds λh, beyond which the weights have nothing to do with the derivative.
+	mostTempering = 30
+	// finestAccuracy is about what the rounding errors of some thousands of steps add up to.
+	finestAccuracy = 1e-11
+)
 
 // Check returns the error that [NewSolver] would give before it evaluates any field: for a bad setting, for what
 // an MPI run cannot do, or for too little memory. It reads no array and calls no function, so these can be
@@ -63,9 +67,9 @@ func (p *Problem) checkWith(options tausolve.Options) error {
 		err = p.checkDistributable()
 	}
 	return planner.Admit(options, err, func() string {
-		return fmt.Sprintf("%+v, scheme %d, damping %d, decay %v, %d steps to %v, "+
+		return fmt.Sprintf("%+v, scheme %d, damping %d, decay %v, %d steps to %v, accuracy %v, "+
 			"and as types of field source %T, initial value %T, boundary %T",
-			p.Axes, p.Scheme, p.Damping, p.Decay, p.Steps, p.EndTime, p.Source, p.Initial, p.Boundary)
+			p.Axes, p.Scheme, p.Damping, p.Decay, p.Steps, p.EndTime, p.Accuracy, p.Source, p.Initial, p.Boundary)
 	})
 }
 
@@ -87,6 +91,14 @@ func (p *Problem) check() error {
 		!(p.Steps > 0 && p.EndTime > 0 && grid.Finite(p.EndTime) && grid.Finite(p.shift())):
 		return fmt.Errorf("%d steps to time %v: want both positive and finite, or both zero for the steady problem",
 			p.Steps, p.EndTime)
+	case p.Accuracy != 0 && !(p.Accuracy > 0 && p.Accuracy < 1):
+		return fmt.Errorf("the accuracy is %v, want a number between 0 and 1", p.Accuracy)
+	case p.Accuracy != 0 && p.Accuracy < finestAccuracy:
+		return fmt.Errorf("rounding forbids an accuracy of %v; ask for %v or more", p.Accuracy, finestAccuracy)
+	case p.Accuracy != 0 && p.steady():
+		return errors.New("an accuracy is for the steps in time, and a steady problem has none")
+	case p.Accuracy != 0 && p.Damping != DampingAuto:
+		return errors.New("damping is for equal steps, and would be ignored beside an accuracy")
 	}
 	for i, axis := range p.Axes {
 		if err := axis.check(p.Laplacian.Order); err != nil {

@@ -26,6 +26,9 @@ func (p *Problem) mayDamp() bool { return p.theta() < 1 && p.Damping != DampingO
 func (p *Problem) vectors() int {
 	e := p.equation()
 	count := e.Vectors() + stage.Vectors(e)
+	if p.Accuracy > 0 {
+		return count + integrator.BDFVectors + integrator.AccurateVectors + 1 // the forcing
+	}
 	if p.Reaction != nil {
 		count += stage.GuardVectors
 	}
@@ -45,12 +48,15 @@ func (p *Problem) planStages(g *grid.Grid, options tausolve.Options) (*stage.Sol
 	if err != nil {
 		return nil, err
 	}
-	s, err := space.New(e, sampler, p.shift(), p.theta()*p.outputs().Time(1))
+	shift, t := p.shift(), p.theta()*p.outputs().Time(1)
+	if p.Accuracy > 0 {
+		shift = integrator.FewestSteps / p.EndTime
+	} else if p.Reaction == nil {
+		options.AbsoluteTolerance /= p.theta() // it is meant for νI + θB, and the stage's matrix is that over θ
+	}
+	s, err := space.New(e, sampler, shift, t)
 	if err != nil {
 		return nil, err
-	}
-	if p.Reaction == nil {
-		options.AbsoluteTolerance /= p.theta() // it is meant for νI + θB, and the stage's matrix is that over θ
 	}
 	return stage.New(s, options)
 }
@@ -59,6 +65,11 @@ func (p *Problem) planStages(g *grid.Grid, options tausolve.Options) (*stage.Sol
 func (s *Solver) planMethod(options tausolve.Options) error {
 	p := &s.problem
 	system := integrator.System{Grid: s.stage.Grid, Equation: s.stage, Stages: s.stage, Switches: s.stage.Switches()}
+	if p.Accuracy > 0 {
+		accurate := integrator.NewAccurate(system, integrator.NewBDF(system), p.outputs(), p.Accuracy)
+		accurate.Accepted, s.controller = s.followPerturbation, accurate
+		return nil
+	}
 	if p.Reaction != nil {
 		s.guards = stage.NewGuards(s.stage)
 		system.Stages = s.guards

@@ -109,6 +109,10 @@ type Problem struct {
 	Reaction  Reaction
 	Laplacian Laplacian
 	Damping   Damping
+	// Accuracy, unless zero, has the solver choose its own steps, so that the error in time is about that times the
+	// largest |u|. Steps then only sets the times at which [Solver.Step] returns, and the Scheme only the weights in
+	// space. Wrap a field that jumps in time in a [Piecewise].
+	Accuracy float64
 }
 
 // Shape returns the number of points on each axis.

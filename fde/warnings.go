@@ -38,7 +38,7 @@ func (s *Solver) Warnings() (warnings []Warning) {
 					"use at least %.0f points", axis.pointsForTempering())})
 		}
 	}
-	if growth := s.stage.FastestGrowth(); !p.steady() && growth >= p.shift() {
+	if growth := s.stage.FastestGrowth(); s.theta != nil && growth >= p.shift() {
 		warnings = append(warnings, Warning{Axis: -1, Term: "reaction", Text: fmt.Sprintf(
 			"the steps are too long for a growth rate of %.3g, and may flip the sign of u; use well over %.0f steps",
 			growth, math.Ceil(growth*p.EndTime))})

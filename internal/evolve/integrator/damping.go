@@ -34,7 +34,7 @@ type Damper struct {
 
 	damped, b, work []float64
 	outcome         planner.Outcome // of the solve for damped
-	peaks           []peaks         // by chunk
+	maxima          [3]float64
 	surveyTask      grid.Task
 }
 
@@ -51,7 +51,7 @@ type peaks struct{ solution, change, difference float64 }
 func NewDamper(plain *Theta, always int) *Damper {
 	g := plain.system.Grid
 	d := &Damper{plain: plain, system: plain.system, always: always, damped: g.Vector(), b: g.Vector(), work: g.Vector()}
-	d.peaks, d.surveyTask = make([]peaks, (g.Len()+grid.ChunkValues-1)/grid.ChunkValues), d.surveyChunk
+	d.surveyTask = d.surveyChunk
 	return d
 }
 
@@ -116,12 +116,8 @@ func (d *Damper) rings(ctx context.Context, step Step) (bool, error) {
 
 // survey is the one pass that every step pays.
 func (d *Damper) survey() (seen peaks) {
-	g := d.system.Grid
-	g.Pass(nil, d.surveyTask)
-	for _, part := range d.peaks {
-		seen = peaks{max(seen.solution, part.solution), max(seen.change, part.change), max(seen.difference, part.difference)}
-	}
-	seen = peaks{g.Max(seen.solution), g.Max(seen.change), g.Max(seen.difference)}
+	d.system.Grid.PassWithMaxima(nil, d.maxima[:], d.surveyTask)
+	seen = peaks{solution: d.maxima[0], change: d.maxima[1], difference: d.maxima[2]}
 	// Boundary values may hold u on a background, and kelvin should ring no more than degrees Celsius. The floor is
 	// well above the errors of the solves.
 	if d.system.HasBoundaryValues() {
@@ -131,16 +127,18 @@ func (d *Damper) survey() (seen peaks) {
 	return seen
 }
 
-func (d *Damper) surveyChunk(sums []float64, lo, hi int) {
-	h, part, difference := d.plain.history, &d.peaks[lo/grid.ChunkValues], d.system.Grid.Scratch(sums, hi-lo)
-	part.solution = max(simd.LargestMagnitude(h.next[lo:hi]), simd.LargestMagnitude(h.solution()[lo:hi]))
+func (d *Damper) surveyChunk(maxima []float64, lo, hi int) {
+	h, difference := d.plain.history, d.system.Grid.Scratch(maxima, hi-lo)
+	size := max(simd.LargestMagnitude(h.next[lo:hi]), simd.LargestMagnitude(h.solution()[lo:hi]))
 	h.difference(difference, 1, lo)
-	part.change = simd.LargestMagnitude(difference)
+	change := simd.LargestMagnitude(difference)
+	maxima[0], maxima[1] = max(maxima[0], size), max(maxima[1], change)
 	// A change that is tolerated whatever its kind cannot be what calls for a trial.
-	if part.difference = part.change; part.change > 2*ringingBesideSolution*part.solution || d.system.HasBoundaryValues() {
+	if change > 2*ringingBesideSolution*size || d.system.HasBoundaryValues() {
 		h.difference(difference, min(h.known, ringingDifference), lo)
-		part.difference = simd.LargestMagnitude(difference)
+		change = simd.LargestMagnitude(difference)
 	}
+	maxima[2] = max(maxima[2], change)
 }
 
 // ringingBound returns the size of (A/σ - I)/2 times the change. That is (1 - q)²/q of a mode, so at most

@@ -30,10 +30,13 @@ type Equation interface {
 	Nonlinear() bool
 	MatrixChanges() bool
 	ForcingChanges() bool
+	ForcingChangesInPiece() bool
 	HasBoundaryValues() bool
+	Growth() float64
 	Exponent() int
 	Tolerance(normOfB float64) float64
 	Range(u []float64) (low, high float64)
+	LocateLargest(v, u []float64) string
 }
 
 // Stages solves (σ + B)x = b + r(x). It is a stage.Solver, or the stage.Guards around one.
@@ -41,8 +44,15 @@ type Stages interface {
 	Solve(ctx context.Context, q stage.Request) (planner.Outcome, error)
 }
 
-// A Step is one in time. Its Length is more exact than the difference of its ends.
-type Step struct{ Start, End, Length float64 }
+// A Step is one in time.
+type Step struct {
+	Start, End float64
+	Length     float64 // which is more exact than their difference
+	// Order is that which an Adaptive should use, and Defect the largest value that its solve may leave in a residual.
+	// Both are 0 for an equal step.
+	Order  int
+	Defect float64
+}
 
 // A Fill sets dst to u, or fails.
 type Fill func(dst []float64) error

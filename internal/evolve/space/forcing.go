@@ -37,6 +37,12 @@ func (s *Space) ForcingChanges() bool {
 	return s.Source.Changes && !s.Steady || s.forcing.boundaryMoves
 }
 
+// ForcingChangesInPiece reports whether it does between two switches.
+func (s *Space) ForcingChangesInPiece() bool {
+	smooth := func(f Field) bool { return f.Changes && !f.Stepwise }
+	return smooth(s.Source) || s.forcing.boundaryMoves && (smooth(s.Boundary) || len(s.changing) > 0)
+}
+
 // Forcing returns f with the source at time t, and the mean of the boundary values at start and end.
 // The result is in buffer unless it never changes. It is collective.
 func (s *Space) Forcing(buffer []float64, t, start, end float64) ([]float64, error) {

@@ -18,10 +18,9 @@ const Negligible = 0x1p-990
 
 // A reaction evaluates r and its derivative at the time of the Space, and checks the values.
 type reaction struct {
-	space    *space.Space
-	function func(dst, u []float64, t float64) error
-	// noise is how far below zero the errors of the solves can take u, relative to the largest |u|.
-	noise           float64
+	space           *space.Space
+	function        func(dst, u []float64, t float64) error
+	solveError      float64   // that rough solves may leave in u
 	clipped, nudged []float64 // arguments of the function in place of u
 
 	// Arguments of the pass in progress.
@@ -32,7 +31,7 @@ type reaction struct {
 }
 
 func newReaction(s *space.Space) *reaction {
-	r := &reaction{space: s, function: s.Reaction, noise: 0x1p-20, clipped: s.Grid.Vector(), nudged: s.Grid.Vector()}
+	r := &reaction{space: s, function: s.Reaction, clipped: s.Grid.Vector(), nudged: s.Grid.Vector()}
 	r.nudgeTask, r.quotientTask = r.nudgeChunk, r.quotientChunk
 	return r
 }
@@ -60,7 +59,7 @@ func (r *reaction) evaluate(dst, u []float64) error {
 // clip copies u to clipped, with 0 for the values that are negative only by the error of a solve and at which the
 // rate is not defined, as u^1.5 is not. It reports whether there were any.
 func (r *reaction) clip(rate, u []float64) bool {
-	noise, count := r.noise*r.space.Grid.Largest(u), 0.0
+	noise, count := max(0x1p-20*r.space.Grid.Largest(u), r.solveError), 0.0
 	for i, v := range u {
 		if -noise < v && v < 0 && !grid.Finite(rate[i]) {
 			v, count = 0, count+1

@@ -3,8 +3,10 @@ package stage
 
 import (
 	"context"
+	"math"
 
 	"github.com/tausolve/tausolve/internal/evolve/space"
+	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/solve/iterative"
 	"github.com/tausolve/tausolve/internal/solve/planner"
 )
@@ -15,6 +17,20 @@ type Request struct {
 	planner.Request
 	// Start is u at the start of the step, or nil for a steady problem.
 	Start []float64
+	// Adaptive tells that the step can be shortened. Newton's method then gives up soon. And the guess is always
+	// improved, even if its residual is sufficient, because the correction is the estimate of the step's error.
+	Adaptive bool
+}
+
+// tighten lowers the residuals of an Adaptive request to a part of that of its guess, as far as rounding allows.
+func (q *Request) tighten(s *space.Space, guessResidual float64) {
+	if system := s.Matrix.System(); q.Adaptive {
+		rounding := math.Ldexp(s.Grid.Magnitude(q.X), system.Exponent+system.Excess-50)
+		q.TargetResidual = max(rounding, min(q.TargetResidual, guessResidual/8))
+		if q.SufficientResidual > 0 {
+			q.SufficientResidual = q.TargetResidual
+		}
+	}
 }
 
 // A Solver solves the stages of one Space. Its methods are collective.
@@ -22,6 +38,10 @@ type Solver struct {
 	*space.Space
 	linear *linear
 	newton *newton // if there is a Reaction
+	strict bool    // the options set a tolerance, which no request can loosen
+
+	residual      []float64 // of the guess of a linear Adaptive request
+	knownResidual iterative.Estimate
 }
 
 // Vectors returns how many vectors a Solver for e writes, beyond those of the linear solver.
@@ -40,10 +60,19 @@ func New(s *space.Space, options planner.Options) (*Solver, error) {
 	}
 	settings, _ := iterative.WithDefaults(options.Settings) // checked by the planner
 	stage := &Solver{Space: s, linear: newLinear(solver, settings)}
+	stage.strict = options.Tolerance > 0 || options.AbsoluteTolerance > 0 || options.ToRounding
 	if s.Reaction != nil {
 		stage.newton = newNewton(s, stage.linear)
+	} else {
+		stage.residual = s.Grid.Vector()
+		stage.knownResidual = known(s.Grid, stage.residual)
 	}
 	return stage, nil
+}
+
+// known spares a solve the product with its guess, whose residual is in the given vector.
+func known(g *grid.Grid, residual []float64) iterative.Estimate {
+	return func(dst []float64, scale float64) float64 { return math.Sqrt(g.Scale(dst, scale, residual)) }
 }
 
 // Prepare sets σ, and takes the coefficients at time t. It plans nothing again. A shift far below that with which
@@ -62,8 +91,18 @@ func (s *Solver) Nonlinear() bool { return s.newton != nil }
 // Solve improves the guess until it solves the stage. Only a linear stage has a residual vector. An error that
 // wraps krylov.ErrNotConverged or krylov.ErrSingular may go away with a larger shift.
 func (s *Solver) Solve(ctx context.Context, q Request) (planner.Outcome, error) {
+	if s.strict {
+		q.SufficientResidual = 0
+	}
 	if s.newton != nil {
 		return planner.Outcome{}, s.newton.solve(ctx, q)
+	}
+	if q.Adaptive {
+		if err := s.Apply(s.residual, q.X); err != nil {
+			return planner.Outcome{}, err
+		}
+		q.tighten(s.Space, math.Sqrt(s.Grid.Combine(s.residual, 1, q.B, -1, s.residual)))
+		q.GuessResidual = s.knownResidual
 	}
 	outcome, err := s.linear.solve(ctx, q.Request)
 	s.linear.noteResidual(outcome.Residual, err)
@@ -79,7 +118,17 @@ func (s *Solver) SolveLinearised(ctx context.Context, x, b []float64, sufficient
 }
 
 // Exponent returns the power of two that is about the size of the entries of σ + B.
-func (s *Solver) Exponent() int { return s.Matrix.System().Exponent }
+func (s *Solver) Exponent() int { return s.Matrix.System().Exponent + s.Matrix.System().Excess }
+
+// Growth returns a bound on the rate at which the decay and the reaction make u grow, as of the last Solve.
+func (s *Solver) Growth() float64 {
+	growth := s.Grid.Max(s.FastestGrowth())
+	if s.newton != nil {
+		least, _ := s.Range(s.Jacobian())
+		growth -= least
+	}
+	return growth
+}
 
 // Tolerance returns the residual that the settings allow for a right-hand side of the given norm.
 func (s *Solver) Tolerance(normOfB float64) float64 { return s.linear.tolerance(normOfB) }

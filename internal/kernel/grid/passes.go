@@ -60,6 +60,27 @@ func (g *Grid) Pass(sums []float64, task Task) {
 	}
 }
 
+// PassWithMaxima is Pass for a task that also keeps the largest values of some quantities which are not negative.
+// It finds them after its sums.
+func (g *Grid) PassWithMaxima(sums, maxima []float64, task Task) {
+	clear(sums)
+	clear(maxima)
+	for _, partial := range g.run(len(sums)+len(maxima), task) {
+		for i := range sums {
+			sums[i] += partial[i]
+		}
+		for i := range maxima {
+			maxima[i] = max(maxima[i], partial[len(sums)+i])
+		}
+	}
+	if len(sums) > 0 {
+		g.Sum(sums)
+	}
+	for i := range maxima {
+		maxima[i] = g.Max(maxima[i])
+	}
+}
+
 // run returns the sums of each piece.
 func (g *Grid) run(width int, task Task) [][]float64 {
 	chunks := (g.Len() + ChunkValues - 1) / ChunkValues
