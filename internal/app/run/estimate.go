@@ -11,10 +11,6 @@ import (
 	"github.com/tausolve/tausolve/fde"
 	"github.com/tausolve/tausolve/internal/app/outputs"
 	"github.com/tausolve/tausolve/internal/app/report"
-	"github.com/tausolve/tausolve/internal/evolve/transfer"
-	"github.com/tausolve/tausolve/internal/files/problemfile"
-	"github.com/tausolve/tausolve/internal/kernel/memory"
-	"github.com/tausolve/tausolve/internal/kernel/simd"
 	"github.com/tausolve/tausolve/krylov"
 )
 
@@ -32,16 +28,13 @@ func (r *Runner) measure() {
 			wrong = max(wrong, math.Abs(u-r.fields.exact[i]))
 		}
 	}
-	integral := []float64{sum}
-	if r.layout.Distributed() {
-		r.layout.Ranks.Sum(integral)
-	}
+	integral := r.fields.total(sum)
 	for _, axis := range r.file.Axes {
-		integral[0] *= gridAxis(axis).Spacing()
+		integral *= gridAxis(axis).Spacing()
 	}
 	s := &r.summary
 	s.Min, s.Max = report.Number(-r.layout.Max(-low)), report.Number(r.layout.Max(high))
-	s.Integral = report.Number(integral[0])
+	s.Integral = report.Number(integral)
 	if r.fields.exact != nil {
 		s.MaxError = new(report.Number(r.layout.Max(wrong)))
 	}
@@ -101,61 +94,5 @@ func (r *Runner) passOn(warnings []fde.Warning, rulesOfThumb bool) {
 			place = r.file.Axes[w.Axis].Tempering
 		}
 		r.warn(place.Wrap(errors.New("u may be inaccurate: " + w.Text)))
-	}
-}
-
-// problemOn returns the problem on the companion's axes. It is collective.
-func (f *fields) problemOn(axes []fde.Axis) (_ fde.Problem, err error) {
-	file, shape := *f.file, make([]int, len(axes))
-	file.Axes, file.Exact = slices.Clone(file.Axes), problemfile.Value{}
-	for i, axis := range axes {
-		file.Axes[i].Points, shape[i] = axis.Points, axis.Points
-	}
-	coarse := &fields{file: &file, pool: f.pool, fine: f}
-	if coarse.layout, err = f.layout.Divide(shape); err != nil {
-		return fde.Problem{}, err
-	}
-	coarse.locate()
-	return coarse.problem()
-}
-
-var rules = map[role]transfer.Rule{
-	source: transfer.Average, initial: transfer.Average, outline: transfer.Nearest, everywhere: transfer.Faces,
-}
-
-// transferred returns the values of a file on the companion's grid. It is collective.
-func (f *fields) transferred(v problemfile.Value, use role) []float64 {
-	down, inside := transfer.New(f.fine.whole, f.whole, rules[use], f.layout.Ranks), f.fine.inside
-	if use == outline || use == everywhere {
-		inside = nil
-	}
-	return down.Within(inside)(down.Vector(), f.fine.arrays[v])
-}
-
-// averaged returns a formula's means over the cells of the companion's grid. They keep its integral, so that the
-// companion shows how much of that the run's own points miss. Where the formula is not defined all over the
-// cells, the values at the points serve.
-func (f *fields) averaged(v problemfile.Value, atPoints fde.GridFunc) fde.GridFunc {
-	sample := memory.Floats(f.layout.Len())
-	return func(dst []float64, t float64) error {
-		clear(dst)
-		for k := range transfer.CellSamples {
-			shifted := make([][]float64, len(f.coordinates))
-			for i, axis := range f.file.Axes {
-				offset := transfer.CellOffset(k, i) * gridAxis(axis).Spacing()
-				for _, x := range f.coordinates[i] {
-					shifted[i] = append(shifted[i], max(axis.Low, x+offset))
-				}
-			}
-			evaluator, err := v.Formula.Bind(shifted, f.pool)
-			if err == nil {
-				err = errors.Join(evaluator.SetMask(f.mask), evaluator.Fill(sample, t))
-			}
-			if f.layout.Agree(err) != nil {
-				return atPoints(dst, t)
-			}
-			simd.Combine(dst, 1, dst, 1.0/transfer.CellSamples, sample)
-		}
-		return nil
 	}
 }

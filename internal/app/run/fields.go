@@ -187,7 +187,7 @@ func (f *fields) bind(v problemfile.Value, use role) (fde.GridFunc, error) {
 		f.failure = v.Wrap(err)
 		return f.failure
 	}
-	if f.fine != nil && (use == initial || use == source && !v.DependsOnTime()) {
+	if f.fine != nil && (use == initial || use == source) {
 		fill = f.averaged(v, fill)
 	}
 	return fill, f.layout.Agree(v.Wrap(err))

@@ -1,0 +1,109 @@
+package run
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/tausolve/tausolve/fde"
+	"github.com/tausolve/tausolve/internal/evolve/transfer"
+	"github.com/tausolve/tausolve/internal/files/formula"
+	"github.com/tausolve/tausolve/internal/files/problemfile"
+	"github.com/tausolve/tausolve/internal/kernel/memory"
+	"github.com/tausolve/tausolve/internal/kernel/simd"
+)
+
+// problemOn returns the problem on the companion's axes. It is collective.
+func (f *fields) problemOn(axes []fde.Axis) (_ fde.Problem, err error) {
+	file, shape := *f.file, make([]int, len(axes))
+	file.Axes, file.Exact = slices.Clone(file.Axes), problemfile.Value{}
+	for i, axis := range axes {
+		file.Axes[i].Points, shape[i] = axis.Points, axis.Points
+	}
+	coarse := &fields{file: &file, pool: f.pool, fine: f}
+	if coarse.layout, err = f.layout.Divide(shape); err != nil {
+		return fde.Problem{}, err
+	}
+	coarse.locate()
+	return coarse.problem()
+}
+
+var rules = map[role]transfer.Rule{
+	source: transfer.Average, initial: transfer.Average, outline: transfer.Nearest, everywhere: transfer.Faces,
+}
+
+// transferred returns the values of a file on the companion's grid. It is collective.
+func (f *fields) transferred(v problemfile.Value, use role) []float64 {
+	down, inside := transfer.New(f.fine.whole, f.whole, rules[use], f.layout.Ranks), f.fine.inside
+	if use == outline || use == everywhere {
+		inside = nil
+	}
+	return down.Within(inside)(down.Vector(), f.fine.arrays[v])
+}
+
+// averaged returns a formula's means over the cells of the companion's grid. They keep its integral, so that the
+// companion shows how much of that the run's own points miss. The values at the points serve instead once they are
+// seen to have the same integral, or if the formula is not defined all over the cells.
+func (f *fields) averaged(v problemfile.Value, atPoints fde.GridFunc) fde.GridFunc {
+	const negligible = 0.002
+	samplers, sample := f.cellSamplers(v.Formula), memory.Floats(f.layout.Len())
+	differs := false
+	return func(dst []float64, t float64) (err error) {
+		if samplers == nil {
+			return atPoints(dst, t)
+		}
+		clear(dst)
+		for _, sampler := range samplers {
+			err = cmp.Or(err, sampler.Fill(sample, t))
+			simd.Combine(dst, 1, dst, 1.0/transfer.CellSamples, sample)
+		}
+		if f.layout.Agree(err) != nil {
+			samplers = nil
+			return atPoints(dst, t)
+		}
+		if differs || f.layout.Agree(atPoints(sample, t)) != nil {
+			return nil
+		}
+		var missed, size float64
+		for i, mean := range dst {
+			missed, size = missed+mean-sample[i], size+math.Abs(mean)
+		}
+		size = f.total(size)
+		if differs = math.Abs(f.total(missed)) > negligible*size; !differs && size > 0 {
+			samplers = nil
+			copy(dst, sample)
+		}
+		return nil
+	}
+}
+
+// cellSamplers binds a formula to each sample point of the cells, or returns nil if it cannot. It is collective.
+func (f *fields) cellSamplers(of *formula.Formula) (samplers []*formula.Evaluator) {
+	for k := range transfer.CellSamples {
+		shifted := make([][]float64, len(f.coordinates))
+		for i, axis := range f.file.Axes {
+			offset := transfer.CellOffset(k, i) * gridAxis(axis).Spacing()
+			for _, x := range f.coordinates[i] {
+				shifted[i] = append(shifted[i], max(axis.Low, x+offset))
+			}
+		}
+		sampler, err := of.Bind(shifted, f.pool)
+		if err == nil {
+			err = sampler.SetMask(f.mask)
+		}
+		if f.layout.Agree(err) != nil {
+			return nil
+		}
+		samplers = append(samplers, sampler)
+	}
+	return samplers
+}
+
+// total adds up a value over the processes.
+func (f *fields) total(value float64) float64 {
+	values := []float64{value}
+	if f.layout.Distributed() {
+		f.layout.Ranks.Sum(values)
+	}
+	return values[0]
+}
