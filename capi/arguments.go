@@ -105,6 +105,7 @@ type settings struct {
 	tolerance              float64
 	method, preconditioner string
 	maxIterations, threads int
+	restart                int
 	toRounding             bool
 }
 
@@ -127,6 +128,7 @@ func (s settings) options() tausolve.Options {
 		Settings:       krylov.Settings{Tolerance: s.tolerance, ToRounding: s.toRounding, MaxIterations: s.maxIterations},
 		Method:         krylov.Method(s.method),
 		Preconditioner: precond.Kind(s.preconditioner),
+		Restart:        s.restart,
 		Threads:        s.threads,
 	}
 }

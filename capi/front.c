@@ -87,13 +87,38 @@ tausolve_status tausolve_multiply(tausolve_matrix *a, tausolve_type type, int64_
 
 tausolve_status tausolve_solve(tausolve_matrix *a, tausolve_type type, int64_t n, int64_t count, void *x,
 	const void *b, const tausolve_options *options, tausolve_result *results, tausolve_cancel *cancel) {
-	ENTER(goSolve((uintptr_t)a, type, n, count, x, (void *)b, (tausolve_options *)options, results, (int32_t *)cancel));
+	return tausolve_solve_custom(a, type, n, count, x, b, options, 0, NULL, NULL, results, cancel);
 }
 
 tausolve_status tausolve_solve_toeplitz(tausolve_type type, int64_t n, const void *col, const void *row,
 	int64_t count, void *x, const void *b, const tausolve_options *options, tausolve_result *results,
 	tausolve_cancel *cancel) {
 	ENTER(goSolveToeplitz(type, n, (void *)col, (void *)row, count, x, (void *)b, (tausolve_options *)options, results,
+		(int32_t *)cancel));
+}
+
+// Go cannot call through a C pointer itself. It holds the context as a number, since that need not be an address.
+__attribute__((visibility("hidden"))) int call_operator(tausolve_operator apply, uintptr_t context, void *y,
+	const void *x) {
+	return apply((void *)context, y, x);
+}
+
+tausolve_status tausolve_solve_custom(tausolve_matrix *a, tausolve_type type, int64_t n, int64_t count, void *x,
+	const void *b, const tausolve_options *options, int32_t restart, tausolve_operator precondition, void *context,
+	tausolve_result *results, tausolve_cancel *cancel) {
+	ENTER(goSolve((uintptr_t)a, type, n, count, x, (void *)b, (tausolve_options *)options, restart, precondition,
+		(uintptr_t)context, results, (int32_t *)cancel));
+}
+
+tausolve_status tausolve_precondition(tausolve_matrix *a, const char *name, int32_t definite, tausolve_type type,
+	int64_t n, int64_t count, void *y, const void *x, int32_t threads, tausolve_cancel *cancel) {
+	ENTER(goPrecondition((uintptr_t)a, (char *)name, definite, type, n, count, y, (void *)x, threads,
+		(int32_t *)cancel));
+}
+
+tausolve_status tausolve_solve_batch(tausolve_type type, int64_t n, int64_t count, const void *cols, const void *rows,
+	int64_t sides, void *x, const void *b, int32_t threads, tausolve_outcome *outcomes, tausolve_cancel *cancel) {
+	ENTER(goSolveBatch(type, n, count, (void *)cols, (void *)rows, sides, x, (void *)b, threads, outcomes,
 		(int32_t *)cancel));
 }
 

@@ -54,10 +54,16 @@ var statuses = []struct {
 // serve runs the body of an exported function, and turns its error into a status and the thread's message.
 func serve(body func() error) C.int {
 	err := shielded(body)
+	if err != nil {
+		C.keep_message(C.CString(err.Error()))
+	}
+	return statusOf(err)
+}
+
+func statusOf(err error) C.int {
 	if err == nil {
 		return C.TAUSOLVE_OK
 	}
-	C.keep_message(C.CString(err.Error()))
 	for _, s := range statuses {
 		if errors.Is(err, s.kind) {
 			return s.status

@@ -12,17 +12,23 @@ import (
 	"github.com/tausolve/tausolve"
 	"github.com/tausolve/tausolve/internal/kernel/memory"
 	"github.com/tausolve/tausolve/internal/kernel/scalar"
+	"github.com/tausolve/tausolve/internal/solve/operator"
 	"github.com/tausolve/tausolve/internal/solve/structured"
+	"github.com/tausolve/tausolve/krylov"
 	"github.com/tausolve/tausolve/multilevel"
 )
 
-// A matrix keeps the plans of its last product and its last solve.
+// A matrix keeps the plans of its last product, solve and preconditioner.
 type matrix struct {
 	*structured.Matrix
 	product        *multilevel.Product
 	productThreads int
 	solver         *tausolve.Solver
 	solverSettings settings
+	custom         krylov.Operator // the caller's preconditioner, for a matrix that serves one solve
+
+	inverse         *operator.Planned
+	inverseSettings inverseSettings
 }
 
 func (a *matrix) asReal() *multilevel.Matrix     { return (*multilevel.Matrix)(a.Matrix) }
@@ -31,6 +37,7 @@ func (a *matrix) asComplex() *multilevel.Complex { return (*multilevel.Complex)(
 func (a *matrix) close() {
 	a.product.Close()
 	a.solver.Close()
+	a.closeInverse()
 	points := a.Points()
 	*a = matrix{}
 	returnMemory(points)

@@ -33,8 +33,8 @@ func goMultiply(
 
 //export goSolve
 func goSolve(
-	handle C.uintptr_t, kind C.tausolve_type, n, count C.int64_t, x, b unsafe.Pointer,
-	options *C.tausolve_options, results unsafe.Pointer, cancel *C.int32_t,
+	handle C.uintptr_t, kind C.tausolve_type, n, count C.int64_t, x, b unsafe.Pointer, options *C.tausolve_options,
+	restart C.int32_t, precondition C.tausolve_operator, data C.uintptr_t, results unsafe.Pointer, cancel *C.int32_t,
 ) C.int {
 	return serve(func() error {
 		vectors, err := readBatch(kind, n, count, x, b)
@@ -42,7 +42,17 @@ func goSolve(
 			return err
 		}
 		ctx := watch(cancel)
-		return borrow(ctx, uintptr(handle), func(a *matrix) error { return a.solve(ctx, vectors, options, results) })
+		solve := func(a *matrix) error { return a.solve(ctx, vectors, options, int(restart), results) }
+		if precondition == nil {
+			return borrow(ctx, uintptr(handle), solve)
+		}
+		// This solve does not hold the handle, so that the caller's preconditioner may use it.
+		own := &matrix{custom: callback{apply: precondition, data: data}}
+		if err := borrow(ctx, uintptr(handle), func(a *matrix) error { own.Matrix = a.Matrix; return nil }); err != nil {
+			return err
+		}
+		defer own.close()
+		return solve(own)
 	})
 }
 
@@ -61,7 +71,7 @@ func goSolveToeplitz(
 			return err
 		}
 		defer a.close()
-		return a.solve(watch(cancel), vectors, options, results)
+		return a.solve(watch(cancel), vectors, options, 0, results)
 	})
 }
 
@@ -113,6 +123,20 @@ func (a *matrix) multiply(ctx context.Context, vectors batch, threads int) error
 	if err == nil {
 		err = a.planProduct(threads)
 	}
+	if err != nil {
+		return err
+	}
+	return vectors.apply(ctx, a.product)
+}
+
+// A linearMap is a product or a preconditioner.
+type linearMap interface {
+	Apply(dst, x []float64) error
+	ApplyComplex(dst, x []complex128) error
+}
+
+// apply sets each output to the image of its input.
+func (vectors batch) apply(ctx context.Context, m linearMap) (err error) {
 	length := len(vectors.in) / max(1, vectors.count)
 	for k := 0; err == nil && k < vectors.count; k++ {
 		y, x := vectors.out[k*length:][:length], vectors.in[k*length:][:length]
@@ -120,9 +144,9 @@ func (a *matrix) multiply(ctx context.Context, vectors batch, threads int) error
 		case ctx.Err() != nil:
 			err = context.Canceled
 		case vectors.complex:
-			err = a.product.ApplyComplex(scalar.View[complex128](y), scalar.View[complex128](x))
+			err = m.ApplyComplex(scalar.View[complex128](y), scalar.View[complex128](x))
 		default:
-			err = a.product.Apply(y, x)
+			err = m.Apply(y, x)
 		}
 	}
 	return err
@@ -133,10 +157,11 @@ func (a *matrix) planSolver(s settings) (err error) {
 		return nil
 	}
 	a.solver.Close()
-	if a.IsComplex() {
-		a.solver, err = tausolve.NewComplexSolver(a.asComplex(), s.options())
+	options := s.options()
+	if options.CustomPreconditioner = a.custom; a.IsComplex() {
+		a.solver, err = tausolve.NewComplexSolver(a.asComplex(), options)
 	} else {
-		a.solver, err = tausolve.NewSolver(a.asReal(), s.options())
+		a.solver, err = tausolve.NewSolver(a.asReal(), options)
 	}
 	if err == nil {
 		a.solverSettings = s
@@ -144,7 +169,9 @@ func (a *matrix) planSolver(s settings) (err error) {
 	return err
 }
 
-func (a *matrix) solve(ctx context.Context, vectors batch, options *C.tausolve_options, out unsafe.Pointer) error {
+func (a *matrix) solve(
+	ctx context.Context, vectors batch, options *C.tausolve_options, restart int, out unsafe.Pointer,
+) error {
 	reports, err := optional[C.tausolve_result]("the list of results", out, int64(vectors.count))
 	if err != nil {
 		return err
@@ -158,7 +185,9 @@ func (a *matrix) solve(ctx context.Context, vectors batch, options *C.tausolve_o
 	if err := memory.Require(float64(vectors.count) * float64(unsafe.Sizeof(tausolve.Result{})/8)); err != nil {
 		return err
 	}
-	if err := a.planSolver(readSettings(options)); err != nil {
+	s := readSettings(options)
+	s.restart = restart
+	if err := a.planSolver(s); err != nil {
 		return err
 	}
 	x, b := vectors.out, vectors.in

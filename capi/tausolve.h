@@ -98,6 +98,33 @@ tausolve_status tausolve_solve_toeplitz(tausolve_type type, int64_t n, const voi
 	int64_t count, void *x, const void *b, const tausolve_options *options, tausolve_result *results,
 	tausolve_cancel *cancel);
 
+/* Sets y to a preconditioner's inverse times x, for vectors of the matrix's type. Any result but 0 ends the solve
+ * with TAUSOLVE_CANCELLED. It is called on the thread that called the library, and may call the library itself. */
+typedef int (*tausolve_operator)(void *context, void *y, const void *x);
+
+/* tausolve_solve, with GMRES restarted after so many iterations unless that is 0, and with a preconditioner of the
+ * caller's unless that is null. For MINRES and CG it must be positive definite, and no plan is kept with it. */
+tausolve_status tausolve_solve_custom(tausolve_matrix *a, tausolve_type type, int64_t n, int64_t count, void *x,
+	const void *b, const tausolve_options *options, int32_t restart, tausolve_operator precondition, void *context,
+	tausolve_result *results, tausolve_cancel *cancel);
+
+/* As tausolve_multiply, with the inverse of the named preconditioner of a, for a solver of the caller's. A nonzero
+ * definite asks for the positive definite form that MINRES and CG need. */
+tausolve_status tausolve_precondition(tausolve_matrix *a, const char *name, int32_t definite, tausolve_type type,
+	int64_t n, int64_t count, void *y, const void *x, int32_t threads, tausolve_cancel *cancel);
+
+typedef struct {
+	double residual;         /* the largest true |b - Ax|/|b| */
+	int32_t status;          /* a tausolve_status */
+	int32_t ill_conditioned;
+} tausolve_outcome;
+
+/* Solves to rounding with count matrices of one level, whose first columns and rows lie end to end, each for sides
+ * vectors. rows may be null. Small systems are solved several at once, and one that fails stops no other. The status
+ * is that of the first that failed, and outcomes is null or has count entries. */
+tausolve_status tausolve_solve_batch(tausolve_type type, int64_t n, int64_t count, const void *cols, const void *rows,
+	int64_t sides, void *x, const void *b, int32_t threads, tausolve_outcome *outcomes, tausolve_cancel *cancel);
+
 /* The determinant of one level is exp(log_abs + i*phase). For a real matrix the phase is 0 or pi. */
 tausolve_status tausolve_logdet(tausolve_matrix *a, double *log_abs, double *phase, tausolve_cancel *cancel);
 

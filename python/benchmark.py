@@ -1,10 +1,14 @@
-"""Times tausolve.solve_toeplitz against SciPy's, in turns in one process, and prints the medians."""
+"""Times tausolve.solve_toeplitz against SciPy's, in turns in one process, and prints the medians.
 
+The arguments are sizes, or the word batches. With none it times both.
+"""
+
+import itertools
 import statistics
 import sys
 import timeit
 from functools import partial
-from typing import Any, Callable
+from typing import Any, Callable, Iterable
 
 import numpy as np
 import scipy.linalg
@@ -34,16 +38,39 @@ def warm_up(call: Callable[[], object]) -> int:
     return max(1, count // 5)
 
 
-def medians(*calls: Callable[[], object]) -> list[float]:
+def medians(*calls: Callable[[], object], rounds: int = ROUNDS) -> list[float]:
     repeats = [warm_up(call) for call in calls]
-    rounds = [[timeit.timeit(call, number=k) / k for call, k in zip(calls, repeats)] for _ in range(ROUNDS)]
-    return [statistics.median(times) for times in zip(*rounds)]
+    table = [[timeit.timeit(call, number=k) / k for call, k in zip(calls, repeats)] for _ in range(rounds)]
+    return [statistics.median(times) for times in zip(*table)]
 
 
-def main() -> None:
+def batches(count: int = 20_000) -> None:
+    """The dense matrices are stacked before the clock starts. SciPy loops over a batch, as is done here for it."""
+    print(f"\n{count} systems, µs for each; the targets are 2 times NumPy and 20 times SciPy")
+    print(f"{'n':>6} {'matrix':13} {'tausolve':>9} {'NumPy':>7} {'ratio':>6} {'SciPy':>7} {'ratio':>6}")
+    for n, name in itertools.product((4, 16, 64), ("symmetric", "nonsymmetric")):
+        rng, k = np.random.default_rng(n), np.arange(n)
+        c, r, b = rng.standard_normal((3, count, n)) / (1 + k)
+        c[:, 0] = 4
+        if name == "symmetric":
+            c = r = rng.uniform(0.1, 0.95, (count, 1)) ** k
+        stacked = np.ascontiguousarray(np.concatenate([r[:, :0:-1], c], 1)[:, n - 1 + k[:, None] - k])
+        calls: list[Callable[[], Any]] = [
+            lambda: tausolve.solve_toeplitz(c if r is c else (c, r), b[..., None]),
+            lambda: np.linalg.solve(stacked, b[..., None]),
+            lambda: np.array(list(map(scipy.linalg.solve_toeplitz, c if r is c else zip(c, r), b))),
+        ]
+        np.testing.assert_allclose(calls[0](), calls[1](), atol=1e-7)
+        ours, dense, looped = (1e6 * seconds / count for seconds in medians(*calls, rounds=5))
+        verdict = "" if dense / ours >= 2 and looped / ours >= 20 else "  missed"
+        print(f"{n:6} {name:13} {ours:9.2f} {dense:7.2f} {dense / ours:6.1f}",
+              f"{looped:7.1f} {looped / ours:6.0f}{verdict}")
+
+
+def singles(sizes: Iterable[int]) -> None:
     print(f"solve_toeplitz from Python, against SciPy {scipy.__version__}")
     print(f"{'n':>6} {'matrix':13} {'tausolve':>11} {'SciPy':>11} {'ratio':>6} {'target':>6}")
-    for n in map(int, sys.argv[1:] or TARGETS):
+    for n in sizes:
         target = max((ratio for size, ratio in TARGETS.items() if size <= n), default=0)
         for name, system in systems(n).items():
             calls = [partial(module.solve_toeplitz, *system) for module in (tausolve, scipy.linalg)]
@@ -54,4 +81,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    if sys.argv[1:] != ["batches"]:
+        singles(map(int, sys.argv[1:] or TARGETS))
+    if sys.argv[1:] in ([], ["batches"]):
+        batches()

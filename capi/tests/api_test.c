@@ -235,12 +235,49 @@ static void test_fork(void) {
 	OK(tausolve_matrix_free(poisson()));
 }
 
+static void test_batch_of_matrices(void) {
+	static double cols[3 * N] = {2, -1, [N] = 0, [2 * N] = 4, -2};
+	double b[3 * N], x[3 * N];
+	for (int i = 0; i < 3 * N; i++) {
+		b[i] = 1;
+	}
+	tausolve_outcome outcomes[3];
+	FAILS(tausolve_solve_batch(REAL, N, 3, cols, NULL, 1, x, b, 0, outcomes, NULL), SINGULAR, "index 1");
+	CHECK(outcomes[0].status == TAUSOLVE_OK && outcomes[1].status == TAUSOLVE_SINGULAR && outcomes[2].residual < 1e-12);
+	check_parabola(x, 1);
+	check_parabola(x + 2 * N, 0.5);
+	OK(tausolve_solve_batch(REAL, N, 0, NULL, NULL, 1, NULL, NULL, 0, NULL, NULL));
+	FAILS(tausolve_solve_batch(REAL, N, 3, NULL, NULL, 1, x, b, 0, outcomes, NULL), INVALID, "null");
+	CHECK(outcomes[0].status == TAUSOLVE_INVALID);
+	FAILS(tausolve_solve_batch(REAL, N, 3, cols, NULL, INT64_MAX, x, b, 0, NULL, NULL), INVALID, "cannot be");
+}
+
+// Tau is the exact inverse of the second difference.
+static int apply_tau(void *a, void *y, const void *x) {
+	return tausolve_precondition(a, "tau", 1, REAL, N, 1, y, x, 0, NULL);
+}
+
+static void test_own_preconditioner(void) {
+	tausolve_matrix *a = poisson();
+	double x[N];
+	tausolve_result result;
+	OK(tausolve_solve_custom(a, REAL, N, 1, x, ones, &(tausolve_options){.method = "gmres"}, 5,
+		apply_tau, a, &result, NULL));
+	CHECK(result.iterations == 1 && !strcmp(result.method, "gmres") && !strcmp(result.preconditioner, "custom"));
+	check_parabola(x, 1);
+	FAILS(tausolve_solve_custom(a, REAL, N, 1, x, ones, NULL, 0, apply_tau, NULL, NULL, NULL), CANCELLED, "returned 7");
+	FAILS(tausolve_precondition(a, NULL, 0, REAL, N, 1, x, ones, 0, NULL), INVALID, "unknown preconditioner");
+	OK(tausolve_matrix_free(a));
+}
+
 int main(void) {
 	for (int i = 0; i < N; i++) {
 		ones[i] = 1;
 	}
 	test_real_batch();
 	test_complex();
+	test_batch_of_matrices();
+	test_own_preconditioner();
 	test_bad_matrices();
 	test_bad_solves();
 	test_run();

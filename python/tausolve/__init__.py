@@ -7,13 +7,14 @@ levels, and `run` solves a diffusion problem. The numerics are all in libtausolv
 from ._errors import ForkError, IllConditionedWarning, SolveError
 from ._run import RunResult, run
 from ._scipy import matmul_toeplitz, solve_toeplitz
-from ._toeplitz import SolveInfo, Toeplitz
+from ._toeplitz import Preconditioner, SolveInfo, Toeplitz
 
 __version__ = "0.2.0"
 
 __all__ = [
     "ForkError",
     "IllConditionedWarning",
+    "Preconditioner",
     "RunResult",
     "SolveError",
     "SolveInfo",

@@ -11,9 +11,15 @@ from numpy.typing import NDArray
 
 
 class SolveError(LinAlgError):
-    """The matrix is singular, or a solve did not converge. `x` is the best iterate, if there is one."""
+    """The matrix is singular, or a solve did not converge. `x` is the best iterate, if there is one.
+
+    In a batch of matrices, `x` is that of the first system that failed. `solutions` is then the answer for the whole
+    batch, and `failed`, in the batch's shape, is true where that is not to be used.
+    """
 
     x: NDArray[Any] | None = None
+    solutions: NDArray[Any] | None = None
+    failed: NDArray[Any] | None = None
 
 
 class ForkError(RuntimeError):

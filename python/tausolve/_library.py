@@ -84,6 +84,7 @@ class Summary(ctypes.Structure):
 
 
 _P = c_void_p
+OPERATOR = ctypes.CFUNCTYPE(c_int, _P, _P, _P)
 _ARGUMENTS: dict[str, list[Any]] = {
     "kron_sum": [c_int, c_int32, _P, _P, _P, _P, _P],
     "from_coefficients": [c_int, c_int32, _P, _P, _P],
@@ -92,7 +93,9 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "with_mask": [_P, c_int64, _P, _P],
     "transpose": [_P, _P],
     "multiply": [_P, c_int, c_int64, c_int64, _P, _P, c_int32, _P],
-    "solve": [_P, c_int, c_int64, c_int64, _P, _P, POINTER(Options), _P, _P],
+    "precondition": [_P, c_char_p, c_int32, c_int, c_int64, c_int64, _P, _P, c_int32, _P],
+    "solve_custom": [_P, c_int, c_int64, c_int64, _P, _P, POINTER(Options), c_int32, _P, _P, _P, _P],
+    "solve_batch": [c_int, c_int64, c_int64, _P, _P, c_int64, _P, _P, c_int32, _P, _P],
     "solve_toeplitz": [c_int, c_int64, _P, _P, c_int64, _P, _P, POINTER(Options), _P, _P],
     "logdet": [_P, POINTER(c_double), POINTER(c_double), _P],
     "matrix_free": [_P],
@@ -209,7 +212,7 @@ def text(value: str) -> bytes:
     return value.encode()
 
 
-def _count(name: str, value: int | None) -> int:
+def positive(name: str, value: int | None) -> int:
     if value is not None and not 0 < operator.index(value) < 2**31:
         raise ValueError(f"{name} is {value}, want a positive number below 2**31")
     return operator.index(value or 0)
@@ -225,6 +228,6 @@ def options(
         to_rounding=tol == "rounding",
         method=None if method is None or method == "auto" else text(method),
         preconditioner=None if precond is None or precond == "auto" else text(precond),
-        max_iterations=_count("max_iter", max_iter),
-        threads=_count("threads", threads),
+        max_iterations=positive("max_iter", max_iter),
+        threads=positive("threads", threads),
     )

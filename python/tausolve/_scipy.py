@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import cmath
-from typing import Callable, Optional, Tuple, Union
+from functools import partial
+from typing import Tuple, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import BRIEF_SOLVE, COMPLEX, Array, column_and_row, common_type, from_rows, numbers, packed, to_rows
+from ._batch import Operation, solve_batch
 from ._errors import SolveError
 from ._library import Options, Result, call, call_long, library, pointer, warn_if_ill_conditioned
 from ._toeplitz import Toeplitz
 
 ColumnAndRow = Union[ArrayLike, Tuple[ArrayLike, ArrayLike]]
-_Operation = Callable[[Array, Optional[Array], Array], Array]
 
 _TO_ROUNDING = Options(to_rounding=True)
 _NOT_FINITE = "array must not contain infs or NaNs"
@@ -30,6 +31,7 @@ def solve_toeplitz(c_or_cr: ColumnAndRow, b: ArrayLike, check_finite: bool = Tru
     Without `check_finite`, input that is not finite gives NaN in place of a ValueError.
 
     A singular matrix raises `SolveError`, a LinAlgError, and a nearly singular one an `IllConditionedWarning`.
+    In a batch the error comes once all are solved, and carries their solutions.
     """
     def solve(c: Array, r: Array | None, b: Array) -> Array:
         if len(b) != len(c) or r is not None and len(r) != len(c):
@@ -49,7 +51,15 @@ def solve_toeplitz(c_or_cr: ColumnAndRow, b: ArrayLike, check_finite: bool = Tru
             raise ValueError(_NOT_FINITE)
         return _where_finite(_solve, c, r, b)
 
-    return _apply(solve, c_or_cr, b)
+    def solve_all(cols: Array, rows: Array | None, sides: Array) -> Array:
+        n, row = cols.shape[-1], cols if rows is None else rows
+        if sides.size == 0 or not n == row.shape[-1] == sides.shape[cols.ndim - 1]:
+            return _each(solve, cols, rows, sides)  # which has the answer or the error for these
+        if check_finite and not _finite(row[..., 0]):
+            raise ValueError(_NOT_FINITE)
+        return solve_batch(solve, cols, rows, sides)
+
+    return _apply(solve, solve_all, c_or_cr, b)
 
 
 def matmul_toeplitz(
@@ -79,11 +89,11 @@ def matmul_toeplitz(
             return np.zeros(c.shape + x.shape[1:], c.dtype)
         return multiply(c, r, x) if finite else _where_finite(multiply, c, r, x)
 
-    return _apply(checked, c_or_cr, x)
+    return _apply(checked, partial(_each, checked), c_or_cr, x)
 
 
-def _apply(operation: _Operation, c_or_cr: ColumnAndRow, b: ArrayLike) -> Array:
-    """Call an operation for each system of a batch, with c and r packed in the type of the answer."""
+def _apply(operation: Operation, over_batch: Operation, c_or_cr: ColumnAndRow, b: ArrayLike) -> Array:
+    """Call the operation for one system or that for a batch, with c and r packed in the type of the answer."""
     c, r = column_and_row(c_or_cr)
     if b is None:
         raise ValueError("`b` must be an array, not None.")
@@ -95,10 +105,6 @@ def _apply(operation: _Operation, c_or_cr: ColumnAndRow, b: ArrayLike) -> Array:
     r = None if r is None else packed(r, dtype)
     if c.ndim == 1 and b.ndim <= 2 and (r is None or r.ndim == 1):
         return operation(c, r, b)
-    return _over_batch(operation, c, r, b)
-
-
-def _over_batch(operation: _Operation, c: Array, r: Array | None, b: Array) -> Array:
     row = c if r is None else r
     # Where no batch fits, do as older SciPy: a column is a vector, and every axis of b but the first counts vectors.
     fits = row.shape[-1:] == b.shape[-2:][:1] or len(b) == 1 and b.ndim <= 2
@@ -108,8 +114,12 @@ def _over_batch(operation: _Operation, c: Array, r: Array | None, b: Array) -> A
     if 0 in batch:
         raise ValueError("batches of size zero are not supported")
     cols, rows = (np.broadcast_to(line, batch + line.shape[-1:]) for line in (c, row))
-    sides = np.broadcast_to(b, batch + b.shape[-2:])
-    answers = [operation(cols[i], None if r is None else rows[i], sides[i]) for i in np.ndindex(batch)]
+    return over_batch(cols, None if r is None else rows, np.broadcast_to(b, batch + b.shape[-2:]))
+
+
+def _each(operation: Operation, cols: Array, rows: Array | None, sides: Array) -> Array:
+    batch = cols.shape[:-1]
+    answers = [operation(cols[i], None if rows is None else rows[i], sides[i]) for i in np.ndindex(batch)]
     return np.reshape(answers, batch + answers[0].shape)
 
 
@@ -137,7 +147,7 @@ def _finite(*arrays: Array | None) -> bool:
     return all(array is None or np.isfinite(array).all() for array in arrays)
 
 
-def _where_finite(operation: _Operation, c: Array, r: Array | None, b: Array) -> Array:
+def _where_finite(operation: Operation, c: Array, r: Array | None, b: Array) -> Array:
     """Apply an operation to the columns of b, and give NaN for those that meet a value that is not finite."""
     columns = b.reshape(len(b), -1)
     answer = np.full((len(c), columns.shape[1]), np.nan, c.dtype)

@@ -14,9 +14,12 @@ from numpy.typing import ArrayLike, DTypeLike
 from ._arrays import (
     BRIEF_SOLVE, COMPLEX, Array, column_and_row, common_type, from_rows, masked_like, numbers, owned, to_rows,
 )
+from ._callback import Callback
 from ._entries import Coefficients, Entries, KronSum, Lags, matrix
 from ._errors import ForkError, SolveError
-from ._library import OK, Handle, Options, Result, call, call_long, library, options, pointer, warn_if_ill_conditioned
+from ._library import (
+    OK, Handle, Result, call, call_long, library, options, pointer, positive, text, warn_if_ill_conditioned,
+)
 
 # As BRIEF_SOLVE, for products.
 _BRIEF_PRODUCT = 1 << 20
@@ -89,25 +92,35 @@ class Toeplitz:
 
     def solve(
         self, b: ArrayLike, *, x0: ArrayLike | None = None, tol: float | str = 1e-8, method: str | None = None,
-        precond: str | None = None, max_iter: int | None = None, threads: int | None = None,
+        precond: Any = None, max_iter: int | None = None, threads: int | None = None, restart: int | None = None,
     ) -> Array:
         """Return x with |b - Ax| <= tol * |b|, or raise a `SolveError` that carries the best iterate.
 
         `tol="rounding"` goes on until rounding stops progress. The method and the preconditioner are chosen from
         the matrix unless named. The plan is kept for as long as these settings stay the same.
+
+        `precond` may also be the inverse of a preconditioner of your own: a function of a flat vector, a matrix, or an
+        object with `matvec`. `restart` is the number of GMRES iterations between restarts.
         """
-        return self._solve(b, x0, options(tol, method, precond, max_iter, threads))[0]
+        return self._solve(b, x0, tol, method, precond, max_iter, threads, restart)[0]
 
     def solve_with_info(
         self, b: ArrayLike, *, x0: ArrayLike | None = None, tol: float | str = 1e-8, method: str | None = None,
-        precond: str | None = None, max_iter: int | None = None, threads: int | None = None,
+        precond: Any = None, max_iter: int | None = None, threads: int | None = None, restart: int | None = None,
     ) -> tuple[Array, list[SolveInfo]]:
         """Like `solve`, but also describe the solve for each right-hand side."""
-        x, results = self._solve(b, x0, options(tol, method, precond, max_iter, threads))
+        x, results = self._solve(b, x0, tol, method, precond, max_iter, threads, restart)
         return x, [
             SolveInfo(r.iterations, r.residual, r.condition or None, r.method.decode(), r.preconditioner.decode())
             for r in results
         ]
+
+    def preconditioner(self, name: str, *, definite: bool = False, threads: int | None = None) -> Preconditioner:
+        """Return the inverse of a named preconditioner, as the `M` of SciPy's solvers.
+
+        `definite` asks for the positive definite form that MINRES and conjugate gradients need.
+        """
+        return Preconditioner(self, name, definite, threads)
 
     def slogdet(self) -> tuple[float | complex, float]:
         """Return the sign of the determinant of one level and the log of its modulus, like `numpy.linalg.slogdet`.
@@ -223,19 +236,28 @@ class Toeplitz:
                 raise ValueError(f"{name} is masked at points that take part; make the matrix with mask=~{name}.mask")
         return to_rows(array, self.shape[0], dtype)
 
-    def _multiply(self, x: ArrayLike, threads: int) -> Array:
+    def _multiply(self, x: ArrayLike, threads: int, *inverse: bytes | bool) -> Array:
+        """Multiply by the matrix, or by the inverse of the preconditioner of some name and definiteness."""
         x = np.asanyarray(x)
         dtype = np.promote_types(self.dtype, common_type(x))
         rows = self._rows("x", x, dtype)
         y = np.empty(rows.shape, dtype)
-        arguments = (self._handle, dtype == COMPLEX, self.shape[0], len(rows), pointer(y), pointer(rows), threads)
+        function = library().tausolve_precondition if inverse else library().tausolve_multiply
+        arguments = (
+            self._handle, *inverse, dtype == COMPLEX, self.shape[0], len(rows), pointer(y), pointer(rows), threads,
+        )
         if x.size <= _BRIEF_PRODUCT:
-            call(library().tausolve_multiply, *arguments, None)
+            call(function, *arguments, None)
         else:
-            call_long(library().tausolve_multiply, *arguments)
+            call_long(function, *arguments)
         return masked_like(x, from_rows(y, x.shape))
 
-    def _solve(self, b: ArrayLike, x0: ArrayLike | None, settings: Options) -> tuple[Array, ctypes.Array[Result]]:
+    def _solve(
+        self, b: ArrayLike, x0: ArrayLike | None, tol: float | str, method: str | None, precond: Any,
+        max_iter: int | None, threads: int | None, restart: int | None,
+    ) -> tuple[Array, ctypes.Array[Result]]:
+        own = None if precond is None or isinstance(precond, str) else Callback(precond, self.shape[0], self.dtype)
+        settings = options(tol, method, None if own else precond, max_iter, threads)
         b, guess = np.asanyarray(b), None if x0 is None else np.asanyarray(x0)
         dtype = np.promote_types(self.dtype, common_type(b, guess))
         rows = self._rows("b", b, dtype)
@@ -245,15 +267,38 @@ class Toeplitz:
         settings.use_guess = guess is not None
         results = (Result * len(rows))()
         arguments = (
-            self._handle, dtype == COMPLEX, self.shape[0], len(rows), pointer(x), pointer(rows), settings, results,
+            self._handle, dtype == COMPLEX, self.shape[0], len(rows), pointer(x), pointer(rows), settings,
+            positive("restart", restart), own, None, results,
         )
         try:
             if b.size <= BRIEF_SOLVE and not settings.max_iterations:
-                call(library().tausolve_solve, *arguments, None)
+                call(library().tausolve_solve_custom, *arguments, None)
             else:
-                call_long(library().tausolve_solve, *arguments)
+                call_long(library().tausolve_solve_custom, *arguments)
         except SolveError as error:
             error.x = from_rows(x, b.shape)
             raise
+        finally:
+            if own and own.failures:
+                raise own.failures.pop() from None
         warn_if_ill_conditioned(results)
         return masked_like(b, from_rows(x, b.shape)), results
+
+
+class Preconditioner:
+    """The inverse of a preconditioner, from `Toeplitz.preconditioner`. It has plans of its own."""
+
+    def __init__(self, a: Toeplitz, name: str, definite: bool, threads: int | None) -> None:
+        self.shape, self.dtype, self._matrix = a.shape, a.dtype, Toeplitz._of(a._entries)
+        self._settings = positive("threads", threads), text(name), bool(definite)
+        self.matvec(np.empty((a.shape[0], 0)))  # so that a preconditioner that cannot be made fails now
+
+    def matvec(self, x: ArrayLike) -> Array:
+        """Apply the inverse, as `m @ x` does."""
+        return self._matrix._multiply(x, *self._settings)
+
+    def rmatvec(self, x: ArrayLike) -> Array:
+        """Apply that of the conjugate transpose."""
+        return self._matrix.H._multiply(x, *self._settings)
+
+    __matmul__ = matmat = matvec
