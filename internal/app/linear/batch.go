@@ -25,7 +25,7 @@ type batch[T scalar.Number] struct {
 	solveOne  func(ctx context.Context, x, b []T) (tausolve.Result, error)
 	solveMany func(ctx context.Context, x, b []T, results []tausolve.Result) error
 
-	n       int
+	n, m    int // the lengths of x and b
 	x, b    []T // room for a block
 	results []tausolve.Result
 	direct  bool // the last solve succeeded by factors, which the threads can share
@@ -35,13 +35,14 @@ type batch[T scalar.Number] struct {
 	failures     int
 }
 
-// run replaces each right-hand side with its solution. Iterations keep every thread busy on one, and only a
+// run finds the solution for each right-hand side. Iterations keep every thread busy on one, and only a
 // solve on its own has a history, so blocks are for a direct method with no residuals to plot.
 func (r *batch[T]) run(ctx context.Context) error {
-	r.n = size(r.matrix.grid)
+	r.n, r.m = size(r.matrix.grid), r.vectors.Len()/r.vectors.count
+	r.doubts.Fit = r.LeastSquares
 	block := max(1, min(r.vectors.count-1, blockValues/r.n))
-	floats := scalar.Parts[T]() * r.n
-	if memory.Require(float64(2*block*floats)) != nil || r.PlotResiduals != "" {
+	floats := scalar.Parts[T]() * max(r.n, r.m)
+	if memory.Require(float64(2*block*floats)) != nil || r.PlotResiduals != "" || r.LeastSquares {
 		block = 1
 	}
 	if err := memory.Require(float64(2 * block * floats)); err != nil {
@@ -71,7 +72,7 @@ func (r *batch[T]) run(ctx context.Context) error {
 
 // prepare puts right-hand side k and its guess at a place in the block.
 func (r *batch[T]) prepare(k, place int) (x, b []T) {
-	x, b = r.x[place*r.n:][:r.n], r.b[place*r.n:][:r.n]
+	x, b = r.x[place*r.n:][:r.n], r.b[place*r.m:][:r.m]
 	load(b, r.vectors, k)
 	if clear(x); r.guesses.count > 0 {
 		load(x, r.guesses, k%r.guesses.count)
@@ -128,7 +129,7 @@ func (r *batch[T]) solveBlock(ctx context.Context, first, count int) error {
 
 // finish keeps solution k, and reports on it.
 func (r *batch[T]) finish(k int, x []T, result tausolve.Result, seconds float64) error {
-	store(r.vectors, k, x)
+	store(r.solutions, k, x)
 	r.direct = result.Converged && result.Method == krylov.Direct
 	line := r.blank
 	line.Add(result, result.Converged, seconds)

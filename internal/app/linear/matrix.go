@@ -14,7 +14,8 @@ import (
 // A description is what the files say of a matrix. All but grid and t may be absent.
 type description struct {
 	grid          []int
-	t             arrayfile.Array // the first column, the coefficients or the lags
+	block         int             // the order of the blocks, which ends grid
+	t             arrayfile.Array // the first column, the coefficients, the lags or the blocks
 	row, diagonal arrayfile.Array
 	keep          []bool
 }
@@ -35,9 +36,9 @@ type modifiable[T, M any] interface {
 
 // constructors are the library's for one type of entry.
 type constructors[T scalar.Number, M modifiable[T, M]] struct {
-	fromColumn                 func(col, row []T) (M, error)
-	fromCoefficients, fromLags func(shape []int, t []T) (M, error)
-	newSolver                  func(M, tausolve.Options) (*tausolve.Solver, error)
+	fromColumn                             func(col, row []T) (M, error)
+	fromCoefficients, fromLags, fromBlocks func(shape []int, t []T) (M, error)
+	newSolver                              func(M, tausolve.Options) (*tausolve.Solver, error)
 }
 
 // build makes a complex matrix only if one of its own arrays is complex.
@@ -47,6 +48,7 @@ func (d *description) build(c Config) (matrix, error) {
 			fromColumn:       multilevel.NewToeplitz,
 			fromCoefficients: multilevel.NewFromCoefficients,
 			fromLags:         multilevel.NewFromLags,
+			fromBlocks:       multilevel.NewFromBlocks,
 			newSolver:        tausolve.NewSolver,
 		}.build(c, d)
 	}
@@ -57,6 +59,7 @@ func (d *description) build(c Config) (matrix, error) {
 		fromColumn:       multilevel.NewComplexToeplitz,
 		fromCoefficients: multilevel.NewComplexFromCoefficients,
 		fromLags:         multilevel.NewComplexFromLags,
+		fromBlocks:       multilevel.NewComplexFromBlocks,
 		newSolver:        tausolve.NewComplexSolver,
 	}.build(c, d)
 }
@@ -65,10 +68,12 @@ func (f constructors[T, M]) build(c Config, d *description) (matrix, error) {
 	var a M
 	var err error
 	t, diagonal := entries[T](d.t), entries[T](d.diagonal)
-	names := c.Coeffs + c.Lags + c.Col // only one is given
+	names := c.Coeffs + c.Lags + c.Blocks + c.Col // only one is given
 	switch {
 	case c.Coeffs != "":
 		a, err = f.fromCoefficients(d.t.Shape, t)
+	case c.Blocks != "":
+		a, err = f.fromBlocks(d.t.Shape, t)
 	case c.Lags != "":
 		a, err = f.fromLags(d.grid, t)
 	default:
@@ -89,11 +94,12 @@ func (f constructors[T, M]) build(c Config, d *description) (matrix, error) {
 	if err != nil {
 		return matrix{}, fmt.Errorf("%s: %w", names, err)
 	}
-	varies := slices.ContainsFunc(diagonal, func(value T) bool { return value != diagonal[0] })
+	period := min(max(d.block, 1), len(diagonal))
+	varies := !slices.Equal(diagonal[period:], diagonal[:len(diagonal)-period])
 	return matrix{
 		grid:      d.grid,
 		isComplex: scalar.IsComplex[T](),
-		isLine:    len(squeeze(d.grid)) <= 1 && !varies && !slices.Contains(d.keep, false),
+		isLine:    len(squeeze(d.grid[:len(d.grid)-min(d.block, 1)])) <= 1 && !varies && !slices.Contains(d.keep, false),
 		newSolver: func(options tausolve.Options) (*tausolve.Solver, error) { return f.newSolver(a, options) },
 	}, nil
 }

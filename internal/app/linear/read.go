@@ -9,14 +9,17 @@ import (
 	"slices"
 
 	"github.com/tausolve/tausolve/internal/files/arrayfile"
+	"github.com/tausolve/tausolve/internal/solve/structured"
 )
 
 // inputs are the contents of a system's files, and the doubts that remain about them.
 type inputs struct {
-	matrix   matrix
-	vectors  vectors // the right-hand sides, each replaced by its solution
-	guesses  vectors
-	warnings []string
+	matrix    matrix
+	vectors   vectors      // the right-hand sides
+	solutions vectors      // which take their places, except in least squares
+	fitted    *description // the matrix of least squares
+	guesses   vectors
+	warnings  []string
 
 	columnLength  int
 	columnStart   complex128
@@ -63,7 +66,10 @@ func (in *inputs) read(c Config, column arrayfile.Need) (err error) {
 	if err := in.readEntries(c, &d, column); err != nil {
 		return err
 	}
-	if d.keep, err = readMask(c, d.grid); err != nil {
+	if c.LeastSquares {
+		return in.readFit(c, &d)
+	}
+	if d.keep, err = readMask(c, &d); err != nil {
 		return err
 	}
 	c.Reading.Gaps = d.keep != nil
@@ -98,6 +104,15 @@ func (in *inputs) readEntries(c Config, d *description, column arrayfile.Need) (
 				"a kernel with offset 0 at its centre goes in --coeffs")
 		}
 		return err
+	case c.Blocks != "":
+		if d.t, err = c.Reading.Read(c.Blocks, arrayfile.Need{Check: checkBlocks}); err == nil {
+			d.grid, _ = structured.BlockShape(d.t.Shape)
+			d.block = d.grid[len(d.grid)-1]
+		}
+		return err
+	case c.Coeffs != "" && c.LeastSquares:
+		d.t, err = c.Reading.Read(c.Coeffs, arrayfile.AnyShape())
+		return err
 	case c.Coeffs != "":
 		d.t, err = c.Reading.Read(c.Coeffs, arrayfile.Need{Check: checkOddExtents})
 		for _, extent := range d.t.Shape {
@@ -113,8 +128,13 @@ func (in *inputs) readEntries(c Config, d *description, column arrayfile.Need) (
 	if in.columnDoubted = len(in.warnings) > 0; c.Row == "" {
 		return nil
 	}
+	if c.LeastSquares {
+		d.row, err = c.Reading.Read(c.Row, arrayfile.Vector())
+		return err
+	}
 	if d.row, err = c.Reading.ReadExpecting(c.Row, d.grid); err != nil {
-		return fmt.Errorf("the first row, which must be as long as the first column: %w", err)
+		return fmt.Errorf("the first row, which must be as long as the first column: %w; "+
+			"a matrix that is not square needs --least-squares", err)
 	}
 	return nil
 }
@@ -145,12 +165,39 @@ func checkOddExtents(shape []int) error {
 	return nil
 }
 
-func readMask(c Config, grid []int) (keep []bool, err error) {
+func checkBlocks(shape []int) error {
+	if len(shape) < 3 {
+		return fmt.Errorf("has shape %v, want (2n-1, .., p, p) for blocks of p×p; text holds at most 2 axes, so give "+
+			".npy, .npz or .mat", shape)
+	}
+	_, err := structured.BlockShape(shape)
+	return err
+}
+
+// readField reads one value for each unknown, or for blocks one for each point, which it repeats.
+func readField(c Config, path string, d *description, orNumber bool) (vectors, error) {
+	need, points := fieldOn(d.grid, orNumber), d.grid[:len(d.grid)-min(d.block, 1)]
+	whole := need.Check
+	need.Check = func(shape []int) error {
+		if countVectors(shape, points, Single) == 1 {
+			return nil
+		}
+		return whole(shape)
+	}
+	v, err := readVectors(c.Reading, path, need, d.grid, Single)
+	if err == nil && d.block > 1 && v.Len() == size(points) {
+		v.Data, v.Complex = structured.RepeatEach(v.Data, d.block), structured.RepeatEach(v.Complex, d.block)
+		v.Shape, v.count = d.grid, 1
+	}
+	return v, err
+}
+
+func readMask(c Config, d *description) (keep []bool, err error) {
 	if c.Mask == "" {
 		return nil, nil
 	}
 	c.Reading.Complex, c.Reading.Logical = false, true
-	mask, err := readVectors(c.Reading, c.Mask, fieldOn(grid, false), grid, Single)
+	mask, err := readField(c, c.Mask, d, false)
 	if err != nil {
 		return nil, fmt.Errorf("the mask: %w", err)
 	}
@@ -165,7 +212,7 @@ func readDiagonal(c Config, d *description) (arrayfile.Array, error) {
 	if number, ok := arrayfile.ParseNumber(c.Diagonal); ok || c.Diagonal == "" {
 		return number, nil
 	}
-	diagonal, err := readVectors(c.Reading, c.Diagonal, fieldOn(d.grid, true), d.grid, Single)
+	diagonal, err := readField(c, c.Diagonal, d, true)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		return arrayfile.Array{}, fmt.Errorf("--diagonal %q is neither a finite number nor a file", c.Diagonal)
@@ -180,7 +227,9 @@ func readDiagonal(c Config, d *description) (arrayfile.Array, error) {
 
 func readBatch(c Config, path string, d *description) (vectors, error) {
 	v, err := readVectors(c.Reading, path, batchOf(d.grid, c.Batch), d.grid, c.Batch)
-	if err != nil {
+	if err != nil && d.block > 0 {
+		return v, fmt.Errorf("for blocks of shape %v: %w", d.t.Shape, err)
+	} else if err != nil {
 		return v, err
 	}
 	return v, v.checkKept(path, d.keep, d.grid)

@@ -21,8 +21,11 @@ import (
 
 // Config names the files of a system and of its results.
 type Config struct {
-	// The matrix is Coeffs, Lags, or Col with an optional Row.
-	Col, Row, Coeffs, Lags string
+	// The matrix is Coeffs, Lags, Blocks, or Col with an optional Row.
+	Col, Row, Coeffs, Lags, Blocks string
+	// LeastSquares minimises ‖Ax - b‖² + Ridge·‖x‖². A is then Coeffs, or Col and Row, and need not be square.
+	LeastSquares bool
+	Ridge        float64
 	// Diagonal, a number or a file, is added to it. Mask is nonzero at the points that take part. Both are optional.
 	Diagonal, Mask string
 	// LogDet asks for the determinant, and makes RHS optional.
@@ -57,7 +60,7 @@ func Load(config Config) (_ *System, err error) {
 	files := []outputs.File{
 		{Role: "--col", Path: s.Col}, {Role: "--row", Path: s.Row}, {Role: "--coeffs", Path: s.Coeffs},
 		{Role: "--lags", Path: s.Lags}, {Role: "--diagonal", Path: s.Diagonal}, {Role: "--mask", Path: s.Mask},
-		{Role: "--rhs", Path: s.RHS}, {Role: "--x0", Path: s.X0},
+		{Role: "--rhs", Path: s.RHS}, {Role: "--x0", Path: s.X0}, {Role: "--blocks", Path: s.Blocks},
 	}
 	for i := range files {
 		files[i].Path = arrayfile.FileOf(files[i].Path)
@@ -68,8 +71,11 @@ func Load(config Config) (_ *System, err error) {
 	if s.inputs, err = readInputs(config); err != nil {
 		return nil, err
 	}
+	if !s.LeastSquares {
+		s.solutions = s.vectors
+	}
 	if s.Batch == Single {
-		s.vectors.Shape = s.matrix.grid
+		s.solutions.Shape = s.matrix.grid
 	}
 	s.warn(s.warnings)
 	switch {
@@ -78,16 +84,16 @@ func Load(config Config) (_ *System, err error) {
 	case s.guesses.count > 1 && s.guesses.count != s.vectors.count:
 		return nil, fmt.Errorf("%s has %d guesses, but %s has %s", s.X0, s.guesses.count, s.RHS,
 			report.Count(s.vectors.count, "right-hand side"))
-	case s.Text != nil && len(s.vectors.Shape) > 2:
+	case s.Text != nil && len(s.solutions.Shape) > 2:
 		return nil, fmt.Errorf("the solution has shape %v, and text holds at most 2 axes; give --out FILE.npy",
-			s.vectors.Shape)
+			s.solutions.Shape)
 	case s.Plot != "" && s.Batch != Single:
 		return nil, errors.New("--plot draws one solution, and so cannot go with --batch")
 	}
 	if warning := s.MissingLetters(filepath.Base(s.RHS)); warning != nil {
 		s.warn([]string{warning.Error()})
 	}
-	return s, s.Check(s.vectors.Shape, s.vectors.Complex != nil)
+	return s, s.Check(s.solutions.Shape, s.vectors.Complex != nil)
 }
 
 func (s *System) warn(warnings []string) {
@@ -109,13 +115,20 @@ func (s *System) Solve(ctx context.Context, each func(line fmt.Stringer) error) 
 	options.History = s.PlotResiduals != ""
 	options.Monitor = func(iteration int, residual float64) { s.bar.Update(iteration, residual) }
 	options.Progress = func(done float64) { s.bar.Factorising(done) }
+	planned := func() { s.blank.Record = report.NewRecord(options.Threads, time.Since(start).Seconds()) }
+	switch {
+	case s.LeastSquares && s.vectors.Complex != nil:
+		return s.conclude(fitAll[complex128](ctx, s, options, planned), nil)
+	case s.LeastSquares:
+		return s.conclude(fitAll[float64](ctx, s, options, planned), nil)
+	}
 	solver, err := s.matrix.newSolver(options)
 	if err != nil {
 		return err
 	}
 	defer solver.Close()
 	refusal := s.findDeterminant(ctx, solver)
-	s.blank.Record = report.NewRecord(options.Threads, time.Since(start).Seconds())
+	planned()
 	switch {
 	case refusal != nil && (s.RHS == "" || ctx.Err() != nil):
 		return refusal
@@ -128,10 +141,15 @@ func (s *System) Solve(ctx context.Context, each func(line fmt.Stringer) error) 
 		})
 	}
 	failure := s.solveAll(ctx, solver)
+	_ = solver.Close() // which is always nil, and leaves its memory to the plots
+	return s.conclude(failure, refusal)
+}
+
+// conclude writes the results, unless the solves failed without leaving an iterate. refusal is the determinant's.
+func (s *System) conclude(failure, refusal error) error {
 	if failure != nil && !errors.Is(failure, krylov.ErrNotConverged) {
 		return failure
 	}
-	_ = solver.Close() // which is always nil, and leaves its memory to the plots
 	if err := s.write(); err != nil {
 		return err
 	}
@@ -167,7 +185,7 @@ func (s *System) solveAll(ctx context.Context, solver *tausolve.Solver) error {
 }
 
 func (s *System) write() error {
-	x := s.vectors.Array
+	x := s.solutions.Array
 	x.Name = "x"
 	if s.Out != "" {
 		if err := arrayfile.Write(s.Out, x, arrayfile.Geometry{}); err != nil {

@@ -9,6 +9,8 @@ import (
 
 // Doubts turns what solves say of themselves into warnings, each of which it gives only once.
 type Doubts struct {
+	Fit bool // the solves are of least squares
+
 	illConditioned, shortOfMemory bool
 }
 
@@ -25,6 +27,9 @@ func (d *Doubts) New(result tausolve.Result) (warnings []string) {
 		}
 		warnings = append(warnings, fmt.Sprintf("the matrix is ill-conditioned%s, so the solution may have few right "+
 			"digits although its residual is %.1e", estimate, result.Residual))
+		if d.Fit {
+			warnings[0] += "; the fit may be rank-deficient, and a ridge, or a larger one, would regularise it (--ridge)"
+		}
 	}
 	if result.ShortOfMemory && !d.shortOfMemory {
 		d.shortOfMemory = true

@@ -14,8 +14,8 @@ import (
 // A matrix with a p×p block at each offset has the shape (n₁, .., n_d, p), so that masks, diagonals and methods
 // see each unknown as a point. What reads the symbol or the lags takes one Entry at a time.
 
-// NewBlocks returns the matrix with a coefficient array of extents (2n₁-1, .., 2n_d-1, p, p), which it keeps.
-func NewBlocks(extents []int, coefficients []float64) (*Matrix, error) {
+// BlockShape returns the shape of a vector, for an array of blocks with the extents (2n₁-1, .., 2n_d-1, p, p).
+func BlockShape(extents []int) ([]int, error) {
 	d := len(extents) - 2
 	switch {
 	case d < 1:
@@ -23,20 +23,28 @@ func NewBlocks(extents []int, coefficients []float64) (*Matrix, error) {
 	case extents[d] != extents[d+1]:
 		return nil, fmt.Errorf("the blocks are %d×%d in an array of shape %v, want square ones such as %[1]d×%[1]d "+
 			"along its last two axes", extents[d], extents[d+1], extents)
-	case extents[d] == 1:
-		return New(extents[:d+1], coefficients)
 	}
 	if _, err := memory.Points(extents); err != nil {
 		return nil, err
 	}
-	if err := checkField("the array of blocks", extents, coefficients, nil); err != nil {
-		return nil, err
-	}
 	shape, err := shapeOf(extents[:d])
+	return append(shape, extents[d]), err
+}
+
+// NewBlocks returns the matrix with such an array, which it keeps.
+func NewBlocks(extents []int, coefficients []float64) (*Matrix, error) {
+	shape, err := BlockShape(extents)
+	if err == nil {
+		err = checkField("the array of blocks", extents, coefficients, nil)
+	}
 	if err != nil {
 		return nil, err
 	}
-	a, err := newMatrix(append(shape, extents[d]))
+	d := len(shape) - 1
+	if extents[d] == 1 {
+		return New(extents[:d+1], coefficients)
+	}
+	a, err := newMatrix(shape)
 	if err != nil {
 		return nil, err
 	}
@@ -126,9 +134,13 @@ func forEachUnknown[T any](a *Matrix, values []T) []T {
 	if a.block == 0 || len(values)*a.block != a.points {
 		return values
 	}
-	repeated := make([]T, a.points)
-	for i := range repeated {
-		repeated[i] = values[i/a.block]
+	return RepeatEach(values, a.block)
+}
+
+// RepeatEach returns p copies of each value in turn.
+func RepeatEach[T any](values []T, p int) (repeated []T) {
+	for i := range p * len(values) {
+		repeated = append(repeated, values[i/p])
 	}
 	return repeated
 }
