@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/tausolve/tausolve/internal/kernel/memory"
 	"github.com/tausolve/tausolve/internal/kernel/scalar"
@@ -38,25 +39,38 @@ type BatchResult struct {
 // Up to 1024 unknowns, eight matrices are solved at once in the lanes of a vector register, which is many times
 // faster than a [Solver] for each. The workspace is allocated anew by each call.
 func (a Batch[T]) Solve(ctx context.Context, x, b []T, results []BatchResult) error {
-	for k := range results {
-		results[k] = BatchResult{Err: errNotTried, Residual: math.NaN()}
+	failures, err := a.solve(ctx, x, b, results)
+	switch {
+	case err != nil:
+		for k := range results {
+			results[k] = BatchResult{Err: err, Residual: math.NaN()}
+		}
+	case failures > 0:
+		first := slices.IndexFunc(results, func(r BatchResult) bool { return r.Err != nil })
+		err = fmt.Errorf("%d of %d systems failed, first at index %d: %w", failures, len(results), first, results[first].Err)
 	}
+	return err
+}
+
+// solve returns an error only if the whole batch is refused or cancelled.
+func (a Batch[T]) solve(ctx context.Context, x, b []T, results []BatchResult) (failures int64, err error) {
 	count, out := len(results), scalar.Floats(x)
 	switch {
 	case ctx == nil:
-		return errors.New("the context is nil")
+		return 0, errors.New("the context is nil")
 	case count+len(a.Cols)+len(a.Rows)+len(x)+len(b) == 0:
-		return nil
+		return 0, nil
 	case count == 0 || len(a.Cols) == 0 || len(a.Cols)%count != 0 || a.Rows != nil && len(a.Rows) != len(a.Cols):
-		return fmt.Errorf("the columns have %d values and the rows %d, want the same number for each of %d results",
+		return 0, fmt.Errorf("the columns have %d values and the rows %d, want the same number for each of %d results",
 			len(a.Cols), len(a.Rows), count)
 	case len(b) == 0 || len(b)%len(a.Cols) != 0 || len(x) != len(b):
-		return fmt.Errorf("x has %d values and b has %d, want the same multiple of %d", len(x), len(b), len(a.Cols))
+		return 0, fmt.Errorf("x has %d values and b has %d, want the same multiple of %d", len(x), len(b), len(a.Cols))
 	case memory.Overlap(out, scalar.Floats(b)) || memory.Overlap(out, scalar.Floats(a.Cols)) ||
 		memory.Overlap(out, scalar.Floats(a.Rows)):
-		return errors.New("x overlaps b or the matrices")
+		return 0, errors.New("x overlaps b or the matrices")
 	}
 	n, length := len(a.Cols)/count, len(b)/count
+	var failed atomic.Int64
 	systems := batch.Systems{
 		Count: count, N: n, Parts: scalar.Parts[T](),
 		Cols: scalar.Floats(a.Cols), Rows: scalar.Floats(a.Rows), X: out, B: scalar.Floats(b),
@@ -66,25 +80,14 @@ func (a Batch[T]) Solve(ctx context.Context, x, b []T, results []BatchResult) er
 			if a.Rows != nil {
 				one.Rows = slices.Concat(one.Cols[:1], a.Rows[k*n:][1:n])
 			}
-			results[k] = one.solveAlone(ctx, x[k*length:][:length], b[k*length:][:length])
+			if results[k] = one.solveAlone(ctx, x[k*length:][:length], b[k*length:][:length]); results[k].Err != nil {
+				failed.Add(1)
+			}
 		},
 	}
-	if err := systems.Solve(ctx, a.Threads); err != nil {
-		return err
-	}
-	first, failures := 0, 0
-	for k, result := range slices.Backward(results) {
-		if result.Err != nil {
-			first, failures = k, failures+1
-		}
-	}
-	if failures > 0 {
-		return fmt.Errorf("%d of %d systems failed, first at index %d: %w", failures, count, first, results[first].Err)
-	}
-	return nil
+	err = systems.Solve(ctx, a.Threads)
+	return failed.Load(), err
 }
-
-var errNotTried = errors.New("the batch was refused or cancelled before this system was solved")
 
 // solveAlone solves for a batch of one matrix with a Solver.
 func (a Batch[T]) solveAlone(ctx context.Context, x, b []T) BatchResult {

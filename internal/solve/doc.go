@@ -7,6 +7,7 @@
 //	vecchia         the sparse inverse Cholesky factor of a covariance
 //	iterative       the Krylov methods, and the Driver that holds them to the true residual
 //	direct          the inverse and the determinant of a matrix of one level
+//	batch           many small matrices of one level, one in each SIMD lane
 //	planner         the choice of a method, and the fallback when one fails
 //	leastsquares    fits with a convolution or a rectangular matrix
 //	variable        the diffusion matrix when it is not Toeplitz

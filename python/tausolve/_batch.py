@@ -7,13 +7,15 @@ from typing import Callable, Optional
 
 import numpy as np
 
-from ._arrays import BRIEF_SOLVE, COMPLEX, Array, packed
+from ._arrays import COMPLEX, Array, packed
 from ._errors import IllConditionedWarning, SolveError, warn
 from ._library import NOT_CONVERGED, NOT_FINITE, SINGULAR, call, call_long, library, pointer
 
 # An operation on one system, given its first column, its first row if any, and its vectors.
 Operation = Callable[[Array, Optional[Array], Array], Array]
 
+# As BRIEF_SOLVE, for the entries of all the dense matrices.
+_BRIEF_BATCH = 1 << 20
 _OUTCOME = np.dtype([("residual", np.float64), ("status", np.int32), ("ill_conditioned", np.int32)])
 
 
@@ -30,7 +32,7 @@ def solve_batch(alone: Operation, cols: Array, rows: Array | None, sides: Array)
     )
     answer = x.swapaxes(-1, -2) if sides.ndim > cols.ndim else x[..., 0, :]
     try:
-        if b.size <= BRIEF_SOLVE:
+        if b.size * n <= _BRIEF_BATCH:
             call(function, *arguments, None)
         else:
             call_long(function, *arguments)

@@ -46,6 +46,7 @@ type kernels struct {
 
 	panelProduct, panelDots func(dst, panel, x *float64, rounds int)
 
+	laneNorms           func(norms, block *float64, rows int)
 	levinsonStep        levinsonKernels
 	subtractConvolution convolutionKernels
 

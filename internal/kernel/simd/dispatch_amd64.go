@@ -66,6 +66,7 @@ var avx2 = kernels{
 	widen:  widenAVX2,
 	single: &avx2Single,
 
+	laneNorms:           laneNormsAVX2,
 	levinsonStep:        levinsonKernels{levinsonStepAVX2, levinsonStepComplexAVX2},
 	subtractConvolution: convolutionKernels{subtractConvolutionAVX2, subtractConvolutionComplexAVX2},
 }
@@ -123,6 +124,7 @@ var avx512 = kernels{
 	widen:  widenAVX512,
 	single: &avx512Single,
 
+	laneNorms:           laneNormsAVX512,
 	levinsonStep:        levinsonKernels{levinsonStepAVX512, levinsonStepComplexAVX512},
 	subtractConvolution: convolutionKernels{subtractConvolutionAVX512, subtractConvolutionComplexAVX512},
 }

@@ -63,6 +63,7 @@ var neon = kernels{
 	widen:  widenNEON,
 	single: &neonSingle,
 
+	laneNorms:           laneNormsNEON,
 	levinsonStep:        levinsonKernels{levinsonStepNEON, levinsonStepComplexNEON},
 	subtractConvolution: convolutionKernels{subtractConvolutionNEON, subtractConvolutionComplexNEON},
 }

@@ -153,6 +153,9 @@ func panelProductAVX2(dst *float64, panel *float64, x *float64, rounds int)
 func panelDotsAVX2(dst *float64, panel *float64, x *float64, rounds int)
 
 //go:noescape
+func laneNormsAVX2(norms *float64, block *float64, rows int)
+
+//go:noescape
 func levinsonStepAVX2(forward *float64, backward *float64, t *float64, state *float64, count int)
 
 //go:noescape
@@ -322,6 +325,9 @@ func panelProductAVX512(dst *float64, panel *float64, x *float64, rounds int)
 
 //go:noescape
 func panelDotsAVX512(dst *float64, panel *float64, x *float64, rounds int)
+
+//go:noescape
+func laneNormsAVX512(norms *float64, block *float64, rows int)
 
 //go:noescape
 func levinsonStepAVX512(forward *float64, backward *float64, t *float64, state *float64, count int)

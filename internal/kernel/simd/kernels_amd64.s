@@ -4450,6 +4450,30 @@ loop59:
 	VZEROUPPER
 	RET
 
+// func laneNormsAVX2(norms *float64, block *float64, rows int)
+// Requires: AVX, FMA3
+TEXT ·laneNormsAVX2(SB), NOSPLIT, $0-24
+	MOVQ    block+8(FP), AX
+	VMOVUPD constant8<>+0(SB), Y0
+	VMOVUPD constant8<>+0(SB), Y1
+	MOVQ    rows+16(FP), CX
+
+loop60:
+	VMOVUPD     (AX), Y2
+	VFMADD231PD Y2, Y2, Y0
+	VMOVUPD     32(AX), Y2
+	VFMADD231PD Y2, Y2, Y1
+	ADDQ        $+64, AX
+	DECQ        CX
+	JNZ         loop60
+	MOVQ        norms+0(FP), AX
+	VSQRTPD     Y0, Y0
+	VMOVUPD     Y0, (AX)
+	VSQRTPD     Y1, Y0
+	VMOVUPD     Y0, 32(AX)
+	VZEROUPPER
+	RET
+
 // func levinsonStepAVX2(forward *float64, backward *float64, t *float64, state *float64, count int)
 // Requires: AVX, FMA3
 TEXT ·levinsonStepAVX2(SB), NOSPLIT, $0-40
@@ -4469,8 +4493,7 @@ TEXT ·levinsonStepAVX2(SB), NOSPLIT, $0-40
 	VSUBPD       128(DX), Y2, Y2
 	VDIVPD       Y1, Y2, Y1
 	VMOVUPD      constant8<>+0(SB), Y2
-	VMOVUPD      128(DX), Y3
-	VFNMADD231PD Y3, Y0, Y2
+	VFNMADD231PD 128(DX), Y0, Y2
 	VMOVUPD      (DX), Y3
 	VSUBPD       Y2, Y3, Y2
 	VMOVUPD      Y2, (DX)
@@ -4485,45 +4508,38 @@ TEXT ·levinsonStepAVX2(SB), NOSPLIT, $0-40
 	VSUBPD       160(DX), Y6, Y6
 	VDIVPD       Y5, Y6, Y5
 	VMOVUPD      constant8<>+0(SB), Y6
-	VMOVUPD      160(DX), Y7
-	VFNMADD231PD Y7, Y4, Y6
+	VFNMADD231PD 160(DX), Y4, Y6
 	VMOVUPD      32(DX), Y7
 	VSUBPD       Y6, Y7, Y6
 	VMOVUPD      Y6, 32(DX)
 	VMOVUPD      constant8<>+0(SB), Y6
 	VMOVUPD      constant8<>+0(SB), Y7
 
-loop60:
+loop61:
 	VMOVUPD      (AX), Y8
 	VMOVUPD      (CX), Y9
-	VFNMADD231PD Y9, Y0, Y8
-	VMOVUPD      (CX), Y9
-	VMOVUPD      (AX), Y10
-	VFNMADD231PD Y10, Y1, Y9
-	VMOVUPD      Y8, (AX)
+	VMOVUPD      Y8, Y10
+	VFNMADD231PD Y9, Y0, Y10
+	VMOVUPD      Y10, (AX)
+	VFNMADD231PD Y8, Y1, Y9
 	VMOVUPD      Y9, (CX)
-	VMOVUPD      (DI), Y10
-	VFNMADD231PD Y10, Y8, Y2
-	VMOVUPD      -64(BX), Y8
-	VFNMADD231PD Y8, Y9, Y3
+	VFNMADD231PD (DI), Y10, Y2
+	VFNMADD231PD -64(BX), Y9, Y3
 	VMOVUPD      32(AX), Y8
 	VMOVUPD      32(CX), Y9
-	VFNMADD231PD Y9, Y4, Y8
-	VMOVUPD      32(CX), Y9
-	VMOVUPD      32(AX), Y10
-	VFNMADD231PD Y10, Y5, Y9
-	VMOVUPD      Y8, 32(AX)
+	VMOVUPD      Y8, Y10
+	VFNMADD231PD Y9, Y4, Y10
+	VMOVUPD      Y10, 32(AX)
+	VFNMADD231PD Y8, Y5, Y9
 	VMOVUPD      Y9, 32(CX)
-	VMOVUPD      32(DI), Y10
-	VFNMADD231PD Y10, Y8, Y6
-	VMOVUPD      -32(BX), Y8
-	VFNMADD231PD Y8, Y9, Y7
+	VFNMADD231PD 32(DI), Y10, Y6
+	VFNMADD231PD -32(BX), Y9, Y7
 	ADDQ         $+64, AX
 	ADDQ         $+64, CX
 	ADDQ         $-64, DI
 	ADDQ         $-64, BX
 	DECQ         SI
-	JNZ          loop60
+	JNZ          loop61
 	VMOVUPD      Y2, 64(DX)
 	VMOVUPD      Y3, 128(DX)
 	VMOVUPD      Y6, 96(DX)
@@ -4547,29 +4563,21 @@ TEXT ·subtractConvolutionAVX2(SB), NOSPLIT, $0-32
 	VMOVUPD 224(AX), Y7
 	MOVQ    depth+24(FP), BX
 
-loop61:
+loop62:
 	VMOVUPD      (DX), Y8
-	VMOVUPD      (CX), Y9
-	VFNMADD231PD Y9, Y8, Y0
-	VMOVUPD      64(CX), Y9
-	VFNMADD231PD Y9, Y8, Y2
-	VMOVUPD      128(CX), Y9
-	VFNMADD231PD Y9, Y8, Y4
-	VMOVUPD      192(CX), Y9
-	VFNMADD231PD Y9, Y8, Y6
+	VFNMADD231PD (CX), Y8, Y0
+	VFNMADD231PD 64(CX), Y8, Y2
+	VFNMADD231PD 128(CX), Y8, Y4
+	VFNMADD231PD 192(CX), Y8, Y6
 	VMOVUPD      32(DX), Y8
-	VMOVUPD      32(CX), Y9
-	VFNMADD231PD Y9, Y8, Y1
-	VMOVUPD      96(CX), Y9
-	VFNMADD231PD Y9, Y8, Y3
-	VMOVUPD      160(CX), Y9
-	VFNMADD231PD Y9, Y8, Y5
-	VMOVUPD      224(CX), Y9
-	VFNMADD231PD Y9, Y8, Y7
+	VFNMADD231PD 32(CX), Y8, Y1
+	VFNMADD231PD 96(CX), Y8, Y3
+	VFNMADD231PD 160(CX), Y8, Y5
+	VFNMADD231PD 224(CX), Y8, Y7
 	ADDQ         $+64, DX
 	ADDQ         $-64, CX
 	DECQ         BX
-	JNZ          loop61
+	JNZ          loop62
 	VMOVUPD      Y0, (AX)
 	VMOVUPD      Y1, 32(AX)
 	VMOVUPD      Y2, 64(AX)
@@ -4602,11 +4610,11 @@ TEXT ·levinsonStepComplexAVX2(SB), NOSPLIT, $0-40
 	VMOVUPD      constant8<>+0(SB), Y2
 	VMOVUPD      constant8<>+0(SB), Y3
 	VMOVUPD      128(DX), Y4
+	VMOVUPD      192(DX), Y5
 	VFNMADD231PD Y4, Y0, Y2
 	VFNMADD231PD Y4, Y1, Y3
-	VMOVUPD      192(DX), Y4
-	VFNMADD231PD Y4, Y0, Y3
-	VFMADD231PD  Y4, Y1, Y2
+	VFMADD231PD  Y5, Y1, Y2
+	VFNMADD231PD Y5, Y0, Y3
 	VMOVUPD      (DX), Y0
 	VMOVUPD      64(DX), Y1
 	VMULPD       Y0, Y0, Y4
@@ -4618,19 +4626,19 @@ TEXT ·levinsonStepComplexAVX2(SB), NOSPLIT, $0-40
 	VMOVUPD      constant8<>+0(SB), Y4
 	VMOVUPD      constant8<>+0(SB), Y5
 	VMOVUPD      256(DX), Y6
+	VMOVUPD      320(DX), Y7
 	VFNMADD231PD Y6, Y0, Y4
 	VFNMADD231PD Y6, Y1, Y5
-	VMOVUPD      320(DX), Y6
-	VFNMADD231PD Y6, Y0, Y5
-	VFMADD231PD  Y6, Y1, Y4
+	VFMADD231PD  Y7, Y1, Y4
+	VFNMADD231PD Y7, Y0, Y5
 	VMOVUPD      constant8<>+0(SB), Y0
 	VMOVUPD      constant8<>+0(SB), Y1
 	VMOVUPD      256(DX), Y6
+	VMOVUPD      320(DX), Y7
 	VFNMADD231PD Y6, Y2, Y0
 	VFNMADD231PD Y6, Y3, Y1
-	VMOVUPD      320(DX), Y6
-	VFNMADD231PD Y6, Y2, Y1
-	VFMADD231PD  Y6, Y3, Y0
+	VFMADD231PD  Y7, Y3, Y0
+	VFNMADD231PD Y7, Y2, Y1
 	VMOVUPD      (DX), Y6
 	VMOVUPD      64(DX), Y7
 	VSUBPD       Y0, Y6, Y0
@@ -4642,45 +4650,43 @@ TEXT ·levinsonStepComplexAVX2(SB), NOSPLIT, $0-40
 	VMOVUPD      constant8<>+0(SB), Y6
 	VMOVUPD      constant8<>+0(SB), Y7
 
-loop62:
+loop63:
 	VMOVUPD      (AX), Y8
 	VMOVUPD      64(AX), Y9
 	VMOVUPD      (CX), Y10
-	VFNMADD231PD Y10, Y2, Y8
-	VFNMADD231PD Y10, Y3, Y9
-	VMOVUPD      64(CX), Y10
-	VFNMADD231PD Y10, Y2, Y9
-	VFMADD231PD  Y10, Y3, Y8
-	VMOVUPD      (CX), Y10
 	VMOVUPD      64(CX), Y11
-	VMOVUPD      (AX), Y12
-	VFNMADD231PD Y12, Y4, Y10
-	VFNMADD231PD Y12, Y5, Y11
-	VMOVUPD      64(AX), Y12
-	VFNMADD231PD Y12, Y4, Y11
-	VFMADD231PD  Y12, Y5, Y10
-	VMOVUPD      Y8, (AX)
-	VMOVUPD      Y9, 64(AX)
+	VMOVUPD      Y8, Y12
+	VMOVUPD      Y9, Y13
+	VFNMADD231PD Y10, Y2, Y12
+	VFNMADD231PD Y10, Y3, Y13
+	VFMADD231PD  Y11, Y3, Y12
+	VFNMADD231PD Y11, Y2, Y13
+	VMOVUPD      Y12, (AX)
+	VMOVUPD      Y13, 64(AX)
+	VFNMADD231PD Y8, Y4, Y10
+	VFNMADD231PD Y8, Y5, Y11
+	VFMADD231PD  Y9, Y5, Y10
+	VFNMADD231PD Y9, Y4, Y11
 	VMOVUPD      Y10, (CX)
 	VMOVUPD      Y11, 64(CX)
-	VMOVUPD      (DI), Y12
-	VFNMADD231PD Y12, Y8, Y0
-	VFNMADD231PD Y12, Y9, Y1
-	VMOVUPD      64(DI), Y12
-	VFNMADD231PD Y12, Y8, Y1
-	VFMADD231PD  Y12, Y9, Y0
+	VMOVUPD      (DI), Y8
+	VMOVUPD      64(DI), Y9
+	VFNMADD231PD Y8, Y12, Y0
+	VFNMADD231PD Y8, Y13, Y1
+	VFMADD231PD  Y9, Y13, Y0
+	VFNMADD231PD Y9, Y12, Y1
 	VMOVUPD      -128(BX), Y8
+	VMOVUPD      -64(BX), Y9
 	VFNMADD231PD Y8, Y10, Y6
 	VFNMADD231PD Y8, Y11, Y7
-	VMOVUPD      -64(BX), Y8
-	VFNMADD231PD Y8, Y10, Y7
-	VFMADD231PD  Y8, Y11, Y6
+	VFMADD231PD  Y9, Y11, Y6
+	VFNMADD231PD Y9, Y10, Y7
 	ADDQ         $+128, AX
 	ADDQ         $+128, CX
 	ADDQ         $-128, DI
 	ADDQ         $-128, BX
 	DECQ         SI
-	JNZ          loop62
+	JNZ          loop63
 	VMOVUPD      Y0, 128(DX)
 	VMOVUPD      Y1, 192(DX)
 	VMOVUPD      Y6, 256(DX)
@@ -4703,11 +4709,11 @@ loop62:
 	VMOVUPD      constant8<>+0(SB), Y2
 	VMOVUPD      constant8<>+0(SB), Y3
 	VMOVUPD      160(DX), Y4
+	VMOVUPD      224(DX), Y5
 	VFNMADD231PD Y4, Y0, Y2
 	VFNMADD231PD Y4, Y1, Y3
-	VMOVUPD      224(DX), Y4
-	VFNMADD231PD Y4, Y0, Y3
-	VFMADD231PD  Y4, Y1, Y2
+	VFMADD231PD  Y5, Y1, Y2
+	VFNMADD231PD Y5, Y0, Y3
 	VMOVUPD      32(DX), Y0
 	VMOVUPD      96(DX), Y1
 	VMULPD       Y0, Y0, Y4
@@ -4719,19 +4725,19 @@ loop62:
 	VMOVUPD      constant8<>+0(SB), Y4
 	VMOVUPD      constant8<>+0(SB), Y5
 	VMOVUPD      288(DX), Y6
+	VMOVUPD      352(DX), Y7
 	VFNMADD231PD Y6, Y0, Y4
 	VFNMADD231PD Y6, Y1, Y5
-	VMOVUPD      352(DX), Y6
-	VFNMADD231PD Y6, Y0, Y5
-	VFMADD231PD  Y6, Y1, Y4
+	VFMADD231PD  Y7, Y1, Y4
+	VFNMADD231PD Y7, Y0, Y5
 	VMOVUPD      constant8<>+0(SB), Y0
 	VMOVUPD      constant8<>+0(SB), Y1
 	VMOVUPD      288(DX), Y6
+	VMOVUPD      352(DX), Y7
 	VFNMADD231PD Y6, Y2, Y0
 	VFNMADD231PD Y6, Y3, Y1
-	VMOVUPD      352(DX), Y6
-	VFNMADD231PD Y6, Y2, Y1
-	VFMADD231PD  Y6, Y3, Y0
+	VFMADD231PD  Y7, Y3, Y0
+	VFNMADD231PD Y7, Y2, Y1
 	VMOVUPD      32(DX), Y6
 	VMOVUPD      96(DX), Y7
 	VSUBPD       Y0, Y6, Y0
@@ -4743,45 +4749,43 @@ loop62:
 	VMOVUPD      constant8<>+0(SB), Y6
 	VMOVUPD      constant8<>+0(SB), Y7
 
-loop63:
+loop64:
 	VMOVUPD      32(AX), Y8
 	VMOVUPD      96(AX), Y9
 	VMOVUPD      32(CX), Y10
-	VFNMADD231PD Y10, Y2, Y8
-	VFNMADD231PD Y10, Y3, Y9
-	VMOVUPD      96(CX), Y10
-	VFNMADD231PD Y10, Y2, Y9
-	VFMADD231PD  Y10, Y3, Y8
-	VMOVUPD      32(CX), Y10
 	VMOVUPD      96(CX), Y11
-	VMOVUPD      32(AX), Y12
-	VFNMADD231PD Y12, Y4, Y10
-	VFNMADD231PD Y12, Y5, Y11
-	VMOVUPD      96(AX), Y12
-	VFNMADD231PD Y12, Y4, Y11
-	VFMADD231PD  Y12, Y5, Y10
-	VMOVUPD      Y8, 32(AX)
-	VMOVUPD      Y9, 96(AX)
+	VMOVUPD      Y8, Y12
+	VMOVUPD      Y9, Y13
+	VFNMADD231PD Y10, Y2, Y12
+	VFNMADD231PD Y10, Y3, Y13
+	VFMADD231PD  Y11, Y3, Y12
+	VFNMADD231PD Y11, Y2, Y13
+	VMOVUPD      Y12, 32(AX)
+	VMOVUPD      Y13, 96(AX)
+	VFNMADD231PD Y8, Y4, Y10
+	VFNMADD231PD Y8, Y5, Y11
+	VFMADD231PD  Y9, Y5, Y10
+	VFNMADD231PD Y9, Y4, Y11
 	VMOVUPD      Y10, 32(CX)
 	VMOVUPD      Y11, 96(CX)
-	VMOVUPD      32(DI), Y12
-	VFNMADD231PD Y12, Y8, Y0
-	VFNMADD231PD Y12, Y9, Y1
-	VMOVUPD      96(DI), Y12
-	VFNMADD231PD Y12, Y8, Y1
-	VFMADD231PD  Y12, Y9, Y0
+	VMOVUPD      32(DI), Y8
+	VMOVUPD      96(DI), Y9
+	VFNMADD231PD Y8, Y12, Y0
+	VFNMADD231PD Y8, Y13, Y1
+	VFMADD231PD  Y9, Y13, Y0
+	VFNMADD231PD Y9, Y12, Y1
 	VMOVUPD      -96(BX), Y8
+	VMOVUPD      -32(BX), Y9
 	VFNMADD231PD Y8, Y10, Y6
 	VFNMADD231PD Y8, Y11, Y7
-	VMOVUPD      -32(BX), Y8
-	VFNMADD231PD Y8, Y10, Y7
-	VFMADD231PD  Y8, Y11, Y6
+	VFMADD231PD  Y9, Y11, Y6
+	VFNMADD231PD Y9, Y10, Y7
 	ADDQ         $+128, AX
 	ADDQ         $+128, CX
 	ADDQ         $-128, DI
 	ADDQ         $-128, BX
 	DECQ         SI
-	JNZ          loop63
+	JNZ          loop64
 	VMOVUPD      Y0, 160(DX)
 	VMOVUPD      Y1, 224(DX)
 	VMOVUPD      Y6, 288(DX)
@@ -4805,37 +4809,37 @@ TEXT ·subtractConvolutionComplexAVX2(SB), NOSPLIT, $0-32
 	VMOVUPD 448(AX), Y7
 	MOVQ    depth+24(FP), BX
 
-loop64:
+loop65:
 	VMOVUPD      (DX), Y8
 	VMOVUPD      64(DX), Y9
 	VMOVUPD      (CX), Y10
+	VMOVUPD      64(CX), Y11
 	VFNMADD231PD Y10, Y8, Y0
 	VFNMADD231PD Y10, Y9, Y1
-	VMOVUPD      64(CX), Y10
-	VFNMADD231PD Y10, Y8, Y1
-	VFMADD231PD  Y10, Y9, Y0
+	VFMADD231PD  Y11, Y9, Y0
+	VFNMADD231PD Y11, Y8, Y1
 	VMOVUPD      128(CX), Y10
+	VMOVUPD      192(CX), Y11
 	VFNMADD231PD Y10, Y8, Y2
 	VFNMADD231PD Y10, Y9, Y3
-	VMOVUPD      192(CX), Y10
-	VFNMADD231PD Y10, Y8, Y3
-	VFMADD231PD  Y10, Y9, Y2
+	VFMADD231PD  Y11, Y9, Y2
+	VFNMADD231PD Y11, Y8, Y3
 	VMOVUPD      256(CX), Y10
+	VMOVUPD      320(CX), Y11
 	VFNMADD231PD Y10, Y8, Y4
 	VFNMADD231PD Y10, Y9, Y5
-	VMOVUPD      320(CX), Y10
-	VFNMADD231PD Y10, Y8, Y5
-	VFMADD231PD  Y10, Y9, Y4
+	VFMADD231PD  Y11, Y9, Y4
+	VFNMADD231PD Y11, Y8, Y5
 	VMOVUPD      384(CX), Y10
+	VMOVUPD      448(CX), Y11
 	VFNMADD231PD Y10, Y8, Y6
 	VFNMADD231PD Y10, Y9, Y7
-	VMOVUPD      448(CX), Y10
-	VFNMADD231PD Y10, Y8, Y7
-	VFMADD231PD  Y10, Y9, Y6
+	VFMADD231PD  Y11, Y9, Y6
+	VFNMADD231PD Y11, Y8, Y7
 	ADDQ         $+128, DX
 	ADDQ         $-128, CX
 	DECQ         BX
-	JNZ          loop64
+	JNZ          loop65
 	VMOVUPD      Y0, (AX)
 	VMOVUPD      Y1, 64(AX)
 	VMOVUPD      Y2, 128(AX)
@@ -4857,37 +4861,37 @@ loop64:
 	VMOVUPD      480(AX), Y7
 	MOVQ         depth+24(FP), BX
 
-loop65:
+loop66:
 	VMOVUPD      32(DX), Y8
 	VMOVUPD      96(DX), Y9
 	VMOVUPD      32(CX), Y10
+	VMOVUPD      96(CX), Y11
 	VFNMADD231PD Y10, Y8, Y0
 	VFNMADD231PD Y10, Y9, Y1
-	VMOVUPD      96(CX), Y10
-	VFNMADD231PD Y10, Y8, Y1
-	VFMADD231PD  Y10, Y9, Y0
+	VFMADD231PD  Y11, Y9, Y0
+	VFNMADD231PD Y11, Y8, Y1
 	VMOVUPD      160(CX), Y10
+	VMOVUPD      224(CX), Y11
 	VFNMADD231PD Y10, Y8, Y2
 	VFNMADD231PD Y10, Y9, Y3
-	VMOVUPD      224(CX), Y10
-	VFNMADD231PD Y10, Y8, Y3
-	VFMADD231PD  Y10, Y9, Y2
+	VFMADD231PD  Y11, Y9, Y2
+	VFNMADD231PD Y11, Y8, Y3
 	VMOVUPD      288(CX), Y10
+	VMOVUPD      352(CX), Y11
 	VFNMADD231PD Y10, Y8, Y4
 	VFNMADD231PD Y10, Y9, Y5
-	VMOVUPD      352(CX), Y10
-	VFNMADD231PD Y10, Y8, Y5
-	VFMADD231PD  Y10, Y9, Y4
+	VFMADD231PD  Y11, Y9, Y4
+	VFNMADD231PD Y11, Y8, Y5
 	VMOVUPD      416(CX), Y10
+	VMOVUPD      480(CX), Y11
 	VFNMADD231PD Y10, Y8, Y6
 	VFNMADD231PD Y10, Y9, Y7
-	VMOVUPD      480(CX), Y10
-	VFNMADD231PD Y10, Y8, Y7
-	VFMADD231PD  Y10, Y9, Y6
+	VFMADD231PD  Y11, Y9, Y6
+	VFNMADD231PD Y11, Y8, Y7
 	ADDQ         $+128, DX
 	ADDQ         $-128, CX
 	DECQ         BX
-	JNZ          loop65
+	JNZ          loop66
 	VMOVUPD      Y0, 32(AX)
 	VMOVUPD      Y1, 96(AX)
 	VMOVUPD      Y2, 160(AX)
@@ -4909,11 +4913,11 @@ TEXT ·forward2AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x01, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop66:
+loop67:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop67:
+loop68:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -4935,10 +4939,10 @@ loop67:
 	ADDQ         $+128, CX
 	ADDQ         $+16, SI
 	DECQ         DI
-	JNZ          loop67
+	JNZ          loop68
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop66
+	JNZ          loop67
 	VZEROUPPER
 	RET
 
@@ -4952,11 +4956,11 @@ TEXT ·inverse2AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x01, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop68:
+loop69:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop69:
+loop70:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -4978,10 +4982,10 @@ loop69:
 	ADDQ         $+128, CX
 	ADDQ         $+16, SI
 	DECQ         DI
-	JNZ          loop69
+	JNZ          loop70
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop68
+	JNZ          loop69
 	VZEROUPPER
 	RET
 
@@ -4992,7 +4996,7 @@ TEXT ·filter2AVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop70:
+loop71:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -5024,7 +5028,7 @@ loop70:
 	ADDQ         $+256, AX
 	ADDQ         $+32, CX
 	DECQ         DX
-	JNZ          loop70
+	JNZ          loop71
 	VZEROUPPER
 	RET
 
@@ -5038,11 +5042,11 @@ TEXT ·forward3AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x02, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop71:
+loop72:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop72:
+loop73:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -5088,10 +5092,10 @@ loop72:
 	ADDQ         $+128, CX
 	ADDQ         $+32, SI
 	DECQ         DI
-	JNZ          loop72
+	JNZ          loop73
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop71
+	JNZ          loop72
 	VZEROUPPER
 	RET
 
@@ -5105,11 +5109,11 @@ TEXT ·inverse3AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x02, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop73:
+loop74:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop74:
+loop75:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -5155,10 +5159,10 @@ loop74:
 	ADDQ         $+128, CX
 	ADDQ         $+32, SI
 	DECQ         DI
-	JNZ          loop74
+	JNZ          loop75
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop73
+	JNZ          loop74
 	VZEROUPPER
 	RET
 
@@ -5169,7 +5173,7 @@ TEXT ·filter3AVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop75:
+loop76:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -5239,7 +5243,7 @@ loop75:
 	ADDQ         $+384, AX
 	ADDQ         $+48, CX
 	DECQ         DX
-	JNZ          loop75
+	JNZ          loop76
 	VZEROUPPER
 	RET
 
@@ -5253,11 +5257,11 @@ TEXT ·forward4AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x03, AX, BX
 	MOVQ   groups+32(FP), SI
 
-loop76:
+loop77:
 	MOVQ twiddles+8(FP), DI
 	MOVQ count+24(FP), R8
 
-loop77:
+loop78:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -5311,10 +5315,10 @@ loop77:
 	ADDQ         $+128, CX
 	ADDQ         $+48, DI
 	DECQ         R8
-	JNZ          loop77
+	JNZ          loop78
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          loop76
+	JNZ          loop77
 	VZEROUPPER
 	RET
 
@@ -5328,11 +5332,11 @@ TEXT ·inverse4AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x03, AX, BX
 	MOVQ   groups+32(FP), SI
 
-loop78:
+loop79:
 	MOVQ twiddles+8(FP), DI
 	MOVQ count+24(FP), R8
 
-loop79:
+loop80:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -5386,10 +5390,10 @@ loop79:
 	ADDQ         $+128, CX
 	ADDQ         $+48, DI
 	DECQ         R8
-	JNZ          loop79
+	JNZ          loop80
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          loop78
+	JNZ          loop79
 	VZEROUPPER
 	RET
 
@@ -5400,7 +5404,7 @@ TEXT ·filter4AVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop80:
+loop81:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -5476,7 +5480,7 @@ loop80:
 	ADDQ         $+512, AX
 	ADDQ         $+64, CX
 	DECQ         DX
-	JNZ          loop80
+	JNZ          loop81
 	VZEROUPPER
 	RET
 
@@ -5491,11 +5495,11 @@ TEXT ·forward5AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x04, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop81:
+loop82:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop82:
+loop83:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -5586,11 +5590,11 @@ loop82:
 	ADDQ         $+128, BX
 	ADDQ         $+64, R8
 	DECQ         R9
-	JNZ          loop82
+	JNZ          loop83
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop81
+	JNZ          loop82
 	VZEROUPPER
 	RET
 
@@ -5605,11 +5609,11 @@ TEXT ·inverse5AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x04, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop83:
+loop84:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop84:
+loop85:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -5700,11 +5704,11 @@ loop84:
 	ADDQ         $+128, BX
 	ADDQ         $+64, R8
 	DECQ         R9
-	JNZ          loop84
+	JNZ          loop85
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop83
+	JNZ          loop84
 	VZEROUPPER
 	RET
 
@@ -5715,7 +5719,7 @@ TEXT ·filter5AVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop85:
+loop86:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -5853,7 +5857,7 @@ loop85:
 	ADDQ         $+640, AX
 	ADDQ         $+80, CX
 	DECQ         DX
-	JNZ          loop85
+	JNZ          loop86
 	VZEROUPPER
 	RET
 
@@ -5868,11 +5872,11 @@ TEXT ·forward8AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x07, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop86:
+loop87:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop87:
+loop88:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -6007,11 +6011,11 @@ loop87:
 	ADDQ         $+128, BX
 	ADDQ         $+112, R8
 	DECQ         R9
-	JNZ          loop87
+	JNZ          loop88
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop86
+	JNZ          loop87
 	VZEROUPPER
 	RET
 
@@ -6036,11 +6040,11 @@ TEXT ·inverse8AVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x07, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop88:
+loop89:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop89:
+loop90:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -6175,11 +6179,11 @@ loop89:
 	ADDQ         $+128, BX
 	ADDQ         $+112, R8
 	DECQ         R9
-	JNZ          loop89
+	JNZ          loop90
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop88
+	JNZ          loop89
 	VZEROUPPER
 	RET
 
@@ -6190,7 +6194,7 @@ TEXT ·filter8AVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop90:
+loop91:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -6386,7 +6390,7 @@ loop90:
 	ADDQ         $+1024, AX
 	ADDQ         $+128, CX
 	DECQ         DX
-	JNZ          loop90
+	JNZ          loop91
 	VZEROUPPER
 	RET
 
@@ -6406,7 +6410,7 @@ TEXT ·twistForwardAVX512(SB), NOSPLIT, $0-32
 	MOVQ   table+16(FP), R10
 	MOVQ   span+24(FP), R11
 
-loop91:
+loop92:
 	VMOVUPD      (SI), Z0
 	VBROADCASTSD (R10), Z1
 	VBROADCASTSD 8(R10), Z2
@@ -6567,7 +6571,7 @@ loop91:
 	ADDQ         $+64, R9
 	ADDQ         $+240, R10
 	DECQ         R11
-	JNZ          loop91
+	JNZ          loop92
 	VZEROUPPER
 	RET
 
@@ -6587,7 +6591,7 @@ TEXT ·inverseUntwistAVX512(SB), NOSPLIT, $0-32
 	MOVQ   table+16(FP), R10
 	MOVQ   span+24(FP), R11
 
-loop92:
+loop93:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (AX)(CX*1), Z2
@@ -6748,7 +6752,7 @@ loop92:
 	ADDQ         $+64, R9
 	ADDQ         $+240, R10
 	DECQ         R11
-	JNZ          loop92
+	JNZ          loop93
 	VZEROUPPER
 	RET
 
@@ -6767,7 +6771,7 @@ TEXT ·foldForwardAVX512(SB), NOSPLIT, $0-56
 	MOVQ   oddDown+32(FP), R10
 	MOVQ   span+48(FP), R11
 
-loop93:
+loop94:
 	VMOVUPD      (R9)(DX*1), Z0
 	VMOVUPD      64(R9)(DX*1), Z1
 	VSUBPD       64(R10)(DX*1), Z1, Z1
@@ -6922,7 +6926,7 @@ loop93:
 	ADDQ         $-128, R10
 	ADDQ         $+112, SI
 	DECQ         R11
-	JNZ          loop93
+	JNZ          loop94
 	VZEROUPPER
 	RET
 
@@ -6935,7 +6939,7 @@ TEXT ·forwardAcrossAVX512(SB), NOSPLIT, $0-40
 	MOVQ stages+24(FP), BX
 	MOVQ elements+32(FP), SI
 
-loop94:
+loop95:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (CX), Z2
@@ -6974,7 +6978,7 @@ loop94:
 	ADDQ         $+128, CX
 	ADDQ         $+128, DX
 	DECQ         SI
-	JNZ          loop94
+	JNZ          loop95
 	VZEROUPPER
 	RET
 
@@ -6987,7 +6991,7 @@ TEXT ·inverseAcrossAVX512(SB), NOSPLIT, $0-40
 	MOVQ stages+24(FP), BX
 	MOVQ elements+32(FP), SI
 
-loop95:
+loop96:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VPERMPD      $0x4e, Z0, Z2
@@ -7026,7 +7030,7 @@ loop95:
 	ADDQ         $+128, CX
 	ADDQ         $+128, DX
 	DECQ         SI
-	JNZ          loop95
+	JNZ          loop96
 	VZEROUPPER
 	RET
 
@@ -7039,7 +7043,7 @@ TEXT ·filterAcrossAVX512(SB), NOSPLIT, $0-40
 	MOVQ stages+24(FP), BX
 	MOVQ elements+32(FP), SI
 
-loop96:
+loop97:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (CX), Z2
@@ -7114,7 +7118,7 @@ loop96:
 	ADDQ         $+128, CX
 	ADDQ         $+128, DX
 	DECQ         SI
-	JNZ          loop96
+	JNZ          loop97
 	VZEROUPPER
 	RET
 
@@ -7126,7 +7130,7 @@ TEXT ·twistAVX512(SB), NOSPLIT, $0-32
 	MOVQ factors+16(FP), DX
 	MOVQ rows+24(FP), BX
 
-loop97:
+loop98:
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD 8(DX), Z1
 	VMOVUPD      (CX), Z2
@@ -7138,7 +7142,7 @@ loop97:
 	ADDQ         $+64, CX
 	ADDQ         $+16, DX
 	DECQ         BX
-	JNZ          loop97
+	JNZ          loop98
 	VZEROUPPER
 	RET
 
@@ -7150,7 +7154,7 @@ TEXT ·untwistAVX512(SB), NOSPLIT, $0-32
 	MOVQ factors+16(FP), DX
 	MOVQ rows+24(FP), BX
 
-loop98:
+loop99:
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD 8(DX), Z1
 	VMULPD       (AX), Z0, Z0
@@ -7160,7 +7164,7 @@ loop98:
 	ADDQ         $+64, CX
 	ADDQ         $+16, DX
 	DECQ         BX
-	JNZ          loop98
+	JNZ          loop99
 	VZEROUPPER
 	RET
 
@@ -7173,7 +7177,7 @@ TEXT ·foldAVX512(SB), NOSPLIT, $0-40
 	MOVQ odd+24(FP), BX
 	MOVQ rows+32(FP), SI
 
-loop99:
+loop100:
 	VMOVUPD (DX), Z0
 	VMOVUPD (BX), Z1
 	VADDPD  Z1, Z0, Z2
@@ -7185,7 +7189,7 @@ loop99:
 	ADDQ    $+64, BX
 	ADDQ    $-64, CX
 	DECQ    SI
-	JNZ     loop99
+	JNZ     loop100
 	VZEROUPPER
 	RET
 
@@ -7202,7 +7206,7 @@ TEXT ·unfoldAVX512(SB), NOSPLIT, $0-72
 	MOVQ gain+56(FP), R9
 	MOVQ rows+64(FP), R10
 
-loop100:
+loop101:
 	VMOVUPD      (BX), Z0
 	VMOVUPD      (SI), Z1
 	VMOVUPD      (AX), Z2
@@ -7229,7 +7233,7 @@ loop100:
 	ADDQ         $+8, R8
 	ADDQ         $+8, R9
 	DECQ         R10
-	JNZ          loop100
+	JNZ          loop101
 	VZEROUPPER
 	RET
 
@@ -7242,7 +7246,7 @@ TEXT ·foldLineAVX512(SB), NOSPLIT, $0-40
 	MOVQ odd+24(FP), BX
 	MOVQ rows+32(FP), SI
 
-loop101:
+loop102:
 	VMOVUPD    (DX), Z0
 	VMOVUPD    (BX), Z1
 	VADDPD     Z1, Z0, Z2
@@ -7256,7 +7260,7 @@ loop101:
 	ADDQ       $+64, BX
 	ADDQ       $-64, CX
 	DECQ       SI
-	JNZ        loop101
+	JNZ        loop102
 	VZEROUPPER
 	RET
 
@@ -7273,7 +7277,7 @@ TEXT ·unfoldLineAVX512(SB), NOSPLIT, $0-72
 	MOVQ gain+56(FP), R9
 	MOVQ rows+64(FP), R10
 
-loop102:
+loop103:
 	VMOVUPD      (BX), Z0
 	VMOVUPD      (SI), Z1
 	VPERMPD      $0x1b, Z1, Z1
@@ -7302,7 +7306,7 @@ loop102:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R9
 	DECQ         R10
-	JNZ          loop102
+	JNZ          loop103
 	VZEROUPPER
 	RET
 
@@ -7316,7 +7320,7 @@ TEXT ·untangleAVX512(SB), NOSPLIT, $0-48
 	MOVQ weights+32(FP), SI
 	MOVQ rows+40(FP), DI
 
-loop103:
+loop104:
 	MOVLQSX      (BX), R8
 	SHLQ         $0x07, R8
 	MOVLQSX      4(BX), R9
@@ -7345,7 +7349,7 @@ loop103:
 	ADDQ         $+8, BX
 	ADDQ         $+48, SI
 	DECQ         DI
-	JNZ          loop103
+	JNZ          loop104
 	VZEROUPPER
 	RET
 
@@ -7356,7 +7360,7 @@ TEXT ·multiplyAVX512(SB), NOSPLIT, $0-24
 	MOVQ factors+8(FP), CX
 	MOVQ elements+16(FP), DX
 
-loop104:
+loop105:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (CX), Z2
@@ -7370,7 +7374,7 @@ loop104:
 	ADDQ         $+128, AX
 	ADDQ         $+128, CX
 	DECQ         DX
-	JNZ          loop104
+	JNZ          loop105
 	VZEROUPPER
 	RET
 
@@ -7383,7 +7387,7 @@ TEXT ·divideBlockAVX512(SB), NOSPLIT, $0-40
 	MOVQ byLane+24(FP), BX
 	MOVQ elements+32(FP), SI
 
-loop105:
+loop106:
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD 8(DX), Z1
 	VADDPD       (BX), Z0, Z0
@@ -7406,7 +7410,7 @@ loop105:
 	ADDQ         $+128, CX
 	ADDQ         $+16, DX
 	DECQ         SI
-	JNZ          loop105
+	JNZ          loop106
 	VZEROUPPER
 	RET
 
@@ -7420,7 +7424,7 @@ TEXT ·sumProductsAVX512(SB), NOSPLIT, $0-48
 	MOVQ d+32(FP), SI
 	MOVQ elements+40(FP), DI
 
-loop106:
+loop107:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (DX), Z2
@@ -7447,7 +7451,7 @@ loop106:
 	ADDQ         $+128, BX
 	ADDQ         $+128, SI
 	DECQ         DI
-	JNZ          loop106
+	JNZ          loop107
 	VZEROUPPER
 	RET
 
@@ -7462,13 +7466,13 @@ TEXT ·copyRowsAVX512(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ rows+32(FP), SI
 
-loop107:
+loop108:
 	VMOVUPD (CX), Z0
 	VMOVUPD Z0, (AX)
 	ADDQ    DX, AX
 	ADDQ    BX, CX
 	DECQ    SI
-	JNZ     loop107
+	JNZ     loop108
 	VZEROUPPER
 	RET
 
@@ -7484,13 +7488,13 @@ TEXT ·scatterRowsAVX512(SB), NOSPLIT, $0-48
 	VMOVUPD      (DX), Z0
 	MOVQ         rows+32(FP), DX
 
-loop108:
+loop109:
 	VMULPD  (CX), Z0, Z1
 	VMOVUPD Z1, (AX)
 	ADDQ    BX, AX
 	ADDQ    $+64, CX
 	DECQ    DX
-	JNZ     loop108
+	JNZ     loop109
 	VZEROUPPER
 	RET
 
@@ -7506,14 +7510,14 @@ TEXT ·scatterAddRowsAVX512(SB), NOSPLIT, $0-48
 	VMOVUPD      (DX), Z1
 	MOVQ         rows+32(FP), DX
 
-loop109:
+loop110:
 	VMULPD      (CX), Z1, Z2
 	VFMADD231PD (AX), Z0, Z2
 	VMOVUPD     Z2, (AX)
 	ADDQ        BX, AX
 	ADDQ        $+64, CX
 	DECQ        DX
-	JNZ         loop109
+	JNZ         loop110
 	VZEROUPPER
 	RET
 
@@ -7523,7 +7527,7 @@ TEXT ·unzipAVX512(SB), NOSPLIT, $0-16
 	MOVQ z+0(FP), AX
 	MOVQ elements+8(FP), CX
 
-loop110:
+loop111:
 	VMOVUPD   (AX), Z0
 	VMOVUPD   64(AX), Z1
 	VUNPCKLPD Z1, Z0, Z2
@@ -7532,7 +7536,7 @@ loop110:
 	VMOVUPD   Z0, 64(AX)
 	ADDQ      $+128, AX
 	DECQ      CX
-	JNZ       loop110
+	JNZ       loop111
 	VZEROUPPER
 	RET
 
@@ -7548,7 +7552,7 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-32
 	MOVQ    n+16(FP), DX
 	SHRQ    $0x05, DX
 
-loop111:
+loop112:
 	VMOVUPD       (AX), Z4
 	VFMADD231PD   (CX), Z4, Z0
 	VMOVUPD       64(AX), Z4
@@ -7560,7 +7564,7 @@ loop111:
 	ADDQ          $+256, AX
 	ADDQ          $+256, CX
 	DECQ          DX
-	JNZ           loop111
+	JNZ           loop112
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z1
 	VADDPD        Z1, Z0, Z0
@@ -7588,7 +7592,7 @@ TEXT ·combineAVX512(SB), NOSPLIT, $0-56
 	MOVQ         n+24(FP), BX
 	SHRQ         $0x05, BX
 
-loop112:
+loop113:
 	VMULPD        (CX), Z0, Z6
 	VFMADD231PD   (DX), Z1, Z6
 	VMOVUPD       Z6, (AX)
@@ -7609,7 +7613,7 @@ loop112:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop112
+	JNZ           loop113
 	VADDPD        Z3, Z2, Z0
 	VADDPD        Z5, Z4, Z1
 	VADDPD        Z1, Z0, Z0
@@ -7635,7 +7639,7 @@ TEXT ·productAVX512(SB), NOSPLIT, $0-40
 	MOVQ    n+24(FP), BX
 	SHRQ    $0x05, BX
 
-loop113:
+loop114:
 	VMOVUPD       (CX), Z4
 	VMULPD        (DX), Z4, Z5
 	VMOVUPD       Z5, (AX)
@@ -7656,7 +7660,7 @@ loop113:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop113
+	JNZ           loop114
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z1
 	VADDPD        Z1, Z0, Z0
@@ -7678,7 +7682,7 @@ TEXT ·addProductAVX512(SB), NOSPLIT, $0-32
 	MOVQ n+24(FP), BX
 	SHRQ $0x05, BX
 
-loop114:
+loop115:
 	VMOVUPD     (AX), Z0
 	VMOVUPD     (CX), Z1
 	VFMADD231PD (DX), Z1, Z0
@@ -7699,7 +7703,7 @@ loop114:
 	ADDQ        $+256, CX
 	ADDQ        $+256, DX
 	DECQ        BX
-	JNZ         loop114
+	JNZ         loop115
 	VZEROUPPER
 	RET
 
@@ -7717,7 +7721,7 @@ TEXT ·divideBySumAVX512(SB), NOSPLIT, $0-48
 	MOVQ         n+24(FP), BX
 	SHRQ         $0x05, BX
 
-loop115:
+loop116:
 	VADDPD        (DX), Z0, Z5
 	VMOVUPD       (CX), Z6
 	VDIVPD        Z5, Z6, Z5
@@ -7742,7 +7746,7 @@ loop115:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop115
+	JNZ           loop116
 	VADDPD        Z2, Z1, Z0
 	VADDPD        Z4, Z3, Z1
 	VADDPD        Z1, Z0, Z0
@@ -7768,7 +7772,7 @@ TEXT ·combine3AVX512(SB), NOSPLIT, $0-64
 	MOVQ         n+32(FP), SI
 	SHRQ         $0x05, SI
 
-loop116:
+loop117:
 	VMULPD      (CX), Z0, Z3
 	VFMADD231PD (DX), Z1, Z3
 	VFMADD231PD (BX), Z2, Z3
@@ -7790,7 +7794,7 @@ loop116:
 	ADDQ        $+256, DX
 	ADDQ        $+256, BX
 	DECQ        SI
-	JNZ         loop116
+	JNZ         loop117
 	VZEROUPPER
 	RET
 
@@ -7810,7 +7814,7 @@ TEXT ·largestAVX512(SB), NOSPLIT, $0-24
 	MOVQ    n+8(FP), CX
 	SHRQ    $0x05, CX
 
-loop117:
+loop118:
 	VMOVUPD       (AX), Z9
 	VMULPD        constant9<>+0(SB), Z9, Z10
 	VMAXPD        Z9, Z10, Z10
@@ -7833,7 +7837,7 @@ loop117:
 	VFMADD231PD   Z8, Z9, Z7
 	ADDQ          $+256, AX
 	DECQ          CX
-	JNZ           loop117
+	JNZ           loop118
 	VADDPD        Z5, Z4, Z4
 	VADDPD        Z7, Z6, Z5
 	VADDPD        Z5, Z4, Z4
@@ -7884,7 +7888,7 @@ TEXT ·divideByModulusAVX512(SB), NOSPLIT, $0-64
 	MOVQ         n+32(FP), SI
 	SHRQ         $0x05, SI
 
-loop118:
+loop119:
 	VADDPD        (DX), Z0, Z6
 	VADDPD        (BX), Z1, Z7
 	VFMADD231PD   Z6, Z6, Z7
@@ -7922,7 +7926,7 @@ loop118:
 	ADDQ          $+256, DX
 	ADDQ          $+256, BX
 	DECQ          SI
-	JNZ           loop118
+	JNZ           loop119
 	VADDPD        Z3, Z2, Z0
 	VADDPD        Z5, Z4, Z1
 	VADDPD        Z1, Z0, Z0
@@ -7959,7 +7963,7 @@ TEXT ·minresStepAVX512(SB), NOSPLIT, $0-96
 	MOVQ         n+56(FP), R9
 	SHRQ         $0x05, R9
 
-loop119:
+loop120:
 	VMOVUPD       (R8), Z10
 	VMULPD        (DX), Z3, Z11
 	VFMADD231PD   (DI), Z4, Z11
@@ -8040,7 +8044,7 @@ loop119:
 	ADDQ          $+256, DI
 	ADDQ          $+256, R8
 	DECQ          R9
-	JNZ           loop119
+	JNZ           loop120
 	VEXTRACTF64X4 $0x01, Z7, Y0
 	VADDPD        Y0, Y7, Y7
 	VEXTRACTF128  $0x01, Y7, X0
@@ -8075,7 +8079,7 @@ TEXT ·dot2AVX512(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), BX
 	SHRQ    $0x05, BX
 
-loop120:
+loop121:
 	VMOVUPD       (AX), Z4
 	VFMADD231PD   (CX), Z4, Z0
 	VFMADD231PD   (DX), Z4, Z1
@@ -8092,7 +8096,7 @@ loop120:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop120
+	JNZ           loop121
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X4
@@ -8135,7 +8139,7 @@ TEXT ·accumulate2AVX512(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), BX
 	SHRQ         $0x05, BX
 
-loop121:
+loop122:
 	VMOVUPD       (AX), Z6
 	VFMADD231PD   (CX), Z0, Z6
 	VFMADD231PD   (DX), Z1, Z6
@@ -8160,7 +8164,7 @@ loop121:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop121
+	JNZ           loop122
 	VADDPD        Z3, Z2, Z0
 	VADDPD        Z5, Z4, Z1
 	VADDPD        Z1, Z0, Z0
@@ -8187,7 +8191,7 @@ TEXT ·dot3AVX512(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), SI
 	SHRQ    $0x05, SI
 
-loop122:
+loop123:
 	VMOVUPD       (AX), Z4
 	VFMADD231PD   (CX), Z4, Z0
 	VFMADD231PD   (DX), Z4, Z1
@@ -8209,7 +8213,7 @@ loop122:
 	ADDQ          $+256, DX
 	ADDQ          $+256, BX
 	DECQ          SI
-	JNZ           loop122
+	JNZ           loop123
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X4
@@ -8254,7 +8258,7 @@ TEXT ·accumulate3AVX512(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), SI
 	SHRQ         $0x05, SI
 
-loop123:
+loop124:
 	VMOVUPD       (AX), Z7
 	VFMADD231PD   (CX), Z0, Z7
 	VFMADD231PD   (DX), Z1, Z7
@@ -8284,7 +8288,7 @@ loop123:
 	ADDQ          $+256, DX
 	ADDQ          $+256, BX
 	DECQ          SI
-	JNZ           loop123
+	JNZ           loop124
 	VADDPD        Z4, Z3, Z0
 	VADDPD        Z6, Z5, Z1
 	VADDPD        Z1, Z0, Z0
@@ -8312,7 +8316,7 @@ TEXT ·dot4AVX512(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), DI
 	SHRQ    $0x05, DI
 
-loop124:
+loop125:
 	VMOVUPD       (AX), Z4
 	VFMADD231PD   (CX), Z4, Z0
 	VFMADD231PD   (DX), Z4, Z1
@@ -8339,7 +8343,7 @@ loop124:
 	ADDQ          $+256, BX
 	ADDQ          $+256, SI
 	DECQ          DI
-	JNZ           loop124
+	JNZ           loop125
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X4
@@ -8386,7 +8390,7 @@ TEXT ·accumulate4AVX512(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), DI
 	SHRQ         $0x05, DI
 
-loop125:
+loop126:
 	VMOVUPD       (AX), Z8
 	VFMADD231PD   (CX), Z0, Z8
 	VFMADD231PD   (DX), Z1, Z8
@@ -8421,7 +8425,7 @@ loop125:
 	ADDQ          $+256, BX
 	ADDQ          $+256, SI
 	DECQ          DI
-	JNZ           loop125
+	JNZ           loop126
 	VADDPD        Z5, Z4, Z0
 	VADDPD        Z7, Z6, Z1
 	VADDPD        Z1, Z0, Z0
@@ -8459,7 +8463,7 @@ TEXT ·tileAVX512(SB), NOSPLIT, $0-48
 	VMOVUPD constant8<>+0(SB), Z11
 	MOVQ    depth+40(FP), R8
 
-loop126:
+loop127:
 	VMOVUPD      (DI), Z12
 	VMOVUPD      64(DI), Z13
 	VBROADCASTSD (DX), Z14
@@ -8484,7 +8488,7 @@ loop126:
 	ADDQ         $+8, SI
 	ADDQ         $+128, DI
 	DECQ         R8
-	JNZ          loop126
+	JNZ          loop127
 	MOVQ         c+0(FP), CX
 	VMOVUPD      Z0, (CX)
 	VMOVUPD      Z1, 64(CX)
@@ -8518,7 +8522,7 @@ TEXT ·panelProductAVX512(SB), NOSPLIT, $0-32
 	VMOVUPD constant8<>+0(SB), Z3
 	MOVQ    rounds+24(FP), DX
 
-loop127:
+loop128:
 	VBROADCASTSD (CX), Z4
 	VFMADD231PD  (AX), Z4, Z0
 	VBROADCASTSD 8(CX), Z4
@@ -8530,7 +8534,7 @@ loop127:
 	ADDQ         $+32, CX
 	ADDQ         $+256, AX
 	DECQ         DX
-	JNZ          loop127
+	JNZ          loop128
 	MOVQ         dst+0(FP), AX
 	VADDPD       Z1, Z0, Z0
 	VADDPD       Z3, Z2, Z1
@@ -8548,7 +8552,7 @@ TEXT ·panelDotsAVX512(SB), NOSPLIT, $0-32
 	VMOVUPD (DX), Z0
 	MOVQ    rounds+24(FP), DX
 
-loop128:
+loop129:
 	VMULPD     (CX), Z0, Z1
 	VMULPD     64(CX), Z0, Z2
 	VUNPCKLPD  Z2, Z1, Z3
@@ -8572,7 +8576,26 @@ loop128:
 	ADDQ       $+32, AX
 	ADDQ       $+256, CX
 	DECQ       DX
-	JNZ        loop128
+	JNZ        loop129
+	VZEROUPPER
+	RET
+
+// func laneNormsAVX512(norms *float64, block *float64, rows int)
+// Requires: AVX, AVX512F
+TEXT ·laneNormsAVX512(SB), NOSPLIT, $0-24
+	MOVQ    block+8(FP), AX
+	VMOVUPD constant8<>+0(SB), Z0
+	MOVQ    rows+16(FP), CX
+
+loop130:
+	VMOVUPD     (AX), Z1
+	VFMADD231PD Z1, Z1, Z0
+	ADDQ        $+64, AX
+	DECQ        CX
+	JNZ         loop130
+	MOVQ        norms+0(FP), AX
+	VSQRTPD     Z0, Z0
+	VMOVUPD     Z0, (AX)
 	VZEROUPPER
 	RET
 
@@ -8595,33 +8618,29 @@ TEXT ·levinsonStepAVX512(SB), NOSPLIT, $0-40
 	VSUBPD       128(DX), Z2, Z2
 	VDIVPD       Z1, Z2, Z1
 	VMOVUPD      constant8<>+0(SB), Z2
-	VMOVUPD      128(DX), Z3
-	VFNMADD231PD Z3, Z0, Z2
+	VFNMADD231PD 128(DX), Z0, Z2
 	VMOVUPD      (DX), Z3
 	VSUBPD       Z2, Z3, Z2
 	VMOVUPD      Z2, (DX)
 	VMOVUPD      constant8<>+0(SB), Z2
 	VMOVUPD      constant8<>+0(SB), Z3
 
-loop129:
+loop131:
 	VMOVUPD      (AX), Z4
 	VMOVUPD      (CX), Z5
-	VFNMADD231PD Z5, Z0, Z4
-	VMOVUPD      (CX), Z5
-	VMOVUPD      (AX), Z6
-	VFNMADD231PD Z6, Z1, Z5
-	VMOVUPD      Z4, (AX)
+	VMOVUPD      Z4, Z6
+	VFNMADD231PD Z5, Z0, Z6
+	VMOVUPD      Z6, (AX)
+	VFNMADD231PD Z4, Z1, Z5
 	VMOVUPD      Z5, (CX)
-	VMOVUPD      (DI), Z6
-	VFNMADD231PD Z6, Z4, Z2
-	VMOVUPD      -64(BX), Z4
-	VFNMADD231PD Z4, Z5, Z3
+	VFNMADD231PD (DI), Z6, Z2
+	VFNMADD231PD -64(BX), Z5, Z3
 	ADDQ         $+64, AX
 	ADDQ         $+64, CX
 	ADDQ         $-64, DI
 	ADDQ         $-64, BX
 	DECQ         SI
-	JNZ          loop129
+	JNZ          loop131
 	VMOVUPD      Z2, 64(DX)
 	VMOVUPD      Z3, 128(DX)
 	VZEROUPPER
@@ -8639,20 +8658,16 @@ TEXT ·subtractConvolutionAVX512(SB), NOSPLIT, $0-32
 	VMOVUPD 192(AX), Z3
 	MOVQ    depth+24(FP), BX
 
-loop130:
+loop132:
 	VMOVUPD      (DX), Z4
-	VMOVUPD      (CX), Z5
-	VFNMADD231PD Z5, Z4, Z0
-	VMOVUPD      64(CX), Z5
-	VFNMADD231PD Z5, Z4, Z1
-	VMOVUPD      128(CX), Z5
-	VFNMADD231PD Z5, Z4, Z2
-	VMOVUPD      192(CX), Z5
-	VFNMADD231PD Z5, Z4, Z3
+	VFNMADD231PD (CX), Z4, Z0
+	VFNMADD231PD 64(CX), Z4, Z1
+	VFNMADD231PD 128(CX), Z4, Z2
+	VFNMADD231PD 192(CX), Z4, Z3
 	ADDQ         $+64, DX
 	ADDQ         $-64, CX
 	DECQ         BX
-	JNZ          loop130
+	JNZ          loop132
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
 	VMOVUPD      Z2, 128(AX)
@@ -8681,11 +8696,11 @@ TEXT ·levinsonStepComplexAVX512(SB), NOSPLIT, $0-40
 	VMOVUPD      constant8<>+0(SB), Z2
 	VMOVUPD      constant8<>+0(SB), Z3
 	VMOVUPD      128(DX), Z4
+	VMOVUPD      192(DX), Z5
 	VFNMADD231PD Z4, Z0, Z2
 	VFNMADD231PD Z4, Z1, Z3
-	VMOVUPD      192(DX), Z4
-	VFNMADD231PD Z4, Z0, Z3
-	VFMADD231PD  Z4, Z1, Z2
+	VFMADD231PD  Z5, Z1, Z2
+	VFNMADD231PD Z5, Z0, Z3
 	VMOVUPD      (DX), Z0
 	VMOVUPD      64(DX), Z1
 	VMULPD       Z0, Z0, Z4
@@ -8697,19 +8712,19 @@ TEXT ·levinsonStepComplexAVX512(SB), NOSPLIT, $0-40
 	VMOVUPD      constant8<>+0(SB), Z4
 	VMOVUPD      constant8<>+0(SB), Z5
 	VMOVUPD      256(DX), Z6
+	VMOVUPD      320(DX), Z7
 	VFNMADD231PD Z6, Z0, Z4
 	VFNMADD231PD Z6, Z1, Z5
-	VMOVUPD      320(DX), Z6
-	VFNMADD231PD Z6, Z0, Z5
-	VFMADD231PD  Z6, Z1, Z4
+	VFMADD231PD  Z7, Z1, Z4
+	VFNMADD231PD Z7, Z0, Z5
 	VMOVUPD      constant8<>+0(SB), Z0
 	VMOVUPD      constant8<>+0(SB), Z1
 	VMOVUPD      256(DX), Z6
+	VMOVUPD      320(DX), Z7
 	VFNMADD231PD Z6, Z2, Z0
 	VFNMADD231PD Z6, Z3, Z1
-	VMOVUPD      320(DX), Z6
-	VFNMADD231PD Z6, Z2, Z1
-	VFMADD231PD  Z6, Z3, Z0
+	VFMADD231PD  Z7, Z3, Z0
+	VFNMADD231PD Z7, Z2, Z1
 	VMOVUPD      (DX), Z6
 	VMOVUPD      64(DX), Z7
 	VSUBPD       Z0, Z6, Z0
@@ -8721,45 +8736,43 @@ TEXT ·levinsonStepComplexAVX512(SB), NOSPLIT, $0-40
 	VMOVUPD      constant8<>+0(SB), Z6
 	VMOVUPD      constant8<>+0(SB), Z7
 
-loop131:
+loop133:
 	VMOVUPD      (AX), Z8
 	VMOVUPD      64(AX), Z9
 	VMOVUPD      (CX), Z10
-	VFNMADD231PD Z10, Z2, Z8
-	VFNMADD231PD Z10, Z3, Z9
-	VMOVUPD      64(CX), Z10
-	VFNMADD231PD Z10, Z2, Z9
-	VFMADD231PD  Z10, Z3, Z8
-	VMOVUPD      (CX), Z10
 	VMOVUPD      64(CX), Z11
-	VMOVUPD      (AX), Z12
-	VFNMADD231PD Z12, Z4, Z10
-	VFNMADD231PD Z12, Z5, Z11
-	VMOVUPD      64(AX), Z12
-	VFNMADD231PD Z12, Z4, Z11
-	VFMADD231PD  Z12, Z5, Z10
-	VMOVUPD      Z8, (AX)
-	VMOVUPD      Z9, 64(AX)
+	VMOVUPD      Z8, Z12
+	VMOVUPD      Z9, Z13
+	VFNMADD231PD Z10, Z2, Z12
+	VFNMADD231PD Z10, Z3, Z13
+	VFMADD231PD  Z11, Z3, Z12
+	VFNMADD231PD Z11, Z2, Z13
+	VMOVUPD      Z12, (AX)
+	VMOVUPD      Z13, 64(AX)
+	VFNMADD231PD Z8, Z4, Z10
+	VFNMADD231PD Z8, Z5, Z11
+	VFMADD231PD  Z9, Z5, Z10
+	VFNMADD231PD Z9, Z4, Z11
 	VMOVUPD      Z10, (CX)
 	VMOVUPD      Z11, 64(CX)
-	VMOVUPD      (DI), Z12
-	VFNMADD231PD Z12, Z8, Z0
-	VFNMADD231PD Z12, Z9, Z1
-	VMOVUPD      64(DI), Z12
-	VFNMADD231PD Z12, Z8, Z1
-	VFMADD231PD  Z12, Z9, Z0
+	VMOVUPD      (DI), Z8
+	VMOVUPD      64(DI), Z9
+	VFNMADD231PD Z8, Z12, Z0
+	VFNMADD231PD Z8, Z13, Z1
+	VFMADD231PD  Z9, Z13, Z0
+	VFNMADD231PD Z9, Z12, Z1
 	VMOVUPD      -128(BX), Z8
+	VMOVUPD      -64(BX), Z9
 	VFNMADD231PD Z8, Z10, Z6
 	VFNMADD231PD Z8, Z11, Z7
-	VMOVUPD      -64(BX), Z8
-	VFNMADD231PD Z8, Z10, Z7
-	VFMADD231PD  Z8, Z11, Z6
+	VFMADD231PD  Z9, Z11, Z6
+	VFNMADD231PD Z9, Z10, Z7
 	ADDQ         $+128, AX
 	ADDQ         $+128, CX
 	ADDQ         $-128, DI
 	ADDQ         $-128, BX
 	DECQ         SI
-	JNZ          loop131
+	JNZ          loop133
 	VMOVUPD      Z0, 128(DX)
 	VMOVUPD      Z1, 192(DX)
 	VMOVUPD      Z6, 256(DX)
@@ -8783,37 +8796,37 @@ TEXT ·subtractConvolutionComplexAVX512(SB), NOSPLIT, $0-32
 	VMOVUPD 448(AX), Z7
 	MOVQ    depth+24(FP), BX
 
-loop132:
+loop134:
 	VMOVUPD      (DX), Z8
 	VMOVUPD      64(DX), Z9
 	VMOVUPD      (CX), Z10
+	VMOVUPD      64(CX), Z11
 	VFNMADD231PD Z10, Z8, Z0
 	VFNMADD231PD Z10, Z9, Z1
-	VMOVUPD      64(CX), Z10
-	VFNMADD231PD Z10, Z8, Z1
-	VFMADD231PD  Z10, Z9, Z0
+	VFMADD231PD  Z11, Z9, Z0
+	VFNMADD231PD Z11, Z8, Z1
 	VMOVUPD      128(CX), Z10
+	VMOVUPD      192(CX), Z11
 	VFNMADD231PD Z10, Z8, Z2
 	VFNMADD231PD Z10, Z9, Z3
-	VMOVUPD      192(CX), Z10
-	VFNMADD231PD Z10, Z8, Z3
-	VFMADD231PD  Z10, Z9, Z2
+	VFMADD231PD  Z11, Z9, Z2
+	VFNMADD231PD Z11, Z8, Z3
 	VMOVUPD      256(CX), Z10
+	VMOVUPD      320(CX), Z11
 	VFNMADD231PD Z10, Z8, Z4
 	VFNMADD231PD Z10, Z9, Z5
-	VMOVUPD      320(CX), Z10
-	VFNMADD231PD Z10, Z8, Z5
-	VFMADD231PD  Z10, Z9, Z4
+	VFMADD231PD  Z11, Z9, Z4
+	VFNMADD231PD Z11, Z8, Z5
 	VMOVUPD      384(CX), Z10
+	VMOVUPD      448(CX), Z11
 	VFNMADD231PD Z10, Z8, Z6
 	VFNMADD231PD Z10, Z9, Z7
-	VMOVUPD      448(CX), Z10
-	VFNMADD231PD Z10, Z8, Z7
-	VFMADD231PD  Z10, Z9, Z6
+	VFMADD231PD  Z11, Z9, Z6
+	VFNMADD231PD Z11, Z8, Z7
 	ADDQ         $+128, DX
 	ADDQ         $-128, CX
 	DECQ         BX
-	JNZ          loop132
+	JNZ          loop134
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
 	VMOVUPD      Z2, 128(AX)
@@ -8837,7 +8850,7 @@ TEXT ·gatherLinesAVX2(SB), NOSPLIT, $0-32
 	MOVQ   rows+24(FP), DI
 	SHRQ   $0x02, DI
 
-loop133:
+loop135:
 	VMOVUPD     (CX), X0
 	VINSERTF128 $0x01, (CX)(DX*2), Y0, Y0
 	VMOVUPD     (CX)(DX*1), X1
@@ -8874,7 +8887,7 @@ loop133:
 	ADDQ        $+32, SI
 	ADDQ        $+256, AX
 	DECQ        DI
-	JNZ         loop133
+	JNZ         loop135
 	VZEROUPPER
 	RET
 
@@ -8892,7 +8905,7 @@ TEXT ·scatterLinesAVX2(SB), NOSPLIT, $0-48
 	MOVQ         rows+32(FP), R8
 	SHRQ         $0x02, R8
 
-loop134:
+loop136:
 	VMOVUPD      (CX), X1
 	VINSERTF128  $0x01, 128(CX), Y1, Y1
 	VMOVUPD      64(CX), X2
@@ -8945,7 +8958,7 @@ loop134:
 	ADDQ         $+32, DI
 	ADDQ         $+256, CX
 	DECQ         R8
-	JNZ          loop134
+	JNZ          loop136
 	VZEROUPPER
 	RET
 
@@ -8963,7 +8976,7 @@ TEXT ·scatterAddLinesAVX2(SB), NOSPLIT, $0-48
 	MOVQ         rows+32(FP), R8
 	SHRQ         $0x02, R8
 
-loop135:
+loop137:
 	VMOVUPD      (CX), X1
 	VINSERTF128  $0x01, 128(CX), Y1, Y1
 	VMOVUPD      64(CX), X2
@@ -9024,7 +9037,7 @@ loop135:
 	ADDQ         $+32, DI
 	ADDQ         $+256, CX
 	DECQ         R8
-	JNZ          loop135
+	JNZ          loop137
 	VZEROUPPER
 	RET
 
@@ -9036,11 +9049,11 @@ TEXT ·prefetchAVX2(SB), NOSPLIT, $0-24
 	SHLQ $0x03, CX
 	MOVQ rows+16(FP), DX
 
-loop136:
+loop138:
 	PREFETCHT1 (AX)
 	ADDQ       CX, AX
 	DECQ       DX
-	JNZ        loop136
+	JNZ        loop138
 	VZEROUPPER
 	RET
 
@@ -9054,11 +9067,11 @@ TEXT ·forward2SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x01, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop137:
+loop139:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop138:
+loop140:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -9096,10 +9109,10 @@ loop138:
 	ADDQ         $+128, CX
 	ADDQ         $+16, SI
 	DECQ         DI
-	JNZ          loop138
+	JNZ          loop140
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop137
+	JNZ          loop139
 	VZEROUPPER
 	RET
 
@@ -9113,11 +9126,11 @@ TEXT ·inverse2SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x01, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop139:
+loop141:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop140:
+loop142:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -9155,10 +9168,10 @@ loop140:
 	ADDQ         $+128, CX
 	ADDQ         $+16, SI
 	DECQ         DI
-	JNZ          loop140
+	JNZ          loop142
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop139
+	JNZ          loop141
 	VZEROUPPER
 	RET
 
@@ -9169,7 +9182,7 @@ TEXT ·filter2SingleAVX2(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop141:
+loop143:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      64(AX), Y1
 	VMOVUPD      128(AX), Y2
@@ -9229,7 +9242,7 @@ loop141:
 	ADDQ         $+256, AX
 	ADDQ         $+32, CX
 	DECQ         DX
-	JNZ          loop141
+	JNZ          loop143
 	VZEROUPPER
 	RET
 
@@ -9243,11 +9256,11 @@ TEXT ·forward3SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x02, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop142:
+loop144:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop143:
+loop145:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -9331,10 +9344,10 @@ loop143:
 	ADDQ         $+128, CX
 	ADDQ         $+32, SI
 	DECQ         DI
-	JNZ          loop143
+	JNZ          loop145
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop142
+	JNZ          loop144
 	VZEROUPPER
 	RET
 
@@ -9378,11 +9391,11 @@ TEXT ·inverse3SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x02, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop144:
+loop146:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop145:
+loop147:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -9466,10 +9479,10 @@ loop145:
 	ADDQ         $+128, CX
 	ADDQ         $+32, SI
 	DECQ         DI
-	JNZ          loop145
+	JNZ          loop147
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop144
+	JNZ          loop146
 	VZEROUPPER
 	RET
 
@@ -9480,7 +9493,7 @@ TEXT ·filter3SingleAVX2(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop146:
+loop148:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      64(AX), Y1
 	VMOVUPD      128(AX), Y2
@@ -9616,7 +9629,7 @@ loop146:
 	ADDQ         $+384, AX
 	ADDQ         $+48, CX
 	DECQ         DX
-	JNZ          loop146
+	JNZ          loop148
 	VZEROUPPER
 	RET
 
@@ -9630,11 +9643,11 @@ TEXT ·forward4SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x03, AX, BX
 	MOVQ   groups+32(FP), SI
 
-loop147:
+loop149:
 	MOVQ twiddles+8(FP), DI
 	MOVQ count+24(FP), R8
 
-loop148:
+loop150:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -9732,10 +9745,10 @@ loop148:
 	ADDQ         $+128, CX
 	ADDQ         $+48, DI
 	DECQ         R8
-	JNZ          loop148
+	JNZ          loop150
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          loop147
+	JNZ          loop149
 	VZEROUPPER
 	RET
 
@@ -9749,11 +9762,11 @@ TEXT ·inverse4SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x03, AX, BX
 	MOVQ   groups+32(FP), SI
 
-loop149:
+loop151:
 	MOVQ twiddles+8(FP), DI
 	MOVQ count+24(FP), R8
 
-loop150:
+loop152:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -9851,10 +9864,10 @@ loop150:
 	ADDQ         $+128, CX
 	ADDQ         $+48, DI
 	DECQ         R8
-	JNZ          loop150
+	JNZ          loop152
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          loop149
+	JNZ          loop151
 	VZEROUPPER
 	RET
 
@@ -9865,7 +9878,7 @@ TEXT ·filter4SingleAVX2(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop151:
+loop153:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      64(AX), Y1
 	VMOVUPD      128(AX), Y2
@@ -10013,7 +10026,7 @@ loop151:
 	ADDQ         $+512, AX
 	ADDQ         $+64, CX
 	DECQ         DX
-	JNZ          loop151
+	JNZ          loop153
 	VZEROUPPER
 	RET
 
@@ -10028,11 +10041,11 @@ TEXT ·forward5SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x04, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop152:
+loop154:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop153:
+loop155:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -10209,11 +10222,11 @@ loop153:
 	ADDQ         $+128, BX
 	ADDQ         $+64, R8
 	DECQ         R9
-	JNZ          loop153
+	JNZ          loop155
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop152
+	JNZ          loop154
 	VZEROUPPER
 	RET
 
@@ -10278,11 +10291,11 @@ TEXT ·inverse5SingleAVX2(SB), NOSPLIT, $0-40
 	IMUL3Q $0x04, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop154:
+loop156:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop155:
+loop157:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      64(CX), Y1
 	VMOVUPD      (CX)(AX*1), Y2
@@ -10459,11 +10472,11 @@ loop155:
 	ADDQ         $+128, BX
 	ADDQ         $+64, R8
 	DECQ         R9
-	JNZ          loop155
+	JNZ          loop157
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop154
+	JNZ          loop156
 	VZEROUPPER
 	RET
 
@@ -10474,7 +10487,7 @@ TEXT ·filter5SingleAVX2(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop156:
+loop158:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      64(AX), Y1
 	VMOVUPD      128(AX), Y2
@@ -10746,7 +10759,7 @@ loop156:
 	ADDQ         $+640, AX
 	ADDQ         $+80, CX
 	DECQ         DX
-	JNZ          loop156
+	JNZ          loop158
 	VZEROUPPER
 	RET
 
@@ -10764,7 +10777,7 @@ TEXT ·twistForwardSingleAVX2(SB), NOSPLIT, $0-32
 	MOVQ   table+16(FP), R8
 	MOVQ   span+24(FP), R9
 
-loop157:
+loop159:
 	VMOVUPD      (BX), Y0
 	VBROADCASTSD (R8), Y1
 	VBROADCASTSD 8(R8), Y2
@@ -10893,7 +10906,7 @@ loop157:
 	ADDQ         $+64, BX
 	ADDQ         $+112, R8
 	DECQ         R9
-	JNZ          loop157
+	JNZ          loop159
 	VZEROUPPER
 	RET
 
@@ -10911,7 +10924,7 @@ TEXT ·inverseUntwistSingleAVX2(SB), NOSPLIT, $0-32
 	MOVQ   table+16(FP), R8
 	MOVQ   span+24(FP), R9
 
-loop158:
+loop160:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      64(AX), Y1
 	VMOVUPD      (AX)(CX*1), Y2
@@ -11040,7 +11053,7 @@ loop158:
 	ADDQ         $+64, BX
 	ADDQ         $+112, R8
 	DECQ         R9
-	JNZ          loop158
+	JNZ          loop160
 	VZEROUPPER
 	RET
 
@@ -11058,7 +11071,7 @@ TEXT ·foldForwardSingleAVX2(SB), NOSPLIT, $0-56
 	MOVQ   oddDown+32(FP), R9
 	MOVQ   span+48(FP), R10
 
-loop159:
+loop161:
 	VMOVUPD      (R8)(CX*1), Y0
 	VMOVUPD      64(R8)(CX*1), Y1
 	VSUBPS       64(R9)(CX*1), Y1, Y1
@@ -11182,7 +11195,7 @@ loop159:
 	ADDQ         $-128, R9
 	ADDQ         $+48, BX
 	DECQ         R10
-	JNZ          loop159
+	JNZ          loop161
 	VZEROUPPER
 	RET
 
@@ -11194,7 +11207,7 @@ TEXT ·twistSingleAVX2(SB), NOSPLIT, $0-32
 	MOVQ factors+16(FP), DX
 	MOVQ rows+24(FP), BX
 
-loop160:
+loop162:
 	VBROADCASTSD (DX), Y0
 	VBROADCASTSD 8(DX), Y1
 	VMOVUPD      (CX), Y2
@@ -11211,7 +11224,7 @@ loop160:
 	ADDQ         $+64, CX
 	ADDQ         $+16, DX
 	DECQ         BX
-	JNZ          loop160
+	JNZ          loop162
 	VZEROUPPER
 	RET
 
@@ -11223,7 +11236,7 @@ TEXT ·untwistSingleAVX2(SB), NOSPLIT, $0-32
 	MOVQ factors+16(FP), DX
 	MOVQ rows+24(FP), BX
 
-loop161:
+loop163:
 	VBROADCASTSD (DX), Y0
 	VBROADCASTSD 8(DX), Y1
 	VMULPS       (AX), Y0, Y2
@@ -11236,7 +11249,7 @@ loop161:
 	ADDQ         $+64, CX
 	ADDQ         $+16, DX
 	DECQ         BX
-	JNZ          loop161
+	JNZ          loop163
 	VZEROUPPER
 	RET
 
@@ -11249,7 +11262,7 @@ TEXT ·foldSingleAVX2(SB), NOSPLIT, $0-40
 	MOVQ odd+24(FP), BX
 	MOVQ rows+32(FP), SI
 
-loop162:
+loop164:
 	VMOVUPD (DX), Y0
 	VMOVUPD (BX), Y1
 	VADDPS  Y1, Y0, Y2
@@ -11267,7 +11280,7 @@ loop162:
 	ADDQ    $+64, BX
 	ADDQ    $-64, CX
 	DECQ    SI
-	JNZ     loop162
+	JNZ     loop164
 	VZEROUPPER
 	RET
 
@@ -11284,7 +11297,7 @@ TEXT ·unfoldSingleAVX2(SB), NOSPLIT, $0-72
 	MOVQ gain+56(FP), R9
 	MOVQ rows+64(FP), R10
 
-loop163:
+loop165:
 	VMOVUPD      (BX), Y0
 	VMOVUPD      (SI), Y1
 	VMOVUPD      (AX), Y2
@@ -11328,7 +11341,7 @@ loop163:
 	ADDQ         $+8, R8
 	ADDQ         $+8, R9
 	DECQ         R10
-	JNZ          loop163
+	JNZ          loop165
 	VZEROUPPER
 	RET
 
@@ -11342,7 +11355,7 @@ TEXT ·untangleSingleAVX2(SB), NOSPLIT, $0-48
 	MOVQ weights+32(FP), SI
 	MOVQ rows+40(FP), DI
 
-loop164:
+loop166:
 	MOVLQSX      (BX), R8
 	SHLQ         $0x07, R8
 	MOVLQSX      4(BX), R9
@@ -11384,7 +11397,7 @@ loop164:
 	ADDQ         $+8, BX
 	ADDQ         $+48, SI
 	DECQ         DI
-	JNZ          loop164
+	JNZ          loop166
 	VZEROUPPER
 	RET
 
@@ -11395,7 +11408,7 @@ TEXT ·multiplySingleAVX2(SB), NOSPLIT, $0-24
 	MOVQ factors+8(FP), CX
 	MOVQ elements+16(FP), DX
 
-loop165:
+loop167:
 	VMOVUPD      (AX), Y0
 	VMOVUPD      64(AX), Y1
 	VMOVUPD      (CX), Y2
@@ -11419,7 +11432,7 @@ loop165:
 	ADDQ         $+128, AX
 	ADDQ         $+128, CX
 	DECQ         DX
-	JNZ          loop165
+	JNZ          loop167
 	VZEROUPPER
 	RET
 
@@ -11432,7 +11445,7 @@ TEXT ·divideBlockSingleAVX2(SB), NOSPLIT, $0-40
 	MOVQ byLane+24(FP), BX
 	MOVQ elements+32(FP), SI
 
-loop166:
+loop168:
 	VBROADCASTSD (DX), Y0
 	VBROADCASTSD 8(DX), Y1
 	VADDPS       (BX), Y0, Y2
@@ -11471,7 +11484,7 @@ loop166:
 	ADDQ         $+128, CX
 	ADDQ         $+16, DX
 	DECQ         SI
-	JNZ          loop166
+	JNZ          loop168
 	VZEROUPPER
 	RET
 
@@ -11488,7 +11501,7 @@ TEXT ·scatterRowsSingleAVX2(SB), NOSPLIT, $0-48
 	VMOVUPD      32(DX), Y1
 	MOVQ         rows+32(FP), DX
 
-loop167:
+loop169:
 	VMULPS  (CX), Y0, Y2
 	VMOVUPD Y2, (AX)
 	VMULPS  32(CX), Y1, Y2
@@ -11496,7 +11509,7 @@ loop167:
 	ADDQ    BX, AX
 	ADDQ    $+64, CX
 	DECQ    DX
-	JNZ     loop167
+	JNZ     loop169
 	VZEROUPPER
 	RET
 
@@ -11513,7 +11526,7 @@ TEXT ·scatterAddRowsSingleAVX2(SB), NOSPLIT, $0-48
 	VMOVUPD      32(DX), Y2
 	MOVQ         rows+32(FP), DX
 
-loop168:
+loop170:
 	VMULPS      (CX), Y1, Y3
 	VFMADD231PS (AX), Y0, Y3
 	VMOVUPD     Y3, (AX)
@@ -11523,7 +11536,7 @@ loop168:
 	ADDQ        BX, AX
 	ADDQ        $+64, CX
 	DECQ        DX
-	JNZ         loop168
+	JNZ         loop170
 	VZEROUPPER
 	RET
 
@@ -11539,7 +11552,7 @@ TEXT ·dotSingleAVX2(SB), NOSPLIT, $0-32
 	MOVQ    n+16(FP), DX
 	SHRQ    $0x05, DX
 
-loop169:
+loop171:
 	VMOVUPD      (AX), Y4
 	VFMADD231PS  (CX), Y4, Y0
 	VMOVUPD      32(AX), Y4
@@ -11559,7 +11572,7 @@ loop169:
 	ADDQ         $+256, AX
 	ADDQ         $+256, CX
 	DECQ         DX
-	JNZ          loop169
+	JNZ          loop171
 	VADDPS       Y1, Y0, Y0
 	VADDPS       Y3, Y2, Y1
 	VADDPS       Y1, Y0, Y0
@@ -11589,7 +11602,7 @@ TEXT ·combineSingleAVX2(SB), NOSPLIT, $0-56
 	MOVQ         n+24(FP), BX
 	SHRQ         $0x05, BX
 
-loop170:
+loop172:
 	VMULPS       (CX), Y0, Y6
 	VFMADD231PS  (DX), Y1, Y6
 	VMOVUPD      Y6, (AX)
@@ -11626,7 +11639,7 @@ loop170:
 	ADDQ         $+256, CX
 	ADDQ         $+256, DX
 	DECQ         BX
-	JNZ          loop170
+	JNZ          loop172
 	VADDPS       Y3, Y2, Y0
 	VADDPS       Y5, Y4, Y1
 	VADDPS       Y1, Y0, Y0
@@ -11654,7 +11667,7 @@ TEXT ·productSingleAVX2(SB), NOSPLIT, $0-40
 	MOVQ    n+24(FP), BX
 	SHRQ    $0x05, BX
 
-loop171:
+loop173:
 	VMOVUPD      (CX), Y4
 	VMULPS       (DX), Y4, Y5
 	VMOVUPD      Y5, (AX)
@@ -11691,7 +11704,7 @@ loop171:
 	ADDQ         $+256, CX
 	ADDQ         $+256, DX
 	DECQ         BX
-	JNZ          loop171
+	JNZ          loop173
 	VADDPS       Y1, Y0, Y0
 	VADDPS       Y3, Y2, Y1
 	VADDPS       Y1, Y0, Y0
@@ -11715,7 +11728,7 @@ TEXT ·addProductSingleAVX2(SB), NOSPLIT, $0-32
 	MOVQ n+24(FP), BX
 	SHRQ $0x05, BX
 
-loop172:
+loop174:
 	VMOVUPD     (AX), Y0
 	VMOVUPD     (CX), Y1
 	VFMADD231PS (DX), Y1, Y0
@@ -11752,7 +11765,7 @@ loop172:
 	ADDQ        $+256, CX
 	ADDQ        $+256, DX
 	DECQ        BX
-	JNZ         loop172
+	JNZ         loop174
 	VZEROUPPER
 	RET
 
@@ -11770,7 +11783,7 @@ TEXT ·divideBySumSingleAVX2(SB), NOSPLIT, $0-48
 	MOVQ         n+24(FP), BX
 	SHRQ         $0x05, BX
 
-loop173:
+loop175:
 	VADDPS       (DX), Y0, Y5
 	VMOVUPD      (CX), Y6
 	VDIVPS       Y5, Y6, Y5
@@ -11815,7 +11828,7 @@ loop173:
 	ADDQ         $+256, CX
 	ADDQ         $+256, DX
 	DECQ         BX
-	JNZ          loop173
+	JNZ          loop175
 	VADDPS       Y2, Y1, Y0
 	VADDPS       Y4, Y3, Y1
 	VADDPS       Y1, Y0, Y0
@@ -11843,7 +11856,7 @@ TEXT ·dot2SingleAVX2(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), BX
 	SHRQ    $0x05, BX
 
-loop174:
+loop176:
 	VMOVUPD      (AX), Y4
 	VFMADD231PS  (CX), Y4, Y0
 	VFMADD231PS  (DX), Y4, Y1
@@ -11872,7 +11885,7 @@ loop174:
 	ADDQ         $+256, CX
 	ADDQ         $+256, DX
 	DECQ         BX
-	JNZ          loop174
+	JNZ          loop176
 	VEXTRACTF128 $0x01, Y0, X4
 	VCVTPS2PD    X0, Y0
 	VCVTPS2PD    X4, Y4
@@ -11923,7 +11936,7 @@ TEXT ·accumulate2SingleAVX2(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), BX
 	SHRQ         $0x05, BX
 
-loop175:
+loop177:
 	VMOVUPD      (AX), Y6
 	VFMADD231PS  (CX), Y0, Y6
 	VFMADD231PS  (DX), Y1, Y6
@@ -11968,7 +11981,7 @@ loop175:
 	ADDQ         $+256, CX
 	ADDQ         $+256, DX
 	DECQ         BX
-	JNZ          loop175
+	JNZ          loop177
 	VADDPS       Y3, Y2, Y0
 	VADDPS       Y5, Y4, Y1
 	VADDPS       Y1, Y0, Y0
@@ -11997,7 +12010,7 @@ TEXT ·dot3SingleAVX2(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), SI
 	SHRQ    $0x05, SI
 
-loop176:
+loop178:
 	VMOVUPD      (AX), Y4
 	VFMADD231PS  (CX), Y4, Y0
 	VFMADD231PS  (DX), Y4, Y1
@@ -12035,7 +12048,7 @@ loop176:
 	ADDQ         $+256, DX
 	ADDQ         $+256, BX
 	DECQ         SI
-	JNZ          loop176
+	JNZ          loop178
 	VEXTRACTF128 $0x01, Y0, X4
 	VCVTPS2PD    X0, Y0
 	VCVTPS2PD    X4, Y4
@@ -12088,7 +12101,7 @@ TEXT ·accumulate3SingleAVX2(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), SI
 	SHRQ         $0x05, SI
 
-loop177:
+loop179:
 	VMOVUPD      (AX), Y7
 	VFMADD231PS  (CX), Y0, Y7
 	VFMADD231PS  (DX), Y1, Y7
@@ -12142,7 +12155,7 @@ loop177:
 	ADDQ         $+256, DX
 	ADDQ         $+256, BX
 	DECQ         SI
-	JNZ          loop177
+	JNZ          loop179
 	VADDPS       Y4, Y3, Y0
 	VADDPS       Y6, Y5, Y1
 	VADDPS       Y1, Y0, Y0
@@ -12172,7 +12185,7 @@ TEXT ·dot4SingleAVX2(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), DI
 	SHRQ    $0x05, DI
 
-loop178:
+loop180:
 	VMOVUPD      (AX), Y4
 	VFMADD231PS  (CX), Y4, Y0
 	VFMADD231PS  (DX), Y4, Y1
@@ -12219,7 +12232,7 @@ loop178:
 	ADDQ         $+256, BX
 	ADDQ         $+256, SI
 	DECQ         DI
-	JNZ          loop178
+	JNZ          loop180
 	VEXTRACTF128 $0x01, Y0, X4
 	VCVTPS2PD    X0, Y0
 	VCVTPS2PD    X4, Y4
@@ -12274,7 +12287,7 @@ TEXT ·accumulate4SingleAVX2(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), DI
 	SHRQ         $0x05, DI
 
-loop179:
+loop181:
 	VMOVUPD      (AX), Y8
 	VFMADD231PS  (CX), Y0, Y8
 	VFMADD231PS  (DX), Y1, Y8
@@ -12337,7 +12350,7 @@ loop179:
 	ADDQ         $+256, BX
 	ADDQ         $+256, SI
 	DECQ         DI
-	JNZ          loop179
+	JNZ          loop181
 	VADDPS       Y5, Y4, Y0
 	VADDPS       Y7, Y6, Y1
 	VADDPS       Y1, Y0, Y0
@@ -12365,7 +12378,7 @@ TEXT ·turnSquaresSingleAVX2(SB), NOSPLIT, $0-56
 	VBROADCASTSD beta+48(FP), Y1
 	MOVQ         squares+32(FP), SI
 
-loop180:
+loop182:
 	VBROADCASTF128 (CX), Y1
 	VINSERTF128    $0x01, 256(CX), Y1, Y1
 	VBROADCASTF128 64(CX), Y2
@@ -12561,7 +12574,7 @@ loop180:
 	ADDQ           DX, AX
 	ADDQ           BX, CX
 	DECQ           SI
-	JNZ            loop180
+	JNZ            loop182
 	VZEROUPPER
 	RET
 
@@ -12578,7 +12591,7 @@ TEXT ·turnAddSquaresSingleAVX2(SB), NOSPLIT, $0-56
 	VBROADCASTSD beta+48(FP), Y1
 	MOVQ         squares+32(FP), SI
 
-loop181:
+loop183:
 	VBROADCASTF128 (CX), Y2
 	VINSERTF128    $0x01, 256(CX), Y2, Y2
 	VBROADCASTF128 64(CX), Y3
@@ -12806,7 +12819,7 @@ loop181:
 	ADDQ           DX, AX
 	ADDQ           BX, CX
 	DECQ           SI
-	JNZ            loop181
+	JNZ            loop183
 	VZEROUPPER
 	RET
 
@@ -12820,7 +12833,7 @@ TEXT ·narrowAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+32(FP), Y0
 	MOVQ         rows+24(FP), BX
 
-loop182:
+loop184:
 	VMOVUPD     constant20<>+0(SB), Y1
 	VFMADD231PD (CX), Y0, Y1
 	VSUBPD      constant20<>+0(SB), Y1, Y1
@@ -12844,7 +12857,7 @@ loop182:
 	ADDQ        $+64, AX
 	ADDQ        DX, CX
 	DECQ        BX
-	JNZ         loop182
+	JNZ         loop184
 	VZEROUPPER
 	RET
 
@@ -12868,7 +12881,7 @@ TEXT ·widenAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+32(FP), Y0
 	MOVQ         rows+24(FP), BX
 
-loop183:
+loop185:
 	VCVTPS2PD (AX), Y1
 	VMULPD    Y0, Y1, Y1
 	VMOVUPD   Y1, (CX)
@@ -12884,7 +12897,7 @@ loop183:
 	ADDQ      $+64, AX
 	ADDQ      DX, CX
 	DECQ      BX
-	JNZ       loop183
+	JNZ       loop185
 	VZEROUPPER
 	RET
 
@@ -12898,11 +12911,11 @@ TEXT ·forward2SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x01, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop184:
+loop186:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop185:
+loop187:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -12924,10 +12937,10 @@ loop185:
 	ADDQ         $+128, CX
 	ADDQ         $+16, SI
 	DECQ         DI
-	JNZ          loop185
+	JNZ          loop187
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop184
+	JNZ          loop186
 	VZEROUPPER
 	RET
 
@@ -12941,11 +12954,11 @@ TEXT ·inverse2SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x01, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop186:
+loop188:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop187:
+loop189:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -12967,10 +12980,10 @@ loop187:
 	ADDQ         $+128, CX
 	ADDQ         $+16, SI
 	DECQ         DI
-	JNZ          loop187
+	JNZ          loop189
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop186
+	JNZ          loop188
 	VZEROUPPER
 	RET
 
@@ -12981,7 +12994,7 @@ TEXT ·filter2SingleAVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop188:
+loop190:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -13013,7 +13026,7 @@ loop188:
 	ADDQ         $+256, AX
 	ADDQ         $+32, CX
 	DECQ         DX
-	JNZ          loop188
+	JNZ          loop190
 	VZEROUPPER
 	RET
 
@@ -13027,11 +13040,11 @@ TEXT ·forward3SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x02, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop189:
+loop191:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop190:
+loop192:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -13077,10 +13090,10 @@ loop190:
 	ADDQ         $+128, CX
 	ADDQ         $+32, SI
 	DECQ         DI
-	JNZ          loop190
+	JNZ          loop192
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop189
+	JNZ          loop191
 	VZEROUPPER
 	RET
 
@@ -13094,11 +13107,11 @@ TEXT ·inverse3SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x02, AX, DX
 	MOVQ   groups+32(FP), BX
 
-loop191:
+loop193:
 	MOVQ twiddles+8(FP), SI
 	MOVQ count+24(FP), DI
 
-loop192:
+loop194:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -13144,10 +13157,10 @@ loop192:
 	ADDQ         $+128, CX
 	ADDQ         $+32, SI
 	DECQ         DI
-	JNZ          loop192
+	JNZ          loop194
 	ADDQ         DX, CX
 	DECQ         BX
-	JNZ          loop191
+	JNZ          loop193
 	VZEROUPPER
 	RET
 
@@ -13158,7 +13171,7 @@ TEXT ·filter3SingleAVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop193:
+loop195:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -13228,7 +13241,7 @@ loop193:
 	ADDQ         $+384, AX
 	ADDQ         $+48, CX
 	DECQ         DX
-	JNZ          loop193
+	JNZ          loop195
 	VZEROUPPER
 	RET
 
@@ -13242,11 +13255,11 @@ TEXT ·forward4SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x03, AX, BX
 	MOVQ   groups+32(FP), SI
 
-loop194:
+loop196:
 	MOVQ twiddles+8(FP), DI
 	MOVQ count+24(FP), R8
 
-loop195:
+loop197:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -13300,10 +13313,10 @@ loop195:
 	ADDQ         $+128, CX
 	ADDQ         $+48, DI
 	DECQ         R8
-	JNZ          loop195
+	JNZ          loop197
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          loop194
+	JNZ          loop196
 	VZEROUPPER
 	RET
 
@@ -13317,11 +13330,11 @@ TEXT ·inverse4SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x03, AX, BX
 	MOVQ   groups+32(FP), SI
 
-loop196:
+loop198:
 	MOVQ twiddles+8(FP), DI
 	MOVQ count+24(FP), R8
 
-loop197:
+loop199:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -13375,10 +13388,10 @@ loop197:
 	ADDQ         $+128, CX
 	ADDQ         $+48, DI
 	DECQ         R8
-	JNZ          loop197
+	JNZ          loop199
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          loop196
+	JNZ          loop198
 	VZEROUPPER
 	RET
 
@@ -13389,7 +13402,7 @@ TEXT ·filter4SingleAVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop198:
+loop200:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -13465,7 +13478,7 @@ loop198:
 	ADDQ         $+512, AX
 	ADDQ         $+64, CX
 	DECQ         DX
-	JNZ          loop198
+	JNZ          loop200
 	VZEROUPPER
 	RET
 
@@ -13480,11 +13493,11 @@ TEXT ·forward5SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x04, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop199:
+loop201:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop200:
+loop202:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -13575,11 +13588,11 @@ loop200:
 	ADDQ         $+128, BX
 	ADDQ         $+64, R8
 	DECQ         R9
-	JNZ          loop200
+	JNZ          loop202
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop199
+	JNZ          loop201
 	VZEROUPPER
 	RET
 
@@ -13594,11 +13607,11 @@ TEXT ·inverse5SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x04, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop201:
+loop203:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop202:
+loop204:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -13689,11 +13702,11 @@ loop202:
 	ADDQ         $+128, BX
 	ADDQ         $+64, R8
 	DECQ         R9
-	JNZ          loop202
+	JNZ          loop204
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop201
+	JNZ          loop203
 	VZEROUPPER
 	RET
 
@@ -13704,7 +13717,7 @@ TEXT ·filter5SingleAVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop203:
+loop205:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -13842,7 +13855,7 @@ loop203:
 	ADDQ         $+640, AX
 	ADDQ         $+80, CX
 	DECQ         DX
-	JNZ          loop203
+	JNZ          loop205
 	VZEROUPPER
 	RET
 
@@ -13857,11 +13870,11 @@ TEXT ·forward8SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x07, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop204:
+loop206:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop205:
+loop207:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -13996,11 +14009,11 @@ loop205:
 	ADDQ         $+128, BX
 	ADDQ         $+112, R8
 	DECQ         R9
-	JNZ          loop205
+	JNZ          loop207
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop204
+	JNZ          loop206
 	VZEROUPPER
 	RET
 
@@ -14025,11 +14038,11 @@ TEXT ·inverse8SingleAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q $0x07, AX, SI
 	MOVQ   groups+32(FP), DI
 
-loop206:
+loop208:
 	MOVQ twiddles+8(FP), R8
 	MOVQ count+24(FP), R9
 
-loop207:
+loop209:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      (CX)(AX*1), Z2
@@ -14164,11 +14177,11 @@ loop207:
 	ADDQ         $+128, BX
 	ADDQ         $+112, R8
 	DECQ         R9
-	JNZ          loop207
+	JNZ          loop209
 	ADDQ         SI, CX
 	ADDQ         SI, BX
 	DECQ         DI
-	JNZ          loop206
+	JNZ          loop208
 	VZEROUPPER
 	RET
 
@@ -14179,7 +14192,7 @@ TEXT ·filter8SingleAVX512(SB), NOSPLIT, $0-24
 	MOVQ spectrum+8(FP), CX
 	MOVQ groups+16(FP), DX
 
-loop208:
+loop210:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      128(AX), Z2
@@ -14375,7 +14388,7 @@ loop208:
 	ADDQ         $+1024, AX
 	ADDQ         $+128, CX
 	DECQ         DX
-	JNZ          loop208
+	JNZ          loop210
 	VZEROUPPER
 	RET
 
@@ -14395,7 +14408,7 @@ TEXT ·twistForwardSingleAVX512(SB), NOSPLIT, $0-32
 	MOVQ   table+16(FP), R10
 	MOVQ   span+24(FP), R11
 
-loop209:
+loop211:
 	VMOVUPD      (SI), Z0
 	VBROADCASTSD (R10), Z1
 	VBROADCASTSD 8(R10), Z2
@@ -14556,7 +14569,7 @@ loop209:
 	ADDQ         $+64, R9
 	ADDQ         $+240, R10
 	DECQ         R11
-	JNZ          loop209
+	JNZ          loop211
 	VZEROUPPER
 	RET
 
@@ -14576,7 +14589,7 @@ TEXT ·inverseUntwistSingleAVX512(SB), NOSPLIT, $0-32
 	MOVQ   table+16(FP), R10
 	MOVQ   span+24(FP), R11
 
-loop210:
+loop212:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (AX)(CX*1), Z2
@@ -14737,7 +14750,7 @@ loop210:
 	ADDQ         $+64, R9
 	ADDQ         $+240, R10
 	DECQ         R11
-	JNZ          loop210
+	JNZ          loop212
 	VZEROUPPER
 	RET
 
@@ -14756,7 +14769,7 @@ TEXT ·foldForwardSingleAVX512(SB), NOSPLIT, $0-56
 	MOVQ   oddDown+32(FP), R10
 	MOVQ   span+48(FP), R11
 
-loop211:
+loop213:
 	VMOVUPD      (R9)(DX*1), Z0
 	VMOVUPD      64(R9)(DX*1), Z1
 	VSUBPS       64(R10)(DX*1), Z1, Z1
@@ -14911,7 +14924,7 @@ loop211:
 	ADDQ         $-128, R10
 	ADDQ         $+112, SI
 	DECQ         R11
-	JNZ          loop211
+	JNZ          loop213
 	VZEROUPPER
 	RET
 
@@ -14923,7 +14936,7 @@ TEXT ·twistSingleAVX512(SB), NOSPLIT, $0-32
 	MOVQ factors+16(FP), DX
 	MOVQ rows+24(FP), BX
 
-loop212:
+loop214:
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD 8(DX), Z1
 	VMOVUPD      (CX), Z2
@@ -14935,7 +14948,7 @@ loop212:
 	ADDQ         $+64, CX
 	ADDQ         $+16, DX
 	DECQ         BX
-	JNZ          loop212
+	JNZ          loop214
 	VZEROUPPER
 	RET
 
@@ -14947,7 +14960,7 @@ TEXT ·untwistSingleAVX512(SB), NOSPLIT, $0-32
 	MOVQ factors+16(FP), DX
 	MOVQ rows+24(FP), BX
 
-loop213:
+loop215:
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD 8(DX), Z1
 	VMULPS       (AX), Z0, Z0
@@ -14957,7 +14970,7 @@ loop213:
 	ADDQ         $+64, CX
 	ADDQ         $+16, DX
 	DECQ         BX
-	JNZ          loop213
+	JNZ          loop215
 	VZEROUPPER
 	RET
 
@@ -14970,7 +14983,7 @@ TEXT ·foldSingleAVX512(SB), NOSPLIT, $0-40
 	MOVQ odd+24(FP), BX
 	MOVQ rows+32(FP), SI
 
-loop214:
+loop216:
 	VMOVUPD (DX), Z0
 	VMOVUPD (BX), Z1
 	VADDPS  Z1, Z0, Z2
@@ -14982,7 +14995,7 @@ loop214:
 	ADDQ    $+64, BX
 	ADDQ    $-64, CX
 	DECQ    SI
-	JNZ     loop214
+	JNZ     loop216
 	VZEROUPPER
 	RET
 
@@ -14999,7 +15012,7 @@ TEXT ·unfoldSingleAVX512(SB), NOSPLIT, $0-72
 	MOVQ gain+56(FP), R9
 	MOVQ rows+64(FP), R10
 
-loop215:
+loop217:
 	VMOVUPD      (BX), Z0
 	VMOVUPD      (SI), Z1
 	VMOVUPD      (AX), Z2
@@ -15026,7 +15039,7 @@ loop215:
 	ADDQ         $+8, R8
 	ADDQ         $+8, R9
 	DECQ         R10
-	JNZ          loop215
+	JNZ          loop217
 	VZEROUPPER
 	RET
 
@@ -15040,7 +15053,7 @@ TEXT ·untangleSingleAVX512(SB), NOSPLIT, $0-48
 	MOVQ weights+32(FP), SI
 	MOVQ rows+40(FP), DI
 
-loop216:
+loop218:
 	MOVLQSX      (BX), R8
 	SHLQ         $0x07, R8
 	MOVLQSX      4(BX), R9
@@ -15069,7 +15082,7 @@ loop216:
 	ADDQ         $+8, BX
 	ADDQ         $+48, SI
 	DECQ         DI
-	JNZ          loop216
+	JNZ          loop218
 	VZEROUPPER
 	RET
 
@@ -15080,7 +15093,7 @@ TEXT ·multiplySingleAVX512(SB), NOSPLIT, $0-24
 	MOVQ factors+8(FP), CX
 	MOVQ elements+16(FP), DX
 
-loop217:
+loop219:
 	VMOVUPD      (AX), Z0
 	VMOVUPD      64(AX), Z1
 	VMOVUPD      (CX), Z2
@@ -15094,7 +15107,7 @@ loop217:
 	ADDQ         $+128, AX
 	ADDQ         $+128, CX
 	DECQ         DX
-	JNZ          loop217
+	JNZ          loop219
 	VZEROUPPER
 	RET
 
@@ -15107,7 +15120,7 @@ TEXT ·divideBlockSingleAVX512(SB), NOSPLIT, $0-40
 	MOVQ byLane+24(FP), BX
 	MOVQ elements+32(FP), SI
 
-loop218:
+loop220:
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD 8(DX), Z1
 	VADDPS       (BX), Z0, Z0
@@ -15130,7 +15143,7 @@ loop218:
 	ADDQ         $+128, CX
 	ADDQ         $+16, DX
 	DECQ         SI
-	JNZ          loop218
+	JNZ          loop220
 	VZEROUPPER
 	RET
 
@@ -15146,13 +15159,13 @@ TEXT ·scatterRowsSingleAVX512(SB), NOSPLIT, $0-48
 	VMOVUPD      (DX), Z0
 	MOVQ         rows+32(FP), DX
 
-loop219:
+loop221:
 	VMULPS  (CX), Z0, Z1
 	VMOVUPD Z1, (AX)
 	ADDQ    BX, AX
 	ADDQ    $+64, CX
 	DECQ    DX
-	JNZ     loop219
+	JNZ     loop221
 	VZEROUPPER
 	RET
 
@@ -15168,14 +15181,14 @@ TEXT ·scatterAddRowsSingleAVX512(SB), NOSPLIT, $0-48
 	VMOVUPD      (DX), Z1
 	MOVQ         rows+32(FP), DX
 
-loop220:
+loop222:
 	VMULPS      (CX), Z1, Z2
 	VFMADD231PS (AX), Z0, Z2
 	VMOVUPD     Z2, (AX)
 	ADDQ        BX, AX
 	ADDQ        $+64, CX
 	DECQ        DX
-	JNZ         loop220
+	JNZ         loop222
 	VZEROUPPER
 	RET
 
@@ -15191,7 +15204,7 @@ TEXT ·dotSingleAVX512(SB), NOSPLIT, $0-32
 	MOVQ    n+16(FP), DX
 	SHRQ    $0x05, DX
 
-loop221:
+loop223:
 	VMOVUPD       (AX), Z4
 	VFMADD231PS   (CX), Z4, Z0
 	VMOVUPD       64(AX), Z4
@@ -15203,7 +15216,7 @@ loop221:
 	ADDQ          $+256, AX
 	ADDQ          $+256, CX
 	DECQ          DX
-	JNZ           loop221
+	JNZ           loop223
 	VADDPS        Z1, Z0, Z0
 	VADDPS        Z3, Z2, Z1
 	VADDPS        Z1, Z0, Z0
@@ -15235,7 +15248,7 @@ TEXT ·combineSingleAVX512(SB), NOSPLIT, $0-56
 	MOVQ         n+24(FP), BX
 	SHRQ         $0x05, BX
 
-loop222:
+loop224:
 	VMULPS        (CX), Z0, Z6
 	VFMADD231PS   (DX), Z1, Z6
 	VMOVUPD       Z6, (AX)
@@ -15256,7 +15269,7 @@ loop222:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop222
+	JNZ           loop224
 	VADDPS        Z3, Z2, Z0
 	VADDPS        Z5, Z4, Z1
 	VADDPS        Z1, Z0, Z0
@@ -15286,7 +15299,7 @@ TEXT ·productSingleAVX512(SB), NOSPLIT, $0-40
 	MOVQ    n+24(FP), BX
 	SHRQ    $0x05, BX
 
-loop223:
+loop225:
 	VMOVUPD       (CX), Z4
 	VMULPS        (DX), Z4, Z5
 	VMOVUPD       Z5, (AX)
@@ -15307,7 +15320,7 @@ loop223:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop223
+	JNZ           loop225
 	VADDPS        Z1, Z0, Z0
 	VADDPS        Z3, Z2, Z1
 	VADDPS        Z1, Z0, Z0
@@ -15333,7 +15346,7 @@ TEXT ·addProductSingleAVX512(SB), NOSPLIT, $0-32
 	MOVQ n+24(FP), BX
 	SHRQ $0x05, BX
 
-loop224:
+loop226:
 	VMOVUPD     (AX), Z0
 	VMOVUPD     (CX), Z1
 	VFMADD231PS (DX), Z1, Z0
@@ -15354,7 +15367,7 @@ loop224:
 	ADDQ        $+256, CX
 	ADDQ        $+256, DX
 	DECQ        BX
-	JNZ         loop224
+	JNZ         loop226
 	VZEROUPPER
 	RET
 
@@ -15372,7 +15385,7 @@ TEXT ·divideBySumSingleAVX512(SB), NOSPLIT, $0-48
 	MOVQ         n+24(FP), BX
 	SHRQ         $0x05, BX
 
-loop225:
+loop227:
 	VADDPS        (DX), Z0, Z5
 	VMOVUPD       (CX), Z6
 	VDIVPS        Z5, Z6, Z5
@@ -15397,7 +15410,7 @@ loop225:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop225
+	JNZ           loop227
 	VADDPS        Z2, Z1, Z0
 	VADDPS        Z4, Z3, Z1
 	VADDPS        Z1, Z0, Z0
@@ -15427,7 +15440,7 @@ TEXT ·dot2SingleAVX512(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), BX
 	SHRQ    $0x05, BX
 
-loop226:
+loop228:
 	VMOVUPD       (AX), Z4
 	VFMADD231PS   (CX), Z4, Z0
 	VFMADD231PS   (DX), Z4, Z1
@@ -15444,7 +15457,7 @@ loop226:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop226
+	JNZ           loop228
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VCVTPS2PD     Y0, Z0
 	VCVTPS2PD     Y4, Z4
@@ -15503,7 +15516,7 @@ TEXT ·accumulate2SingleAVX512(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), BX
 	SHRQ         $0x05, BX
 
-loop227:
+loop229:
 	VMOVUPD       (AX), Z6
 	VFMADD231PS   (CX), Z0, Z6
 	VFMADD231PS   (DX), Z1, Z6
@@ -15528,7 +15541,7 @@ loop227:
 	ADDQ          $+256, CX
 	ADDQ          $+256, DX
 	DECQ          BX
-	JNZ           loop227
+	JNZ           loop229
 	VADDPS        Z3, Z2, Z0
 	VADDPS        Z5, Z4, Z1
 	VADDPS        Z1, Z0, Z0
@@ -15559,7 +15572,7 @@ TEXT ·dot3SingleAVX512(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), SI
 	SHRQ    $0x05, SI
 
-loop228:
+loop230:
 	VMOVUPD       (AX), Z4
 	VFMADD231PS   (CX), Z4, Z0
 	VFMADD231PS   (DX), Z4, Z1
@@ -15581,7 +15594,7 @@ loop228:
 	ADDQ          $+256, DX
 	ADDQ          $+256, BX
 	DECQ          SI
-	JNZ           loop228
+	JNZ           loop230
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VCVTPS2PD     Y0, Z0
 	VCVTPS2PD     Y4, Z4
@@ -15642,7 +15655,7 @@ TEXT ·accumulate3SingleAVX512(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), SI
 	SHRQ         $0x05, SI
 
-loop229:
+loop231:
 	VMOVUPD       (AX), Z7
 	VFMADD231PS   (CX), Z0, Z7
 	VFMADD231PS   (DX), Z1, Z7
@@ -15672,7 +15685,7 @@ loop229:
 	ADDQ          $+256, DX
 	ADDQ          $+256, BX
 	DECQ          SI
-	JNZ           loop229
+	JNZ           loop231
 	VADDPS        Z4, Z3, Z0
 	VADDPS        Z6, Z5, Z1
 	VADDPS        Z1, Z0, Z0
@@ -15704,7 +15717,7 @@ TEXT ·dot4SingleAVX512(SB), NOSPLIT, $0-80
 	MOVQ    n+40(FP), DI
 	SHRQ    $0x05, DI
 
-loop230:
+loop232:
 	VMOVUPD       (AX), Z4
 	VFMADD231PS   (CX), Z4, Z0
 	VFMADD231PS   (DX), Z4, Z1
@@ -15731,7 +15744,7 @@ loop230:
 	ADDQ          $+256, BX
 	ADDQ          $+256, SI
 	DECQ          DI
-	JNZ           loop230
+	JNZ           loop232
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VCVTPS2PD     Y0, Z0
 	VCVTPS2PD     Y4, Z4
@@ -15794,7 +15807,7 @@ TEXT ·accumulate4SingleAVX512(SB), NOSPLIT, $0-88
 	MOVQ         n+40(FP), DI
 	SHRQ         $0x05, DI
 
-loop231:
+loop233:
 	VMOVUPD       (AX), Z8
 	VFMADD231PS   (CX), Z0, Z8
 	VFMADD231PS   (DX), Z1, Z8
@@ -15829,7 +15842,7 @@ loop231:
 	ADDQ          $+256, BX
 	ADDQ          $+256, SI
 	DECQ          DI
-	JNZ           loop231
+	JNZ           loop233
 	VADDPS        Z5, Z4, Z0
 	VADDPS        Z7, Z6, Z1
 	VADDPS        Z1, Z0, Z0
@@ -15859,7 +15872,7 @@ TEXT ·turnSquaresSingleAVX512(SB), NOSPLIT, $0-56
 	VBROADCASTSD beta+48(FP), Z1
 	MOVQ         squares+32(FP), SI
 
-loop232:
+loop234:
 	VBROADCASTF32X4 (CX), Z1
 	VINSERTF32X4    $0x01, 256(CX), Z1, Z1
 	VINSERTF32X4    $0x02, 512(CX), Z1, Z1
@@ -15991,7 +16004,7 @@ loop232:
 	ADDQ            DX, AX
 	ADDQ            BX, CX
 	DECQ            SI
-	JNZ             loop232
+	JNZ             loop234
 	VZEROUPPER
 	RET
 
@@ -16008,7 +16021,7 @@ TEXT ·turnAddSquaresSingleAVX512(SB), NOSPLIT, $0-56
 	VBROADCASTSD beta+48(FP), Z1
 	MOVQ         squares+32(FP), SI
 
-loop233:
+loop235:
 	VBROADCASTF32X4 (CX), Z2
 	VINSERTF32X4    $0x01, 256(CX), Z2, Z2
 	VINSERTF32X4    $0x02, 512(CX), Z2, Z2
@@ -16156,7 +16169,7 @@ loop233:
 	ADDQ            DX, AX
 	ADDQ            BX, CX
 	DECQ            SI
-	JNZ             loop233
+	JNZ             loop235
 	VZEROUPPER
 	RET
 
@@ -16170,7 +16183,7 @@ TEXT ·narrowAVX512(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+32(FP), Z0
 	MOVQ         rows+24(FP), BX
 
-loop234:
+loop236:
 	VMOVUPD     constant20<>+0(SB), Z1
 	VFMADD231PD (CX), Z0, Z1
 	VSUBPD      constant20<>+0(SB), Z1, Z1
@@ -16184,7 +16197,7 @@ loop234:
 	ADDQ        $+64, AX
 	ADDQ        DX, CX
 	DECQ        BX
-	JNZ         loop234
+	JNZ         loop236
 	VZEROUPPER
 	RET
 
@@ -16198,7 +16211,7 @@ TEXT ·widenAVX512(SB), NOSPLIT, $0-40
 	VBROADCASTSD scale+32(FP), Z0
 	MOVQ         rows+24(FP), BX
 
-loop235:
+loop237:
 	VCVTPS2PD (AX), Z1
 	VMULPD    Z0, Z1, Z1
 	VMOVUPD   Z1, (CX)
@@ -16208,6 +16221,6 @@ loop235:
 	ADDQ      $+64, AX
 	ADDQ      DX, CX
 	DECQ      BX
-	JNZ       loop235
+	JNZ       loop237
 	VZEROUPPER
 	RET

@@ -162,6 +162,9 @@ func panelProductNEON(dst, panel, x *float64, rounds int)
 func panelDotsNEON(dst, panel, x *float64, rounds int)
 
 //go:noescape
+func laneNormsNEON(norms, block *float64, rows int)
+
+//go:noescape
 func levinsonStepNEON(forward, backward, t, state *float64, count int)
 
 //go:noescape

@@ -11315,6 +11315,40 @@ loop8:
 	CBNZ R2, loop8
 	RET
 
+// func laneNormsNEON(norms, block *float64, rows int)
+TEXT ·laneNormsNEON(SB), NOSPLIT, $0-24
+	MOVD $0x0, R0 // 0
+	VDUP R0, V0.D2
+	MOVD block+8(FP), R0
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V0.B16
+	MOVD rows+16(FP), R1
+
+loop6:
+	FMOVQ 0(R0), F4
+	WORD $0x4e64cc81 // fmla v1.2d, v4.2d, v4.2d
+	FMOVQ 16(R0), F4
+	WORD $0x4e64cc82 // fmla v2.2d, v4.2d, v4.2d
+	FMOVQ 32(R0), F4
+	WORD $0x4e64cc83 // fmla v3.2d, v4.2d, v4.2d
+	FMOVQ 48(R0), F4
+	WORD $0x4e64cc80 // fmla v0.2d, v4.2d, v4.2d
+	ADD $64, R0
+	SUB $1, R1
+	CBNZ R1, loop6
+	MOVD norms+0(FP), R0
+	WORD $0x6ee1f821 // fsqrt v1.2d, v1.2d
+	FMOVQ F1, 0(R0)
+	WORD $0x6ee1f841 // fsqrt v1.2d, v2.2d
+	FMOVQ F1, 16(R0)
+	WORD $0x6ee1f861 // fsqrt v1.2d, v3.2d
+	FMOVQ F1, 32(R0)
+	WORD $0x6ee1f800 // fsqrt v0.2d, v0.2d
+	FMOVQ F0, 48(R0)
+	RET
+
 // func levinsonStepNEON(forward, backward, t, state *float64, count int)
 TEXT ·levinsonStepNEON(SB), NOSPLIT, $0-40
 	MOVD $0x0, R0 // 0
@@ -11367,26 +11401,24 @@ TEXT ·levinsonStepNEON(SB), NOSPLIT, $0-40
 loop44:
 	FMOVQ 0(R0), F9
 	FMOVQ 0(R1), F10
-	WORD $0x4eeacc29 // fmls v9.2d, v1.2d, v10.2d
-	FMOVQ 0(R1), F10
-	FMOVQ 0(R0), F11
-	WORD $0x4eebcc4a // fmls v10.2d, v2.2d, v11.2d
-	FMOVQ F9, 0(R0)
+	VMOV V9.B16, V11.B16
+	WORD $0x4eeacc2b // fmls v11.2d, v1.2d, v10.2d
+	FMOVQ F11, 0(R0)
+	WORD $0x4ee9cc4a // fmls v10.2d, v2.2d, v9.2d
 	FMOVQ F10, 0(R1)
-	FMOVQ 0(R5), F11
-	WORD $0x4eebcd23 // fmls v3.2d, v9.2d, v11.2d
+	FMOVQ 0(R5), F9
+	WORD $0x4ee9cd63 // fmls v3.2d, v11.2d, v9.2d
 	FMOVQ -64(R3), F9
 	WORD $0x4ee9cd44 // fmls v4.2d, v10.2d, v9.2d
 	FMOVQ 16(R0), F9
 	FMOVQ 16(R1), F10
-	WORD $0x4eeacca9 // fmls v9.2d, v5.2d, v10.2d
-	FMOVQ 16(R1), F10
-	FMOVQ 16(R0), F11
-	WORD $0x4eebccca // fmls v10.2d, v6.2d, v11.2d
-	FMOVQ F9, 16(R0)
+	VMOV V9.B16, V11.B16
+	WORD $0x4eeaccab // fmls v11.2d, v5.2d, v10.2d
+	FMOVQ F11, 16(R0)
+	WORD $0x4ee9ccca // fmls v10.2d, v6.2d, v9.2d
 	FMOVQ F10, 16(R1)
-	FMOVQ 16(R5), F11
-	WORD $0x4eebcd27 // fmls v7.2d, v9.2d, v11.2d
+	FMOVQ 16(R5), F9
+	WORD $0x4ee9cd67 // fmls v7.2d, v11.2d, v9.2d
 	FMOVQ -48(R3), F9
 	WORD $0x4ee9cd48 // fmls v8.2d, v10.2d, v9.2d
 	ADD $64, R0
@@ -11444,29 +11476,27 @@ loop44:
 	VMOV V0.B16, V7.B16
 	VMOV V0.B16, V0.B16
 
-loop123:
+loop121:
 	FMOVQ 32(R0), F8
 	FMOVQ 32(R1), F9
-	WORD $0x4ee9cc28 // fmls v8.2d, v1.2d, v9.2d
-	FMOVQ 32(R1), F9
-	FMOVQ 32(R0), F10
-	WORD $0x4eeacc49 // fmls v9.2d, v2.2d, v10.2d
-	FMOVQ F8, 32(R0)
+	VMOV V8.B16, V10.B16
+	WORD $0x4ee9cc2a // fmls v10.2d, v1.2d, v9.2d
+	FMOVQ F10, 32(R0)
+	WORD $0x4ee8cc49 // fmls v9.2d, v2.2d, v8.2d
 	FMOVQ F9, 32(R1)
-	FMOVQ 32(R5), F10
-	WORD $0x4eeacd03 // fmls v3.2d, v8.2d, v10.2d
+	FMOVQ 32(R5), F8
+	WORD $0x4ee8cd43 // fmls v3.2d, v10.2d, v8.2d
 	FMOVQ -32(R3), F8
 	WORD $0x4ee8cd24 // fmls v4.2d, v9.2d, v8.2d
 	FMOVQ 48(R0), F8
 	FMOVQ 48(R1), F9
-	WORD $0x4ee9cca8 // fmls v8.2d, v5.2d, v9.2d
-	FMOVQ 48(R1), F9
-	FMOVQ 48(R0), F10
-	WORD $0x4eeaccc9 // fmls v9.2d, v6.2d, v10.2d
-	FMOVQ F8, 48(R0)
+	VMOV V8.B16, V10.B16
+	WORD $0x4ee9ccaa // fmls v10.2d, v5.2d, v9.2d
+	FMOVQ F10, 48(R0)
+	WORD $0x4ee8ccc9 // fmls v9.2d, v6.2d, v8.2d
 	FMOVQ F9, 48(R1)
-	FMOVQ 48(R5), F10
-	WORD $0x4eeacd07 // fmls v7.2d, v8.2d, v10.2d
+	FMOVQ 48(R5), F8
+	WORD $0x4ee8cd47 // fmls v7.2d, v10.2d, v8.2d
 	FMOVQ -16(R3), F8
 	WORD $0x4ee8cd20 // fmls v0.2d, v9.2d, v8.2d
 	ADD $64, R0
@@ -11474,7 +11504,7 @@ loop123:
 	ADD $-64, R5
 	ADD $-64, R3
 	SUB $1, R4
-	CBNZ R4, loop123
+	CBNZ R4, loop121
 	FMOVQ F3, 96(R2)
 	FMOVQ F4, 160(R2)
 	FMOVQ F7, 112(R2)
@@ -11596,11 +11626,11 @@ TEXT ·levinsonStepComplexNEON(SB), NOSPLIT, $0-40
 	VMOV V0.B16, V3.B16
 	VMOV V0.B16, V4.B16
 	FMOVQ 128(R2), F5
+	FMOVQ 192(R2), F6
 	WORD $0x4ee5cc23 // fmls v3.2d, v1.2d, v5.2d
 	WORD $0x4ee5cc44 // fmls v4.2d, v2.2d, v5.2d
-	FMOVQ 192(R2), F5
-	WORD $0x4ee5cc24 // fmls v4.2d, v1.2d, v5.2d
-	WORD $0x4e65cc43 // fmla v3.2d, v2.2d, v5.2d
+	WORD $0x4e66cc43 // fmla v3.2d, v2.2d, v6.2d
+	WORD $0x4ee6cc24 // fmls v4.2d, v1.2d, v6.2d
 	FMOVQ 0(R2), F1
 	FMOVQ 64(R2), F2
 	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
@@ -11612,19 +11642,19 @@ TEXT ·levinsonStepComplexNEON(SB), NOSPLIT, $0-40
 	VMOV V0.B16, V5.B16
 	VMOV V0.B16, V6.B16
 	FMOVQ 256(R2), F7
+	FMOVQ 320(R2), F8
 	WORD $0x4ee7cc25 // fmls v5.2d, v1.2d, v7.2d
 	WORD $0x4ee7cc46 // fmls v6.2d, v2.2d, v7.2d
-	FMOVQ 320(R2), F7
-	WORD $0x4ee7cc26 // fmls v6.2d, v1.2d, v7.2d
-	WORD $0x4e67cc45 // fmla v5.2d, v2.2d, v7.2d
+	WORD $0x4e68cc45 // fmla v5.2d, v2.2d, v8.2d
+	WORD $0x4ee8cc26 // fmls v6.2d, v1.2d, v8.2d
 	VMOV V0.B16, V1.B16
 	VMOV V0.B16, V2.B16
 	FMOVQ 256(R2), F7
+	FMOVQ 320(R2), F8
 	WORD $0x4ee7cc61 // fmls v1.2d, v3.2d, v7.2d
 	WORD $0x4ee7cc82 // fmls v2.2d, v4.2d, v7.2d
-	FMOVQ 320(R2), F7
-	WORD $0x4ee7cc62 // fmls v2.2d, v3.2d, v7.2d
-	WORD $0x4e67cc81 // fmla v1.2d, v4.2d, v7.2d
+	WORD $0x4e68cc81 // fmla v1.2d, v4.2d, v8.2d
+	WORD $0x4ee8cc62 // fmls v2.2d, v3.2d, v8.2d
 	FMOVQ 0(R2), F7
 	FMOVQ 64(R2), F8
 	WORD $0x4ee1d4e1 // fsub v1.2d, v7.2d, v1.2d
@@ -11640,35 +11670,33 @@ loop58:
 	FMOVQ 0(R0), F9
 	FMOVQ 64(R0), F10
 	FMOVQ 0(R1), F11
-	WORD $0x4eebcc69 // fmls v9.2d, v3.2d, v11.2d
-	WORD $0x4eebcc8a // fmls v10.2d, v4.2d, v11.2d
-	FMOVQ 64(R1), F11
-	WORD $0x4eebcc6a // fmls v10.2d, v3.2d, v11.2d
-	WORD $0x4e6bcc89 // fmla v9.2d, v4.2d, v11.2d
-	FMOVQ 0(R1), F11
 	FMOVQ 64(R1), F12
-	FMOVQ 0(R0), F13
-	WORD $0x4eedccab // fmls v11.2d, v5.2d, v13.2d
-	WORD $0x4eedcccc // fmls v12.2d, v6.2d, v13.2d
-	FMOVQ 64(R0), F13
-	WORD $0x4eedccac // fmls v12.2d, v5.2d, v13.2d
-	WORD $0x4e6dcccb // fmla v11.2d, v6.2d, v13.2d
-	FMOVQ F9, 0(R0)
-	FMOVQ F10, 64(R0)
+	VMOV V9.B16, V13.B16
+	VMOV V10.B16, V14.B16
+	WORD $0x4eebcc6d // fmls v13.2d, v3.2d, v11.2d
+	WORD $0x4eebcc8e // fmls v14.2d, v4.2d, v11.2d
+	WORD $0x4e6ccc8d // fmla v13.2d, v4.2d, v12.2d
+	WORD $0x4eeccc6e // fmls v14.2d, v3.2d, v12.2d
+	FMOVQ F13, 0(R0)
+	FMOVQ F14, 64(R0)
+	WORD $0x4ee9ccab // fmls v11.2d, v5.2d, v9.2d
+	WORD $0x4ee9cccc // fmls v12.2d, v6.2d, v9.2d
+	WORD $0x4e6acccb // fmla v11.2d, v6.2d, v10.2d
+	WORD $0x4eeaccac // fmls v12.2d, v5.2d, v10.2d
 	FMOVQ F11, 0(R1)
 	FMOVQ F12, 64(R1)
-	FMOVQ 0(R5), F13
-	WORD $0x4eedcd21 // fmls v1.2d, v9.2d, v13.2d
-	WORD $0x4eedcd42 // fmls v2.2d, v10.2d, v13.2d
-	FMOVQ 64(R5), F13
-	WORD $0x4eedcd22 // fmls v2.2d, v9.2d, v13.2d
-	WORD $0x4e6dcd41 // fmla v1.2d, v10.2d, v13.2d
+	FMOVQ 0(R5), F9
+	FMOVQ 64(R5), F10
+	WORD $0x4ee9cda1 // fmls v1.2d, v13.2d, v9.2d
+	WORD $0x4ee9cdc2 // fmls v2.2d, v14.2d, v9.2d
+	WORD $0x4e6acdc1 // fmla v1.2d, v14.2d, v10.2d
+	WORD $0x4eeacda2 // fmls v2.2d, v13.2d, v10.2d
 	FMOVQ -128(R3), F9
+	FMOVQ -64(R3), F10
 	WORD $0x4ee9cd67 // fmls v7.2d, v11.2d, v9.2d
 	WORD $0x4ee9cd88 // fmls v8.2d, v12.2d, v9.2d
-	FMOVQ -64(R3), F9
-	WORD $0x4ee9cd68 // fmls v8.2d, v11.2d, v9.2d
-	WORD $0x4e69cd87 // fmla v7.2d, v12.2d, v9.2d
+	WORD $0x4e6acd87 // fmla v7.2d, v12.2d, v10.2d
+	WORD $0x4eeacd68 // fmls v8.2d, v11.2d, v10.2d
 	ADD $128, R0
 	ADD $128, R1
 	ADD $-128, R5
@@ -11698,11 +11726,11 @@ loop58:
 	VMOV V0.B16, V3.B16
 	VMOV V0.B16, V4.B16
 	FMOVQ 144(R2), F5
+	FMOVQ 208(R2), F6
 	WORD $0x4ee5cc23 // fmls v3.2d, v1.2d, v5.2d
 	WORD $0x4ee5cc44 // fmls v4.2d, v2.2d, v5.2d
-	FMOVQ 208(R2), F5
-	WORD $0x4ee5cc24 // fmls v4.2d, v1.2d, v5.2d
-	WORD $0x4e65cc43 // fmla v3.2d, v2.2d, v5.2d
+	WORD $0x4e66cc43 // fmla v3.2d, v2.2d, v6.2d
+	WORD $0x4ee6cc24 // fmls v4.2d, v1.2d, v6.2d
 	FMOVQ 16(R2), F1
 	FMOVQ 80(R2), F2
 	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
@@ -11714,19 +11742,19 @@ loop58:
 	VMOV V0.B16, V5.B16
 	VMOV V0.B16, V6.B16
 	FMOVQ 272(R2), F7
+	FMOVQ 336(R2), F8
 	WORD $0x4ee7cc25 // fmls v5.2d, v1.2d, v7.2d
 	WORD $0x4ee7cc46 // fmls v6.2d, v2.2d, v7.2d
-	FMOVQ 336(R2), F7
-	WORD $0x4ee7cc26 // fmls v6.2d, v1.2d, v7.2d
-	WORD $0x4e67cc45 // fmla v5.2d, v2.2d, v7.2d
+	WORD $0x4e68cc45 // fmla v5.2d, v2.2d, v8.2d
+	WORD $0x4ee8cc26 // fmls v6.2d, v1.2d, v8.2d
 	VMOV V0.B16, V1.B16
 	VMOV V0.B16, V2.B16
 	FMOVQ 272(R2), F7
+	FMOVQ 336(R2), F8
 	WORD $0x4ee7cc61 // fmls v1.2d, v3.2d, v7.2d
 	WORD $0x4ee7cc82 // fmls v2.2d, v4.2d, v7.2d
-	FMOVQ 336(R2), F7
-	WORD $0x4ee7cc62 // fmls v2.2d, v3.2d, v7.2d
-	WORD $0x4e67cc81 // fmla v1.2d, v4.2d, v7.2d
+	WORD $0x4e68cc81 // fmla v1.2d, v4.2d, v8.2d
+	WORD $0x4ee8cc62 // fmls v2.2d, v3.2d, v8.2d
 	FMOVQ 16(R2), F7
 	FMOVQ 80(R2), F8
 	WORD $0x4ee1d4e1 // fsub v1.2d, v7.2d, v1.2d
@@ -11738,45 +11766,43 @@ loop58:
 	VMOV V0.B16, V7.B16
 	VMOV V0.B16, V8.B16
 
-loop159:
+loop157:
 	FMOVQ 16(R0), F9
 	FMOVQ 80(R0), F10
 	FMOVQ 16(R1), F11
-	WORD $0x4eebcc69 // fmls v9.2d, v3.2d, v11.2d
-	WORD $0x4eebcc8a // fmls v10.2d, v4.2d, v11.2d
-	FMOVQ 80(R1), F11
-	WORD $0x4eebcc6a // fmls v10.2d, v3.2d, v11.2d
-	WORD $0x4e6bcc89 // fmla v9.2d, v4.2d, v11.2d
-	FMOVQ 16(R1), F11
 	FMOVQ 80(R1), F12
-	FMOVQ 16(R0), F13
-	WORD $0x4eedccab // fmls v11.2d, v5.2d, v13.2d
-	WORD $0x4eedcccc // fmls v12.2d, v6.2d, v13.2d
-	FMOVQ 80(R0), F13
-	WORD $0x4eedccac // fmls v12.2d, v5.2d, v13.2d
-	WORD $0x4e6dcccb // fmla v11.2d, v6.2d, v13.2d
-	FMOVQ F9, 16(R0)
-	FMOVQ F10, 80(R0)
+	VMOV V9.B16, V13.B16
+	VMOV V10.B16, V14.B16
+	WORD $0x4eebcc6d // fmls v13.2d, v3.2d, v11.2d
+	WORD $0x4eebcc8e // fmls v14.2d, v4.2d, v11.2d
+	WORD $0x4e6ccc8d // fmla v13.2d, v4.2d, v12.2d
+	WORD $0x4eeccc6e // fmls v14.2d, v3.2d, v12.2d
+	FMOVQ F13, 16(R0)
+	FMOVQ F14, 80(R0)
+	WORD $0x4ee9ccab // fmls v11.2d, v5.2d, v9.2d
+	WORD $0x4ee9cccc // fmls v12.2d, v6.2d, v9.2d
+	WORD $0x4e6acccb // fmla v11.2d, v6.2d, v10.2d
+	WORD $0x4eeaccac // fmls v12.2d, v5.2d, v10.2d
 	FMOVQ F11, 16(R1)
 	FMOVQ F12, 80(R1)
-	FMOVQ 16(R5), F13
-	WORD $0x4eedcd21 // fmls v1.2d, v9.2d, v13.2d
-	WORD $0x4eedcd42 // fmls v2.2d, v10.2d, v13.2d
-	FMOVQ 80(R5), F13
-	WORD $0x4eedcd22 // fmls v2.2d, v9.2d, v13.2d
-	WORD $0x4e6dcd41 // fmla v1.2d, v10.2d, v13.2d
+	FMOVQ 16(R5), F9
+	FMOVQ 80(R5), F10
+	WORD $0x4ee9cda1 // fmls v1.2d, v13.2d, v9.2d
+	WORD $0x4ee9cdc2 // fmls v2.2d, v14.2d, v9.2d
+	WORD $0x4e6acdc1 // fmla v1.2d, v14.2d, v10.2d
+	WORD $0x4eeacda2 // fmls v2.2d, v13.2d, v10.2d
 	FMOVQ -112(R3), F9
+	FMOVQ -48(R3), F10
 	WORD $0x4ee9cd67 // fmls v7.2d, v11.2d, v9.2d
 	WORD $0x4ee9cd88 // fmls v8.2d, v12.2d, v9.2d
-	FMOVQ -48(R3), F9
-	WORD $0x4ee9cd68 // fmls v8.2d, v11.2d, v9.2d
-	WORD $0x4e69cd87 // fmla v7.2d, v12.2d, v9.2d
+	WORD $0x4e6acd87 // fmla v7.2d, v12.2d, v10.2d
+	WORD $0x4eeacd68 // fmls v8.2d, v11.2d, v10.2d
 	ADD $128, R0
 	ADD $128, R1
 	ADD $-128, R5
 	ADD $-128, R3
 	SUB $1, R4
-	CBNZ R4, loop159
+	CBNZ R4, loop157
 	FMOVQ F1, 144(R2)
 	FMOVQ F2, 208(R2)
 	FMOVQ F7, 272(R2)
@@ -11800,11 +11826,11 @@ loop159:
 	VMOV V0.B16, V3.B16
 	VMOV V0.B16, V4.B16
 	FMOVQ 160(R2), F5
+	FMOVQ 224(R2), F6
 	WORD $0x4ee5cc23 // fmls v3.2d, v1.2d, v5.2d
 	WORD $0x4ee5cc44 // fmls v4.2d, v2.2d, v5.2d
-	FMOVQ 224(R2), F5
-	WORD $0x4ee5cc24 // fmls v4.2d, v1.2d, v5.2d
-	WORD $0x4e65cc43 // fmla v3.2d, v2.2d, v5.2d
+	WORD $0x4e66cc43 // fmla v3.2d, v2.2d, v6.2d
+	WORD $0x4ee6cc24 // fmls v4.2d, v1.2d, v6.2d
 	FMOVQ 32(R2), F1
 	FMOVQ 96(R2), F2
 	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
@@ -11816,19 +11842,19 @@ loop159:
 	VMOV V0.B16, V5.B16
 	VMOV V0.B16, V6.B16
 	FMOVQ 288(R2), F7
+	FMOVQ 352(R2), F8
 	WORD $0x4ee7cc25 // fmls v5.2d, v1.2d, v7.2d
 	WORD $0x4ee7cc46 // fmls v6.2d, v2.2d, v7.2d
-	FMOVQ 352(R2), F7
-	WORD $0x4ee7cc26 // fmls v6.2d, v1.2d, v7.2d
-	WORD $0x4e67cc45 // fmla v5.2d, v2.2d, v7.2d
+	WORD $0x4e68cc45 // fmla v5.2d, v2.2d, v8.2d
+	WORD $0x4ee8cc26 // fmls v6.2d, v1.2d, v8.2d
 	VMOV V0.B16, V1.B16
 	VMOV V0.B16, V2.B16
 	FMOVQ 288(R2), F7
+	FMOVQ 352(R2), F8
 	WORD $0x4ee7cc61 // fmls v1.2d, v3.2d, v7.2d
 	WORD $0x4ee7cc82 // fmls v2.2d, v4.2d, v7.2d
-	FMOVQ 352(R2), F7
-	WORD $0x4ee7cc62 // fmls v2.2d, v3.2d, v7.2d
-	WORD $0x4e67cc81 // fmla v1.2d, v4.2d, v7.2d
+	WORD $0x4e68cc81 // fmla v1.2d, v4.2d, v8.2d
+	WORD $0x4ee8cc62 // fmls v2.2d, v3.2d, v8.2d
 	FMOVQ 32(R2), F7
 	FMOVQ 96(R2), F8
 	WORD $0x4ee1d4e1 // fsub v1.2d, v7.2d, v1.2d
@@ -11840,45 +11866,43 @@ loop159:
 	VMOV V0.B16, V7.B16
 	VMOV V0.B16, V8.B16
 
-loop260:
+loop256:
 	FMOVQ 32(R0), F9
 	FMOVQ 96(R0), F10
 	FMOVQ 32(R1), F11
-	WORD $0x4eebcc69 // fmls v9.2d, v3.2d, v11.2d
-	WORD $0x4eebcc8a // fmls v10.2d, v4.2d, v11.2d
-	FMOVQ 96(R1), F11
-	WORD $0x4eebcc6a // fmls v10.2d, v3.2d, v11.2d
-	WORD $0x4e6bcc89 // fmla v9.2d, v4.2d, v11.2d
-	FMOVQ 32(R1), F11
 	FMOVQ 96(R1), F12
-	FMOVQ 32(R0), F13
-	WORD $0x4eedccab // fmls v11.2d, v5.2d, v13.2d
-	WORD $0x4eedcccc // fmls v12.2d, v6.2d, v13.2d
-	FMOVQ 96(R0), F13
-	WORD $0x4eedccac // fmls v12.2d, v5.2d, v13.2d
-	WORD $0x4e6dcccb // fmla v11.2d, v6.2d, v13.2d
-	FMOVQ F9, 32(R0)
-	FMOVQ F10, 96(R0)
+	VMOV V9.B16, V13.B16
+	VMOV V10.B16, V14.B16
+	WORD $0x4eebcc6d // fmls v13.2d, v3.2d, v11.2d
+	WORD $0x4eebcc8e // fmls v14.2d, v4.2d, v11.2d
+	WORD $0x4e6ccc8d // fmla v13.2d, v4.2d, v12.2d
+	WORD $0x4eeccc6e // fmls v14.2d, v3.2d, v12.2d
+	FMOVQ F13, 32(R0)
+	FMOVQ F14, 96(R0)
+	WORD $0x4ee9ccab // fmls v11.2d, v5.2d, v9.2d
+	WORD $0x4ee9cccc // fmls v12.2d, v6.2d, v9.2d
+	WORD $0x4e6acccb // fmla v11.2d, v6.2d, v10.2d
+	WORD $0x4eeaccac // fmls v12.2d, v5.2d, v10.2d
 	FMOVQ F11, 32(R1)
 	FMOVQ F12, 96(R1)
-	FMOVQ 32(R5), F13
-	WORD $0x4eedcd21 // fmls v1.2d, v9.2d, v13.2d
-	WORD $0x4eedcd42 // fmls v2.2d, v10.2d, v13.2d
-	FMOVQ 96(R5), F13
-	WORD $0x4eedcd22 // fmls v2.2d, v9.2d, v13.2d
-	WORD $0x4e6dcd41 // fmla v1.2d, v10.2d, v13.2d
+	FMOVQ 32(R5), F9
+	FMOVQ 96(R5), F10
+	WORD $0x4ee9cda1 // fmls v1.2d, v13.2d, v9.2d
+	WORD $0x4ee9cdc2 // fmls v2.2d, v14.2d, v9.2d
+	WORD $0x4e6acdc1 // fmla v1.2d, v14.2d, v10.2d
+	WORD $0x4eeacda2 // fmls v2.2d, v13.2d, v10.2d
 	FMOVQ -96(R3), F9
+	FMOVQ -32(R3), F10
 	WORD $0x4ee9cd67 // fmls v7.2d, v11.2d, v9.2d
 	WORD $0x4ee9cd88 // fmls v8.2d, v12.2d, v9.2d
-	FMOVQ -32(R3), F9
-	WORD $0x4ee9cd68 // fmls v8.2d, v11.2d, v9.2d
-	WORD $0x4e69cd87 // fmla v7.2d, v12.2d, v9.2d
+	WORD $0x4e6acd87 // fmla v7.2d, v12.2d, v10.2d
+	WORD $0x4eeacd68 // fmls v8.2d, v11.2d, v10.2d
 	ADD $128, R0
 	ADD $128, R1
 	ADD $-128, R5
 	ADD $-128, R3
 	SUB $1, R4
-	CBNZ R4, loop260
+	CBNZ R4, loop256
 	FMOVQ F1, 160(R2)
 	FMOVQ F2, 224(R2)
 	FMOVQ F7, 288(R2)
@@ -11902,11 +11926,11 @@ loop260:
 	VMOV V0.B16, V3.B16
 	VMOV V0.B16, V4.B16
 	FMOVQ 176(R2), F5
+	FMOVQ 240(R2), F6
 	WORD $0x4ee5cc23 // fmls v3.2d, v1.2d, v5.2d
 	WORD $0x4ee5cc44 // fmls v4.2d, v2.2d, v5.2d
-	FMOVQ 240(R2), F5
-	WORD $0x4ee5cc24 // fmls v4.2d, v1.2d, v5.2d
-	WORD $0x4e65cc43 // fmla v3.2d, v2.2d, v5.2d
+	WORD $0x4e66cc43 // fmla v3.2d, v2.2d, v6.2d
+	WORD $0x4ee6cc24 // fmls v4.2d, v1.2d, v6.2d
 	FMOVQ 48(R2), F1
 	FMOVQ 112(R2), F2
 	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
@@ -11918,19 +11942,19 @@ loop260:
 	VMOV V0.B16, V5.B16
 	VMOV V0.B16, V6.B16
 	FMOVQ 304(R2), F7
+	FMOVQ 368(R2), F8
 	WORD $0x4ee7cc25 // fmls v5.2d, v1.2d, v7.2d
 	WORD $0x4ee7cc46 // fmls v6.2d, v2.2d, v7.2d
-	FMOVQ 368(R2), F7
-	WORD $0x4ee7cc26 // fmls v6.2d, v1.2d, v7.2d
-	WORD $0x4e67cc45 // fmla v5.2d, v2.2d, v7.2d
+	WORD $0x4e68cc45 // fmla v5.2d, v2.2d, v8.2d
+	WORD $0x4ee8cc26 // fmls v6.2d, v1.2d, v8.2d
 	VMOV V0.B16, V1.B16
 	VMOV V0.B16, V2.B16
 	FMOVQ 304(R2), F7
+	FMOVQ 368(R2), F8
 	WORD $0x4ee7cc61 // fmls v1.2d, v3.2d, v7.2d
 	WORD $0x4ee7cc82 // fmls v2.2d, v4.2d, v7.2d
-	FMOVQ 368(R2), F7
-	WORD $0x4ee7cc62 // fmls v2.2d, v3.2d, v7.2d
-	WORD $0x4e67cc81 // fmla v1.2d, v4.2d, v7.2d
+	WORD $0x4e68cc81 // fmla v1.2d, v4.2d, v8.2d
+	WORD $0x4ee8cc62 // fmls v2.2d, v3.2d, v8.2d
 	FMOVQ 48(R2), F7
 	FMOVQ 112(R2), F8
 	WORD $0x4ee1d4e1 // fsub v1.2d, v7.2d, v1.2d
@@ -11942,45 +11966,43 @@ loop260:
 	VMOV V0.B16, V7.B16
 	VMOV V0.B16, V0.B16
 
-loop361:
+loop355:
 	FMOVQ 48(R0), F8
 	FMOVQ 112(R0), F9
 	FMOVQ 48(R1), F10
-	WORD $0x4eeacc68 // fmls v8.2d, v3.2d, v10.2d
-	WORD $0x4eeacc89 // fmls v9.2d, v4.2d, v10.2d
-	FMOVQ 112(R1), F10
-	WORD $0x4eeacc69 // fmls v9.2d, v3.2d, v10.2d
-	WORD $0x4e6acc88 // fmla v8.2d, v4.2d, v10.2d
-	FMOVQ 48(R1), F10
 	FMOVQ 112(R1), F11
-	FMOVQ 48(R0), F12
-	WORD $0x4eecccaa // fmls v10.2d, v5.2d, v12.2d
-	WORD $0x4eeccccb // fmls v11.2d, v6.2d, v12.2d
-	FMOVQ 112(R0), F12
-	WORD $0x4eecccab // fmls v11.2d, v5.2d, v12.2d
-	WORD $0x4e6cccca // fmla v10.2d, v6.2d, v12.2d
-	FMOVQ F8, 48(R0)
-	FMOVQ F9, 112(R0)
+	VMOV V8.B16, V12.B16
+	VMOV V9.B16, V13.B16
+	WORD $0x4eeacc6c // fmls v12.2d, v3.2d, v10.2d
+	WORD $0x4eeacc8d // fmls v13.2d, v4.2d, v10.2d
+	WORD $0x4e6bcc8c // fmla v12.2d, v4.2d, v11.2d
+	WORD $0x4eebcc6d // fmls v13.2d, v3.2d, v11.2d
+	FMOVQ F12, 48(R0)
+	FMOVQ F13, 112(R0)
+	WORD $0x4ee8ccaa // fmls v10.2d, v5.2d, v8.2d
+	WORD $0x4ee8cccb // fmls v11.2d, v6.2d, v8.2d
+	WORD $0x4e69ccca // fmla v10.2d, v6.2d, v9.2d
+	WORD $0x4ee9ccab // fmls v11.2d, v5.2d, v9.2d
 	FMOVQ F10, 48(R1)
 	FMOVQ F11, 112(R1)
-	FMOVQ 48(R5), F12
-	WORD $0x4eeccd01 // fmls v1.2d, v8.2d, v12.2d
-	WORD $0x4eeccd22 // fmls v2.2d, v9.2d, v12.2d
-	FMOVQ 112(R5), F12
-	WORD $0x4eeccd02 // fmls v2.2d, v8.2d, v12.2d
-	WORD $0x4e6ccd21 // fmla v1.2d, v9.2d, v12.2d
+	FMOVQ 48(R5), F8
+	FMOVQ 112(R5), F9
+	WORD $0x4ee8cd81 // fmls v1.2d, v12.2d, v8.2d
+	WORD $0x4ee8cda2 // fmls v2.2d, v13.2d, v8.2d
+	WORD $0x4e69cda1 // fmla v1.2d, v13.2d, v9.2d
+	WORD $0x4ee9cd82 // fmls v2.2d, v12.2d, v9.2d
 	FMOVQ -80(R3), F8
+	FMOVQ -16(R3), F9
 	WORD $0x4ee8cd47 // fmls v7.2d, v10.2d, v8.2d
 	WORD $0x4ee8cd60 // fmls v0.2d, v11.2d, v8.2d
-	FMOVQ -16(R3), F8
-	WORD $0x4ee8cd40 // fmls v0.2d, v10.2d, v8.2d
-	WORD $0x4e68cd67 // fmla v7.2d, v11.2d, v8.2d
+	WORD $0x4e69cd67 // fmla v7.2d, v11.2d, v9.2d
+	WORD $0x4ee9cd40 // fmls v0.2d, v10.2d, v9.2d
 	ADD $128, R0
 	ADD $128, R1
 	ADD $-128, R5
 	ADD $-128, R3
 	SUB $1, R4
-	CBNZ R4, loop361
+	CBNZ R4, loop355
 	FMOVQ F1, 176(R2)
 	FMOVQ F2, 240(R2)
 	FMOVQ F7, 304(R2)
@@ -12006,29 +12028,29 @@ loop12:
 	FMOVQ 0(R2), F8
 	FMOVQ 64(R2), F9
 	FMOVQ 0(R1), F10
+	FMOVQ 64(R1), F11
 	WORD $0x4eeacd00 // fmls v0.2d, v8.2d, v10.2d
 	WORD $0x4eeacd21 // fmls v1.2d, v9.2d, v10.2d
-	FMOVQ 64(R1), F10
-	WORD $0x4eeacd01 // fmls v1.2d, v8.2d, v10.2d
-	WORD $0x4e6acd20 // fmla v0.2d, v9.2d, v10.2d
+	WORD $0x4e6bcd20 // fmla v0.2d, v9.2d, v11.2d
+	WORD $0x4eebcd01 // fmls v1.2d, v8.2d, v11.2d
 	FMOVQ 128(R1), F10
+	FMOVQ 192(R1), F11
 	WORD $0x4eeacd02 // fmls v2.2d, v8.2d, v10.2d
 	WORD $0x4eeacd23 // fmls v3.2d, v9.2d, v10.2d
-	FMOVQ 192(R1), F10
-	WORD $0x4eeacd03 // fmls v3.2d, v8.2d, v10.2d
-	WORD $0x4e6acd22 // fmla v2.2d, v9.2d, v10.2d
+	WORD $0x4e6bcd22 // fmla v2.2d, v9.2d, v11.2d
+	WORD $0x4eebcd03 // fmls v3.2d, v8.2d, v11.2d
 	FMOVQ 256(R1), F10
+	FMOVQ 320(R1), F11
 	WORD $0x4eeacd04 // fmls v4.2d, v8.2d, v10.2d
 	WORD $0x4eeacd25 // fmls v5.2d, v9.2d, v10.2d
-	FMOVQ 320(R1), F10
-	WORD $0x4eeacd05 // fmls v5.2d, v8.2d, v10.2d
-	WORD $0x4e6acd24 // fmla v4.2d, v9.2d, v10.2d
+	WORD $0x4e6bcd24 // fmla v4.2d, v9.2d, v11.2d
+	WORD $0x4eebcd05 // fmls v5.2d, v8.2d, v11.2d
 	FMOVQ 384(R1), F10
+	FMOVQ 448(R1), F11
 	WORD $0x4eeacd06 // fmls v6.2d, v8.2d, v10.2d
 	WORD $0x4eeacd27 // fmls v7.2d, v9.2d, v10.2d
-	FMOVQ 448(R1), F10
-	WORD $0x4eeacd07 // fmls v7.2d, v8.2d, v10.2d
-	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
+	WORD $0x4e6bcd26 // fmla v6.2d, v9.2d, v11.2d
+	WORD $0x4eebcd07 // fmls v7.2d, v8.2d, v11.2d
 	ADD $128, R2
 	ADD $-128, R1
 	SUB $1, R3
@@ -12058,29 +12080,29 @@ loop63:
 	FMOVQ 16(R2), F8
 	FMOVQ 80(R2), F9
 	FMOVQ 16(R1), F10
+	FMOVQ 80(R1), F11
 	WORD $0x4eeacd00 // fmls v0.2d, v8.2d, v10.2d
 	WORD $0x4eeacd21 // fmls v1.2d, v9.2d, v10.2d
-	FMOVQ 80(R1), F10
-	WORD $0x4eeacd01 // fmls v1.2d, v8.2d, v10.2d
-	WORD $0x4e6acd20 // fmla v0.2d, v9.2d, v10.2d
+	WORD $0x4e6bcd20 // fmla v0.2d, v9.2d, v11.2d
+	WORD $0x4eebcd01 // fmls v1.2d, v8.2d, v11.2d
 	FMOVQ 144(R1), F10
+	FMOVQ 208(R1), F11
 	WORD $0x4eeacd02 // fmls v2.2d, v8.2d, v10.2d
 	WORD $0x4eeacd23 // fmls v3.2d, v9.2d, v10.2d
-	FMOVQ 208(R1), F10
-	WORD $0x4eeacd03 // fmls v3.2d, v8.2d, v10.2d
-	WORD $0x4e6acd22 // fmla v2.2d, v9.2d, v10.2d
+	WORD $0x4e6bcd22 // fmla v2.2d, v9.2d, v11.2d
+	WORD $0x4eebcd03 // fmls v3.2d, v8.2d, v11.2d
 	FMOVQ 272(R1), F10
+	FMOVQ 336(R1), F11
 	WORD $0x4eeacd04 // fmls v4.2d, v8.2d, v10.2d
 	WORD $0x4eeacd25 // fmls v5.2d, v9.2d, v10.2d
-	FMOVQ 336(R1), F10
-	WORD $0x4eeacd05 // fmls v5.2d, v8.2d, v10.2d
-	WORD $0x4e6acd24 // fmla v4.2d, v9.2d, v10.2d
+	WORD $0x4e6bcd24 // fmla v4.2d, v9.2d, v11.2d
+	WORD $0x4eebcd05 // fmls v5.2d, v8.2d, v11.2d
 	FMOVQ 400(R1), F10
+	FMOVQ 464(R1), F11
 	WORD $0x4eeacd06 // fmls v6.2d, v8.2d, v10.2d
 	WORD $0x4eeacd27 // fmls v7.2d, v9.2d, v10.2d
-	FMOVQ 464(R1), F10
-	WORD $0x4eeacd07 // fmls v7.2d, v8.2d, v10.2d
-	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
+	WORD $0x4e6bcd26 // fmla v6.2d, v9.2d, v11.2d
+	WORD $0x4eebcd07 // fmls v7.2d, v8.2d, v11.2d
 	ADD $128, R2
 	ADD $-128, R1
 	SUB $1, R3
@@ -12110,29 +12132,29 @@ loop114:
 	FMOVQ 32(R2), F8
 	FMOVQ 96(R2), F9
 	FMOVQ 32(R1), F10
+	FMOVQ 96(R1), F11
 	WORD $0x4eeacd00 // fmls v0.2d, v8.2d, v10.2d
 	WORD $0x4eeacd21 // fmls v1.2d, v9.2d, v10.2d
-	FMOVQ 96(R1), F10
-	WORD $0x4eeacd01 // fmls v1.2d, v8.2d, v10.2d
-	WORD $0x4e6acd20 // fmla v0.2d, v9.2d, v10.2d
+	WORD $0x4e6bcd20 // fmla v0.2d, v9.2d, v11.2d
+	WORD $0x4eebcd01 // fmls v1.2d, v8.2d, v11.2d
 	FMOVQ 160(R1), F10
+	FMOVQ 224(R1), F11
 	WORD $0x4eeacd02 // fmls v2.2d, v8.2d, v10.2d
 	WORD $0x4eeacd23 // fmls v3.2d, v9.2d, v10.2d
-	FMOVQ 224(R1), F10
-	WORD $0x4eeacd03 // fmls v3.2d, v8.2d, v10.2d
-	WORD $0x4e6acd22 // fmla v2.2d, v9.2d, v10.2d
+	WORD $0x4e6bcd22 // fmla v2.2d, v9.2d, v11.2d
+	WORD $0x4eebcd03 // fmls v3.2d, v8.2d, v11.2d
 	FMOVQ 288(R1), F10
+	FMOVQ 352(R1), F11
 	WORD $0x4eeacd04 // fmls v4.2d, v8.2d, v10.2d
 	WORD $0x4eeacd25 // fmls v5.2d, v9.2d, v10.2d
-	FMOVQ 352(R1), F10
-	WORD $0x4eeacd05 // fmls v5.2d, v8.2d, v10.2d
-	WORD $0x4e6acd24 // fmla v4.2d, v9.2d, v10.2d
+	WORD $0x4e6bcd24 // fmla v4.2d, v9.2d, v11.2d
+	WORD $0x4eebcd05 // fmls v5.2d, v8.2d, v11.2d
 	FMOVQ 416(R1), F10
+	FMOVQ 480(R1), F11
 	WORD $0x4eeacd06 // fmls v6.2d, v8.2d, v10.2d
 	WORD $0x4eeacd27 // fmls v7.2d, v9.2d, v10.2d
-	FMOVQ 480(R1), F10
-	WORD $0x4eeacd07 // fmls v7.2d, v8.2d, v10.2d
-	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
+	WORD $0x4e6bcd26 // fmla v6.2d, v9.2d, v11.2d
+	WORD $0x4eebcd07 // fmls v7.2d, v8.2d, v11.2d
 	ADD $128, R2
 	ADD $-128, R1
 	SUB $1, R3
@@ -12162,29 +12184,29 @@ loop165:
 	FMOVQ 48(R2), F8
 	FMOVQ 112(R2), F9
 	FMOVQ 48(R1), F10
+	FMOVQ 112(R1), F11
 	WORD $0x4eeacd00 // fmls v0.2d, v8.2d, v10.2d
 	WORD $0x4eeacd21 // fmls v1.2d, v9.2d, v10.2d
-	FMOVQ 112(R1), F10
-	WORD $0x4eeacd01 // fmls v1.2d, v8.2d, v10.2d
-	WORD $0x4e6acd20 // fmla v0.2d, v9.2d, v10.2d
+	WORD $0x4e6bcd20 // fmla v0.2d, v9.2d, v11.2d
+	WORD $0x4eebcd01 // fmls v1.2d, v8.2d, v11.2d
 	FMOVQ 176(R1), F10
+	FMOVQ 240(R1), F11
 	WORD $0x4eeacd02 // fmls v2.2d, v8.2d, v10.2d
 	WORD $0x4eeacd23 // fmls v3.2d, v9.2d, v10.2d
-	FMOVQ 240(R1), F10
-	WORD $0x4eeacd03 // fmls v3.2d, v8.2d, v10.2d
-	WORD $0x4e6acd22 // fmla v2.2d, v9.2d, v10.2d
+	WORD $0x4e6bcd22 // fmla v2.2d, v9.2d, v11.2d
+	WORD $0x4eebcd03 // fmls v3.2d, v8.2d, v11.2d
 	FMOVQ 304(R1), F10
+	FMOVQ 368(R1), F11
 	WORD $0x4eeacd04 // fmls v4.2d, v8.2d, v10.2d
 	WORD $0x4eeacd25 // fmls v5.2d, v9.2d, v10.2d
-	FMOVQ 368(R1), F10
-	WORD $0x4eeacd05 // fmls v5.2d, v8.2d, v10.2d
-	WORD $0x4e6acd24 // fmla v4.2d, v9.2d, v10.2d
+	WORD $0x4e6bcd24 // fmla v4.2d, v9.2d, v11.2d
+	WORD $0x4eebcd05 // fmls v5.2d, v8.2d, v11.2d
 	FMOVQ 432(R1), F10
+	FMOVQ 496(R1), F11
 	WORD $0x4eeacd06 // fmls v6.2d, v8.2d, v10.2d
 	WORD $0x4eeacd27 // fmls v7.2d, v9.2d, v10.2d
-	FMOVQ 496(R1), F10
-	WORD $0x4eeacd07 // fmls v7.2d, v8.2d, v10.2d
-	WORD $0x4e6acd26 // fmla v6.2d, v9.2d, v10.2d
+	WORD $0x4e6bcd26 // fmla v6.2d, v9.2d, v11.2d
+	WORD $0x4eebcd07 // fmls v7.2d, v8.2d, v11.2d
 	ADD $128, R2
 	ADD $-128, R1
 	SUB $1, R3

@@ -1,5 +1,7 @@
 package simd
 
+import "math"
+
 // The kernels in this file work on a different Toeplitz matrix in each lane. An element of a block has parts rows:
 // 1 if it is real and 2 if it is complex.
 
@@ -55,6 +57,21 @@ func SubtractConvolution(dst, u, v []float64, parts int) {
 			}
 			dst.set(i, sum)
 		}
+	}
+}
+
+// LaneNorms sets norms to the 2-norm of each lane of a block, with no care for overflow.
+func LaneNorms(norms *[Lanes]float64, block []float64) {
+	if tuned != nil {
+		tuned.laneNorms(&norms[0], first(block, Lanes), len(block)/Lanes)
+		return
+	}
+	for l := range norms {
+		sum := 0.0
+		for i := l; i < len(block); i += Lanes {
+			sum += block[i] * block[i]
+		}
+		norms[l] = math.Sqrt(sum)
 	}
 }
 

@@ -131,6 +131,7 @@ func kernelCalls(n int) map[string]func(a *arena) {
 			a.Unfold(a.take(v), a.take(v), a.take(v), a.take(v), a.take(v), a.table(n), a.table(n), a.table(n), lanes)
 		}
 	}
+	calls["LaneNorms"] = func(a *arena) { LaneNorms((*[Lanes]float64)(a.take(Lanes)), a.take(block)) }
 	for _, parts := range []int{1, 2} {
 		size := parts * Lanes
 		calls[fmt.Sprint("LevinsonStep", parts)] = func(a *arena) {

@@ -88,11 +88,11 @@ func (s *Systems) solveGroup(ctx context.Context, l *lanes, first, count, thread
 		if ctx.Err() != nil {
 			return
 		}
-		gather(l.b.span(0, s.N), s.B[at:], stride, count)
+		gather(l.b.inner, s.B[at:], stride, count)
 		for lane, residual := range l.solve(count) {
 			worst[lane] = max(worst[lane], residual) // which keeps a NaN
 		}
-		x := l.x.span(0, s.N)
+		x := l.x.inner
 		if count == simd.Lanes {
 			simd.ScatterLines(s.X[at:], x, stride, ones[:], 0)
 		}

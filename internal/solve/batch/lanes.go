@@ -9,10 +9,11 @@ import (
 
 const (
 	// margin is the number of elements on each side of a vector that the kernels may read or write.
+	// Whatever they leave after its end reaches only other such elements.
 	margin = simd.ConvolutionOutputs
 	// Refinement goes on while the backward error is above targetError and still falls, and a solution is accepted
 	// at acceptedError. Both are measured against the norm of the coefficients, which is at most √2 ‖T‖₂.
-	targetError, acceptedError = 0x1p-52, 0x1p-49
+	targetError, acceptedError = 0x1p-51, 0x1p-49
 	mostRounds                 = 4
 	// A computed inverse that leaves a larger relative residual may be far from the true one, and bound nothing.
 	mostDefect = 1e-4
@@ -26,11 +27,12 @@ type perLane = [simd.Lanes]float64
 // A vector is a block with one vector in each lane, between margins.
 type vector struct {
 	values []float64
-	size   int // of an element
+	inner  []float64 // without the margins
+	size   int       // of an element
 }
 
 // span returns the elements from lo up to hi. Those below 0 are in the margin.
-func (v vector) span(lo, hi int) []float64 {
+func (v *vector) span(lo, hi int) []float64 {
 	return v.values[(margin+lo)*v.size : (margin+hi)*v.size]
 }
 
@@ -38,13 +40,14 @@ func (v vector) span(lo, hi int) []float64 {
 type lanes struct {
 	n, parts int
 
-	t                 vector // the coefficients at the offsets from 1-n up
-	forward, backward vector // the first and last columns of T⁻¹, times the last pivot p
-	first, last       vector // forward/p and -backward/p
-	state             vector // of Levinson's recursion
-	b, x, r, y        vector
+	t                 *vector // the coefficients at the offsets from 1-n up
+	forward, backward *vector // the first and last columns of T⁻¹, times the last pivot p
+	first, last       *vector // forward/p and -backward/p
+	state             *vector // of Levinson's recursion
+	b, x, r, y        *vector
 
-	norms   perLane // of t
+	sizes   perLane // the norms of t
+	scratch perLane
 	trusted [simd.Lanes]bool
 }
 
@@ -53,7 +56,10 @@ const laneVectors = 11 * simd.Lanes
 
 func newLanes(n, parts int) *lanes {
 	size := parts * simd.Lanes
-	fresh := func(length int) vector { return vector{values: memory.Floats((length + 2*margin) * size), size: size} }
+	fresh := func(length int) *vector {
+		values := memory.Floats((length + 2*margin) * size)
+		return &vector{values: values, inner: values[margin*size:][:length*size], size: size}
+	}
 	return &lanes{
 		n: n, parts: parts, t: fresh(2*n - 1), forward: fresh(n), backward: fresh(n), first: fresh(n), last: fresh(n),
 		state: fresh(3), b: fresh(n), x: fresh(n), r: fresh(n), y: fresh(n),
@@ -73,27 +79,31 @@ func gather(block, lines []float64, stride, count int) {
 
 // load takes count matrices, whose first columns and rows lie end to end. Nil rows are the conjugates of the columns.
 func (l *lanes) load(cols, rows []float64, count int) {
-	n, row := l.n, l.t.span(l.n-1, 2*l.n-1)
+	n, size, row := l.n, l.t.size, l.t.span(l.n-1, 2*l.n-1)
 	gather(row, cols, n*l.parts, count)
 	if rows != nil {
-		row = l.y.span(0, n)
+		row = l.y.inner
 		gather(row, rows, n*l.parts, count)
 	}
 	for k := 1; k < n; k++ {
-		entry := l.t.span(n-1-k, n-k)
-		copy(entry, row[k*l.t.size:])
-		for i := simd.Lanes; rows == nil && i < len(entry); i++ {
-			entry[i] = -entry[i]
+		entry, given := l.t.inner[(n-1-k)*size:], row[k*size:]
+		*(*perLane)(entry) = perLane(given)
+		switch {
+		case l.parts == 1:
+		case rows == nil:
+			negate(entry[simd.Lanes:size], given[simd.Lanes:])
+		default:
+			*(*perLane)(entry[simd.Lanes:]) = perLane(given[simd.Lanes:])
 		}
 	}
-	l.norms = norms(l.t.span(0, 2*n-1))
+	l.sizes = l.norms(l.t.inner)
 }
 
 // factor runs Levinson's recursion, and trusts the lanes in which it shows a moderate condition number.
 func (l *lanes) factor() {
 	n := l.n
-	clear(l.forward.span(0, n))
-	clear(l.backward.span(0, n))
+	clear(l.forward.inner)
+	clear(l.backward.inner)
 	copy(l.forward.span(0, 1), ones[:])
 	copy(l.backward.span(n-1, n), ones[:])
 	pivot, alpha, beta := l.state.span(0, 1), l.state.span(1, 2), l.state.span(2, 3)
@@ -101,14 +111,14 @@ func (l *lanes) factor() {
 	negate(alpha, l.t.span(n, n+1))
 	negate(beta, l.t.span(n-2, n-1))
 	for k := 2; k <= n; k++ {
-		simd.LevinsonStep(l.forward.span(0, k), l.backward.span(n-k, n), l.t.span(n-1-k, n+k), l.state.span(0, 3), l.parts)
+		simd.LevinsonStep(l.forward.span(0, k), l.backward.span(n-k, n), l.t.span(n-1-k, n+k), l.state.inner, l.parts)
 	}
 
 	// By Gohberg and Semencul's formula ‖T⁻¹‖₂ ≤ 2n ‖forward‖₂ ‖backward‖₂ / |p|, and ‖T‖₂ ≤ √n ‖t‖₂.
-	inverse, p := alpha, norms(pivot)
-	f, b, factor := norms(l.forward.span(0, n)), norms(l.backward.span(0, n)), 2*float64(n)*math.Sqrt(float64(n))
+	inverse, p := alpha, l.norms(pivot)
+	f, b, factor := l.norms(l.forward.inner), l.norms(l.backward.inner), 2*float64(n)*math.Sqrt(float64(n))
 	for lane := range simd.Lanes {
-		l.trusted[lane] = moderate(l.norms[lane]) && factor*l.norms[lane]*f[lane]*b[lane] < mostCondition*p[lane]
+		l.trusted[lane] = moderate(l.sizes[lane]) && factor*l.sizes[lane]*f[lane]*b[lane] < mostCondition*p[lane]
 		if l.parts == 1 {
 			inverse[lane] = 1 / pivot[lane]
 			continue
@@ -117,8 +127,8 @@ func (l *lanes) factor() {
 		inverse[lane], inverse[simd.Lanes+lane] = pivot[lane]/square, -pivot[simd.Lanes+lane]/square
 	}
 	negate(beta, inverse)
-	clear(l.first.values)
-	clear(l.last.values)
+	clear(l.first.inner)
+	clear(l.last.inner)
 	for i := 0; i < n; i += margin {
 		simd.SubtractConvolution(l.first.span(i, i+margin), l.forward.span(i, i+margin), beta, l.parts)
 		simd.SubtractConvolution(l.last.span(i, i+margin), l.backward.span(i, i+margin), inverse, l.parts)
@@ -126,7 +136,7 @@ func (l *lanes) factor() {
 }
 
 // subtractProduct subtracts Σ u[offset+i-j]·v[j] from each dst[i], for a u that is zero outside the given length.
-func (l *lanes) subtractProduct(dst, u, v vector, offset, length int) {
+func (l *lanes) subtractProduct(dst, u, v *vector, offset, length int) {
 	for i := 0; i < l.n; i += margin {
 		lo, hi := max(0, offset+i-length+1), min(l.n, offset+i+margin)
 		if lo < hi {
@@ -138,10 +148,10 @@ func (l *lanes) subtractProduct(dst, u, v vector, offset, length int) {
 // correct adds T⁻¹r to x by Gohberg and Semencul's formula, a sum of two products of triangular Toeplitz matrices.
 func (l *lanes) correct() {
 	n := l.n
-	clear(l.y.span(0, n+margin))
+	clear(l.y.inner)
 	l.subtractProduct(l.y, l.backward, l.r, n-1, n)
 	l.subtractProduct(l.x, l.first, l.y, 0, n)
-	clear(l.y.span(0, n+margin))
+	clear(l.y.inner)
 	l.subtractProduct(l.y, l.forward, l.r, n, n)
 	l.subtractProduct(l.x, l.last, l.y, -1, n)
 }
@@ -150,20 +160,20 @@ func (l *lanes) correct() {
 // or NaN where the solution is not to be trusted. No lane's result depends on the others.
 func (l *lanes) solve(count int) (residuals perLane) {
 	n := l.n
-	clear(l.x.span(0, n+margin))
-	copy(l.r.span(0, n), l.b.span(0, n))
-	b, open := norms(l.b.span(0, n)), l.trusted
+	clear(l.x.inner)
+	copy(l.r.inner, l.b.inner)
+	b, open := l.norms(l.b.inner), l.trusted
 	for lane := range residuals {
 		residuals[lane], open[lane] = math.NaN(), open[lane] && lane < count && moderate(b[lane])
 	}
 	last := b
 	for round := 1; open != [simd.Lanes]bool{}; round++ {
 		l.correct()
-		copy(l.r.span(0, n+margin), l.b.span(0, n+margin))
+		copy(l.r.inner, l.b.inner)
 		l.subtractProduct(l.r, l.t, l.x, n-1, 2*n-1)
-		r, x := norms(l.r.span(0, n)), norms(l.x.span(0, n))
+		r, x := l.norms(l.r.inner), l.norms(l.x.inner)
 		for lane := range count {
-			scale := l.norms[lane]*x[lane] + b[lane]
+			scale := l.sizes[lane]*x[lane] + b[lane]
 			switch {
 			case !open[lane]:
 			case !(r[lane] <= mostDefect*b[lane]):
@@ -175,7 +185,7 @@ func (l *lanes) solve(count int) (residuals perLane) {
 			}
 		}
 		if last = r; open != [simd.Lanes]bool{} {
-			keepLanes(l.r.span(0, n), open)
+			keepLanes(l.r.inner, open)
 		}
 	}
 	return residuals
@@ -201,17 +211,8 @@ func keepLanes(block []float64, keep [simd.Lanes]bool) {
 	}
 }
 
-// norms returns the 2-norm of each lane. The sums have names so that they stay in registers.
-func norms(block []float64) perLane {
-	var a, b, c, d, e, f, g, h float64
-	for ; len(block) >= simd.Lanes; block = block[simd.Lanes:] {
-		v := (*perLane)(block)
-		a, b, c, d = a+v[0]*v[0], b+v[1]*v[1], c+v[2]*v[2], d+v[3]*v[3]
-		e, f, g, h = e+v[4]*v[4], f+v[5]*v[5], g+v[6]*v[6], h+v[7]*v[7]
-	}
-	result := perLane{a, b, c, d, e, f, g, h}
-	for lane, square := range result {
-		result[lane] = math.Sqrt(square)
-	}
-	return result
+// norms returns the 2-norm of each lane. The kernel writes into l, since a local variable would escape to the heap.
+func (l *lanes) norms(block []float64) perLane {
+	simd.LaneNorms(&l.scratch, block)
+	return l.scratch
 }

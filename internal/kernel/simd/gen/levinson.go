@@ -11,6 +11,18 @@ type numbers struct {
 
 // levinsonKernels emits those of levinson.go, for real and for complex elements.
 func (s isa) levinsonKernels() {
+	s.kernel("laneNorms", "(norms, block *float64, rows int)", func() {
+		block, sums := s.pointer("block"), s.zeros(rowBytes/s.bytes)
+		s.repeat(s.argument("rows"), func() {
+			s.parts(func(o int) {
+				v := s.load(block.Offset(o))
+				s.addProduct(sums[o/s.bytes], v, v)
+			})
+			s.advance(rowBytes, block)
+		})
+		norms := s.pointer("norms")
+		s.parts(func(o int) { s.store(norms.Offset(o), s.sqrt(sums[o/s.bytes])) })
+	})
 	for i, name := range []string{"", "Complex"} {
 		n := numbers{isa: s, rows: i + 1}
 		s.kernel("levinsonStep"+name, "(forward, backward, t, state *float64, count int)",
@@ -48,20 +60,23 @@ func (n numbers) put(m address, x number) {
 	}
 }
 
-// subtract overwrites sum with sum - a·b for the b at an address, and returns it.
-func (n numbers) subtract(sum, a number, b address) number {
-	for row := range n.rows {
-		part := n.load(b.Offset(row * rowBytes))
-		n.subProduct(sum[row], a[0], part)
-		switch {
-		case n.rows == 1:
-		case row == 0:
-			n.subProduct(sum[1], a[1], part)
-		default:
-			n.addProduct(sum[0], a[1], part)
-		}
+// subtract overwrites sum with sum - a·b, and returns it.
+func (n numbers) subtract(sum, a, b number) number {
+	n.subProduct(sum[0], a[0], b[0])
+	if n.rows == 2 {
+		n.subProduct(sum[1], a[1], b[0])
+		n.addProduct(sum[0], a[1], b[1])
+		n.subProduct(sum[1], a[0], b[1])
 	}
 	return sum
+}
+
+// subtractAt is subtract for the b at an address.
+func (n numbers) subtractAt(sum, a number, b address) number {
+	if n.rows == 1 {
+		return number{n.subProduct(sum[0], a[0], b)}
+	}
+	return n.subtract(sum, a, n.get(b))
 }
 
 // quotient returns minus the number at one address over that at another.
@@ -72,7 +87,7 @@ func (n numbers) quotient(dividend, divisor address) number {
 	}
 	square := n.addProduct(n.mul(d[0], d[0]), d[1], d[1])
 	inverse := number{n.div(d[0], square), n.div(n.sub(n.zeros(1)[0], d[1]), square)}
-	return n.subtract(n.zeros(2), inverse, dividend)
+	return n.subtractAt(n.zeros(2), inverse, dividend)
 }
 
 func (n numbers) levinsonStep(offsets []int) {
@@ -85,7 +100,7 @@ func (n numbers) levinsonStep(offsets []int) {
 		kappa = append(kappa, n.quotient(n.at(state, 1, o), pivot))
 		lambda = append(lambda, n.quotient(n.at(state, 2, o), pivot))
 		// pivot - κβ, where the state holds -β.
-		change, next := n.subtract(n.zeros(n.rows), kappa[i], n.at(state, 2, o)), n.get(pivot)
+		change, next := n.subtractAt(n.zeros(n.rows), kappa[i], n.at(state, 2, o)), n.get(pivot)
 		for row := range next {
 			next[row] = n.sub(next[row], change[row])
 		}
@@ -94,12 +109,15 @@ func (n numbers) levinsonStep(offsets []int) {
 	}
 	n.repeat(count, func() {
 		for i, o := range offsets {
-			f, b := forward.Offset(o), backward.Offset(o)
-			newF, newB := n.subtract(n.get(f), kappa[i], b), n.subtract(n.get(b), lambda[i], f)
-			n.put(f, newF)
-			n.put(b, newB)
-			n.subtract(alpha[i], newF, below.Offset(o))
-			n.subtract(beta[i], newB, n.at(above, -1, o))
+			f, b := n.get(forward.Offset(o)), n.get(backward.Offset(o))
+			var newF number
+			for _, v := range f {
+				newF = append(newF, n.load(v))
+			}
+			n.put(forward.Offset(o), n.subtract(newF, kappa[i], b))
+			n.put(backward.Offset(o), n.subtract(b, lambda[i], f))
+			n.subtractAt(alpha[i], newF, below.Offset(o))
+			n.subtractAt(beta[i], b, n.at(above, -1, o))
 		}
 		n.advance(n.rows*rowBytes, forward, backward)
 		n.advance(-n.rows*rowBytes, below, above)
@@ -123,7 +141,7 @@ func (n numbers) subtractConvolution(offsets []int) {
 		for i, o := range offsets {
 			factor := n.get(v.Offset(o))
 			for k := range sums {
-				n.subtract(sums[k][i], factor, n.at(u, k, o))
+				n.subtractAt(sums[k][i], factor, n.at(u, k, o))
 			}
 		}
 		n.advance(n.rows*rowBytes, v)
