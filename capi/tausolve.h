@@ -35,7 +35,7 @@ typedef enum { TAUSOLVE_REAL = 0, TAUSOLVE_COMPLEX = 1 } tausolve_type;
 
 /* All zeros, or a null pointer, gives the defaults. */
 typedef struct {
-	double tolerance;           /* on |b - Ax|/|b|; 0 means 1e-8, or none with to_rounding */
+	double tolerance;           /* on |b - Ax|/|b|; 0 means 1e-8, or none with to_rounding or a run's accuracy */
 	const char *method;         /* "minres", "gmres", "cg" or "direct"; null chooses */
 	const char *preconditioner; /* as the command's --precond; null chooses */
 	int32_t max_iterations;     /* 0 means 1000 */

@@ -55,10 +55,13 @@ func (p *Problem) cure() string {
 	if p.mayOscillate() {
 		cures = append(cures, `scheme = "monotone"`)
 	}
-	if !p.steady() && p.Damping == DampingOff && p.Scheme != FirstOrder {
-		cures = append(cures, "damping")
-	}
-	if !p.steady() {
+	switch {
+	case p.steady():
+	case p.Accuracy > 0:
+		cures = append(cures, "a smaller accuracy")
+	case p.Damping == DampingOff && p.Scheme != FirstOrder:
+		cures = append(cures, "damping", "more steps")
+	default:
 		cures = append(cures, "more steps")
 	}
 	return "use " + strings.Join(append(cures, "more points"), " or ")

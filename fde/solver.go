@@ -37,7 +37,7 @@ func NewSolver(problem Problem, options tausolve.Options) (*Solver, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Solver{problem: problem, tolerated: max(1e-5, 1e3*options.Tolerance)}
+	s := &Solver{problem: problem, tolerated: max(1e-5, 1e3*options.Tolerance, 10*problem.Accuracy)}
 	if s.stage, err = problem.planStages(g, options); err != nil {
 		g.Close()
 		return nil, err

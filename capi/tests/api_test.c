@@ -176,6 +176,15 @@ static void test_run(void) {
 	CHECK(!strcmp(name, "middle"));
 	OK(tausolve_run_free(run));
 
+	const char *chosen = "end_time = 1\ninitial = 1\nreaction = '-u^2'\n"
+		"axis = [{range = [0, 1], points = 3, alpha = 2, d_plus = 0}]";
+	OK(tausolve_run_open(NULL, chosen, 0, NULL, NULL, &run));
+	OK(tausolve_run_advance(run, INT64_MAX, &state, NULL));
+	OK(tausolve_run_summary(run, &summary));
+	CHECK(state.step == 100 && summary.time_steps > 0 && summary.time_steps < 100 && fabs(summary.max - 0.5) < 1e-4);
+	CHECK(isnan(summary.error_estimate));
+	OK(tausolve_run_free(run));
+
 	FAILS(tausolve_run_open(NULL, NULL, 0, NULL, NULL, &run), INVALID, "null");
 	FAILS(tausolve_run_open("missing.toml", NULL, 0, NULL, NULL, &run), FILE, "missing.toml");
 	FAILS(tausolve_run_open(NULL, "stepz = 1", 0, NULL, NULL, &run), INVALID, "stepz");

@@ -26,8 +26,8 @@ flow, tempering, a reaction, boundary values and the fractional Laplacian if the
 
 A problem file looks like this:
 
-  end_time = 1.0     # leave out end_time and steps for the steady problem
-  steps = 100
+  end_time = 1.0     # leave out end_time and accuracy for the steady problem
+  accuracy = 1e-4    # in time; the solver chooses its steps
   source = "sin(pi*x) * exp(-t)"
 
   [[axis]]           # one for each dimension
@@ -50,6 +50,9 @@ Ctrl-C, SIGTERM or a lost terminal saves the last finished step in a checkpoint,
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			config.Problem = args[0]
 			config.Options, err = flags.options(a, cmd)
+			if !cmd.Flags().Changed("tol") {
+				config.Options.Tolerance = 0 // which an accuracy may then loosen
+			}
 			if config.CheckpointInterval < 0 {
 				err = fmt.Errorf("--checkpoint-interval is %v, want a positive time, or 0 for none", config.CheckpointInterval)
 			}

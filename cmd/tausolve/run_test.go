@@ -40,7 +40,8 @@ func TestEveryExampleRuns(t *testing.T) {
 			}
 			inDirectory(t, "p.toml", text)
 			r := command(t, "run p.toml --out u.npy --plot u.png --plot-residuals r.svg --json").succeeds().record()
-			if r["converged"] != true || !(r.number("residual") <= 1e-8) || !(floats.Norm(readArray(t, "u.npy"), 2) > 0) {
+			chosen := strings.Contains(text, "accuracy") // steps, whose solves stop sooner
+			if r["converged"] != true || !chosen && !(r.number("residual") <= 1e-8) || !(floats.Norm(readArray(t, "u.npy"), 2) > 0) {
 				t.Errorf("got %v", r)
 			}
 			if _, found := r["max_error"]; found != strings.Contains(text, "\nexact") {
@@ -51,7 +52,7 @@ func TestEveryExampleRuns(t *testing.T) {
 				checkPNG(t, "u_probes.png")
 				testkit.Check(t, os.Remove("u_probes.png"))
 			}
-			if left, _ := os.ReadDir("."); len(left) != 4 || !strings.Contains(readFile(t, "r.svg"), "tolerance") {
+			if left, _ := os.ReadDir("."); len(left) != 4 || strings.Contains(readFile(t, "r.svg"), "tolerance") == chosen {
 				t.Errorf("want the problem, the solution and two plots; got %v", left)
 			}
 		})

@@ -76,6 +76,18 @@ func TestInterruptedRunResumes(t *testing.T) {
 	}
 }
 
+func TestAnInterruptedRunToAnAccuracyResumesWithinIt(t *testing.T) {
+	inDirectory(t, "p.toml", problem("accuracy = 1e-4\n"+transient(12), 127, 95))
+	command(t, "run p.toml --out whole.npy --no-estimate").succeeds()
+	testkit.Check(t, syscall.Mkfifo("u_04.npy", 0o666))
+	p := start(t, nil, testBinary, strings.Fields("run p.toml --out u.npy --every 4")...)
+	_, err := io.Copy(io.Discard, p.signalAtPipe("u_04.npy", os.O_RDONLY, syscall.SIGINT))
+	testkit.Check(t, err)
+	p.wait().fails(130, "interrupted after step 4 of 12", "--resume u.checkpoint")
+	command(t, "run p.toml --out resumed.npy --resume u.checkpoint").succeeds()
+	checkClose(t, readArray(t, "resumed.npy"), readArray(t, "whole.npy"), 2e-4)
+}
+
 func TestHangUpIsIgnoredUnderNohup(t *testing.T) {
 	inDirectory(t, "p.toml", problem(transient(4), 127, 127))
 	testkit.Check(t, syscall.Mkfifo("u_2.npy", 0o666))

@@ -36,6 +36,18 @@ func TestRanksMatchOneProcessInTransport(t *testing.T) {
 	checkClose(t, []float64{got.number("difference")}, []float64{want.number("difference")}, 1e-4)
 }
 
+func TestRanksMatchOneProcessToAnAccuracy(t *testing.T) {
+	inDirectory(t, "p.toml", "accuracy = 1e-4\n"+stream)
+	want := command(t, "run p.toml --json --out one.npy --probes one.csv").succeeds().record()
+	got := mpirun(t, 3, "run p.toml --json --out many.npy --every 6").succeeds().record()
+	checkClose(t, []float64{got.number("error_estimate")}, []float64{want.number("error_estimate")}, 0.05)
+	checkClose(t, readArray(t, "many.npy"), readArray(t, "one.npy"), 1e-3)
+	mpirun(t, 2, "run p.toml --resume many.checkpoint --probes resumed.csv").succeeds()
+	_, one := readProbes(t, "one.csv")
+	_, resumed := readProbes(t, "resumed.csv")
+	checkClose(t, resumed, one, 1e-3)
+}
+
 func TestTransportFaultsEndAllRanks(t *testing.T) {
 	inDirectory(t, "square.toml", problem("reaction = 'u^2'", 4, 4),
 		"isotropic.toml", problem("laplacian.order = 1", 4, 4),

@@ -219,12 +219,12 @@ def positive(name: str, value: int | None) -> int:
 
 
 def options(
-    tol: float | str, method: str | None, precond: str | None, max_iter: int | None, threads: int | None
+    tol: float | str | None, method: str | None, precond: str | None, max_iter: int | None, threads: int | None
 ) -> Options:
-    if tol != "rounding" and (isinstance(tol, str) or not 0 < tol < 1):
+    if tol is not None and tol != "rounding" and (isinstance(tol, str) or not 0 < tol < 1):
         raise ValueError(f'tol is {tol!r}, want a number between 0 and 1, or "rounding"')
     return Options(
-        tolerance=0 if tol == "rounding" else tol,
+        tolerance=0 if tol in (None, "rounding") else tol,
         to_rounding=tol == "rounding",
         method=None if method is None or method == "auto" else text(method),
         preconditioner=None if precond is None or precond == "auto" else text(precond),

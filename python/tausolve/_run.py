@@ -41,15 +41,16 @@ class RunResult:
 def run(
     problem: str | os.PathLike[str] | Mapping[str, Any], /, *,
     callback: Callable[[float, Array], object] | None = None, parameters: Mapping[str, float | str] | None = None,
-    tol: float | str = 1e-8, method: str | None = None, precond: str | None = None, max_iter: int | None = None,
-    threads: int | None = None, estimate: bool = True, **overrides: float | str,
+    tol: float | str | None = None, method: str | None = None, precond: str | None = None,
+    max_iter: int | None = None, threads: int | None = None, estimate: bool = True, **overrides: float | str,
 ) -> RunResult:
     """Solve the problem in a TOML file, or in a dict with the same keys, where a field may also be an array.
 
     Other keywords override the problem's parameters, as does `parameters` for names that are taken here.
     `callback(t, u)` is called in this thread after each step, with a copy of u. An exception from it ends the run.
     A coarser run estimates the error, and warns if it is over 5%, unless `estimate` is false.
-    The settings are those of `Toeplitz.solve`. Nothing is printed or saved.
+    The settings are those of `Toeplitz.solve`, but without a `tol` an accuracy sets that of each solve.
+    Nothing is printed or saved.
     """
     settings = [_library.text(f"{name}={value}") for name, value in {**(parameters or {}), **overrides}.items()]
     options = _library.options(tol, method, precond, max_iter, threads)

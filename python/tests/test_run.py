@@ -35,6 +35,22 @@ def test_result_and_callback(tmp_path, monkeypatch, capfd):
     assert os.listdir() == [] and capfd.readouterr() == ("", "")
 
 
+def test_callbacks_and_probes_with_an_accuracy():
+    problem = {
+        "end_time": 4, "accuracy": 1e-6, "steps": 8, "initial": 1, "reaction": "-u^2",
+        "axis": [{**AXIS, "d_plus": 0}], "probe": [{"at": [0.5]}],
+    }
+    seen = []
+    result = tausolve.run(problem, callback=lambda t, u: seen.append((t, u[0])))
+    times = np.linspace(0, 4, 9)
+    assert_allclose(seen, np.c_[times, 1 / (1 + times)][1:], atol=1e-5)
+    assert_allclose(result.probes["probe1"], 1 / (1 + times), atol=1e-5)
+    assert result.time_steps > 8 and result.error_estimate < 1e-4
+    assert tausolve.run(problem, tol=1e-11).residual <= 1e-11
+    with pytest.raises(ValueError, match="^problem: damping"):
+        tausolve.run({**problem, "damping": "off"})
+
+
 def test_field_from_an_array():
     mode = np.outer(np.sin(np.pi * np.arange(1, 32) / 32), np.sin(np.pi * np.arange(1, 64) / 64)).T
     assert_allclose(tausolve.run({**HEAT, "initial": mode}).u, tausolve.run(HEAT).u, atol=1e-8)

@@ -49,6 +49,9 @@ func describeTransport(p *problemfile.Problem, digests map[string]uint64) string
 	add("boundary", p.Boundary)
 	add("reaction", p.Reaction)
 	add(fmt.Sprintf("laplacian %x", p.Laplacian.Order), p.Laplacian.Coefficient)
+	if p.Accuracy > 0 {
+		fmt.Fprintf(&text, "accuracy %x\n", p.Accuracy)
+	}
 	if p.Damping != problemfile.DampingAuto {
 		fmt.Fprintf(&text, "damping %s\n", p.Damping)
 	}

@@ -44,6 +44,7 @@ func assemble(file *problemfile.Problem, convert func(problemfile.Value, role) f
 		Damping:   dampings[file.Damping],
 		EndTime:   file.EndTime,
 		Steps:     file.Steps,
+		Accuracy:  file.Accuracy,
 		Domain:    convert(file.Domain, outline),
 		Source:    convert(file.Source, source),
 		Boundary:  convert(file.Boundary, everywhere),

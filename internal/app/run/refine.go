@@ -45,7 +45,7 @@ func (l *Level) String() string {
 	for _, n := range l.Shape {
 		points = append(points, strconv.Itoa(n))
 	}
-	row := fmt.Sprintf(layout, strings.Join(points, "x"), fmt.Sprintf("%.4g", l.spacing), strconv.Itoa(l.Step),
+	row := fmt.Sprintf(layout, strings.Join(points, "x"), fmt.Sprintf("%.4g", l.spacing), strconv.Itoa(l.TimeSteps),
 		cell("%.4e", l.estimate()), cell("%.2f", l.Order), strconv.Itoa(l.Iterations), strconv.Itoa(l.DampedSteps),
 		cell("%.3f", &l.Seconds))
 	if !l.first {
@@ -144,7 +144,11 @@ func refinements(file *problemfile.Problem, grids int) ([]*problemfile.Problem, 
 		finer := *files[len(files)-1]
 		finer.Axes = slices.Clone(finer.Axes)
 		largest := finer.Steps
-		finer.Steps *= 2
+		if finer.Accuracy > 0 { // as much as the error of a second-order grid falls
+			finer.Accuracy = max(finer.Accuracy/4, problemfile.FinestAccuracy)
+		} else {
+			finer.Steps *= 2
+		}
 		for i, axis := range finer.Axes {
 			largest = max(largest, axis.Points)
 			finer.Axes[i].Points = 2*axis.Points + 1

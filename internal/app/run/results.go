@@ -103,5 +103,5 @@ func (r *Runner) writeResults() error {
 	if err != nil {
 		return err
 	}
-	return r.WriteResidualPlot(&r.history, r.Options.Tolerance)
+	return r.WriteResidualPlot(&r.history, r.tolerance())
 }

@@ -20,6 +20,7 @@ import (
 	"github.com/tausolve/tausolve/internal/files/checkpoint"
 	"github.com/tausolve/tausolve/internal/files/problemfile"
 	"github.com/tausolve/tausolve/internal/files/slab"
+	"github.com/tausolve/tausolve/krylov"
 )
 
 // Config says what to solve and what to write.
@@ -45,7 +46,7 @@ type Config struct {
 	NoCheckpoints bool
 	// NoEstimate leaves out the companion run that estimates the error.
 	NoEstimate bool
-	// Options must give the tolerance and the threads, which are reported.
+	// Options must give the threads, which are reported. Without a tolerance, an accuracy sets that of the solves.
 	Options tausolve.Options
 	Job     launcher.Job
 	// Progress shows a bar if it is a terminal. It may be nil.
@@ -121,12 +122,12 @@ func open(config Config, file *problemfile.Problem) (*Runner, error) {
 	}
 	r.summary.Record = report.NewRecord(r.Options.Threads, time.Since(start).Seconds())
 	r.summary.Shape, r.summary.Ranks = r.layout.Shape, r.layout.Size()
-	r.summary.Axes = r.fields.coordinates
+	r.summary.Axes, r.summary.chosen = r.fields.coordinates, file.Accuracy > 0
 	r.saver.schedule(0)
 	switch {
 	case r.Progress == nil:
 	case file.Steady():
-		r.solveBar = progress.NewSolve(r.Progress, r.Options.Tolerance)
+		r.solveBar = progress.NewSolve(r.Progress, r.tolerance())
 	default:
 		r.stepBar = progress.NewSteps(r.Progress, r.summary.Step, file.Steps)
 	}
@@ -196,6 +197,14 @@ func (r *Runner) plan() (err error) {
 		return r.recordProbes()
 	}
 	return nil
+}
+
+// tolerance returns the one to draw, or 0 if the solves have no fixed one.
+func (r *Runner) tolerance() float64 {
+	if r.Options.Tolerance > 0 || r.Options.ToRounding || r.file.Accuracy > 0 {
+		return r.Options.Tolerance
+	}
+	return krylov.DefaultTolerance
 }
 
 func (r *Runner) warn(warning error) {

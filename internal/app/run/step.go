@@ -65,7 +65,8 @@ func (r *Runner) advance(ctx context.Context) error {
 // checkRange looks at u now and then, to end an unstable run early. Only a u that is a result gets a warning.
 func (r *Runner) checkRange(isResult bool) error {
 	const stepsBetween = 16
-	if !isResult && r.summary.Step%stepsBetween != 0 {
+	// With an accuracy, merely forming u may cost more than all the steps between.
+	if !isResult && (r.summary.Step%stepsBetween != 0 || r.file.Accuracy > 0) {
 		return nil
 	}
 	warning, err := r.solver.CheckRange()
@@ -92,6 +93,8 @@ func (r *Runner) solve(ctx context.Context) error {
 	start := time.Now()
 	step, err := r.solver.Step(ctx)
 	r.summary.Add(step.Result, err == nil, time.Since(start).Seconds())
+	r.summary.TimeSteps += step.TimeSteps
+	r.summary.RejectedSteps += step.RejectedSteps
 	r.history.Offer(step.Result, func() string {
 		if r.file.Steady() {
 			return r.name()

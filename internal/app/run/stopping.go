@@ -66,7 +66,7 @@ func (r *Runner) giveUp(failure error) error {
 		r.summary.MaxError = new(report.Number(math.NaN()))
 	}
 	r.warn(r.writeProbes())
-	if err := r.WriteResidualPlot(&r.history, r.Options.Tolerance); err != nil {
+	if err := r.WriteResidualPlot(&r.history, r.tolerance()); err != nil {
 		return err
 	}
 	if r.summary.Step == 0 {

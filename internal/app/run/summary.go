@@ -18,8 +18,9 @@ type Summary struct {
 	Shape []int   `json:"shape"`
 	Ranks int     `json:"ranks"`
 	// TimeSteps and RejectedSteps count what the integrator really took.
-	TimeSteps     int `json:"time_steps"`
-	RejectedSteps int `json:"rejected_steps"`
+	TimeSteps     int  `json:"time_steps"`
+	RejectedSteps int  `json:"rejected_steps"`
+	chosen        bool // were the steps, for an accuracy
 	// DampedSteps counts the steps that were damped. DampedFrom has the time at which each series of them began.
 	DampedSteps int       `json:"damped_steps,omitempty"`
 	DampedFrom  []float64 `json:"damped_from,omitempty"`
@@ -54,7 +55,6 @@ func (s *Summary) finish(step fde.Step) {
 	if step.Damped && !s.lastDamped {
 		s.DampedFrom = append(s.DampedFrom, s.Time)
 	}
-	s.TimeSteps++
 	s.Step, s.Time = step.Number, step.Time
 	s.lastDamped = step.Damped
 }
@@ -75,6 +75,9 @@ func (s *Summary) solves() string {
 		return s.Record.String()
 	}
 	line := fmt.Sprintf("step %d, t = %.6g: %v", s.Step, s.Time, s.Record)
+	if s.chosen {
+		return fmt.Sprintf("%s; chose %s, and rejected %d", line, report.Count(s.TimeSteps, "time step"), s.RejectedSteps)
+	}
 	if s.DampedSteps == 0 {
 		return line
 	}

@@ -66,6 +66,9 @@ func (g generator) axis(points int) string {
 // forcing returns the keys of a problem in time.
 func (g generator) forcing(axes int) string {
 	text := fmt.Sprintf("end_time = 1\nsteps = '%d*finer'\n", int(g.scale(10, 200/float64(axes*axes))))
+	if g.oneIn(3) {
+		text = "end_time = 1\naccuracy = '" + g.oneOf("1e-2", "1e-3", "1e-4") + "/finer'\n"
+	}
 	when := g.oneOf("1", fmt.Sprintf("(t < %.3f)", g.scale(0.01, 0.8)), fmt.Sprintf("sin(%.1f*t)^2", g.between(2, 20)))
 	text += g.oneOf(
 		"initial = '"+g.profile(axes)+"'\n", "initial = '"+g.profile(axes)+"'\n",
@@ -83,7 +86,7 @@ func randomProblem(seed int) (text string, axes int) {
 	if g.oneIn(10) {
 		axes, least, most = 2, 24, 48
 	}
-	text = "parameters = { finer = 1 }\nscheme = '" + g.oneOf("first-order", "second-order", "second-order", "second-order") + "'\n"
+	text = "parameters = { finer = 1 }\nscheme = '" + g.oneOf("first-order", "monotone", "second-order", "second-order") + "'\n"
 	if g.oneIn(5) {
 		text += "source = '" + g.profile(axes) + "'\n"
 	} else {

@@ -19,8 +19,8 @@ const (
 // keysOf holds the keys of each kind of table, those of the top level under "".
 var keysOf = map[string][]string{
 	"": {
-		"scheme", "end_time", "steps", "source", "initial", "exact", "domain", "boundary", "reaction", "damping",
-		axisTable, probeTable, laplacianTable, parametersTable,
+		"scheme", "end_time", "accuracy", "steps", "source", "initial", "exact", "domain", "boundary", "reaction",
+		"damping", axisTable, probeTable, laplacianTable, parametersTable,
 	},
 	axisTable:      {"range", "points", "alpha", "d_plus", "d_minus", "velocity", "tempering"},
 	probeTable:     {"name", "at"},

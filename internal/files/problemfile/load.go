@@ -96,20 +96,39 @@ func (p *Problem) readTop(t table) (err error) {
 	return nil
 }
 
+// FinestAccuracy is the least that package fde takes.
+const FinestAccuracy = 1e-11
+
+// The defaults of a problem in time that does not ask for equal steps.
+const (
+	defaultAccuracy = 1e-4
+	defaultOutputs  = 100
+)
+
 func (p *Problem) readTime(t table) (err error) {
-	const unpaired = "expected %s as well; leave out both for a steady problem"
-	switch hasEnd, hasSteps := t.has("end_time"), t.has("steps"); {
-	case !hasEnd && !hasSteps:
+	if !t.has("end_time") {
+		for _, name := range []string{"steps", "accuracy"} {
+			if t.has(name) {
+				return t.at(name).errorf("expected end_time as well; leave out both for a steady problem")
+			}
+		}
 		return nil
-	case !hasSteps:
-		return t.at("end_time").errorf(unpaired, "steps")
-	case !hasEnd:
-		return t.at("steps").errorf(unpaired, "end_time")
 	}
 	if p.EndTime, err = t.scalar("end_time", "a positive number", func(v float64) bool { return v > 0 }); err != nil {
 		return err
 	}
-	p.Steps, err = t.count("steps")
+	if p.Steps, p.Accuracy = defaultOutputs, defaultAccuracy; t.has("steps") {
+		p.Accuracy = 0
+		p.Steps, err = t.count("steps")
+	}
+	if err == nil && t.has("accuracy") {
+		p.Accuracy, err = t.scalar("accuracy", "a number below 1 and, since rounding forbids less, at least 1e-11",
+			func(v float64) bool { return FinestAccuracy <= v && v < 1 })
+	}
+	if err == nil && p.Accuracy > 0 && t.has("damping") {
+		return t.at("damping").errorf("steps that are chosen for an accuracy are never damped; " +
+			"remove it, or give steps without accuracy")
+	}
 	return err
 }
 
@@ -186,7 +205,7 @@ func (p *Problem) checkDomain() error {
 
 // checkSteady refuses what a steady solve would silently ignore, and a matrix that is plainly zero.
 func (p *Problem) checkSteady() error {
-	const remedy = "remove it, or give end_time and steps"
+	const remedy = "remove it, or give end_time"
 	if !p.Steady() {
 		return nil
 	}

@@ -23,6 +23,8 @@ type Problem struct {
 	Domain  Value   // not 0 inside; absent means the whole box; never depends on time
 	Axes    []Axis  // at least one
 
+	// Accuracy, unless 0, has the solver choose its steps, and Steps then gives only the times of the outputs.
+	Accuracy float64
 	Boundary Value // absent means 0
 	// Reaction is as written. Unless it is Nonlinear it equals Supply - Decay·u, each absent if 0.
 	Reaction, Decay, Supply Value

@@ -1,0 +1,224 @@
+package fde
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/tausolve/tausolve"
+	"github.com/tausolve/tausolve/internal/evolve/transfer"
+	"github.com/tausolve/tausolve/internal/kernel/grid"
+	"github.com/tausolve/tausolve/internal/kernel/simd"
+	"github.com/tausolve/tausolve/krylov"
+)
+
+// A Companion holds what [EstimateError] can use beyond the problem. The zero value serves.
+type Companion struct {
+	// Probes are points at which the run called [Solver.At]. Curves has a row of their values for time 0
+	// and for each step, or one row for a steady problem.
+	Probes [][]float64
+	Curves []float64
+	// Problem, unless nil, returns the problem on the given axes, which have other numbers of points. That
+	// saves evaluating each [GridFunc] and the [Reaction] on the fine grid.
+	Problem func(axes []Axis) (Problem, error)
+}
+
+// EstimateError judges the solution u of a finished run by a companion run, with half the points on each axis and
+// half the equal steps. That costs about a quarter, an eighth or a sixteenth of the run on one, two or three axes.
+// A steady problem, or one with an Accuracy, has no steps to halve and takes a third of the points.
+// If the estimate is over 5%, another run tells whether the points or the steps are to blame.
+// It calls the problem's functions, and none in the options. In an MPI run every process must call it.
+//
+// An error means that there is no estimate. docs/accuracy.md says what one can miss.
+func EstimateError(
+	ctx context.Context, problem Problem, options tausolve.Options, u []float64, companion Companion,
+) (Estimate, error) {
+	if err := problem.check(); err != nil {
+		return Estimate{}, err
+	}
+	g, err := grid.New(problem.Shape(), 1, grid.Handle(options.Cluster).Ranks())
+	if err != nil {
+		return Estimate{}, err
+	}
+	defer g.Close()
+	if err = g.Agree(g.CheckLength("the solution", u)); err == nil && !grid.Finite(g.Largest(u)) {
+		err = fmt.Errorf("the solution: %w", krylov.ErrNotFinite)
+	}
+	if want := len(companion.Probes) * (problem.Steps + 1); len(companion.Curves) != want {
+		err = fmt.Errorf("the probes' curves have %d values, want %d", len(companion.Curves), want)
+	}
+	if err = g.Agree(err); err != nil {
+		return Estimate{}, err
+	}
+	e := estimator{Companion: companion, fine: problem, options: companionOptions(&problem, options), grid: g}
+	c := coarsener{axes: coarseAxes(problem.Axes, e.ratio()), fine: coordinatesOf(problem.Axes), grid: g}
+	c.coarse = coordinatesOf(c.axes)
+	if companion.Problem != nil {
+		e.coarse, err = companion.Problem(c.axes)
+	} else {
+		e.coarse, err = c.problem(problem)
+	}
+	if err == nil && !slices.EqualFunc(e.coarse.Axes, c.axes, func(a, b Axis) bool { return a.Points == b.Points }) {
+		err = errors.New("the Companion's Problem has other axes than it was given")
+	}
+	if err = g.Agree(err); err != nil {
+		return Estimate{}, err
+	}
+	down := c.down(transfer.Linear)
+	run := outcome{u: down.Apply(down.Vector(), u), curves: companion.Curves}
+	if problem.Steps == 0 {
+		e.coarse.Initial = Values(run.u) // which also leads Newton's method to the same steady state
+	}
+	return e.estimate(ctx, run)
+}
+
+// companionOptions leaves the method to the default, and loosens the tolerance where errors cannot grow.
+func companionOptions(p *Problem, o tausolve.Options) tausolve.Options {
+	own := tausolve.Options{Threads: o.Threads, Cluster: o.Cluster, Kernels: o.Kernels}
+	if p.Accuracy > 0 {
+		return own
+	}
+	own.Tolerance = o.Tolerance
+	if decay, isConstant := p.Decay.(Constant); p.Reaction == nil && (p.Decay == nil || isConstant && decay >= 0) {
+		own.Tolerance = max(o.Tolerance, 1e-6)
+	}
+	return own
+}
+
+type estimator struct {
+	Companion
+	fine, coarse Problem
+	options      tausolve.Options
+	grid         *grid.Grid // of the fine problem
+}
+
+// ratio returns how many times as coarse the companion is. It is more where no equal steps can be saved.
+func (e *estimator) ratio() int {
+	if e.fine.steady() || e.fine.Accuracy > 0 {
+		return 3
+	}
+	return 2
+}
+
+// An outcome is where a run led: u at the coarse points, and the probes' curves.
+type outcome struct{ u, curves []float64 }
+
+// A pace says how the companion's steps compare with those of the run.
+type pace int
+
+const (
+	shorterSteps pace = iota - 1
+	sameSteps
+	longerSteps
+)
+
+func (e *estimator) estimate(ctx context.Context, run outcome) (Estimate, error) {
+	var total Estimate
+	longer, failure := e.solve(ctx, longerSteps)
+	if failure == nil {
+		if total = e.compare(run, longer); total.worst() <= inaccurate || e.fine.steady() {
+			return e.advise(total, total.worst(), 0), nil
+		}
+	} else if errors.Is(failure, krylov.ErrMemory) || e.fine.steady() {
+		return Estimate{}, failure
+	}
+	same, err := e.solve(ctx, sameSteps)
+	if err != nil {
+		return Estimate{}, err
+	}
+	space := e.compare(run, same)
+	if failure == nil {
+		return e.advise(total, space.worst(), e.compare(same, longer).worst()), nil
+	}
+	// The longer steps failed. Shorter ones show the error of their own run, and the run's is the ratio times that.
+	shorter, err := e.solve(ctx, shorterSteps)
+	if err != nil {
+		return Estimate{}, err
+	}
+	time, ratio := e.compare(same, shorter), float64(e.ratio())
+	total = Estimate{Error: space.Error + ratio*time.Error, ProbeError: space.ProbeError + ratio*time.ProbeError}
+	return e.advise(total, space.worst(), ratio*time.worst()), nil
+}
+
+// solve runs the coarse problem.
+func (e *estimator) solve(ctx context.Context, pace pace) (o outcome, err error) {
+	factor, steps := math.Pow(float64(e.ratio()), float64(pace)), e.fine.Steps
+	if e.fine.Accuracy > 0 {
+		e.coarse.Accuracy = max(e.fine.Accuracy*factor, finestAccuracy)
+	} else {
+		steps = int(float64(steps) / factor)
+	}
+	// Beyond this accuracy the error no longer follows it.
+	const loosest = 0.1
+	if pace == longerSteps && !e.fine.steady() && (steps == 0 || e.coarse.Accuracy > loosest) {
+		return o, errors.New("the steps can be no longer")
+	}
+	e.coarse.Steps = steps
+	s, err := NewSolver(e.coarse, e.options)
+	if err != nil {
+		return o, err
+	}
+	defer s.Close()
+	record := func(Step) error {
+		for _, x := range e.Probes {
+			u, err := s.At(x)
+			if err != nil {
+				return err
+			}
+			o.curves = append(o.curves, u)
+		}
+		return nil
+	}
+	if steps > 0 {
+		err = record(Step{})
+	}
+	if err == nil {
+		err = s.Run(ctx, record)
+	}
+	o.u = s.Solution()
+	return o, err
+}
+
+// compare returns the relative error of the finer of two outcomes, if it is of first order. It is collective.
+func (e *estimator) compare(a, b outcome) (difference Estimate) {
+	largest := e.grid.Max(max(simd.LargestMagnitude(a.u), simd.LargestMagnitude(b.u)))
+	var sums squares
+	for i := range a.u {
+		sums.add(a.u[i]/largest, b.u[i]/largest)
+	}
+	e.grid.Sum(sums[:])
+	difference.Error = sums.relative(0)
+	if len(a.curves) < len(b.curves) {
+		a, b = b, a
+	}
+	// A probe that u has hardly reached is judged against a small part of the largest value.
+	const negligible = 1e-3
+	largest = max(largest, simd.LargestMagnitude(a.curves))
+	for probe, probes := 0, len(e.Probes); probe < probes; probe++ {
+		lastA, lastB := len(a.curves)/probes-1, len(b.curves)/probes-1
+		sums = squares{}
+		for row := min(1, lastB); row <= lastB; row++ {
+			whole, fraction := math.Modf(float64(row) * float64(lastA) / float64(max(1, lastB)))
+			before, after := a.curves[int(whole)*probes+probe], a.curves[min(int(whole)+1, lastA)*probes+probe]
+			sums.add((before+fraction*(after-before))/largest, b.curves[row*probes+probe]/largest)
+		}
+		difference.ProbeError = max(difference.ProbeError, sums.relative(float64(max(1, lastB))*negligible*negligible))
+	}
+	excess := float64(e.ratio() - 1)
+	return Estimate{Error: difference.Error / excess, ProbeError: difference.ProbeError / excess}
+}
+
+// squares holds the squared norms of two vectors, and of their difference.
+type squares [3]float64
+
+func (s *squares) add(a, b float64) { s[0], s[1], s[2] = s[0]+a*a, s[1]+b*b, s[2]+(a-b)*(a-b) }
+
+// relative returns the difference over the larger norm, whose square is taken as at least floor.
+func (s *squares) relative(floor float64) float64 {
+	if !(s[2] > 0) { // NaN if both vectors are zero
+		return 0
+	}
+	return math.Sqrt(s[2] / max(s[0], s[1], floor))
+}
