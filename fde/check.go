@@ -68,8 +68,9 @@ func (p *Problem) checkWith(options tausolve.Options) error {
 	}
 	return planner.Admit(options, err, func() string {
 		return fmt.Sprintf("%+v, scheme %d, damping %d, decay %v, %d steps to %v, accuracy %v, "+
-			"and as types of field source %T, initial value %T, boundary %T",
-			p.Axes, p.Scheme, p.Damping, p.Decay, p.Steps, p.EndTime, p.Accuracy, p.Source, p.Initial, p.Boundary)
+			"time derivatives %v, and as types of field source %T, initial value %T, boundary %T",
+			p.Axes, p.Scheme, p.Damping, p.Decay, p.Steps, p.EndTime, p.Accuracy, p.TimeDerivatives,
+			p.Source, p.Initial, p.Boundary)
 	})
 }
 
@@ -87,6 +88,8 @@ func (p *Problem) check() error {
 		return errors.New("the Laplacian has an order but no coefficient")
 	case len(p.Axes) == 0 || len(p.Axes) > structured.MaxLevels:
 		return fmt.Errorf("there are %d axes, want 1 to %d", len(p.Axes), structured.MaxLevels)
+	case p.checkDerivatives() != nil:
+		return p.checkDerivatives()
 	case (p.Steps != 0 || p.EndTime != 0) &&
 		!(p.Steps > 0 && p.EndTime > 0 && grid.Finite(p.EndTime) && grid.Finite(p.shift())):
 		return fmt.Errorf("%d steps to time %v: want both positive and finite, or both zero for the steady problem",

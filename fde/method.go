@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/tausolve/tausolve"
+	"github.com/tausolve/tausolve/internal/evolve/caputo"
 	"github.com/tausolve/tausolve/internal/evolve/integrator"
 	"github.com/tausolve/tausolve/internal/evolve/space"
 	"github.com/tausolve/tausolve/internal/evolve/stage"
@@ -18,6 +19,12 @@ type method struct {
 	theta      *integrator.Theta
 	damper     *integrator.Damper
 	guards     *stage.Guards
+
+	exact   *integrator.Exact
+	weights [][]float64 // for its probes
+
+	memory   *caputo.Memory
+	stateful []interface{ AddTo(*integrator.State) } // the parts that are resumed with it
 }
 
 func (p *Problem) mayDamp() bool { return p.theta() < 1 && p.Damping != DampingOff }
@@ -26,6 +33,9 @@ func (p *Problem) mayDamp() bool { return p.theta() < 1 && p.Damping != DampingO
 func (p *Problem) vectors() int {
 	e := p.equation()
 	count := e.Vectors() + stage.Vectors(e)
+	if len(p.TimeDerivatives) > 0 {
+		count += p.kernel().Len() + integrator.CaputoVectors
+	}
 	if p.Accuracy > 0 {
 		return count + integrator.BDFVectors + integrator.AccurateVectors + 1 // the forcing
 	}
@@ -50,7 +60,7 @@ func (p *Problem) planStages(g *grid.Grid, options tausolve.Options) (*stage.Sol
 	}
 	shift, t := p.shift(), p.theta()*p.outputs().Time(1)
 	if p.Accuracy > 0 {
-		shift = integrator.FewestSteps / p.EndTime
+		shift = p.derivatives().Symbol(integrator.FewestSteps / p.EndTime)
 	} else if p.Reaction == nil {
 		options.AbsoluteTolerance /= p.theta() // it is meant for νI + θB, and the stage's matrix is that over θ
 	}
@@ -65,10 +75,15 @@ func (p *Problem) planStages(g *grid.Grid, options tausolve.Options) (*stage.Sol
 func (s *Solver) planMethod(options tausolve.Options) error {
 	p := &s.problem
 	system := integrator.System{Grid: s.stage.Grid, Equation: s.stage, Stages: s.stage, Switches: s.stage.Switches()}
+	if system.Derivatives = p.derivatives(); system.Derivatives != nil {
+		s.memory = caputo.NewMemory(system.Grid, p.kernel())
+	}
 	if p.Accuracy > 0 {
-		accurate := integrator.NewAccurate(system, integrator.NewBDF(system), p.outputs(), p.Accuracy)
+		bdf := integrator.NewBDF(system)
+		accurate := integrator.NewAccurate(system, bdf, p.outputs(), p.Accuracy)
+		bdf.Memory, s.stateful = s.memory, append(s.stateful, bdf, accurate)
 		accurate.Accepted, s.controller = s.followPerturbation, accurate
-		return nil
+		return s.planExact(system)
 	}
 	if p.Reaction != nil {
 		s.guards = stage.NewGuards(s.stage)
@@ -88,11 +103,23 @@ func (s *Solver) planMethod(options tausolve.Options) error {
 		s.damper = integrator.NewDamper(s.theta, always)
 		equal.Integrator = s.damper
 	}
+	if s.memory != nil {
+		degree := 2
+		if p.Scheme == FirstOrder {
+			degree = 1
+		}
+		steps := integrator.NewCaputo(s.theta, s.memory, degree)
+		equal.Integrator, s.stateful = steps, append(s.stateful, steps)
+	}
 	s.controller = equal
 	return nil
 }
 
-func (s *Solver) followPerturbation(u []float64, t float64) { s.perturbation.Follow(s.stage, u, t) }
+func (s *Solver) followPerturbation(u []float64, t float64) {
+	if s.memory == nil { // with one, growth is not exponential
+		s.perturbation.Follow(s.stage, u, t)
+	}
+}
 
 // solveAccuracy returns how closely a solve must find the change that an equal step makes. Those errors add
 // up to that fraction of the solution's total variation, however many steps there are, so it is kept

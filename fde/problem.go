@@ -113,6 +113,9 @@ type Problem struct {
 	// largest |u|. Steps then only sets the times at which [Solver.Step] returns, and the Scheme only the weights in
 	// space. Wrap a field that jumps in time in a [Piecewise].
 	Accuracy float64
+	// TimeDerivatives, if there are any, add up to stand for u_t. An Accuracy serves them far better than equal steps,
+	// whose error falls only as Δt, since u starts as t to the power of the order. To resume, see [Solver.Memory].
+	TimeDerivatives []TimeDerivative
 }
 
 // Shape returns the number of points on each axis.
@@ -156,24 +159,24 @@ func (p *Problem) outputs() integrator.Outputs {
 
 // theta returns the part of B that acts on the new solution in an equal step.
 func (p *Problem) theta() float64 {
-	if p.Scheme == FirstOrder || p.steady() {
+	if p.Scheme == FirstOrder || p.steady() || len(p.TimeDerivatives) > 0 {
 		return 1
 	}
 	return 0.5
 }
 
-// shift returns σ = 1/(θΔt) for an equal step, and 0 for a steady problem.
+// shift returns σ = 1/(θΔt) for an equal step, and 0 for a steady problem. For TimeDerivatives it is only near σ.
 func (p *Problem) shift() float64 {
 	if p.steady() {
 		return 0
 	}
-	return 1 / (p.theta() * p.outputs().Step(1).Length)
+	return p.derivatives().Symbol(1 / (p.theta() * p.outputs().Step(1).Length))
 }
 
 var errNotToeplitz = errors.New("with variable coefficients, a domain or a Reaction the matrix is not Toeplitz")
 
 // Matrix returns the matrix that each equal step inverts: νI + B, νI + B/2, or for a steady problem B.
-// The coefficients must be [Constant] and there must be no Domain or Reaction.
+// The coefficients must be [Constant] and there must be no Domain, Reaction or TimeDerivatives.
 func (p *Problem) Matrix() (*multilevel.Matrix, error) {
 	if err := p.check(); err != nil {
 		return nil, err
@@ -181,6 +184,9 @@ func (p *Problem) Matrix() (*multilevel.Matrix, error) {
 	e := p.equation()
 	if !e.IsToeplitz() {
 		return nil, errNotToeplitz
+	}
+	if len(p.TimeDerivatives) > 0 {
+		return nil, errors.New("with time derivatives the steps have no one matrix")
 	}
 	a, err := e.Toeplitz(p.theta()*p.shift(), p.theta())
 	return (*multilevel.Matrix)(a), err

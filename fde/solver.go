@@ -1,6 +1,7 @@
 package fde
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -32,7 +33,7 @@ type Solver struct {
 // Each equal step meets the options' tolerance, and is solved more tightly where the errors of many small
 // steps could otherwise add up to rival that of the scheme.
 func NewSolver(problem Problem, options tausolve.Options) (*Solver, error) {
-	problem.Axes = slices.Clone(problem.Axes)
+	problem.Axes, problem.TimeDerivatives = slices.Clone(problem.Axes), slices.Clone(problem.TimeDerivatives)
 	g, err := problem.newGrid(options)
 	if err != nil {
 		return nil, err
@@ -89,6 +90,9 @@ func (s *Solver) Finished() bool { return s != nil && s.done == s.problem.output
 
 // Solution returns u at the interior points after the last finished step, row-major.
 // The slice is the solver's own: do not change it, and copy it to keep it past the next step.
+//
+// With an Accuracy, u may be formed only when it is asked for, so a run is fastest if it is asked for seldom.
+// In an MPI run every process must then call Solution if one does, unless the run has finished.
 func (s *Solver) Solution() []float64 {
 	if s == nil || s.controller == nil {
 		return nil
@@ -103,7 +107,11 @@ func (s *Solver) At(x []float64) (float64, error) {
 		return 0, err
 	}
 	defer s.guard.Leave()
-	return s.stage.Interpolate((*pointValues)(s), x, s.problem.outputs().Time(s.done))
+	t := s.problem.outputs().Time(s.done)
+	if s.exact != nil && s.exact.IsExact() {
+		return s.exactAt(x, t)
+	}
+	return s.stage.Interpolate((*pointValues)(s), x, t)
 }
 
 // pointValues gives single values of a Solver's Solution.
@@ -113,7 +121,10 @@ func (v *pointValues) At(i int) float64 { return v.outside.at(v.controller, i) }
 
 // Restore puts the solver after the given number of steps, with the solution u, to resume a run.
 // With a Reaction, u must be one that this problem led to, unless steps is 0.
-func (s *Solver) Restore(steps int, u []float64) error {
+func (s *Solver) Restore(steps int, u []float64) error { return s.Resume(steps, u, Memory{}) }
+
+// Resume is Restore for any problem. m is what [Solver.Memory] returned after those steps.
+func (s *Solver) Resume(steps int, u []float64, m Memory) error {
 	if err := s.enter(); err != nil {
 		return err
 	}
@@ -122,10 +133,13 @@ func (s *Solver) Restore(steps int, u []float64) error {
 	if last := s.problem.outputs().Count; steps < 0 || steps > last {
 		err = fmt.Errorf("cannot restore step %d, want 0 to %d", steps, last)
 	}
-	if err = s.stage.Grid.Agree(err); err != nil {
-		return err
+	if err = s.stage.Grid.Agree(cmp.Or(err, s.checkMemory(steps, m))); err == nil {
+		err = s.restart(steps, "the solution", Values(u).lower())
 	}
-	return s.restart(steps, "the solution", Values(u).lower())
+	if err == nil && s.memory != nil {
+		s.loadMemory(m)
+	}
+	return err
 }
 
 func (s *Solver) restart(steps int, name string, u space.Field) error {

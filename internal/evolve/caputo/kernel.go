@@ -5,14 +5,36 @@
 // turns into a short sum of exponentials.
 package caputo
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/floats"
-)
+import "math"
 
 // A Derivative is Coefficient times the Caputo derivative of an Order above 0 and at most 1.
 type Derivative struct{ Order, Coefficient float64 }
+
+// Derivatives are added up. None stands for the first derivative.
+type Derivatives []Derivative
+
+// Symbol returns what they multiply exp(rate·t) by.
+func (ds Derivatives) Symbol(rate float64) (sum float64) {
+	if len(ds) == 0 {
+		return rate
+	}
+	for _, d := range ds {
+		sum += d.Coefficient * math.Pow(rate, d.Order)
+	}
+	return sum
+}
+
+// Rate returns the least at which one term of the Symbol has the given value. For one term it is the inverse.
+func (ds Derivatives) Rate(symbol float64) float64 {
+	if len(ds) == 0 {
+		return symbol
+	}
+	rate := 0x1p1000
+	for _, d := range ds {
+		rate = min(rate, math.Pow(symbol/d.Coefficient, 1/d.Order))
+	}
+	return rate
+}
 
 // A Kernel is K(t) ≈ local·δ(t) + Σ weights[i]·exp(-rates[i]·t).
 type Kernel struct {
@@ -22,7 +44,7 @@ type Kernel struct {
 }
 
 // NewKernel approximates K for times up to the longest, and for a u that changes little within 1/fastest.
-func NewKernel(derivatives []Derivative, fastest, longest, accuracy float64) *Kernel {
+func NewKernel(derivatives Derivatives, fastest, longest, accuracy float64) *Kernel {
 	k := &Kernel{cutoff: math.Log(1 / accuracy), rates: []float64{0}, weights: []float64{0}}
 	spacing := math.Pi * math.Pi / k.cutoff
 	for rate := 2 * math.Sqrt(accuracy); k.rates[len(k.rates)-1] < fastest; rate *= math.Exp(spacing) {
@@ -55,33 +77,55 @@ func NewKernel(derivatives []Derivative, fastest, longest, accuracy float64) *Ke
 // Len returns the number of exponentials, each of which needs a vector.
 func (k *Kernel) Len() int { return len(k.rates) }
 
-// MostTerms bounds the number of terms of a polynomial.
-const MostTerms = 8
+// MostNodes bounds the number of values through which u is interpolated on a step.
+const MostNodes = 7
 
-// Weights sets each dst[j] to the integral of K(t-s)Nⱼ′(s) over a step of the given length that ends at t.
-// Nⱼ is Newton's polynomial with j roots, which lie the first j gaps before t.
-func (k *Kernel) Weights(dst, gaps []float64, length float64) {
-	var total, one [MostTerms]float64
-	total[0] = k.local / length
+// Weights sets dst so that Σ dst[j]·uⱼ is the integral of K(t-s)u′(s) over a step that ends at t. There u is the
+// polynomial through the values uⱼ, of which u₀ is at t and the others lie the given distances before it.
+// The first distance is the length of the step.
+func (k *Kernel) Weights(dst, distances []float64) {
+	var total, one [MostNodes]float64
+	total[0] = k.local / distances[0]
 	for i, rate := range k.rates {
-		exponentialMoments(one[:len(dst)], rate*length)
-		floats.AddScaled(total[:], k.weights[i], one[:])
+		exponentialMoments(one[:len(distances)], rate*distances[0])
+		for q, moment := range one {
+			total[q] += k.weights[i] * moment
+		}
 	}
-	integrateNewton(dst, total[:], gaps, length)
+	slopes := lagrangeSlopes(distances)
+	for j := range dst {
+		dst[j] = dot(&slopes[j], &total)
+	}
 }
 
-// integrateNewton is Weights for the kernel whose moments over the step are given, in x = (t-s)/length.
-func integrateNewton(dst, moments, gaps []float64, length float64) {
-	powers := [MostTerms]float64{1} // the coefficients of Nⱼ in x
-	dst[0] = 0
-	for j := 1; j < len(dst); j++ {
-		dst[j] = 0
-		for q := j; q > 0; q-- {
-			powers[q] = gaps[j-1]*powers[q] - length*powers[q-1]
-			dst[j] -= float64(q) * powers[q] * moments[q-1]
-		}
-		powers[0] *= gaps[j-1]
+func dot(x, y *[MostNodes]float64) (sum float64) {
+	for q := range x {
+		sum += x[q] * y[q]
 	}
+	return sum
+}
+
+// lagrangeSlopes returns the derivative of each Lagrange polynomial times the length of the step, as coefficients of
+// the powers of x = (t-s)/length.
+func lagrangeSlopes(distances []float64) (slopes [MostNodes][MostNodes]float64) {
+	var nodes [MostNodes]float64
+	for j, d := range distances {
+		nodes[j+1] = d / distances[0]
+	}
+	for j, own := range nodes[:len(distances)+1] {
+		powers := [MostNodes]float64{1}
+		for i, other := range nodes[:len(distances)+1] {
+			for q := len(distances); q >= 0 && i != j; q-- {
+				if powers[q] *= other / (other - own); q > 0 {
+					powers[q] -= powers[q-1] / (other - own)
+				}
+			}
+		}
+		for q := range distances {
+			slopes[j][q] = -float64(q+1) * powers[q+1]
+		}
+	}
+	return slopes
 }
 
 // exponentialMoments sets each dst[q] to the integral of exp(-zx)·x^q over (0, 1). Integration by parts gives a

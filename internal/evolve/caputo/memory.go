@@ -18,11 +18,12 @@ type Memory struct {
 	modes [][]float64
 
 	// The modes from current on have yet to take in the last step: each is to change by its row of updates
-	// times the sources, which are the mode itself and the terms of the step's polynomial but the constant.
+	// times the sources, which are the mode itself and the values of u that the step's polynomial passes through.
 	current int
-	updates [][MostTerms]float64
-	sources [][MostTerms][]float64
+	updates [][1 + MostNodes]float64
+	sources [][1 + MostNodes][]float64
 	terms   int
+	used    bool // some mode may not be zero
 
 	// Arguments of the pass in progress.
 	dst, factors []float64
@@ -32,7 +33,7 @@ type Memory struct {
 // NewMemory returns a Memory with no past.
 func NewMemory(g *grid.Grid, k *Kernel) *Memory {
 	m := &Memory{Kernel: k, grid: g, current: k.Len(), factors: make([]float64, k.Len()),
-		updates: make([][MostTerms]float64, k.Len()), sources: make([][MostTerms][]float64, k.Len())}
+		updates: make([][1 + MostNodes]float64, k.Len()), sources: make([][1 + MostNodes][]float64, k.Len())}
 	for range k.Len() {
 		m.modes = append(m.modes, g.Vector())
 	}
@@ -43,19 +44,29 @@ func NewMemory(g *grid.Grid, k *Kernel) *Memory {
 // lasting returns how many modes do not decay to nothing within a length of time.
 func (m *Memory) lasting(length float64) int { return sort.SearchFloat64s(m.rates, m.cutoff/length) }
 
-// Record adds a step, over which u is the sum of table[j] times the Nⱼ of Weights. It must follow a SubtractPast for
-// the same length, and the table must stay as it is until the next Record or Modes.
-func (m *Memory) Record(table [][]float64, gaps []float64, length float64) {
-	var moments [MostTerms]float64
-	m.current, m.terms = 0, len(table)
+// Record adds a step, with the values and distances of Weights. It must follow a SubtractPast for that step, and the
+// values must stay as they are until the next Record or Modes.
+func (m *Memory) Record(values [][]float64, distances []float64) {
+	var moments [MostNodes]float64
+	slopes, lasting := lagrangeSlopes(distances), m.lasting(distances[0])
+	m.current, m.terms, m.used = 0, 1+len(values), true
 	for i, rate := range m.rates {
-		exponentialMoments(moments[:m.terms], rate*length)
-		integrateNewton(m.updates[i][:m.terms], moments[:], gaps, length)
-		copy(m.sources[i][:], table)
-		if m.sources[i][0], m.updates[i][0] = m.modes[i], -1; i < m.lasting(length) {
-			m.updates[i][0] = math.Expm1(-rate * length)
+		exponentialMoments(moments[:len(distances)], rate*distances[0])
+		for j, value := range values {
+			m.sources[i][1+j], m.updates[i][1+j] = value, dot(&slopes[j], &moments)
+		}
+		if m.sources[i][0], m.updates[i][0] = m.modes[i], -1; i < lasting {
+			m.updates[i][0] = math.Expm1(-rate * distances[0])
 		}
 	}
+}
+
+// Forget leaves no past.
+func (m *Memory) Forget() {
+	for i := 0; m.used && i < m.Len(); i++ {
+		m.grid.Clear(m.modes[i])
+	}
+	m.current, m.used = m.Len(), false
 }
 
 // SubtractPast takes from dst the integral of K(t-s)u′(s) over the recorded steps, for a t that is length after them.
@@ -75,6 +86,7 @@ func (m *Memory) Modes() [][]float64 {
 		m.grid.Pass(nil, m.task)
 		m.current = m.Len()
 	}
+	m.used = true
 	return m.modes
 }
 

@@ -51,7 +51,8 @@ func (e *Evolution) moveTo(t float64) {
 
 // Advance brings U to time t. It fails only for the context, and then leaves U as it was.
 func (e *Evolution) Advance(ctx context.Context, t float64) error {
-	if t == e.Time {
+	if spans(0, e.Time, t) { // as a switch and an output time may be
+		e.moveTo(t)
 		return nil
 	}
 	p, err := e.propagatorFor(ctx, e.Time, t)

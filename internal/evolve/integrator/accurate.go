@@ -63,6 +63,7 @@ type Accurate struct {
 
 	// Time is counted from the start of the piece, so that the first steps can be shorter than its rounding error.
 	start, end, elapsed float64
+	horizon             float64 // the time by which Derivatives have partly forgotten an error
 	length              float64 // of the next step
 	order               int
 	tries               int
@@ -115,6 +116,9 @@ func (a *Accurate) Advance(ctx context.Context, number int) (counts Counts, err 
 		if a.elapsed == a.end-a.start {
 			a.method.Jump()
 			a.startPiece(a.end, t)
+		}
+		if a.horizon = t - a.start; len(a.system.Derivatives) > 0 { // growth keeps an error from then on
+			a.horizon = min(a.horizon, 1/a.system.Derivatives.Rate(max(a.system.Growth(), 0)))
 		}
 		if err := a.step(ctx, &counts); err != nil {
 			return counts, err
@@ -174,7 +178,7 @@ func (a *Accurate) nextStep() (step Step, elapsed float64) {
 		step.Length, elapsed = left, a.end-a.start
 	}
 	step.End = a.inside(a.start + elapsed)
-	step.Defect = solveShare * a.tolerance(step.Length, 0) / step.Length
+	step.Defect = solveShare * a.tolerance(step.Length, 0) * a.system.Derivatives.Symbol(1/step.Length)
 	return step, elapsed
 }
 
@@ -187,7 +191,19 @@ func (a *Accurate) inside(t float64) float64 {
 // tolerance returns the error that a step may add, if it leads to a u of the given size.
 func (a *Accurate) tolerance(length, size float64) float64 {
 	const rounding = 0x1p-47 // in an estimate
-	return max(a.accuracy*(length/(a.elapsed+length)+leastShare), rounding) * a.scale.value(size)
+	return max(a.accuracy*(a.share(length)+leastShare), rounding) * a.scale.value(size)
+}
+
+// share returns the part of the accuracy that a step may use. With a derivative of order γ, the errors of t/h steps
+// add up to (t/h)^γ times one, and have shrunk by (t/T)^(1-γ) at a later time T.
+func (a *Accurate) share(length float64) float64 {
+	const largestError = 0.01 // relative to u, beyond which an estimate means little
+	t, ds := a.elapsed+length, a.system.Derivatives
+	if len(ds) == 0 {
+		return length / t
+	}
+	later := max(t, a.horizon)
+	return min(later/t*(ds.Symbol(1/later)/ds.Symbol(1/length)), max(1, largestError/a.accuracy))
 }
 
 // choose sets the order that allows the longest next step, and that length. After a rejection neither rises.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/tausolve/tausolve/internal/evolve/caputo"
 	"github.com/tausolve/tausolve/internal/evolve/stage"
 	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/kernel/simd"
@@ -23,7 +24,12 @@ var mostGrowth = [highestOrder + 1]float64{1: 10, 2: 3, 3: 2, 4: 1.5, 5: 1.3}
 //	(σ + B)x = f + Σ ℓⱼuⱼ/dⱼ + r(x), with σ = Σ 1/dⱼ.
 //
 // The guess p extrapolates from k+1 values, and (x - p)/dₖ estimates the error in u′.
+//
+// With a Memory, Caputo derivatives of the same polynomial take the place of u′, which changes only σ and the sum.
 type BDF struct {
+	// Memory is nil unless the System has Derivatives. Restart leaves it as it is.
+	Memory *caputo.Memory
+
 	system  System
 	history *history
 	b       []float64
@@ -97,24 +103,40 @@ func (b *BDF) Try(ctx context.Context, step Step) (err error) {
 	for j, age := range b.ages {
 		b.distances[j] = step.Length + age
 	}
-	b.weights[0] = lagrange(b.weights[0][:0], b.distances[:b.order])
 	b.weights[1] = lagrange(b.weights[1][:0], b.distances[:min(b.order+1, h.known)])
-	shift := 0.0
-	for j, d := range b.distances[:b.order] {
-		shift += 1 / d
-		b.weights[0][j] /= d
-	}
-	if err = s.Prepare(shift, step.End); err == nil {
+	if err = s.Prepare(b.weighPast(), step.End); err == nil {
 		b.forcing, err = s.Forcing(b.b, step.End, step.End, step.End)
 	}
 	if err != nil {
 		return err
 	}
-	s.Grid.Pass(nil, b.buildTask)
+	if s.Grid.Pass(nil, b.buildTask); b.Memory != nil {
+		b.Memory.SubtractPast(b.b, step.Length)
+	}
 	residual := step.Defect * b.spread
 	q := planner.Request{X: h.next, B: b.b, SufficientResidual: residual, TargetResidual: residual}
 	_, err = s.Solve(ctx, stage.Request{Request: q, Start: b.Solution(), Adaptive: true})
 	return err
+}
+
+// weighPast sets the weights of the past values in the right-hand side, and returns σ.
+func (b *BDF) weighPast() (shift float64) {
+	distances := b.distances[:b.order]
+	if b.Memory != nil {
+		var all [highestOrder + 1]float64
+		b.Memory.Weights(all[:b.order+1], distances)
+		b.weights[0] = b.weights[0][:0]
+		for _, weight := range all[1 : b.order+1] {
+			b.weights[0] = append(b.weights[0], -weight)
+		}
+		return all[0]
+	}
+	b.weights[0] = lagrange(b.weights[0][:0], distances)
+	for j, d := range distances {
+		shift += 1 / d
+		b.weights[0][j] /= d
+	}
+	return shift
 }
 
 // buildChunk sets b and the guess.
@@ -162,7 +184,9 @@ func (b *BDF) errorChunk(totals []float64, lo, hi int) {
 // Accept implements Integrator.
 func (b *BDF) Accept() {
 	b.history.accept(highestOrder)
-	copy(b.ages[1:], b.distances)
+	if copy(b.ages[1:], b.distances); b.Memory != nil {
+		b.Memory.Record(b.history.past[:b.order+1], b.distances[:b.order])
+	}
 }
 
 // Interpolant implements Adaptive, with the polynomial of the last step's formula.

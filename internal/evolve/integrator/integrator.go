@@ -5,6 +5,7 @@ package integrator
 import (
 	"context"
 
+	"github.com/tausolve/tausolve/internal/evolve/caputo"
 	"github.com/tausolve/tausolve/internal/evolve/stage"
 	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/solve/planner"
@@ -17,6 +18,8 @@ type System struct {
 	Stages
 	// Switches are the times at which the equation jumps, in increasing order.
 	Switches []float64
+	// Derivatives stand for u′, unless there are none.
+	Derivatives caputo.Derivatives
 }
 
 // An Equation is the part of a stage.Solver that integrators use. The methods are documented there.

@@ -40,7 +40,7 @@ func (s *scale) lookAhead(ctx context.Context, size, t, end, pieceLength float64
 	}
 	s.surveyedAt = size
 	// A forcing that changes is taken to last only briefly, or an oscillation would be overrated.
-	duration, growth := end-t, max(s.system.Growth(), 0)
+	duration, growth := end-t, s.system.Derivatives.Rate(max(s.system.Growth(), 0))
 	if s.system.ForcingChangesInPiece() {
 		duration = min(duration, pieceLength/256)
 	}
@@ -54,12 +54,12 @@ func (s *scale) lookAhead(ctx context.Context, size, t, end, pieceLength float64
 			strongest, when = strength, t+ahead
 		}
 	}
-	if strongest*duration <= s.value(size) {
+	if strongest <= s.value(size)*s.system.Derivatives.Symbol(1/duration) {
 		return nil
 	}
 	forcing, err := s.system.Forcing(s.room, when, when, when)
 	if err == nil {
-		err = s.system.Prepare(2/duration+2*growth, t)
+		err = s.system.Prepare(s.system.Derivatives.Symbol(2/duration+2*growth), t)
 	}
 	if err != nil {
 		return err

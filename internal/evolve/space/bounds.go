@@ -30,6 +30,9 @@ func (s *Space) overAll(i interval) (low, high float64) {
 // NoteStart tells [Space.Bounds] of values that u starts from.
 func (s *Space) NoteStart(u []float64) { s.forcing.given.add(u, s.Mask) }
 
+// NoteUnknownPast tells [Space.Bounds] that u depends on values which it has not seen.
+func (s *Space) NoteUnknownPast() { s.forcing.given.add([]float64{math.Inf(-1), math.Inf(1)}, nil) }
+
 // Bounds returns the range to which the maximum principle holds the true u, given its start and the forcing so far.
 // Either end may be infinite. It is collective.
 func (s *Space) Bounds() (low, high float64) {

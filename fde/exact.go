@@ -1,0 +1,72 @@
+package fde
+
+import (
+	"math"
+
+	"github.com/tausolve/tausolve/internal/evolve/exponential"
+	"github.com/tausolve/tausolve/internal/evolve/integrator"
+	"github.com/tausolve/tausolve/internal/kernel/memory"
+)
+
+// planExact puts the exponential before the controller, if it serves and there is room for it.
+func (s *Solver) planExact(system integrator.System) (err error) {
+	p, g := &s.problem, system.Grid
+	plan, ok := p.exactPlan()
+	if !ok || g.Agree(memory.Require(plan.B.Values()+integrator.ExactVectors*float64(g.Len()))) != nil {
+		return nil
+	}
+	for _, axis := range p.Axes {
+		s.weights = append(s.weights, make([]float64, axis.Points))
+	}
+	s.exact, err = integrator.NewExact(system, plan, p.outputs(), s.controller)
+	s.controller = s.exact
+	return err
+}
+
+// exactPlan reports whether the exponential of B can serve for steps, to the accuracy, faster and in as little memory.
+func (p *Problem) exactPlan() (plan integrator.ExactPlan, ok bool) {
+	e := p.equation()
+	b, points := exponential.KroneckerSum{Shape: p.Shape(), Decay: e.Decay.Value}, 1.0
+	for _, n := range b.Shape {
+		points *= float64(n)
+	}
+	const fewValues, spareVectors = 1 << 20, 10
+	if len(p.TimeDerivatives) > 0 || b.Values() > max(fewValues, spareVectors*points) {
+		return plan, false
+	}
+	matrices := e.AxisMatrices()
+	b.Entry = func(axis, i, j int) float64 { return matrices[axis].At(i, j) }
+	if matrices == nil || !(b.RoundingError(p.EndTime) <= p.Accuracy) {
+		return plan, false
+	}
+	pieces := 1.0
+	for _, t := range e.Switches() {
+		if t > 0 && t < p.EndTime {
+			pieces++
+		}
+	}
+	plan = integrator.ExactPlan{B: b, Forced: !e.Source.IsZero() || e.HasBoundaryValues()}
+	first, later := b.Cost(p.EndTime/pieces, plan.Forced)
+	plan.Reads = pieces * (costOfSteps(points, p.Accuracy) - first) / later
+	return plan, plan.Reads > 0
+}
+
+// costOfSteps estimates that of BDF from one switch to the next, in operations of a dense product.
+func costOfSteps(points, accuracy float64) float64 {
+	const eachPoint, eachStep = 3000, 1e6
+	return 12 * math.Pow(accuracy, -1.0/6) * (eachPoint*points + eachStep)
+}
+
+// exactAt is At without forming u. The faces' part is that of a u which is zero.
+func (s *Solver) exactAt(x []float64, t float64) (float64, error) {
+	faces, err := s.stage.Interpolate(zeroValues{}, x, t)
+	if err != nil {
+		return 0, err
+	}
+	s.stage.InterpolationWeights(s.weights, x)
+	return faces + s.exact.Probe(s.weights), nil
+}
+
+type zeroValues struct{}
+
+func (zeroValues) At(int) float64 { return 0 }
