@@ -68,6 +68,11 @@ tausolve_status tausolve_from_lags(tausolve_type type, int32_t axes, const int64
 	ENTER(goFromLags(type, axes, (void *)shape, (void *)lags, a));
 }
 
+tausolve_status tausolve_from_blocks(tausolve_type type, int32_t axes, const int64_t *extents, const void *t,
+	tausolve_matrix **a) {
+	ENTER(goFromBlocks(type, axes, (void *)extents, (void *)t, a));
+}
+
 tausolve_status tausolve_with_diagonal(tausolve_matrix *a, int64_t n, const void *diagonal, tausolve_matrix **b) {
 	ENTER(goWithDiagonal((uintptr_t)a, n, (void *)diagonal, b));
 }
@@ -128,6 +133,13 @@ tausolve_status tausolve_logdet(tausolve_matrix *a, double *log_abs, double *pha
 
 tausolve_status tausolve_matrix_free(tausolve_matrix *a) {
 	ENTER(goMatrixFree((uintptr_t)a));
+}
+
+tausolve_status tausolve_least_squares(tausolve_type type, int32_t axes, const int64_t *kernel_shape,
+	const void *kernel, const int64_t *x_shape, const int64_t *y_shape, double ridge, int64_t count, void *x,
+	const void *y, const tausolve_options *options, tausolve_result *results, tausolve_cancel *cancel) {
+	ENTER(goLeastSquares(type, axes, (void *)kernel_shape, (void *)kernel, (void *)x_shape, (void *)y_shape, ridge,
+		count, x, (void *)y, (tausolve_options *)options, results, (int32_t *)cancel));
 }
 
 tausolve_status tausolve_run_open(const char *path, const char *text, int32_t count, const char *const *settings,

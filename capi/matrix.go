@@ -145,6 +145,13 @@ func goFromLags(kind C.tausolve_type, axes C.int32_t, shape, lags, out unsafe.Po
 	})
 }
 
+//export goFromBlocks
+func goFromBlocks(kind C.tausolve_type, axes C.int32_t, extents, t, out unsafe.Pointer) C.int {
+	return construct(out, func() (*matrix, error) {
+		return fromArray(kind, axes, extents, t, multilevel.NewFromBlocks, multilevel.NewComplexFromBlocks)
+	})
+}
+
 func fromArray(
 	kind C.tausolve_type, axes C.int32_t, shapeAt, valuesAt unsafe.Pointer,
 	newReal func([]int, []float64) (*multilevel.Matrix, error),

@@ -78,6 +78,10 @@ tausolve_status tausolve_from_coefficients(tausolve_type type, int32_t axes, con
 tausolve_status tausolve_from_lags(tausolve_type type, int32_t axes, const int64_t *shape, const void *lags,
 	tausolve_matrix **a);
 
+/* t has a p*p block at each offset, so the last two of its extents are p. A vector has p entries at each point. */
+tausolve_status tausolve_from_blocks(tausolve_type type, int32_t axes, const int64_t *extents, const void *t,
+	tausolve_matrix **a);
+
 /* These three make a new matrix b, and leave a as it is. The diagonal has the type of a, and one value or
  * one for each point. Where keep is 0, a solve ignores its right-hand side and gives 0. */
 tausolve_status tausolve_with_diagonal(tausolve_matrix *a, int64_t n, const void *diagonal, tausolve_matrix **b);
@@ -130,6 +134,13 @@ tausolve_status tausolve_logdet(tausolve_matrix *a, double *log_abs, double *pha
 
 /* Frees a handle, at once or when the call that is using it ends. A null one is ignored. */
 tausolve_status tausolve_matrix_free(tausolve_matrix *a);
+
+/* Sets x to minimise |Kx - y|^2 + ridge*|x|^2 for count vectors, where Kx is the central part, of y's shape, of the
+ * full convolution of x with the kernel. A kernel of m+n-1 entries is the m*n Toeplitz matrix whose offsets run from
+ * 1-n to m-1. The tolerance and the results are those of the normal equations, and there is no guess. */
+tausolve_status tausolve_least_squares(tausolve_type type, int32_t axes, const int64_t *kernel_shape,
+	const void *kernel, const int64_t *x_shape, const int64_t *y_shape, double ridge, int64_t count, void *x,
+	const void *y, const tausolve_options *options, tausolve_result *results, tausolve_cancel *cancel);
 
 /* Diffusion runs, of the problems in docs/problem-file.md. They write no files. */
 

@@ -279,6 +279,28 @@ static void test_own_preconditioner(void) {
 	OK(tausolve_matrix_free(a));
 }
 
+static void test_blocks_and_fits(void) {
+	// Two points, with the blocks (2 1; 0 2) on the diagonal and (0 0; 1 0) below it.
+	const double t[] = {0, 0, 0, 0, 2, 1, 0, 2, 0, 0, 1, 0}, b[] = {4, 4, 10, 9};
+	double x[4], log_abs, phase;
+	tausolve_matrix *a;
+	FAILS(tausolve_from_blocks(REAL, 3, (int64_t[]){3, 1, 4}, t, &a), INVALID, "[3 1 4]");
+	OK(tausolve_from_blocks(REAL, 3, (int64_t[]){3, 2, 2}, t, &a));
+	OK(tausolve_solve(a, REAL, 4, 1, x, b, NULL, NULL, NULL));
+	OK(tausolve_logdet(a, &log_abs, &phase, NULL));
+	CHECK(fabs(x[0] - 1) + fabs(x[1] - 2) + fabs(x[2] - 3) + fabs(x[3] - 4) + fabs(log_abs - log(16)) < 1e-10);
+	OK(tausolve_matrix_free(a));
+
+	const int64_t two = 2, three = 3, four = 4;
+	const double y[] = {1, 2, 4, 1, 2, 1};
+	tausolve_result results[2];
+	OK(tausolve_least_squares(REAL, 1, &two, ones, &two, &three, 0, 2, x, y, NULL, results, NULL));
+	CHECK(fabs(x[0]) + fabs(x[1] - 3) + fabs(x[2] - 1) + fabs(x[3] - 1) < 1e-7 && results[1].converged);
+	FAILS(tausolve_least_squares(REAL, 1, &two, ones, &two, &four, 0, 1, x, y, NULL, NULL, NULL), INVALID, "[4]");
+	FAILS(tausolve_least_squares(REAL, 1, &two, NULL, &two, &three, 0, 1, x, y, NULL, NULL, NULL), INVALID, "null");
+	FAILS(tausolve_least_squares(REAL, 1, &two, ones, &two, &three, 0, -1, x, y, NULL, NULL, NULL), INVALID, "-1");
+}
+
 int main(void) {
 	for (int i = 0; i < N; i++) {
 		ones[i] = 1;
@@ -287,6 +309,7 @@ int main(void) {
 	test_complex();
 	test_batch_of_matrices();
 	test_own_preconditioner();
+	test_blocks_and_fits();
 	test_bad_matrices();
 	test_bad_solves();
 	test_run();

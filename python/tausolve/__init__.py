@@ -5,6 +5,7 @@ levels, and `run` solves a diffusion problem. The numerics are all in libtausolv
 """
 
 from ._errors import ForkError, IllConditionedWarning, SolveError
+from ._fits import deconvolve, lstsq_toeplitz
 from ._run import RunResult, run
 from ._scipy import matmul_toeplitz, solve_toeplitz
 from ._toeplitz import Preconditioner, SolveInfo, Toeplitz
@@ -19,6 +20,8 @@ __all__ = [
     "SolveError",
     "SolveInfo",
     "Toeplitz",
+    "deconvolve",
+    "lstsq_toeplitz",
     "matmul_toeplitz",
     "run",
     "solve_toeplitz",

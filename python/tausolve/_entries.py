@@ -160,6 +160,29 @@ class Lags(Entries):
         return _dense(np.pad(self.values[0], [(n - 1, 0) for n in self.grid_shape], "reflect"), dtype)
 
 
+class Blocks(Entries):
+    """The one value is t, with offset 0 at its centre and a block along its last two axes."""
+
+    @property
+    def grid_shape(self) -> tuple[int, ...]:
+        t = self.values[0]
+        return tuple((n + 1) // 2 for n in t.shape[:-2]) + t.shape[-1:]
+
+    def _open(self, dtype: np.dtype[Any]) -> Handle:
+        return _from_array(library().tausolve_from_blocks, self.values[0], dtype)
+
+    def _dense(self, dtype: np.dtype[Any]) -> Array:
+        t, n, p = self.values[0], math.prod(self.grid_shape), self.grid_shape[-1]
+        a = np.empty((n, n), dtype)
+        for i, j in np.ndindex(p, p):
+            a[i::p, j::p] = _dense(t[..., i, j], dtype)
+        return a
+
+    def _flat(self, name: str, field: Array) -> Array:
+        *grid, p = self.grid_shape
+        return np.repeat(field, p) if list(field.shape) == grid else super()._flat(name, field)
+
+
 def matrix(make: Callable[..., int], *arguments: Any) -> Handle:
     """Call a function of the library that makes a matrix."""
     return Handle(make, library().tausolve_matrix_free, *arguments)

@@ -89,6 +89,8 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "kron_sum": [c_int, c_int32, _P, _P, _P, _P, _P],
     "from_coefficients": [c_int, c_int32, _P, _P, _P],
     "from_lags": [c_int, c_int32, _P, _P, _P],
+    "from_blocks": [c_int, c_int32, _P, _P, _P],
+    "least_squares": [c_int, c_int32, _P, _P, _P, _P, c_double, c_int64, _P, _P, POINTER(Options), _P, _P],
     "with_diagonal": [_P, c_int64, _P, _P],
     "with_mask": [_P, c_int64, _P, _P],
     "transpose": [_P, _P],
@@ -182,12 +184,12 @@ def call_long(function: Callable[..., int], *arguments: Any) -> None:
         raise failures.pop()
 
 
-def warn_if_ill_conditioned(results: Iterable[Result]) -> None:
+def warn_if_ill_conditioned(results: Iterable[Result], advice: str = "") -> None:
     for result in results:
         if result.ill_conditioned:
             estimate = f" (condition number about {result.condition:.1e})" if result.condition else ""
             message = f"the matrix is ill-conditioned{estimate}, so the solution may have few right digits"
-            return warn(message, IllConditionedWarning)
+            return warn(message + advice, IllConditionedWarning)
 
 
 class Handle:

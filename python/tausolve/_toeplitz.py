@@ -15,7 +15,7 @@ from ._arrays import (
     BRIEF_SOLVE, COMPLEX, Array, column_and_row, common_type, from_rows, masked_like, numbers, owned, to_rows,
 )
 from ._callback import Callback
-from ._entries import Coefficients, Entries, KronSum, Lags, matrix
+from ._entries import Blocks, Coefficients, Entries, KronSum, Lags, matrix
 from ._errors import ForkError, SolveError
 from ._library import (
     OK, Handle, Result, call, call_long, library, options, pointer, positive, text, warn_if_ill_conditioned,
@@ -89,6 +89,15 @@ class Toeplitz:
     ) -> Toeplitz:
         """Return the matrix whose t is even along every axis, from its values at the offsets from 0 up."""
         return cls._of(Lags((owned(lags),)).modified(diagonal, mask))
+
+    @classmethod
+    def from_blocks(cls, t: ArrayLike, *, diagonal: ArrayLike | None = None, mask: ArrayLike | None = None) -> Toeplitz:
+        """Return the matrix whose A[i, j] is the block t[i - j], for a t of shape (2n₁ - 1, .., p, p).
+
+        A vector has the shape (n₁, .., p), which is then `grid_shape`. So have `diagonal` and `mask`, or they have one
+        value for each point.
+        """
+        return cls._of(Blocks((owned(t),)).modified(diagonal, mask))
 
     def solve(
         self, b: ArrayLike, *, x0: ArrayLike | None = None, tol: float | str = 1e-8, method: str | None = None,
