@@ -49,8 +49,8 @@ func (p *Problem) checkDistributable() error {
 		unsupported = "one axis; it needs at least two axes"
 	case p.Domain != nil:
 		unsupported = "a domain"
-	case p.hasLaplacian():
-		unsupported = "the fractional Laplacian"
+	case p.hasLaplacian() && !p.equation().HasEnds():
+		unsupported = "the fractional Laplacian with values at the ends"
 	case p.Reaction != nil:
 		unsupported = "a reaction that is not linear in u"
 	case !p.equation().IsToeplitz():
@@ -107,6 +107,10 @@ func (p *Problem) check() error {
 		if err := axis.check(p.Laplacian.Order); err != nil {
 			return fmt.Errorf("axis %d: %w", i, err)
 		}
+		if p.hasLaplacian() && p.equation().HasEnds() && (slices.Contains(axis.Ends[:], ValueEnd) || slices.Contains(axis.Ends[:], OpenEnd)) {
+			return fmt.Errorf("axis %d: the Laplacian needs values at all the ends of the box, "+
+				"or else only walls and periodic ends", i)
+		}
 	}
 	if switches := p.equation().Switches(); slices.ContainsFunc(switches, math.IsNaN) {
 		return fmt.Errorf("%w: a field switches at time NaN", krylov.ErrNotFinite)
@@ -122,6 +126,13 @@ func (a Axis) check(laplacianOrder float64) error {
 	switch {
 	case a.Points < 1:
 		return fmt.Errorf("there are %d points, want at least 1", a.Points)
+	case min(a.Ends[0], a.Ends[1]) < ValueEnd || max(a.Ends[0], a.Ends[1]) > PeriodicEnd:
+		return fmt.Errorf("unknown ends %d, want ValueEnd, WallEnd, OpenEnd or PeriodicEnd", a.Ends)
+	case (a.Ends[0] == PeriodicEnd) != (a.Ends[1] == PeriodicEnd):
+		return errors.New("one end is periodic, want both or neither")
+	case !plain && a.Alpha > 0 && a.Alpha <= 1:
+		return fmt.Errorf("alpha is %v, want more than 1 and at most 2; for a symmetric order that low, use the Laplacian",
+			a.Alpha)
 	case !plain && !(a.Alpha > 1 && a.Alpha <= 2):
 		return fmt.Errorf("alpha is %v, want more than 1 and at most 2", a.Alpha)
 	case !(a.Low < a.High) || !grid.Finite(a.High-a.Low):

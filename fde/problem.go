@@ -5,6 +5,7 @@ import (
 
 	"github.com/tausolve/tausolve/internal/evolve/integrator"
 	"github.com/tausolve/tausolve/internal/evolve/space"
+	"github.com/tausolve/tausolve/internal/solve/structured"
 	"github.com/tausolve/tausolve/multilevel"
 )
 
@@ -39,10 +40,25 @@ const (
 	DampingOff
 )
 
+// An End is the boundary condition at one end of an axis.
+type End int
+
+const (
+	// ValueEnd has u equal to the problem's Boundary, a whole spacing beyond the last point.
+	ValueEnd End = iota
+	// WallEnd lets nothing through. It lies half a spacing beyond the last point.
+	WallEnd
+	// OpenEnd lies there too, and lets only the flow through: out with u, or in with the Boundary.
+	OpenEnd
+	// PeriodicEnd joins the two ends, and must be at both. The first point is at Low.
+	PeriodicEnd
+)
+
 // An Axis is one direction of the box.
 type Axis struct {
 	Low, High float64
-	// Points counts the interior points. Transforms are fastest when Points+1 has no prime factor above 5.
+	// Points counts the interior points. Transforms are fastest when Points+1 has no prime factor above 5,
+	// or Points itself unless both ends are values.
 	Points int
 	// Alpha is the order of the derivative, above 1 and at most 2. In a problem with a Laplacian, an
 	// axis may leave out Alpha, DPlus and DMinus together.
@@ -54,6 +70,12 @@ type Axis struct {
 	Tempering float64
 	// Velocity adds -v ∂u/∂x, by central differences in the second-order scheme and upwind in the first.
 	Velocity Field
+	// Ends are the low and the high one. A Laplacian needs values at all the ends of the box, or else only
+	// walls and periodic ends.
+	Ends [2]End
+	// Conservative asks for the flux form, ∂/∂x (d D^(α-1) u - vu), which keeps the mass where d or v varies.
+	// A wall or an open end implies it.
+	Conservative bool
 }
 
 // Spacing returns the distance between points.
@@ -64,7 +86,10 @@ func (a Axis) Spacing() float64 { return a.points().Spacing() }
 func (a Axis) Coordinate(i int) float64 { return a.points().Coordinate(i) }
 
 // points returns the axis without its terms.
-func (a Axis) points() space.Axis { return space.Axis{Low: a.Low, High: a.High, Points: a.Points} }
+func (a Axis) points() space.Axis {
+	ends := structured.Ends{structured.End(a.Ends[0]), structured.End(a.Ends[1])}
+	return space.Axis{Low: a.Low, High: a.High, Points: a.Points, Ends: ends, Conservative: a.Conservative}
+}
 
 func (a Axis) lower() space.Axis {
 	axis := a.points()
@@ -94,7 +119,7 @@ type Problem struct {
 	EndTime float64
 	Steps   int
 	Source  Field
-	// Initial is u at time 0. For a steady problem it is the initial guess.
+	// Initial is u at time 0. For a steady problem it is the initial guess, and if no mass can leave it gives the mean.
 	Initial Field
 	// Domain, unless nil, is nonzero at the points where the equation holds. Elsewhere u is the Boundary,
 	// and the other fields are ignored. It is taken at time 0.
@@ -109,6 +134,8 @@ type Problem struct {
 	Reaction  Reaction
 	Laplacian Laplacian
 	Damping   Damping
+
+	coarsened bool // from a problem that was accepted
 	// Accuracy, unless zero, has the solver choose its own steps, so that the error in time is about that times the
 	// largest |u|. Steps then only sets the times at which [Solver.Step] returns, and the Scheme only the weights in
 	// space. Wrap a field that jumps in time in a [Piecewise].
@@ -136,6 +163,7 @@ func (p *Problem) equation() *space.Equation {
 	e := &space.Equation{
 		Scheme:         space.Scheme(p.Scheme),
 		Steady:         p.steady(),
+		Balanced:       p.coarsened,
 		Source:         lower(p.Source),
 		Boundary:       lower(p.Boundary),
 		Decay:          lower(p.Decay),
@@ -173,16 +201,17 @@ func (p *Problem) shift() float64 {
 	return p.derivatives().Symbol(1 / (p.theta() * p.outputs().Step(1).Length))
 }
 
-var errNotToeplitz = errors.New("with variable coefficients, a domain or a Reaction the matrix is not Toeplitz")
+var errNotToeplitz = errors.New(
+	"with variable coefficients, a domain, a Reaction or an end that is no value, the matrix is not Toeplitz")
 
 // Matrix returns the matrix that each equal step inverts: νI + B, νI + B/2, or for a steady problem B.
-// The coefficients must be [Constant] and there must be no Domain, Reaction or TimeDerivatives.
+// The coefficients must be [Constant], the ends values, and there must be no Domain, Reaction or TimeDerivatives.
 func (p *Problem) Matrix() (*multilevel.Matrix, error) {
 	if err := p.check(); err != nil {
 		return nil, err
 	}
 	e := p.equation()
-	if !e.IsToeplitz() {
+	if !e.IsToeplitz() || e.HasEnds() {
 		return nil, errNotToeplitz
 	}
 	if len(p.TimeDerivatives) > 0 {

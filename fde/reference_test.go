@@ -58,8 +58,7 @@ func sampled(p fde.Problem, field fde.Field, t float64) []float64 {
 	for i := range values {
 		var x []float64
 		for axis, k := range dense.Index(p.Shape(), i) {
-			a := p.Axes[axis]
-			x = append(x, a.Low+(a.High-a.Low)*float64(k+1)/float64(a.Points+1))
+			x = append(x, p.Axes[axis].Coordinate(k))
 		}
 		switch f := field.(type) {
 		case fde.Constant:

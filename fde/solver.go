@@ -152,7 +152,9 @@ func (s *Solver) restart(steps int, name string, u space.Field) error {
 		return err
 	}
 	s.outside.accept()
-	if !s.problem.steady() {
+	if s.problem.steady() {
+		s.stage.KeepMean(s.controller.Solution())
+	} else {
 		s.stage.NoteStart(s.controller.Solution())
 	}
 	s.resumeGuards(steps)

@@ -16,7 +16,7 @@ const mostPeclet = 2
 type Warning struct {
 	// Axis is the one at fault, counting from 0, or -1 for none.
 	Axis int
-	// Term is "velocity", "tempering" or "reaction".
+	// Term is "velocity", "tempering" or "reaction"; or "ends", for a steady state that only its mean determines.
 	Term string
 	// Text gives the cause and the cure, such as the number of points or steps that are needed.
 	Text string
@@ -42,6 +42,11 @@ func (s *Solver) Warnings() (warnings []Warning) {
 		warnings = append(warnings, Warning{Axis: -1, Term: "reaction", Text: fmt.Sprintf(
 			"the steps are too long for a growth rate of %.3g, and may flip the sign of u; use well over %.0f steps",
 			growth, math.Ceil(growth*p.EndTime))})
+	}
+	if mean, kept := s.stage.KeptMean(); kept {
+		warnings = append(warnings, Warning{Axis: -1, Term: "ends", Text: fmt.Sprintf(
+			"no mass can leave the box, so there is a steady state for every mean; "+
+				"this one has the mean of the initial value, %.6g", mean)})
 	}
 	if text := s.judgeStability(); text != "" {
 		warnings = append(warnings, Warning{Axis: -1, Term: "reaction", Text: text})

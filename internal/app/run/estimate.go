@@ -82,12 +82,15 @@ func (r *Runner) estimate(ctx context.Context) error {
 // the resolution are wanted only in place of an estimate.
 func (r *Runner) passOn(warnings []fde.Warning, rulesOfThumb bool) {
 	for _, w := range warnings {
-		if slices.Contains(r.warned, w) || w.Term != "reaction" && !rulesOfThumb {
+		if slices.Contains(r.warned, w) || w.Axis >= 0 && !rulesOfThumb {
 			continue
 		}
 		r.warned = append(r.warned, w)
 		place := r.file.Reaction
 		switch w.Term {
+		case "ends":
+			r.warn(r.file.Axes[0].WrapEnds(errors.New(w.Text)))
+			continue
 		case "velocity":
 			place = r.file.Axes[w.Axis].Velocity
 		case "tempering":

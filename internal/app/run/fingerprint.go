@@ -45,6 +45,9 @@ func describeTransport(p *problemfile.Problem, digests map[string]uint64) string
 	for i, axis := range p.Axes {
 		add(fmt.Sprint("velocity ", i), axis.Velocity)
 		add(fmt.Sprint("tempering ", i), axis.Tempering)
+		if axis.HasEnds() || axis.Conservative {
+			fmt.Fprintf(&text, "ends %d %s %t\n", i, axis.Ends, axis.Conservative)
+		}
 	}
 	add("boundary", p.Boundary)
 	add("reaction", p.Reaction)

@@ -34,7 +34,8 @@ var (
 )
 
 func gridAxis(a problemfile.Axis) fde.Axis {
-	return fde.Axis{Low: a.Low, High: a.High, Points: a.Points, Alpha: a.Alpha, Tempering: a.Tempering.Number}
+	return fde.Axis{Low: a.Low, High: a.High, Points: a.Points, Alpha: a.Alpha, Tempering: a.Tempering.Number,
+		Ends: [2]fde.End{fde.End(a.Ends[0]), fde.End(a.Ends[1])}, Conservative: a.Conservative}
 }
 
 // assemble returns the problem of a file, with the fields that convert makes of its values, and without a Reaction.

@@ -12,8 +12,9 @@ import (
 
 	"github.com/tausolve/tausolve/internal/app/outputs"
 	"github.com/tausolve/tausolve/internal/app/report"
+	"github.com/tausolve/tausolve/internal/evolve/transfer"
 	"github.com/tausolve/tausolve/internal/files/problemfile"
-	"github.com/tausolve/tausolve/internal/kernel/grid"
+	"github.com/tausolve/tausolve/internal/kernel/simd"
 )
 
 // A Level is one run of a refinement.
@@ -78,7 +79,6 @@ func Refine(ctx context.Context, config Config, grids int, each func(*Level) err
 		return err
 	}
 	var coarser *report.Number
-	var previous []float64
 	var last *Runner
 	for i, file := range files {
 		own, finest := config, i == grids-1
@@ -96,17 +96,14 @@ func Refine(ctx context.Context, config Config, grids int, each func(*Level) err
 			}
 			return last.writeInstead(config, err)
 		}
-		last = r
 		level := &Level{Summary: r.summary, first: i == 0}
 		for _, axis := range file.Axes {
 			level.spacing = max(level.spacing, gridAxis(axis).Spacing())
 		}
-		if previous != nil {
-			level.Difference = new(report.Number(r.differenceFrom(previous)))
+		if last != nil && level.MaxError == nil {
+			level.Difference = new(report.Number(r.differenceFrom(last)))
 		}
-		if level.MaxError == nil && !finest {
-			previous = r.wholeSolution()
-		}
+		last = r
 		if finer := level.estimate(); coarser != nil && *coarser > 0 && *finer > 0 {
 			level.Order = new(report.Number(math.Log2(float64(*coarser / *finer))))
 		}
@@ -131,7 +128,7 @@ func (r *Runner) writeInstead(config Config, failure error) error {
 	return fmt.Errorf("%w; the results written are those of the run before, on a grid of shape %v", failure, r.layout.Shape)
 }
 
-// refinements returns the problem on each grid. Every point of one is a point of the next.
+// refinements returns the problem on each grid. With values at the ends, every point of one is a point of the next.
 func refinements(file *problemfile.Problem, grids int) ([]*problemfile.Problem, error) {
 	for _, v := range file.Fields() {
 		if v.Kind == problemfile.File && grids > 1 {
@@ -151,7 +148,9 @@ func refinements(file *problemfile.Problem, grids int) ([]*problemfile.Problem, 
 		}
 		for i, axis := range finer.Axes {
 			largest = max(largest, axis.Points)
-			finer.Axes[i].Points = 2*axis.Points + 1
+			if finer.Axes[i].Points *= 2; !axis.HasEnds() {
+				finer.Axes[i].Points++
+			}
 		}
 		if largest >= mostCount {
 			return nil, fmt.Errorf("--refine is %d, and the points or steps of run %d cannot be counted", grids, len(files)+1)
@@ -161,31 +160,10 @@ func refinements(file *problemfile.Problem, grids int) ([]*problemfile.Problem, 
 	return files, nil
 }
 
-// wholeSolution gathers u in every process, since the slabs of two grids do not line up.
-func (r *Runner) wholeSolution() []float64 {
-	if !r.layout.Distributed() {
-		return r.Solution()
-	}
-	whole := make([]float64, r.layout.Points())
-	copy(whole[r.layout.Offset():], r.Solution())
-	r.layout.Ranks.Sum(whole)
-	return whole
-}
-
-// differenceFrom compares u with the whole solution on the grid before. It is collective.
-func (r *Runner) differenceFrom(coarse []float64) float64 {
-	shape, largest := r.layout.Shape, 0.0
-	index := grid.Index(shape, r.layout.Offset())
-	for _, u := range r.Solution() {
-		at, shared := 0, true
-		for axis, k := range index {
-			at = at*(shape[axis]/2) + k/2
-			shared = shared && k%2 == 1
-		}
-		if shared {
-			largest = max(largest, math.Abs(u-coarse[at]))
-		}
-		grid.Advance(index, shape)
-	}
-	return r.layout.Max(largest)
+// differenceFrom compares u with that of a run on a coarser grid, at its points. It is collective.
+func (r *Runner) differenceFrom(coarse *Runner) float64 {
+	down := transfer.New(r.fields.whole, coarse.fields.whole, transfer.Linear, r.layout.Ranks)
+	difference := down.Apply(down.Vector(), r.Solution())
+	simd.Combine(difference, 1, difference, -1, coarse.Solution())
+	return r.layout.Max(simd.LargestMagnitude(difference))
 }

@@ -6,6 +6,7 @@ package run
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"time"
@@ -16,6 +17,7 @@ import (
 	"github.com/tausolve/tausolve/internal/app/outputs"
 	"github.com/tausolve/tausolve/internal/app/progress"
 	"github.com/tausolve/tausolve/internal/app/report"
+	"github.com/tausolve/tausolve/internal/evolve/space"
 	"github.com/tausolve/tausolve/internal/files/arrayfile"
 	"github.com/tausolve/tausolve/internal/files/checkpoint"
 	"github.com/tausolve/tausolve/internal/files/problemfile"
@@ -186,7 +188,9 @@ func (r *Runner) plan() (err error) {
 	options.History = r.PlotResiduals != ""
 	options.Monitor = func(iteration int, residual float64) { r.solveBar.Update(iteration, residual) }
 	options.Progress = func(done float64) { r.solveBar.Factorising(done) }
-	if r.solver, err = fde.NewSolver(r.problem, options); err != nil {
+	if r.solver, err = fde.NewSolver(r.problem, options); errors.Is(err, space.ErrClosedBox) {
+		return r.file.Axes[0].WrapEnds(err)
+	} else if err != nil {
 		return r.fields.explain(fmt.Errorf("%s: %w", r.Problem, err))
 	}
 	if r.Resume != "" {

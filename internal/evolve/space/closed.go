@@ -78,7 +78,7 @@ func (s *Space) balance() error {
 		}
 	}
 	excess := s.mean(f, itself)
-	if math.Abs(excess) > allowed*s.mean(f, math.Abs) {
+	if !s.Balanced && math.Abs(excess) > allowed*s.mean(f, math.Abs) {
 		return fmt.Errorf("%w, so there is no steady state unless the source balances, and its mean is %.3g; "+
 			"subtract that, add a decay or an end with a value, or run in time", ErrClosedBox, excess)
 	}

@@ -12,6 +12,8 @@ type Equation struct {
 	Axes   []Axis
 	Scheme Scheme
 	Steady bool // every field is taken at time 0
+	// Balanced has the mean of the source removed in a closed box, however far the grid has taken it from zero.
+	Balanced bool
 
 	Source, Boundary, Decay Field
 	Domain                  *Field

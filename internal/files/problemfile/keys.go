@@ -22,7 +22,7 @@ var keysOf = map[string][]string{
 		"scheme", "end_time", "accuracy", "steps", "source", "initial", "exact", "domain", "boundary", "reaction",
 		"damping", axisTable, probeTable, laplacianTable, parametersTable,
 	},
-	axisTable:      {"range", "points", "alpha", "d_plus", "d_minus", "velocity", "tempering"},
+	axisTable:      {"range", "points", "alpha", "d_plus", "d_minus", "velocity", "tempering", "ends", "conservative"},
 	probeTable:     {"name", "at"},
 	laplacianTable: {"order", "coefficient"},
 }

@@ -2,6 +2,7 @@ package problemfile
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -47,7 +48,7 @@ func Parse(path string, data []byte, set map[string]string) (*Problem, error) {
 	if err := p.read(top, axes); err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(parameters.checkStrays(), p.checkDomain(), p.checkSteady()); err != nil {
+	if err := cmp.Or(parameters.checkStrays(), p.checkDomain(), p.checkLaplacianEnds(), p.checkSteady()); err != nil {
 		return nil, err
 	}
 	return p, nil
@@ -133,7 +134,7 @@ func (p *Problem) readTime(t table) (err error) {
 }
 
 func (a *Axis) read(t table, axes int, hasLaplacian bool) (err error) {
-	if err := a.readRange(t); err != nil {
+	if err := cmp.Or(a.readRange(t), a.readEnds(t)); err != nil {
 		return err
 	}
 	if a.Points, err = t.count("points"); err != nil {
@@ -149,8 +150,16 @@ func (a *Axis) read(t table, axes int, hasLaplacian bool) (err error) {
 }
 
 func (a *Axis) readDiffusion(t table, axes int) (err error) {
-	if a.Alpha, err = t.scalar("alpha", "a number with 1 < alpha <= 2",
-		func(v float64) bool { return 1 < v && v <= 2 }); err != nil {
+	low := false
+	a.Alpha, err = t.scalar("alpha", "a number with 1 < alpha <= 2", func(v float64) bool {
+		low = 0 < v && v <= 1
+		return 1 < v && v <= 2
+	})
+	if low {
+		return fmt.Errorf("%w; for a symmetric order that low use [laplacian], for a one-sided order 1 a velocity, "+
+			"and for an order in time [[time_derivative]]", err)
+	}
+	if err != nil {
 		return err
 	}
 	if !t.has("d_plus") && !t.has("d_minus") {
@@ -209,7 +218,8 @@ func (p *Problem) checkSteady() error {
 	if !p.Steady() {
 		return nil
 	}
-	if p.Initial.Kind != Absent && !p.Nonlinear { // for Newton's method it is the first guess
+	// For Newton's method it is the first guess, and where no mass can leave it gives the mean.
+	if p.Initial.Kind != Absent && !p.Nonlinear && slices.ContainsFunc(p.Axes, func(a Axis) bool { return a.has(ValueEnd) }) {
 		return p.Initial.origin.errorf("a steady problem has no initial value; %s", remedy)
 	}
 	for _, v := range p.Fields() {

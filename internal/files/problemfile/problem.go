@@ -81,6 +81,9 @@ type Axis struct {
 	DPlus, DMinus Value   // absent means 0; a number is never negative
 	Velocity      Value   // absent means 0
 	Tempering     Value   // absent, or a number of at least 0
+	Ends          [2]End  // low and high; both are periodic or neither is
+	Conservative  bool    // always, with a wall or an open end
+	endsOrigin    origin
 }
 
 // Scheme is a discretisation, named as in the file.
