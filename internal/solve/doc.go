@@ -9,6 +9,7 @@
 //	direct          the inverse and the determinant of a matrix of one level
 //	batch           many small matrices of one level, one in each SIMD lane
 //	planner         the choice of a method, and the fallback when one fails
+//	covariance      log-determinants, draws and kriging
 //	leastsquares    fits with a convolution or a rectangular matrix
 //	variable        the diffusion matrix when it is not Toeplitz
 //
