@@ -10,7 +10,7 @@ SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 # installed a moment ago.
 TAGS = $$(scripts/backend)
 
-.PHONY: build mpi library install wheel deps deps-mpi deps-peers deps-python deps-all test test-race test-fftw \
+.PHONY: build mpi library install wheel sdist deps deps-mpi deps-peers deps-python deps-all test test-race test-fftw \
 	test-arm64 test-mpi test-c test-python lint api-check api-record generate bench bench-full bench-peers bench-python \
 	bench-mpi dist clean
 .NOTPARALLEL:
@@ -35,6 +35,10 @@ install: library
 wheel:
 	rm -rf build dist/*.whl
 	$(PYTHON) -m pip wheel --quiet --no-deps --no-index --no-build-isolation --wheel-dir dist .
+
+sdist:
+	rm -rf dist/sdist python/*.egg-info
+	$(PYTHON) -c 'from setuptools import build_meta; build_meta.build_sdist("dist/sdist")' >/dev/null
 
 deps:
 	@SUDO=$(SUDO) scripts/install gcc libc6-dev pkg-config ca-certificates libfftw3-dev libopenblas-dev
@@ -73,7 +77,7 @@ test-mpi:
 test-c:
 	capi/tests/run
 
-test-python: wheel
+test-python: wheel sdist
 	PYTHON=$(PYTHON) python/tests/run
 
 lint:

@@ -1,6 +1,7 @@
 """What is installed, and the samples of the manual."""
 
 import re
+import sys
 from importlib import metadata
 from pathlib import Path
 
@@ -16,6 +17,8 @@ def test_contents():
     assert [re.match(r"\w+", requirement)[0] for requirement in metadata.requires("tausolve")] == ["numpy"]
     assert "LICENSE" in [file.name for file in metadata.files("tausolve")]
     assert tausolve.__version__ == metadata.version("tausolve")
+    if sys.platform == "linux":
+        assert re.search(r"Tag: py3-none-manylinux_2_\d+_", metadata.distribution("tausolve").read_text("WHEEL"))
     assert (PACKAGE / "py.typed").exists()
     notices = (PACKAGE / "THIRD-PARTY-LICENSES").read_text(errors="replace")
     assert "=== Go\n" in notices and "=== gonum.org/v1/gonum" in notices
