@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"os"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -241,6 +243,58 @@ func TestModesDecayAtTheirExactRates(t *testing.T) {
 		}
 		if errors[1] > 1e-3 || math.Abs(errors[0]/errors[1]-4) > 0.2 {
 			t.Errorf("a coefficient of type %T: the errors are %.3g", strength, errors)
+		}
+	}
+}
+
+// An accuracy takes the exact exponential for constant coefficients, and BDF for the same ones given as functions.
+func TestEveryIntegratorFollowsTheEnds(t *testing.T) {
+	cases := 12
+	if os.Getenv("TAUSOLVE_SWEEP") != "" {
+		cases = 300
+	}
+	for c := range cases {
+		rng := rand.New(rand.NewPCG(uint64(c), 10))
+		p := sampleProblem(fde.Scheme(c%3), 2, []int{1 + rng.IntN(14), 1 + rng.IntN(9), 2}[:1+rng.IntN(3)]...)
+		p.Source, p.Accuracy, p.Damping = ofX(math.Sin), 1e-6, fde.DampingAuto
+		p.Boundary = fde.SpaceFunc(func(x []float64) float64 { return 2 + floats.Sum(x) })
+		p = eachAxis(p, func(_ int, a *fde.Axis) {
+			a.Ends, a.Conservative, a.Tempering = allEnds[rng.IntN(len(allEnds))], rng.IntN(2) == 0, float64(rng.IntN(2))
+			a.Velocity = fde.Constant(rng.NormFloat64() * float64(rng.IntN(2)))
+		})
+		if c%4 == 3 {
+			p.TimeDerivatives = []fde.TimeDerivative{{Order: 0.7, Coefficient: 1}}
+		}
+		byRows := eachAxis(p, func(_ int, a *fde.Axis) {
+			d := float64(a.DMinus.(fde.Constant))
+			a.DMinus = fde.Func(func([]float64, float64) float64 { return d })
+		})
+		equal := p
+		equal.Accuracy, equal.Steps = 0, 500
+		var results [][]float64
+		for _, q := range []fde.Problem{p, byRows, equal} {
+			solver, _ := finished(t, q)
+			corner := []float64{p.Axes[0].High - 0.01, -0.25, 0.3}[:len(p.Axes)]
+			results = append(results, append([]float64{at(t, solver, corner...)}, solver.Solution()...))
+		}
+		if rows, steps := maxError(results[0], results[1]), maxError(results[0], results[2]); rows > 1e-4 || steps > 5e-3 {
+			t.Errorf("case %d: u differs by %.2g with functions, and by %.2g with equal steps", c, rows, steps)
+		}
+	}
+}
+
+func TestStepsWithEndsAllocateNothing(t *testing.T) {
+	for i, ends := range allEnds[:3] {
+		p := eachAxis(sampleProblem(fde.SecondOrder, 4, 48, 40), func(_ int, a *fde.Axis) { a.Ends, a.Conservative = ends, true })
+		if p.Boundary, p.EndTime = fde.Constant(1), 1e-3; i == 0 {
+			p.Laplacian = fde.Laplacian{Order: 1, Coefficient: fde.Constant(1)}
+		}
+		for _, p := range []fde.Problem{p, varyInTime(p)} {
+			solver := newSolver(t, p, tausolve.Options{})
+			runtime.GC() // the first collection allocates its workers
+			if count := testkit.Allocations(func() { mustStep(t, solver) }); count != 0 {
+				t.Errorf("ends %v: %v allocations a step", ends, count)
+			}
 		}
 	}
 }
