@@ -47,6 +47,30 @@ linters:
             - github.com/tausolve/tausolve/internal/solve/operator
           deny:
             - { pkg: github.com/tausolve/tausolve/internal/solve, desc: matrices know no method }
+        evolve:
+          list-mode: lax
+          files: ["**/internal/evolve/**", "!$test"]
+          allow:
+            - github.com/tausolve/tausolve/internal/kernel
+            - github.com/tausolve/tausolve/internal/solve
+            - github.com/tausolve/tausolve/internal/evolve
+            - github.com/tausolve/tausolve/blas
+            - github.com/tausolve/tausolve/fftw
+            - github.com/tausolve/tausolve/krylov
+          deny:
+            - { pkg: github.com/tausolve/tausolve, desc: the evolve layer knows no file and no entry point }
+        space:
+          list-mode: lax
+          files: ["**/internal/evolve/space/**", "**/internal/evolve/stage/**", "!$test"]
+          allow:
+            - github.com/tausolve/tausolve/internal/evolve/space
+          deny:
+            - { pkg: github.com/tausolve/tausolve/internal/evolve, desc: space and stage know no time step }
+        integrator:
+          list-mode: lax
+          files: ["**/internal/evolve/integrator/**", "!$test"]
+          deny:
+            - { pkg: github.com/tausolve/tausolve/internal/evolve/space, desc: an integrator knows no term }
         files:
           list-mode: lax
           files: ["**/internal/files/**", "!$test"]

@@ -15,11 +15,8 @@ import (
 	"github.com/tausolve/tausolve/krylov"
 )
 
-const (
-	mostNewtonSteps = 100
-	mostHalvings    = 30 // of one of those steps
-	newtonVectors   = 6  // with the Jacobian's diagonal, and without those that are seldom written
-)
+// newtonVectors counts the Jacobian's diagonal, and not those that are seldom written.
+const newtonVectors = 6
 
 // newton solves a stage with a Reaction by Newton's method, halving a step until the residual falls. The Jacobian is
 // σ + B + J, with the diagonal J = -∂r/∂u, and the next iterate solves (σ + B + J)x′ = b + r(x) + Jx.
@@ -46,13 +43,16 @@ func newNewton(s *space.Space, l *linear) *newton {
 	n := &newton{space: s, linear: l, reaction: newReaction(s)}
 	n.rate, n.residual, n.rhs, n.previous, n.scratch = g.Vector(), g.Vector(), g.Vector(), g.Vector(), g.Vector()
 	n.rhsTask, n.residualTask = n.rhsChunk, n.residualChunk
-	n.knownResidual = func(dst []float64, scale float64) float64 { return math.Sqrt(g.Scale(dst, scale, n.residual)) }
+	n.knownResidual = known(g, n.residual)
 	return n
 }
 
 // solve reports the residual of the nonlinear equation, and not those of its linear systems.
 func (n *newton) solve(ctx context.Context, q Request) error {
-	n.x, n.b = q.X, q.B
+	n.x, n.b, n.reaction.solveError = q.X, q.B, 0
+	if q.SufficientResidual > 0 {
+		n.reaction.solveError = 100 * q.SufficientResidual / n.space.Shift // with room for extrapolation
+	}
 	residual, scale, err := n.iterate(ctx, q)
 	if residual != 0 {
 		residual /= scale
@@ -69,8 +69,11 @@ func (n *newton) iterate(ctx context.Context, q Request) (norm, scale float64, e
 	if err != nil {
 		return math.NaN(), 1, err
 	}
-	before := math.Inf(1)
-	for step := range mostNewtonSteps {
+	before, mostSteps, mostHalvings := math.Inf(1), 100, 30
+	if q.tighten(n.space, norm); q.Adaptive {
+		mostSteps, mostHalvings = 10, 4
+	}
+	for step := range mostSteps {
 		// The floor ends an approach to a solution of zero, whose relative residual never falls.
 		scale = max(n.setRightHandSide(), scale*0x1p-20)
 		required := max(n.tolerance(scale), q.SufficientResidual)
@@ -88,7 +91,7 @@ func (n *newton) iterate(ctx context.Context, q Request) (norm, scale float64, e
 			return norm, scale, err
 		}
 		before = norm
-		if norm, err = n.backtrack(max(before, required)); err != nil {
+		if norm, err = n.backtrack(max(before, required), mostHalvings); err != nil {
 			return before, scale, err
 		}
 	}
@@ -183,7 +186,7 @@ func (n *newton) grows() bool {
 }
 
 // backtrack moves the iterate back towards the previous one until its residual is below limit.
-func (n *newton) backtrack(limit float64) (float64, error) {
+func (n *newton) backtrack(limit float64, mostHalvings int) (float64, error) {
 	var undefined error
 	for range mostHalvings {
 		norm, err := n.reevaluate()
