@@ -131,6 +131,21 @@ tausolve_status tausolve_logdet(tausolve_matrix *a, double *log_abs, double *pha
 	ENTER(goLogDet((uintptr_t)a, log_abs, phase, (int32_t *)cancel));
 }
 
+tausolve_status tausolve_estimate_logdet(tausolve_matrix *a, double most_error, double *value, double *standard_error,
+	uint64_t seed, int32_t threads, tausolve_cancel *cancel) {
+	ENTER(goEstimateLogDet((uintptr_t)a, most_error, value, standard_error, seed, threads, (int32_t *)cancel));
+}
+
+tausolve_status tausolve_sample(tausolve_matrix *a, int64_t n, int64_t count, void *draws, uint64_t seed,
+	int32_t threads, tausolve_cancel *cancel) {
+	ENTER(goSample((uintptr_t)a, n, count, draws, seed, threads, (int32_t *)cancel));
+}
+
+tausolve_status tausolve_krige(tausolve_matrix *a, int64_t n, const void *y, void *mean, double *std, double *std_error,
+	int64_t count, void *draws, uint64_t seed, int32_t threads, tausolve_cancel *cancel) {
+	ENTER(goKrige((uintptr_t)a, n, (void *)y, mean, std, std_error, count, draws, seed, threads, (int32_t *)cancel));
+}
+
 tausolve_status tausolve_matrix_free(tausolve_matrix *a) {
 	ENTER(goMatrixFree((uintptr_t)a));
 }

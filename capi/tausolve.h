@@ -142,6 +142,24 @@ tausolve_status tausolve_least_squares(tausolve_type type, int32_t axes, const i
 	const void *kernel, const int64_t *x_shape, const int64_t *y_shape, double ridge, int64_t count, void *x,
 	const void *y, const tausolve_options *options, tausolve_result *results, tausolve_cancel *cancel);
 
+/* Gaussian fields, with a positive definite matrix as their covariance. What tausolve_with_diagonal added is the noise.
+ * Vectors have the matrix's type. A seed gives the same results on any number of threads. A matrix that proves not to
+ * be positive definite gives TAUSOLVE_NOT_CONVERGED, with a message that says so. */
+
+/* The log-determinant and its standard error, which is 0 if it is exact and at most most_error unless that is 0. */
+tausolve_status tausolve_estimate_logdet(tausolve_matrix *a, double most_error, double *value, double *standard_error,
+	uint64_t seed, int32_t threads, tausolve_cancel *cancel);
+
+/* Draws count fields, noise included. They are 0 where the mask is. */
+tausolve_status tausolve_sample(tausolve_matrix *a, int64_t n, int64_t count, void *draws, uint64_t seed,
+	int32_t threads, tausolve_cancel *cancel);
+
+/* The field without its noise, given the data y: its mean and standard deviation at all n points, and count >= 1 draws.
+ * std_error, unless null, gets the relative standard error of each std. That is 0 for a small problem, and otherwise
+ * comes from the draws: 7% for 100. */
+tausolve_status tausolve_krige(tausolve_matrix *a, int64_t n, const void *y, void *mean, double *std, double *std_error,
+	int64_t count, void *draws, uint64_t seed, int32_t threads, tausolve_cancel *cancel);
+
 /* Diffusion runs, of the problems in docs/problem-file.md. They write no files. */
 
 typedef struct tausolve_run tausolve_run;

@@ -301,6 +301,28 @@ static void test_blocks_and_fits(void) {
 	FAILS(tausolve_least_squares(REAL, 1, &two, ones, &two, &three, 0, -1, x, y, NULL, NULL, NULL), INVALID, "-1");
 }
 
+// The ends of an autoregression are seen, and its middle is not.
+static void test_gaussian_field(void) {
+	const double col[] = {1, 0.8, 0.64}, y[] = {1, NAN, 2};
+	double value, error, mean[3], std[3], draws[6];
+	tausolve_matrix *whole, *a;
+	OK(tausolve_toeplitz(REAL, 3, col, NULL, &whole));
+	OK(tausolve_with_mask(whole, 3, (uint8_t[]){1, 0, 1}, &a));
+	OK(tausolve_estimate_logdet(a, 0, &value, &error, 0, 0, NULL));
+	CHECK(fabs(value - log(1 - 0.64 * 0.64)) < 1e-12 && error == 0);
+	OK(tausolve_sample(a, 3, 2, draws, 1, 0, NULL));
+	CHECK(draws[0] != draws[3] && draws[4] == 0);
+	OK(tausolve_krige(a, 3, y, mean, std, &error, 2, draws, 1, 0, NULL));
+	CHECK(fabs(mean[1] - 2.4 / 1.64) + fabs(std[1] - sqrt(0.36 / 1.64)) + fabs(draws[5] - 2) < 1e-6 && error == 0);
+	FAILS(tausolve_estimate_logdet(a, 0, &value, NULL, 0, 0, NULL), INVALID, "null");
+	FAILS(tausolve_sample(a, 2, 1, draws, 1, 0, NULL), INVALID, "want 3");
+	FAILS(tausolve_krige(a, 3, y, mean, std, NULL, 0, draws, 1, 0, NULL), INVALID, "0 draws");
+	FAILS(tausolve_krige(a, 3, y, mean, mean, NULL, 2, draws, 1, 0, NULL), INVALID, "overlap");
+	FAILS(tausolve_krige(whole, 3, y, mean, std, NULL, 2, draws, 1, 0, NULL), NOT_FINITE, "[1]");
+	OK(tausolve_matrix_free(a));
+	OK(tausolve_matrix_free(whole));
+}
+
 int main(void) {
 	for (int i = 0; i < N; i++) {
 		ones[i] = 1;
@@ -310,6 +332,7 @@ int main(void) {
 	test_batch_of_matrices();
 	test_own_preconditioner();
 	test_blocks_and_fits();
+	test_gaussian_field();
 	test_bad_matrices();
 	test_bad_solves();
 	test_run();

@@ -133,9 +133,16 @@ func TestLogDeterminant(t *testing.T) {
 		t.Errorf("got %v and x = %v", r, x)
 	}
 	command(t, "solve --col ones --logdet").fails(1, "singular")
-	for _, flags := range []string{"--lags grid", "--col small --mask mask", "--col small --diagonal small"} {
-		command(t, "solve --logdet "+flags).fails(2, "one level")
+	for flags, want := range map[string]float64{"--lags grid": 192, "--col small --mask mask": 1, "--col small --diagonal small": 2} {
+		r = command(t, "solve --logdet --json "+flags).succeeds().object()
+		checkClose(t, []float64{r.number("log_abs_det"), r.number("log_abs_det_error"), r.number("det_sign")},
+			[]float64{math.Log(want), 0, 1}, 1e-12)
 	}
+	command(t, "solve --lags grid --diagonal -3 --logdet").fails(1, "not positive definite")
+	// All but the last 4500 points of an autoregression are missing, which is too many for an exact value.
+	writeLine(t, "long.npy", 9000, func(k float64) float64 { return math.Pow(rho, k) })
+	writeLine(t, "half.npy", 9000, func(k float64) float64 { return math.Floor(k / 4500) })
+	command(t, "solve --col long.npy --mask half.npy --logdet").succeeds().prints("about -7471.6296", "standard error")
 	command(t, "solve --col small --logdet --out x.npy").fails(2, "--rhs")
 }
 

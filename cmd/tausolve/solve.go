@@ -71,7 +71,7 @@ Without --out or --json, x is printed.`,
 	choiceFlag(cmd, (*string)(&config.Batch), "batch", "", "`LAYOUT` of several right-hand sides", string(linear.Rows),
 		string(linear.Columns))
 	cmd.Flags().BoolVar(&config.LogDet, "logdet", false,
-		"report the log-determinant of a matrix of one level; --rhs is then optional")
+		"report the log-determinant of one level, or of any positive definite matrix; --rhs is then optional")
 	cmd.Flags().BoolVar(&config.LeastSquares, "least-squares", false, "minimise |Ax - b|² for a matrix of any shape")
 	cmd.Flags().Float64Var(&config.Ridge, "ridge", 0, "with --least-squares, add `λ` times |x|²")
 	a.registerReading(cmd, &config.Reading)

@@ -6,6 +6,7 @@ levels, and `run` solves a diffusion problem. The numerics are all in libtausolv
 
 from ._errors import ForkError, IllConditionedWarning, SolveError
 from ._fits import deconvolve, lstsq_toeplitz
+from ._gaussian import Fit
 from ._run import RunResult, run
 from ._scipy import matmul_toeplitz, solve_toeplitz
 from ._toeplitz import Preconditioner, SolveInfo, Toeplitz
@@ -13,6 +14,7 @@ from ._toeplitz import Preconditioner, SolveInfo, Toeplitz
 __version__ = "0.2.0"
 
 __all__ = [
+    "Fit",
     "ForkError",
     "IllConditionedWarning",
     "Preconditioner",

@@ -17,6 +17,7 @@ from ._arrays import (
 from ._callback import Callback
 from ._entries import Blocks, Coefficients, Entries, KronSum, Lags, matrix
 from ._errors import ForkError, SolveError
+from ._gaussian import Fit, seed_of
 from ._library import (
     OK, Handle, Result, call, call_long, library, options, pointer, positive, text, warn_if_ill_conditioned,
 )
@@ -134,12 +135,48 @@ class Toeplitz:
     def slogdet(self) -> tuple[float | complex, float]:
         """Return the sign of the determinant of one level and the log of its modulus, like `numpy.linalg.slogdet`.
 
-        A determinant that rounding hides raises `SolveError`.
+        It is exact. A determinant that rounding hides raises `SolveError`. For any other covariance see `logdet`.
         """
         log_abs, phase = ctypes.c_double(), ctypes.c_double()
         call_long(library().tausolve_logdet, self._handle, log_abs, phase)
         sign = cmath.rect(1, phase.value)
         return sign if self.dtype == COMPLEX else sign.real, log_abs.value
+
+    def logdet(self, *, error: float | None = None, seed: int = 0, threads: int | None = None) -> tuple[float, float]:
+        """Return the log-determinant of a positive definite matrix and its standard error, which is 0 if it is exact.
+
+        `error` is the most that the standard error may be. Without it, and with the same seed, the value is smooth
+        enough in the kernel's parameters for an optimiser. A matrix that is not definite raises `SolveError`.
+        """
+        if error is not None and not error > 0:
+            raise ValueError(f"error is {error}, want a positive number")
+        value, standard_error = ctypes.c_double(), ctypes.c_double()
+        call_long(library().tausolve_estimate_logdet, self._handle, error or 0, value, standard_error, seed_of(seed),
+                  positive("threads", threads))
+        return value.value, standard_error.value
+
+    def sample(self, count: int | None = None, *, seed: int | None = None, threads: int | None = None) -> Array:
+        """Return a Gaussian field with this covariance, noise included, or `count` of them along a last axis."""
+        draws = np.empty((positive("count", count) or 1, self.shape[0]), self.dtype)
+        call_long(library().tausolve_sample, self._handle, self.shape[0], len(draws), pointer(draws), seed_of(seed),
+                  positive("threads", threads))
+        return from_rows(draws, self.grid_shape + (() if count is None else (count,)))
+
+    def krige(self, y: ArrayLike, *, draws: int = 100, seed: int | None = None, threads: int | None = None) -> Fit:
+        """Condition a field on data y. The `diagonal` is the data's noise, and the rest the field's covariance.
+
+        The standard deviations of a large problem come from the spread of the draws, to 7% for 100.
+        """
+        y, n = np.asanyarray(y), self.shape[0]
+        if y.shape not in (self.grid_shape, (n,)):
+            raise ValueError(f"y has shape {y.shape}, want {self.grid_shape} or the same flat")
+        if common_type(y) == COMPLEX != self.dtype:
+            raise ValueError("y is complex and the matrix is real; krige its two parts in turn")
+        data, std, std_error = self._rows("y", y, self.dtype), np.empty(y.shape), ctypes.c_double()
+        mean, rows = np.empty(y.shape, self.dtype), np.empty((positive("draws", draws), n), self.dtype)
+        call_long(library().tausolve_krige, self._handle, n, pointer(data), pointer(mean), pointer(std), std_error,
+                  len(rows), pointer(rows), seed_of(seed), positive("threads", threads))
+        return Fit(mean, std, std_error.value, from_rows(rows, y.shape + (draws,)))
 
     def matvec(self, x: ArrayLike) -> Array:
         """Return A x, as `a @ x` does."""

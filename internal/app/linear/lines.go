@@ -36,24 +36,31 @@ func (m member) String() string {
 // for, and NaN if it was refused.
 type determinant struct {
 	LogAbs *report.Number `json:"log_abs_det,omitempty"`
+	Error  *report.Number `json:"log_abs_det_error,omitempty"` // a standard error, or 0
 	Sign   *report.Number `json:"det_sign,omitempty"`
 	Phase  *report.Number `json:"det_phase,omitempty"`
 }
 
-func newDeterminant(d tausolve.Determinant, isComplex bool) determinant {
-	logAbs := new(report.Number(d.LogAbs))
-	switch {
-	case isComplex:
-		return determinant{LogAbs: logAbs, Phase: new(report.Number(d.Phase))}
-	case math.IsNaN(d.LogAbs):
-		return determinant{LogAbs: logAbs, Sign: logAbs}
+func newDeterminant(d tausolve.Determinant, standardError float64, isComplex bool) determinant {
+	sign := d.Sign()
+	if math.IsNaN(d.LogAbs) {
+		standardError, sign, d.Phase = d.LogAbs, d.LogAbs, d.LogAbs
 	}
-	return determinant{LogAbs: logAbs, Sign: new(report.Number(d.Sign()))}
+	found := determinant{LogAbs: new(report.Number(d.LogAbs)), Error: new(report.Number(standardError))}
+	if isComplex {
+		found.Phase = new(report.Number(d.Phase))
+	} else {
+		found.Sign = new(report.Number(sign))
+	}
+	return found
 }
 
 func (d determinant) isKnown() bool { return d.LogAbs != nil && !math.IsNaN(float64(*d.LogAbs)) }
 
 func (d determinant) String() string {
+	if *d.Error > 0 {
+		return fmt.Sprintf("log|det| about %.12g, with a standard error of %.2g", *d.LogAbs, *d.Error)
+	}
 	if d.Phase != nil {
 		return fmt.Sprintf("log|det| %.15g, phase %.15g", *d.LogAbs, *d.Phase)
 	}

@@ -1,11 +1,12 @@
 package linear
 
 import (
-	"errors"
+	"context"
 	"fmt"
 	"slices"
 
 	"github.com/tausolve/tausolve"
+	"github.com/tausolve/tausolve/gaussian"
 	"github.com/tausolve/tausolve/internal/files/arrayfile"
 	"github.com/tausolve/tausolve/internal/kernel/scalar"
 	"github.com/tausolve/tausolve/multilevel"
@@ -26,10 +27,13 @@ type matrix struct {
 	isComplex bool
 	isLine    bool // a Toeplitz matrix of one level, even with its diagonal and mask
 	newSolver func(tausolve.Options) (*tausolve.Solver, error)
+	// logDet is for a positive definite matrix, and returns a standard error too.
+	logDet func(context.Context, gaussian.Options) (_, _ float64, _ error)
 }
 
 // modifiable is a matrix M of package multilevel, with entries T.
 type modifiable[T, M any] interface {
+	*multilevel.Matrix | *multilevel.Complex
 	WithMask(keep []bool) (M, error)
 	WithDiagonal(diagonal ...T) (M, error)
 }
@@ -101,7 +105,8 @@ func (f constructors[T, M]) build(c Config, d *description) (matrix, error) {
 		isComplex: scalar.IsComplex[T](),
 		isLine:    len(squeeze(d.grid[:len(d.grid)-min(d.block, 1)])) <= 1 && !varies && !slices.Contains(d.keep, false),
 		newSolver: func(options tausolve.Options) (*tausolve.Solver, error) { return f.newSolver(a, options) },
+		logDet: func(ctx context.Context, options gaussian.Options) (_, _ float64, _ error) {
+			return gaussian.EstimateLogDet(ctx, a, options)
+		},
 	}, nil
 }
-
-var errNoLine = errors.New("--logdet needs a Toeplitz matrix of one level, with no mask and no diagonal that varies")

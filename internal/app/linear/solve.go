@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/tausolve/tausolve"
+	"github.com/tausolve/tausolve/gaussian"
 	"github.com/tausolve/tausolve/internal/app/outputs"
 	"github.com/tausolve/tausolve/internal/app/plots"
 	"github.com/tausolve/tausolve/internal/app/progress"
@@ -79,8 +80,6 @@ func Load(config Config) (_ *System, err error) {
 	}
 	s.warn(s.warnings)
 	switch {
-	case s.LogDet && !s.matrix.isLine:
-		return nil, errNoLine
 	case s.guesses.count > 1 && s.guesses.count != s.vectors.count:
 		return nil, fmt.Errorf("%s has %d guesses, but %s has %s", s.X0, s.guesses.count, s.RHS,
 			report.Count(s.vectors.count, "right-hand side"))
@@ -162,14 +161,20 @@ func (s *System) conclude(failure, refusal error) error {
 	return s.NoteBestIterate(failure)
 }
 
-func (s *System) findDeterminant(ctx context.Context, solver *tausolve.Solver) error {
+func (s *System) findDeterminant(ctx context.Context, solver *tausolve.Solver) (err error) {
 	if !s.LogDet {
 		return nil
 	}
 	s.startBar()
 	defer s.bar.Finish()
-	d, err := solver.LogDet(ctx)
-	if s.blank.determinant = newDeterminant(d, s.matrix.isComplex); err != nil {
+	var d tausolve.Determinant
+	var standardError float64
+	if s.matrix.isLine {
+		d, err = solver.LogDet(ctx)
+	} else {
+		d.LogAbs, standardError, err = s.matrix.logDet(ctx, gaussian.Options{Threads: s.Options.Threads})
+	}
+	if s.blank.determinant = newDeterminant(d, standardError, s.matrix.isComplex); err != nil {
 		return fmt.Errorf("no determinant: %w", err)
 	}
 	return nil
