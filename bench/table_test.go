@@ -57,7 +57,7 @@ func TestOff(t *testing.T) {
 
 func TestBadOptionsAreRefusedBeforeAnySolve(t *testing.T) {
 	for _, options := range []Options{
-		{Methods: []string{"minres-tau", "minres"}}, {Methods: []string{"minres-tau", "cg-tau"}}, {Methods: []string{"gmres-jacobi"}},
+		{Methods: []string{"minres-tau", "minres"}}, {Methods: []string{"minres-tau", "cg-tau"}}, {Methods: []string{"gmres-ilu"}},
 		{Sizes: []int{0}}, {Sizes: []int{min(1<<40, math.MaxInt)}}, {Alphas: [][2]float64{{1, 1.5}}}, {Repeat: -1}, {Threads: -1},
 	} {
 		err := Run(context.Background(), 1, options, func(Cell) error {

@@ -105,7 +105,7 @@ func TestBadOptions(t *testing.T) {
 		{"variable", tausolve.Options{Method: krylov.MINRES}, "MINRES cannot solve"},
 		{"domain", tausolve.Options{Method: krylov.MINRES}, "MINRES cannot solve"},
 		{"variable", tausolve.Options{Preconditioner: precond.TauLocal, Side: krylov.Split}, "tau-local has no square root"},
-		{"constant", tausolve.Options{Preconditioner: "jacobi"}, "jacobi"},
+		{"constant", tausolve.Options{Preconditioner: "ilu"}, "ilu"},
 		{"constant", tausolve.Options{Threads: -1}, "threads"},
 		{"constant", tausolve.Options{Settings: krylov.Settings{Tolerance: 2}}, "tolerance"},
 		{"constant", tausolve.Options{Method: krylov.MINRES, CustomPreconditioner: negate}, "not positive definite"},

@@ -44,6 +44,11 @@ const (
 	// Vecchia is GᵀG for a sparse inverse Cholesky factor G, whose rows regress each point on 32 to 256 near ones.
 	// It needs a positive definite matrix, and suits covariances with holes, a rotation or uneven noise.
 	Vecchia = preconditioner.Vecchia
+	// Jacobi is the diagonal of A. It suits a matrix whose diagonal varies by many decades.
+	Jacobi = preconditioner.Jacobi
+	// Padded inverts a Kronecker sum on a periodic box a sixteenth larger than the grid. Under GMRES it suits a
+	// matrix that is far from symmetric, as a flow makes it.
+	Padded = preconditioner.Padded
 	// SymmetricPart is (A + Aᵀ)/2, inverted by an inner solve. It is ideal but slow, for comparison.
 	SymmetricPart = preconditioner.SymmetricPart
 	// Modulus is the Toeplitz matrix of |f|, inverted likewise.

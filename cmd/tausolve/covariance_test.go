@@ -26,7 +26,7 @@ func TestGaussianCovariancesByTheirLags(t *testing.T) {
 		writeArray(t, "b.npy", shape, func(p int) float64 { return chirp(float64(p)) })
 		r := command(t, "solve --lags lags.npy --rhs b.npy --out x.npy --json --diagonal "+c.nugget).succeeds().record()
 		checkClose(t, readArray(t, "x.npy", shape...)[:1], []float64{c.want}, 3e-6)
-		if !r.isNull("condition") {
+		if !(r.number("condition") > 1e6 && r.number("condition") < 1e7) {
 			t.Errorf("got %v", r)
 		}
 	}

@@ -62,7 +62,8 @@ func (f *solverFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVar(&f.tolerance, "tol", fmt.Sprint(krylov.DefaultTolerance),
 		"bound `TOL` on the true relative residual |b - Ax|/|b|, or rounding for all the digits there are")
-	flags.IntVar(&f.maxIterations, "max-iter", krylov.DefaultMaxIterations, "stop a solve after `N` iterations")
+	flags.IntVar(&f.maxIterations, "max-iter", 0,
+		"stop a solve after `N` iterations (default 1000, and more while it converges steadily)")
 	methodFlag(cmd, &f.method)
 	choiceFlag(cmd, &f.precond, "precond", automatic, "`NAME` of the preconditioner", preconditionerNames...)
 	flags.IntVar(&f.restart, "restart", 0, "restart GMRES every `N` iterations (default 30)")

@@ -13,7 +13,7 @@ import (
 
 func TestASingularMatrixIsNotPromisedMoreIterations(t *testing.T) {
 	a := testkit.Must(multilevel.NewFromLags([]int{5, 5}, solvetest.Ones(25)))
-	for name, a := range map[string]*multilevel.Matrix{"rank one": a, "no nugget": solvetest.GaussianLags(60, 9, 0)} {
+	for name, a := range map[string]*multilevel.Matrix{"rank one": a, "no nugget": solvetest.GaussianLags(96, 9, 0)} {
 		for _, settings := range []krylov.Settings{{}, solvetest.ToRounding} {
 			_, _, err := solvetest.Solve(t, a, dense.Random(solvetest.Seeded(1), solvetest.Size(a)), tausolve.Options{Settings: settings})
 			if !solvetest.Mentions(err, "singular") {

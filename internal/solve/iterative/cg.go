@@ -57,18 +57,26 @@ func (c *CG) Cycle(run *Run, e, r []float64, norm float64) (_ Ending, err error)
 	g.Clear(c.p)
 	g.Clear(c.q)
 	least, leastKept := norm, false
+	var inverse inverseNorm
 	for curvature := 1.0; ; {
 		var rz float64
 		if rz, err = c.precondition(); err != nil {
 			break
 		}
 		c.beta = -c.sums[1] / curvature
-		g.Pass(nil, c.stepTask)
+		g.Pass(c.sums[:1], c.stepTask)
 		c.alpha = 0
 		if curvature, err = c.curvature(); err != nil {
 			break
 		}
 		c.alpha = rz / curvature
+		if c.inverse == nil {
+			inverse.overlap *= c.beta // since r is orthogonal to the earlier directions
+		} else {
+			inverse.overlap = 0
+		}
+		run.observe(curvature / c.sums[0])
+		run.observe(1 / inverse.add(c.sums[0], curvature))
 		next := math.Sqrt(g.Combine(r, 1, r, -c.alpha, c.q))
 		// Only the error is sure to fall, so keep the e of the least residual before leaving it.
 		if norm == least && next > norm {
@@ -87,6 +95,23 @@ func (c *CG) Cycle(run *Run, e, r []float64, norm float64) (_ Ending, err error)
 		g.Combine(e, 1, e, c.alpha, c.p)
 	}
 	return Ending{Estimate: least}, err
+}
+
+// inverseNorm estimates ‖A⁻¹‖₂ from below, as the largest uᵀu over the combinations u of the search directions that have
+// uᵀAu = 1. It turns the best u so far towards each new direction (Meurant and Tichý's incremental estimate).
+type inverseNorm struct {
+	squares float64 // uᵀu
+	overlap float64 // uᵀp for the next direction p, or 0 if that is not known
+}
+
+// add takes in pᵀp and pᵀAp, and returns the new estimate.
+func (n *inverseNorm) add(pp, pAp float64) float64 {
+	length := math.Sqrt(pAp)
+	cross, own := n.overlap/length, pp/pAp
+	sin, cos := math.Sincos(math.Atan2(2*cross, n.squares-own) / 2)
+	n.squares = cos*cos*n.squares + 2*sin*cos*cross + sin*sin*own
+	n.overlap = cos*n.overlap + sin*pp/length
+	return n.squares
 }
 
 // precondition sets z = P⁻¹r and returns rᵀz. It leaves zᵀq in the sums.
@@ -119,8 +144,8 @@ func (c *CG) dotsChunk(sums []float64, lo, hi int) {
 	sums[1] += c.kernels.dot(c.z[lo:hi], c.q[lo:hi])
 }
 
-func (c *CG) stepChunk(_ []float64, lo, hi int) {
+func (c *CG) stepChunk(sums []float64, lo, hi int) {
 	e, p := c.e[lo:hi], c.p[lo:hi]
 	simd.Combine(e, 1, e, c.alpha, p)
-	simd.Combine(p, 1, c.z[lo:hi], c.beta, p)
+	sums[0] += simd.Combine(p, 1, c.z[lo:hi], c.beta, p)
 }

@@ -1,6 +1,7 @@
 package iterative
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -42,6 +43,8 @@ type Driver struct {
 	size    float64 // the magnitude of that iterate
 	normA   float64 // an estimate of ‖Â‖₂, or 0
 	history []float64
+	loose   bool // the request has its own, sufficient residual
+	atFloor bool // see AtRoundingFloor
 	fresh   bool // r is still the residual of the best iterate
 }
 
@@ -62,7 +65,7 @@ func NewDriver(g *grid.Grid, settings krylov.Settings) (*Driver, error) {
 		run:   Run{grid: g, settings: settings, scratch: g.Vector()},
 	}
 	if settings.History {
-		d.history = make([]float64, 0, min(settings.MaxIterations, 1<<16)+1)
+		d.history = make([]float64, 0, min(cmp.Or(settings.MaxIterations, krylov.DefaultMaxIterations), 1<<16)+1)
 	}
 	return d, nil
 }
@@ -79,7 +82,7 @@ const (
 func (d *Driver) Start(ctx context.Context, system *operator.System, q Request) (unsolved bool, err error) {
 	g, run, x, b := d.grid, &d.run, q.X, q.B
 	run.begin(ctx, d.history)
-	d.x, run.estimated = x, false
+	d.x, run.estimated, d.atFloor, d.loose = x, false, false, q.SufficientResidual > 0
 	d.best, d.size, d.normA, d.fresh = math.NaN(), 0, 0, false
 	sizeOfB, sizeOfX := g.Magnitude(b), g.Magnitude(x)
 	switch {
@@ -172,7 +175,13 @@ func (d *Driver) Finish(err error) (Outcome, error) {
 		BackwardError:     d.best / max(d.normA*d.scaledSize(), run.normB),
 		ExcusedByRounding: d.ExcusedByRounding(),
 	}
-	if d.fresh {
+	if size := d.scaledSize(); size > 0 && d.best > 0 {
+		run.observe((run.normB + d.best) / size)
+		if !d.loose {
+			o.ResidualOverX = d.best / size
+		}
+	}
+	if o.Least, o.Largest = run.least, max(run.largest, d.normA); d.fresh {
 		o.ResidualVector, o.ResidualScale = d.r, math.Ldexp(1, -d.bPower)
 	}
 	if len(run.history) > 0 {
@@ -190,9 +199,7 @@ func (d *Driver) Finish(err error) (Outcome, error) {
 // advice says what to try after a failure to converge.
 func (d *Driver) advice(err error) string {
 	run := &d.run
-	// The first iterations gain much even on a singular matrix, so only the second half counts.
-	rate := math.Log(run.halfway/min(run.least, run.halfway)) / float64(max(run.iterations-run.iterations/2, 1))
-	needed := float64(run.iterations) + math.Log(d.best/run.successBound)/rate
+	needed := float64(run.iterations) + math.Log(d.best/run.successBound)/run.progress.rate
 	switch {
 	case errors.Is(err, krylov.ErrIndefiniteMatrix):
 		return "use MINRES, or leave the method automatic"
@@ -204,10 +211,10 @@ func (d *Driver) advice(err error) string {
 		return "the matrix is singular to working precision, so add to its diagonal"
 	case d.AtRoundingFloor():
 		return "rounding allows no better, so loosen the tolerance or solve to rounding"
-	case errors.Is(err, krylov.ErrIterationLimit) && needed < 1e6 && needed > 0:
+	case errors.Is(err, krylov.ErrIterationLimit) && needed < 5*mostIterations && needed > 0:
 		return fmt.Sprintf("at this rate it needs about %.0f iterations, so raise the limit", math.Ceil(needed))
 	case run.restarted:
-		return "restarts make no headway, so try a longer restart or another preconditioner"
+		return "restarts make no headway, so unless the matrix is singular, try a longer restart or another preconditioner"
 	}
 	return "the matrix may be singular or too ill-conditioned, so try another preconditioner or add to its diagonal"
 }

@@ -114,7 +114,12 @@ func (m *GMRES) Cycle(run *Run, e, r []float64, norm float64) (ending Ending, er
 		if err != nil {
 			break
 		}
-		scale = max(scale, blas.Norm(scalar.Floats(h)))
+		length := blas.Norm(scalar.Floats(h))
+		if scale = max(scale, length); m.left == nil && m.right == nil {
+			run.observe(length)
+		} else if m.left == nil && steps%8 == 7 { // P⁻¹v leans towards what A shrinks most
+			run.observe(length * m.lengths[steps] / math.Sqrt(m.grid.Dot(e, e)))
+		}
 		exhausted := m.lengths[steps+1] <= roundoff*scale
 		m.extrapolation.note(h)
 		if m.rotate(h) <= roundoff*scale {

@@ -32,21 +32,16 @@ type trial struct {
 
 var errOverflow = fmt.Errorf("%w: the solution overflows, or an operator returned NaN or Inf", krylov.ErrNotFinite)
 
-// Terms are the conditions of one attempt. The zero value sets none.
-type Terms struct {
-	// Patience makes the attempt give up with ErrStagnation once its recent rate would need more than
-	// that many further iterations, or half of those that are left, so that another can have them.
-	Patience int
-	// LeastRate does so once an iteration reduces the logarithm of the residual by less than that.
-	LeastRate float64
-	// Afresh starts from zero. On a singular matrix the best iterate may be too large to improve.
-	Afresh bool
-	// Condition is the matrix's condition number, if it is known. The attempt then tries for six sure digits.
-	Condition float64
+// Improve runs cycles of method from the best iterate so far, and leaves the new best in the request's X.
+func (d *Driver) Improve(basis operator.Basis, method Method, terms Terms) error {
+	err := d.refine(basis, method, terms)
+	if d.atFloor = false; errors.Is(err, krylov.ErrNotConverged) {
+		return cmp.Or(d.findRoundingFloor(), err)
+	}
+	return err
 }
 
-// Improve runs cycles of method from the best iterate so far, and leaves the new best in the request's X.
-func (d *Driver) Improve(basis operator.Basis, method Method, terms Terms) (err error) {
+func (d *Driver) refine(basis operator.Basis, method Method, terms Terms) (err error) {
 	run, x, current, norm := &d.run, d.x, d.x, d.best
 	if terms.Condition > 0 {
 		run.solveTarget = min(run.solveTarget, max(1e-6/terms.Condition, 0x1p-50)*run.normB)
@@ -60,7 +55,7 @@ func (d *Driver) Improve(basis operator.Basis, method Method, terms Terms) (err 
 			return err
 		}
 	}
-	run.attempt(norm, terms)
+	run.attempt(terms)
 	for stalls := 0; ; {
 		if run.stop = run.interrupted(); run.stop != nil {
 			return d.settle(run.stop)
@@ -141,6 +136,9 @@ func (d *Driver) keep(x []float64, t trial) {
 // verdict says whether the attempt is over, after a number of cycles in a row without progress.
 func (d *Driver) verdict(t trial, stalls int) (over bool, err error) {
 	run := &d.run
+	if least := run.terms.Least; d.best <= run.solveTarget && least > 0 && !d.loose && d.best < 1e-4*run.normB {
+		run.solveTarget = min(run.solveTarget, least*d.scaledSize()/100)
+	}
 	switch {
 	case d.best <= run.solveTarget:
 		return true, nil
@@ -193,10 +191,4 @@ func (d *Driver) settle(err error) error {
 		return nil
 	}
 	return err
-}
-
-// RanOutOfPatience reports whether the last Improve gave up on a method that was only slow, and the
-// logarithm of the factor by which an iteration was then reducing the residual.
-func (d *Driver) RanOutOfPatience() (rate float64, slow bool) {
-	return d.run.rate, errors.Is(d.run.stop, krylov.ErrStagnation)
 }

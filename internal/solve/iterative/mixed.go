@@ -20,7 +20,7 @@ type Mixed struct {
 // MixedVectors is the number of float32 vectors that a Mixed holds beside its method's.
 const MixedVectors = 2
 
-// NewMixed takes a basis and a method that were planned on the panels. attainable, which is below 1, is the
+// NewMixed takes a basis, which may be nil, and a method that were planned on the panels. attainable, which is below 1, is the
 // factor by which rounding lets one cycle reduce a residual.
 func NewMixed(panels *grid.Panels, basis operator.Basis, method Method, attainable float64) *Mixed {
 	e, r := panels.Vector(), panels.Vector()
@@ -37,9 +37,13 @@ func (m *Mixed) Cycle(run *Run, e, r []float64, norm float64) (Ending, error) {
 	power := -math.Ilogb(norm)
 	run.power += power
 	m.panels.Narrow(m.r, math.Ldexp(1, power), r)
-	m.basis.Enter(m.r)
+	if m.basis != nil {
+		m.basis.Enter(m.r)
+	}
 	ending, err := m.method.Cycle(run, m.e, m.r, math.Ldexp(norm, power))
-	m.basis.Leave(m.e)
+	if m.basis != nil {
+		m.basis.Leave(m.e)
+	}
 	m.panels.Widen(e, math.Ldexp(1, -power), m.e)
 	ending.Restart = ending.Restart || math.Ldexp(ending.Estimate, -run.power) > run.cycleTarget
 	ending.Estimate = math.Ldexp(ending.Estimate, -power)

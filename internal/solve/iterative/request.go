@@ -34,6 +34,12 @@ type Outcome struct {
 	// BackwardError is ‖b - Ax‖₂/(‖A‖₂‖x‖₂), or the relative residual if that is smaller or ‖A‖₂ is
 	// unknown. Times the condition number, it bounds the relative error in x.
 	BackwardError float64
+	// Least and Largest lie between the extreme singular values of the scaled matrix, as far out as the recurrences
+	// have shown. They are +Inf and 0 if those have shown nothing.
+	Least, Largest float64
+	// ResidualOverX, over the least singular value, bounds the relative error in x. It is 0 if the request said what
+	// residual suffices.
+	ResidualOverX float64
 	// ExcusedByRounding says that a solve to rounding has left a residual which the default tolerance and
 	// its own would refuse. Only a very large x can do that, and so only a nearly singular matrix.
 	ExcusedByRounding bool
@@ -63,7 +69,7 @@ func (d *Driver) Check(ctx context.Context, q Request) error {
 	return d.grid.Agree(err)
 }
 
-// WithDefaults checks settings and fills in the zeros.
+// WithDefaults checks settings and fills in the tolerance.
 func WithDefaults(s krylov.Settings) (krylov.Settings, error) {
 	switch {
 	case !(s.Tolerance >= 0 && s.Tolerance < 1):
@@ -75,9 +81,6 @@ func WithDefaults(s krylov.Settings) (krylov.Settings, error) {
 	}
 	if s.Tolerance == 0 && s.AbsoluteTolerance == 0 && !s.ToRounding {
 		s.Tolerance = krylov.DefaultTolerance
-	}
-	if s.MaxIterations == 0 {
-		s.MaxIterations = krylov.DefaultMaxIterations
 	}
 	return s, nil
 }

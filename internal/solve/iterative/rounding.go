@@ -13,26 +13,33 @@ import (
 func (d *Driver) dominatedByRounding(norm, size float64) (bool, error) {
 	// The margin covers a norm of the matrix far above its entries, and spares a sound solve the products below.
 	const margin = 30
-	g, scratch := d.grid, d.run.scratch
 	change, growth := min(math.Abs(d.best-norm), d.best), size-d.size
 	if !grid.Finite(norm) || !(math.Ldexp(growth, d.xPower+d.system.Excess-margin) > change) {
 		return false, nil
 	}
-	// Measure the noise by disturbing the last bits of the iterate. A bound from norms would condemn
-	// a matrix that is only badly scaled.
-	g.ScaleByPower(d.r, d.e, d.xPower)
+	noise, err := d.measureRounding(d.e)
+	if err == nil {
+		_, err = d.residual(d.e)
+	}
+	return 8*noise*(growth/size) > change, err
+}
+
+// measureRounding returns the change in Âx̂ that comes of disturbing the last three bits of each value of x. Unlike a
+// bound from norms it weighs each row by its own entries, and so does not condemn a matrix that is only badly scaled.
+// It overwrites d.r.
+func (d *Driver) measureRounding(x []float64) (noise float64, err error) {
+	g, scratch := d.grid, d.run.scratch
+	g.ScaleByPower(d.r, x, d.xPower)
 	g.Noise(scratch, 0x1p-50)
 	g.Product(scratch, scratch, d.r)
 	g.Combine(scratch, 1, scratch, 1, d.r)
 	if _, err := d.system.Matrix.MulAdd(d.r, scratch, 1, 0, false); err != nil {
-		return false, err
+		return 0, err
 	}
-	if err := d.subtractProduct(d.e, 1); err != nil {
-		return false, err
+	if err := d.subtractProduct(x, 1); err != nil {
+		return 0, err
 	}
-	noise := g.Norm(d.r, scratch)
-	_, err := d.residual(d.e)
-	return 8*noise*(growth/size) > change, err
+	return g.Norm(d.r, scratch), nil
 }
 
 // roundingError is the backward error that rounding in a product can account for.
@@ -48,8 +55,16 @@ func (d *Driver) underflowError() float64 {
 
 // AtRoundingFloor reports whether the residual of the best iterate is as small as rounding in the
 // product allows. No other method could then do better.
-func (d *Driver) AtRoundingFloor() bool {
-	return d.best <= roundingError*max(d.normA, 1)*d.scaledSize() && d.best < 0.1*d.run.normB
+func (d *Driver) AtRoundingFloor() bool { return d.atFloor }
+
+// findRoundingFloor settles that after an attempt has failed. The bound from norms spares most the products.
+func (d *Driver) findRoundingFloor() error {
+	if !(d.best <= roundingError*max(d.normA, 1)*d.scaledSize() && d.best < 0.1*d.run.normB) {
+		return nil
+	}
+	noise, err := d.measureRounding(d.x)
+	d.fresh, d.atFloor = false, d.best <= 16*noise
+	return err
 }
 
 // ExcusedByRounding is Outcome.ExcusedByRounding.

@@ -1,6 +1,7 @@
 package iterative
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -17,7 +18,6 @@ type Run struct {
 	scratch  []float64 // free for a Method within a cycle, and for the Driver between cycles
 
 	normB        float64
-	halfway      float64 // the least residual at half of the iteration limit
 	tolerance    float64 // the largest residual that the settings and the request accept
 	successBound float64 // on the residual: the tolerance, or in a solve to rounding what that allows
 	solveTarget  float64 // the residual that the solve tries for, at most successBound
@@ -34,38 +34,34 @@ type Run struct {
 	cautious         bool // the matrix seems singular, so a cycle should stop before its iterate grows
 	keptLeastSquares bool // a cycle has stopped for that reason
 
-	terms      Terms
-	rate       float64 // at the last check
-	checkAt    int     // the iteration at which an impatient run next judges its progress
-	checkpoint float64 // the least residual at the last such check
-	least      float64
-}
+	terms    Terms
+	progress progress
 
-// judgedOver is the number of iterations over which an impatient run judges its progress.
-const judgedOver = 40
+	least, largest float64 // of ‖Av‖/‖v‖ over the vectors v that the methods have met
+}
 
 func (r *Run) begin(ctx context.Context, history []float64) {
 	r.ctx, r.history = ctx, history[:0]
 	r.iterations, r.used, r.normB = 0, false, math.NaN()
+	r.restarted, r.least, r.largest = false, math.Inf(1), 0
 }
 
-func (r *Run) attempt(norm float64, terms Terms) {
+func (r *Run) attempt(terms Terms) {
 	r.used, r.cycleTarget, r.stop = true, r.solveTarget, nil
 	r.cautious, r.keptLeastSquares = false, false
-	r.terms = terms
-	r.checkAt = r.iterations + judgedOver
-	r.checkpoint = norm
-	r.least = norm
+	r.terms, r.progress = terms, newProgress(cmp.Or(terms.Trial, 40))
+}
+
+// observe takes in a number that lies between the extreme singular values of the matrix.
+func (r *Run) observe(gain float64) {
+	if gain > 0 {
+		r.least, r.largest = min(r.least, gain), max(r.largest, gain)
+	}
 }
 
 func (r *Run) beginCycle(norm float64, power int) { r.floor, r.power = 0x1p-51*norm, power }
 
 func (r *Run) report(norm float64) {
-	if r.iterations == 0 {
-		r.halfway, r.restarted = norm, false
-	} else if r.iterations <= r.settings.MaxIterations/2 {
-		r.halfway = min(r.halfway, norm)
-	}
 	if r.settings.History {
 		r.history = append(r.history, norm/r.normB)
 	}
@@ -78,7 +74,7 @@ func (r *Run) interrupted() error {
 	if err := r.grid.Agree(r.ctx.Err()); err != nil {
 		return err
 	}
-	if r.iterations >= r.settings.MaxIterations {
+	if r.iterations >= r.limit() {
 		return krylov.ErrIterationLimit
 	}
 	return nil
@@ -93,22 +89,12 @@ func (r *Run) suffices(norm float64) bool {
 func (r *Run) Step(norm float64) bool {
 	norm = math.Ldexp(norm, -r.power)
 	r.iterations++
-	r.least = min(r.least, norm)
 	r.report(norm)
 	if norm <= max(r.cycleTarget, r.floor) {
 		return false
 	}
-	if r.stop = r.interrupted(); r.stop == nil && r.iterations >= r.checkAt && r.tooSlow() {
-		r.stop = krylov.ErrStagnation
+	if r.stop = r.interrupted(); r.stop == nil && r.progress.add(norm) {
+		r.stop = r.judge(norm)
 	}
 	return r.stop == nil
-}
-
-// tooSlow reports whether the recent rate is too low for the attempt's terms.
-func (r *Run) tooSlow() bool {
-	r.rate = math.Log(r.checkpoint/r.least) / judgedOver
-	r.checkAt, r.checkpoint = r.iterations+judgedOver, r.least
-	left := min(r.settings.MaxIterations-r.iterations, krylov.DefaultMaxIterations)
-	patience := min(float64(left)/2, float64(r.terms.Patience))
-	return r.rate < r.terms.LeastRate || patience > 0 && r.rate*patience < math.Log(r.least/max(r.cycleTarget, r.floor))
 }

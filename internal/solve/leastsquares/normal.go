@@ -45,13 +45,9 @@ func (n *normal) MulAdd(dst, x []float64, alpha, beta float64, wantDot bool) (do
 	return dot, nil
 }
 
-// Choices starts with an approximate inverse of the autocorrelation. The spectrum of the kernel itself serves for
+// Traits offers an approximate inverse of the autocorrelation. The spectrum of the kernel itself serves for
 // that only if the kernel is short; a long one, such as a signal, has too rough a spectrum.
-func (n *normal) Choices(fixed planner.Choice) ([]planner.Choice, error) {
-	plain := planner.Choice{Method: krylov.CG, Kind: preconditioner.None}
-	if fixed.Kind == preconditioner.None {
-		return []planner.Choice{plain}, nil
-	}
+func (n *normal) Traits(planner.Choice) (planner.Traits, error) {
 	kind, levels := preconditioner.Embedding, 0
 	for axis, points := range n.grid.Shape {
 		if levels += min(points-1, 1); n.k.KernelShape[axis] > points {
@@ -61,18 +57,14 @@ func (n *normal) Choices(fixed planner.Choice) ([]planner.Choice, error) {
 	if levels <= 1 {
 		kind = toeplitz
 	}
-	choices := []planner.Choice{{Method: krylov.CG, Kind: kind}}
-	if n.grid.Len() <= planner.LargestDense && fixed.Method == "" {
-		choices = append(choices, planner.Choice{Method: krylov.DenseLU, Kind: preconditioner.None})
-	}
-	return append(choices, plain), nil
+	return planner.Traits{Unknowns: n.grid.Points(), Own: kind}, nil
 }
 
 func (n *normal) Plan(a *planner.Attempt, use preconditioner.Use) (err error) {
 	diagonal := n.ridge + leastShare*n.norm
 	switch {
 	case a.Method == krylov.DenseLU:
-		_, err = a.SolveDirectly(n.grid.Len(), n.entries)
+		_, err = a.SolveDensely(n.grid.Len(), func(int) bool { return true }, n.entries)
 		return err
 	case a.Kind == preconditioner.None:
 		return nil
@@ -127,7 +119,7 @@ func planFactors[T scalar.Number](n *normal, a *planner.Attempt, matrix *structu
 }
 
 // entries writes the matrix, which is symmetric as it acts on the values of a vector.
-func (n *normal) entries(dst []float64) {
+func (n *normal) entries(dst []float64, _ []int) {
 	unit := n.grid.Vector()
 	for i := range unit {
 		unit[i] = 1

@@ -5,47 +5,19 @@ import (
 
 	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/kernel/workers"
+	"github.com/tausolve/tausolve/internal/solve/direct"
 	"github.com/tausolve/tausolve/internal/solve/iterative"
 	"github.com/tausolve/tausolve/internal/solve/operator"
 	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/krylov"
 )
 
-// A Choice is one way to solve.
-type Choice struct {
-	Method     krylov.Method
-	Kind       preconditioner.Kind
-	effort     effort
-	role       role
-	cost       float64 // of an iteration, for comparing a rival with an opener
-	attainable float64 // unless 0, the iterations are in float32, and this is as for iterative.NewMixed
-}
-
-// A role says when an attempt gives way to the next for being slow.
-type role int
-
-const (
-	candidate role = iota // if it would need over half of the iterations that are left
-	opener                // likewise, or before the eigenbasis if it would need longer than that does
-	rival                 // likewise, or as the eigenbasis if it gains less for its cost than the opener did
-	stayer                // never
-)
-
-// An effort is how much a method spends to get round a difficulty.
-type effort int
-
-const (
-	usual    effort = iota
-	extended        // GMRES restarts seldom, and a direct solve has GMRES for its refinement
-	utmost          // a direct solve pivots too
-)
-
 // A Problem is a matrix that can be solved in several ways.
 type Problem interface {
 	// System returns the matrix.
 	System() *operator.System
-	// Choices returns the ways to try, best first, given what the caller has fixed.
-	Choices(fixed Choice) ([]Choice, error)
+	// Traits describes it to Rank, or returns an error if it rules out what the caller has fixed.
+	Traits(fixed Choice) (Traits, error)
 	// Plan fills in an attempt's basis, matrix and inverse, or for a direct solve its method.
 	Plan(a *Attempt, use preconditioner.Use) error
 	// SetShift adds delta to the diagonal of the matrix as it was given, in place of any earlier delta.
@@ -53,9 +25,9 @@ type Problem interface {
 	Close()
 }
 
-// An Attempt is a planned Choice.
+// An Attempt is a planned Candidate.
 type Attempt struct {
-	Choice
+	Candidate
 	Basis   operator.Basis
 	Matrix  operator.Matrix
 	Inverse krylov.Operator
@@ -63,13 +35,43 @@ type Attempt struct {
 	pool   *workers.Pool
 	panels *grid.Panels // on which the three above work, if in float32
 	method iterative.Method
-	// extrapolates has GMRES foresee its last step, as it always does in float32.
-	extrapolates bool
 	// prepare, unless nil, does the part of the planning that a context must be able to cancel.
 	// It reports whether the attempt is then worth making.
 	prepare   func(ctx context.Context) (suited bool, err error)
 	closers   []func()
 	followers []follower
+}
+
+// Prepare registers the part of the planning that a context must be able to cancel.
+func (a *Attempt) Prepare(prepare func(ctx context.Context) (suited bool, err error)) {
+	a.prepare = prepare
+}
+
+// Narrow returns the float32 panels of g, on which an attempt with an Attainable reduction must be planned.
+func (a *Attempt) Narrow(g *grid.Grid) (*grid.Panels, error) {
+	a.panels = g.Narrowed()
+	return a.panels, a.panels.Require(iterative.MixedVectors + 1)
+}
+
+// SolveDensely makes the attempt an elimination on the values of a vector that keep accepts. fill writes the scaled
+// entries in their places, row by row. After the matrix changes, outdate must be called.
+func (a *Attempt) SolveDensely(
+	values int, keep func(place int) bool, fill func(entries []float64, places []int),
+) (outdate func(), err error) {
+	var places []int
+	for place := range values {
+		if keep(place) {
+			places = append(places, place)
+		}
+	}
+	lu, err := direct.NewDense(a.pool, places, func(entries []float64) { fill(entries, places) })
+	if err != nil {
+		return nil, err
+	}
+	a.Follow(lu, 0)
+	a.method = &iterative.PreconditionerOnly{Inverse: lu}
+	a.prepare = func(ctx context.Context) (bool, error) { return true, lu.Factor(ctx) }
+	return lu.Outdate, nil
 }
 
 // OnClose registers what to free with the attempt.
@@ -91,8 +93,14 @@ func (s *Solver) plan(a *Attempt) (err error) {
 	}
 	a.pool = s.grid.Pool
 	a.Matrix, a.Inverse = s.problem.System().Matrix, s.custom.Operator()
-	if err := s.problem.Plan(a, use); err != nil || a.method != nil {
+	if err := s.problem.Plan(a, use); err != nil {
 		return err
+	}
+	if s.delta != 0 {
+		a.setShift(s.delta)
+	}
+	if a.method != nil {
+		return nil
 	}
 	switch a.Method {
 	case krylov.MINRES:
@@ -109,9 +117,6 @@ func (s *Solver) plan(a *Attempt) (err error) {
 	return s.planGMRES(a)
 }
 
-// longRestart is the cycle of an extended GMRES, where memory allows.
-const longRestart = 400
-
 func (s *Solver) planGMRES(a *Attempt) error {
 	left, right := a.Inverse, a.Inverse
 	switch s.options.Side {
@@ -121,10 +126,10 @@ func (s *Solver) planGMRES(a *Attempt) error {
 		right = nil
 	}
 	restart, _ := iterative.Restart(s.options.Restart, s.grid.Points()) // checked by Admit
-	if a.effort == extended && a.Method == krylov.GMRES && s.options.Restart == 0 {
-		longer := min(longRestart, s.grid.Points())
-		for longer > 2*restart && s.grid.Require(float64(longer)) != nil {
-			longer /= 2
+	if a.Restart != 0 && s.options.Restart == 0 {
+		longer := min(a.Restart, s.grid.Points())
+		for longer > restart && s.grid.Require(float64(longer)) != nil {
+			longer = max(longer/2, restart)
 		}
 		restart = longer
 	}
@@ -136,12 +141,11 @@ func (s *Solver) planGMRES(a *Attempt) error {
 		return err
 	}
 	gmres := iterative.NewGMRES(g, a.Matrix, left, right, restart)
-	if a.extrapolates {
+	if a.Extrapolates {
 		gmres.Extrapolate()
 	}
 	if a.method = gmres; a.panels != nil {
-		gmres.Extrapolate()
-		a.Basis, a.method = nil, iterative.NewMixed(a.panels, a.Basis, gmres, a.attainable)
+		a.Basis, a.method = nil, iterative.NewMixed(a.panels, a.Basis, gmres, a.Attainable)
 	}
 	return nil
 }

@@ -3,9 +3,7 @@ package planner
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
-	"slices"
 
 	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/kernel/scalar"
@@ -17,7 +15,7 @@ import (
 )
 
 // A lineProblem has one level, and so can be factored as well as iterated on. It plans each product only
-// when a choice needs it. The methods that judge a solve take nil for any other problem.
+// when a choice needs it.
 type lineProblem struct {
 	*toeplitzProblem
 	short      structured.Product // on one worker
@@ -28,6 +26,9 @@ type lineProblem struct {
 	others     float64 // a bound on the sum of the moduli beside the diagonal
 	refinement iterative.PreconditionerOnly
 }
+
+// setProgress gives it the function to tell how far a factorisation is.
+func (p *lineProblem) setProgress(progress func(done float64)) { p.progress = progress }
 
 func newLineProblem(g *grid.Grid, a *structured.Matrix) *lineProblem {
 	p := &lineProblem{toeplitzProblem: newToeplitzProblem(g, a, nil)}
@@ -99,32 +100,16 @@ const (
 	quickPivoting = 1 << 14
 )
 
-var (
-	factorings = []Choice{
-		{Method: krylov.Direct, Kind: preconditioner.None},
-		{Method: krylov.Direct, Kind: preconditioner.None, effort: extended},
-		{Method: krylov.Direct, Kind: preconditioner.None, effort: utmost},
-	}
-	// lastResorts serve a matrix that is singular, or too large to factor.
-	lastResorts = []Choice{gmresStrang, minresTau, gmresChan, minresChan, {Method: krylov.MINRES, Kind: preconditioner.None}}
-)
-
-// Choices factors first, unless the line is long and its diagonal dominates, as in diffusion. Only then
+// Traits has the line factored first, unless it is long and its diagonal dominates, as in diffusion. Only then
 // are the iterations sure to be few, and a small residual sure to mean a small error.
-func (p *lineProblem) Choices(fixed Choice) ([]Choice, error) {
-	switch p.mayFactor = fixed.Method == krylov.Direct || (fixed == Choice{}); {
-	case fixed.Method == krylov.Direct:
-		return factorings, nil
-	case fixed != Choice{}:
-		return p.toeplitzProblem.Choices(fixed)
-	case p.dominance == 0 || p.matrix.Points() < longLine:
-		return slices.Concat(factorings, lastResorts), nil
+func (p *lineProblem) Traits(fixed Choice) (t Traits, err error) {
+	p.mayFactor = fixed.Method == krylov.Direct || fixed == Choice{}
+	long := fixed == Choice{} && p.dominance != 0 && p.matrix.Points() >= longLine
+	if long || !p.mayFactor {
+		t, err = p.toeplitzProblem.Traits(fixed)
 	}
-	iterations, err := p.toeplitzProblem.Choices(fixed)
-	if err != nil {
-		return nil, err
-	}
-	return slices.Concat(iterations[:1], factorings, iterations[1:]), nil
+	t.Factors, t.LongAndDominant, t.Blocks = true, long, p.matrix.Block() > 1
+	return t, err
 }
 
 func (p *lineProblem) Plan(a *Attempt, use preconditioner.Use) (err error) {
@@ -142,13 +127,13 @@ func (p *lineProblem) Plan(a *Attempt, use preconditioner.Use) (err error) {
 		return p.toeplitzProblem.Plan(a, use)
 	}
 	a.Inverse = p.factors
-	switch a.effort {
-	case usual:
+	switch a.Grade {
+	case direct.Exact:
 		p.refinement.Inverse = p.factors
 		a.method, a.prepare = &p.refinement, p.factorTo(direct.Exact)
-	case extended:
+	case direct.Regularised:
 		a.prepare = p.factorTo(direct.Regularised)
-	case utmost:
+	case direct.Rough:
 		a.prepare = p.pivot
 	}
 	return nil
@@ -171,49 +156,26 @@ func (p *lineProblem) pivot(ctx context.Context) (suited bool, err error) {
 	return err == nil && p.factors.Grade() >= direct.Rough, err
 }
 
-// knownCondition returns the condition number if it is sure and the caller has left the accuracy open, or 0.
-func (p *lineProblem) knownCondition() float64 {
-	if p != nil && p.mayFactor {
-		if condition, sure := p.condition(); sure {
-			return condition
-		}
-	}
-	return 0
-}
-
-// condition returns an estimate of the condition number, or 0. It is not sure if the matrix has resisted
-// every factorisation, and may then be far too small.
-func (p *lineProblem) condition() (estimate float64, sure bool) {
-	switch {
+func (p *lineProblem) conditioning() (c conditioning) {
+	switch c.singular = p.singular(); {
 	case p.factors == nil || p.factors.Grade() == direct.Unfactored:
-		return p.dominance, true
+		c.estimate = p.dominance
 	case p.factors.Grade() >= direct.Rough:
-		return max(p.factors.Condition(), 1), true
-	case p.singular():
-		return p.factors.Condition(), false
+		c.estimate = max(p.factors.Condition(), 1)
+	case c.singular:
+		c.estimate, c.unsure = p.factors.Condition(), true
+	default:
+		c.unsure, c.tooLarge = true, p.factors.Grade() == direct.Useless && p.matrix.Points() > direct.LargestPivoted
 	}
-	return 0, false
+	if p.mayFactor && !c.unsure {
+		c.wanted = c.estimate
+	}
+	return c
 }
 
 func (p *lineProblem) singular() bool {
-	return p != nil && p.factors != nil && p.factors.Grade() < direct.Rough &&
+	return p.factors != nil && p.factors.Grade() < direct.Rough &&
 		p.factors.Condition() >= direct.NearlySingular
-}
-
-// hasNoSolution reports whether a solve has succeeded only by growing x along the null space.
-func (p *lineProblem) hasNoSolution(driver *iterative.Driver) bool {
-	return p.singular() && p.factors.Condition() >= 0x1p50 && driver.ExcusedByRounding()
-}
-
-// diagnose replaces a failure to converge with its cause, where the factorisation has shown one.
-func (p *lineProblem) diagnose(err error) error {
-	switch {
-	case p.singular():
-		return fmt.Errorf("%w: %w", krylov.ErrNotConverged, direct.Singular(p.factors.Condition()))
-	case p != nil && p.factors != nil && p.factors.Grade() == direct.Useless && p.matrix.Points() > direct.LargestPivoted:
-		return fmt.Errorf("%w; %w", err, direct.ErrTooLarge)
-	}
-	return err
 }
 
 func (p *lineProblem) Close() {
@@ -228,14 +190,15 @@ func (p *lineProblem) Close() {
 
 // LogDet returns the logarithm of the determinant, from the factors that direct solves use too.
 func (s *Solver) LogDet(ctx context.Context) (complex128, error) {
+	line, ok := s.problem.(*lineProblem)
 	switch {
 	case ctx == nil:
 		return 0, errors.New("the context is nil")
-	case s.line == nil:
+	case !ok:
 		return 0, errors.New("a determinant needs a Toeplitz matrix of one level, with no mask and no diagonal that varies")
 	}
-	if err := s.line.planLine(true); err != nil {
+	if err := line.planLine(true); err != nil {
 		return 0, err
 	}
-	return s.line.factors.LogDet(ctx)
+	return line.factors.LogDet(ctx)
 }

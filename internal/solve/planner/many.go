@@ -95,7 +95,8 @@ const memberVectors = iterative.DriverVectors + 14
 
 // shareOut solves what it can with a team. Whatever it leaves unconverged is the caller's to try again.
 func (s *Solver) shareOut(ctx context.Context, x, b []float64, results []Result) {
-	if s.attempt.Choice != factorings[0] || s.line.factors.Grade() != direct.Exact {
+	line, ok := s.problem.(*lineProblem)
+	if !ok || s.attempt.Grade != direct.Exact || line.factors.Grade() != direct.Exact {
 		return
 	}
 	size, _ := workers.Count(s.options.Threads, len(b)) // checked by NewGrid
@@ -104,7 +105,7 @@ func (s *Solver) shareOut(ctx context.Context, x, b []float64, results []Result)
 	}
 	if s.team == nil || len(s.team.members) < size {
 		s.team.close()
-		if s.team = s.newTeam(size); s.team == nil {
+		if s.team = s.newTeam(line, size); s.team == nil {
 			return
 		}
 	}
@@ -118,7 +119,7 @@ func (s *Solver) shareOut(ctx context.Context, x, b []float64, results []Result)
 }
 
 // newTeam returns nil if there is no room for one.
-func (s *Solver) newTeam(size int) *team {
+func (s *Solver) newTeam(line *lineProblem, size int) *team {
 	if s.grid.Require(float64(size*memberVectors)) != nil {
 		return nil
 	}
@@ -131,8 +132,8 @@ func (s *Solver) newTeam(size int) *team {
 		g.Complex = s.grid.Complex
 		m := &t.members[i]
 		m.driver, _ = iterative.NewDriver(g, settings)
-		m.system = s.line.system
-		m.system.Matrix, m.method.Inverse = s.line.factors.Fork()
+		m.system = line.system
+		m.system.Matrix, m.method.Inverse = line.factors.Fork()
 	}
 	t.task = t.work
 	return t
@@ -143,10 +144,10 @@ func (t *team) work(worker int) {
 	for k := int(t.taken.Add(1) - 1); k < len(t.results) && t.ctx.Err() == nil; k = int(t.taken.Add(1) - 1) {
 		unsolved, err := m.driver.Start(t.ctx, &m.system, Request{X: t.x[k*n:][:n], B: t.b[k*n:][:n]})
 		if unsolved {
-			err = m.driver.Improve(nil, &m.method, iterative.Terms{Condition: s.line.knownCondition()})
+			err = m.driver.Improve(nil, &m.method, iterative.Terms{Condition: s.conditioning().wanted})
 		}
 		outcome, err := m.driver.Finish(err)
-		t.results[k] = s.describe(outcome, factorings[0], err)
+		t.results[k] = s.describe(outcome, s.attempt.Choice, err)
 	}
 }
 

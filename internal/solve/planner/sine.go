@@ -6,7 +6,6 @@ import (
 
 	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/kernel/simd"
-	"github.com/tausolve/tausolve/internal/solve/iterative"
 	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/internal/solve/structured"
 	"github.com/tausolve/tausolve/krylov"
@@ -22,13 +21,12 @@ func (p *toeplitzProblem) planInSineBasis(a *Attempt, use preconditioner.Use) er
 	if err != nil {
 		return err
 	}
-	if a.attainable == 0 {
+	if a.Attainable == 0 {
 		a.Inverse = diagonal
 		a.Follow(diagonal, p.system.Exponent)
 		return p.planSweeps(a, p.grid)
 	}
-	a.panels = p.grid.Narrowed()
-	if err := a.panels.Require(iterative.MixedVectors + 1); err != nil {
+	if _, err := a.Narrow(p.grid); err != nil {
 		return err
 	}
 	a.Inverse = diagonal.Narrow(a.panels)
@@ -70,20 +68,19 @@ const (
 	longestSingleAxis  = 1 << 14
 )
 
-// poorestReach is the least gain that repays a cycle's changes of basis and its float64 residual.
-const poorestReach = 3e-3
+// poorestReduction is the least gain that repays a cycle's changes of basis and its float64 residual.
+const poorestReduction = 3e-3
 
-// singleReach returns the factor by which a cycle in float32 can reduce a residual, or 0 if float32 is
+// Attainable returns the factor by which a cycle in float32 can reduce a residual, or 0 if float32 is
 // not to be used.
-func (p *toeplitzProblem) singleReach(s structured.Survey) float64 {
-	g := p.grid
+func Attainable(g *grid.Grid, s structured.Survey) float64 {
 	longest := slices.Max(g.Shape)
-	available := simd.HasSingle() && !g.FFTW && g.Ranks == nil && p.matrix.IsKronSum()
+	available := simd.HasSingle() && !g.FFTW && g.Ranks == nil
 	faster := g.Points() >= max(fewestSinglePoints, fewestSingleLines*longest) &&
 		g.Shape[len(g.Shape)-1] >= shortestSingleAxis && longest <= longestSingleAxis
 	// Rounding spreads over all frequencies of a correction, and the matrix magnifies the highest most.
 	attainable := 0x1p-24 * (s.Condition + 32)
-	if !available || !faster || math.IsInf(s.Skew, 0) || !(attainable <= poorestReach) {
+	if !available || !faster || math.IsInf(s.Skew, 0) || !(attainable <= poorestReduction) {
 		return 0
 	}
 	return attainable

@@ -3,9 +3,11 @@
 package planner
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/tausolve/tausolve/internal/kernel/blockfft"
 	"github.com/tausolve/tausolve/internal/kernel/grid"
@@ -39,15 +41,16 @@ type Outcome struct {
 type Solver struct {
 	grid        *grid.Grid
 	problem     Problem
-	line        *lineProblem // the problem, if it has one level
 	options     Options
 	custom      *iterative.CallerOperator
 	driver      *iterative.Driver
-	choices     []Choice
-	next        int // the choice after that of attempt
+	traits      Traits
+	candidates  []Candidate
+	records     []record // one for each
+	current     int      // the candidate that attempt is a plan of
 	attempt     Attempt
-	outOfMemory error     // why a better choice than the attempt's did not fit in memory, or nil
-	openerGain  float64   // its rate over its cost, when it gave way
+	singular    bool      // a sure candidate has failed
+	outOfMemory error     // why a better candidate than the attempt's did not fit in memory, or nil
 	team        *team     // for many right-hand sides at once
 	parts       *parts    // for a complex right-hand side of a real matrix
 	masked      []float64 // b, without the points that are left out
@@ -62,8 +65,8 @@ func New(g *grid.Grid, problem Problem, options Options) (*Solver, error) {
 
 func (s *Solver) start() (_ *Solver, err error) {
 	g, problem, options := s.grid, s.problem, s.options
-	if line, ok := problem.(*lineProblem); ok {
-		s.line, line.progress = line, options.Progress
+	if f, ok := problem.(factorable); ok {
+		f.setProgress(options.Progress)
 	}
 	if problem.System().Mask != nil {
 		s.masked = g.Vector()
@@ -76,10 +79,15 @@ func (s *Solver) start() (_ *Solver, err error) {
 		fixed.Method = krylov.GMRES
 	}
 	if s.driver, err = iterative.NewDriver(g, options.Settings); err == nil {
-		s.choices, err = problem.Choices(fixed)
+		s.traits, err = problem.Traits(fixed)
 	}
 	if err == nil {
-		err = s.advance()
+		settings, _ := iterative.WithDefaults(options.Settings) // checked by NewDriver
+		s.traits.Reduction = -math.Log(cmp.Or(settings.Tolerance, krylov.DefaultTolerance))
+		s.candidates = Rank(s.traits, fixed)
+		s.records = make([]record, len(s.candidates))
+		s.forget()
+		err = s.advance(0)
 	}
 	if err != nil {
 		s.Close()
@@ -88,46 +96,11 @@ func (s *Solver) start() (_ *Solver, err error) {
 	return s, nil
 }
 
-// advance plans the next choice that can be planned. If there is none, it returns the first error.
-func (s *Solver) advance() (first error) {
-	for s.next < len(s.choices) {
-		err := s.switchTo(s.choices[s.next])
-		s.next++
-		if err == nil {
-			return nil
-		}
-		if first == nil {
-			first = err
-		}
-		s.noteOutOfMemory(err)
-	}
-	return first
-}
-
-func (s *Solver) noteOutOfMemory(err error) {
-	if s.outOfMemory == nil && errors.Is(err, krylov.ErrMemory) {
-		s.outOfMemory = err
-	}
-}
-
-// switchTo replaces the attempt with a plan of choice, or after an error with none.
-func (s *Solver) switchTo(choice Choice) error {
-	s.attempt.close()
-	s.attempt.Choice = choice
-	err := s.plan(&s.attempt)
-	if err != nil {
-		s.attempt.close()
-	} else if s.delta != 0 {
-		s.attempt.setShift(s.delta)
-	}
-	return err
-}
-
 // Idle returns the result of a solve that was refused, which names what the next will try first.
 func (s *Solver) Idle() Result {
 	next := s.attempt.Choice
 	if s.attempt.method == nil {
-		next = s.choices[0]
+		next = s.candidates[0].Choice
 	}
 	return s.describe(iterative.Outcome{Result: iterative.Refused}, next, krylov.ErrNotConverged)
 }
@@ -136,8 +109,8 @@ func (s *Solver) Idle() Result {
 func (s *Solver) Do(ctx context.Context, q Request) (Outcome, error) {
 	err := s.driver.Check(ctx, q)
 	if err == nil && s.attempt.method == nil {
-		s.next, s.outOfMemory = 0, nil
-		err = s.advance()
+		s.forget()
+		err = s.advance(0)
 	}
 	if err == nil {
 		_, err = s.custom.Calibrate()
@@ -153,22 +126,26 @@ func (s *Solver) Do(ctx context.Context, q Request) (Outcome, error) {
 	if unsolved {
 		used, err = s.improve(ctx)
 	}
-	if err == nil && s.line.hasNoSolution(s.driver) {
-		err = krylov.ErrStagnation
+	known := s.conditioning()
+	if err == nil && known.singular && known.estimate >= 0x1p50 && s.driver.ExcusedByRounding() {
+		err = krylov.ErrStagnation // x has only grown along the null space
 	}
 	failed := anotherMayHelp(err) || errors.Is(err, krylov.ErrNotConverged)
-	if failed && s.next > 1 {
-		// The fault lay with this right-hand side, so the next one starts from the best choice again.
-		s.attempt.close()
-	}
 	if failed {
-		err = s.line.diagnose(err)
+		err = known.diagnose(err)
 	}
 	outcome, err := s.driver.Finish(err)
 	if failed {
 		err = s.explain(err)
 	}
-	return Outcome{Result: s.describe(outcome, used, err), Final: outcome.Final}, err
+	result := s.describe(outcome, used, err)
+	// The fault may lie with this right-hand side, so the next one starts from the best candidate again.
+	if failed && s.current > 0 {
+		s.attempt.close()
+	} else if failed {
+		s.forget()
+	}
+	return Outcome{Result: result, Final: outcome.Final}, err
 }
 
 // confine returns b with zeros at the points that are left out. It puts zeros there in x too, unless
@@ -197,9 +174,6 @@ func (s *Solver) explain(err error) error {
 	return err
 }
 
-// fewestDigits is the relative error from which x has too few sure digits to go unremarked.
-const fewestDigits = 1e-2
-
 // describe completes the result of a solve.
 func (s *Solver) describe(outcome iterative.Outcome, used Choice, err error) Result {
 	r := Result{
@@ -210,16 +184,9 @@ func (s *Solver) describe(outcome iterative.Outcome, used Choice, err error) Res
 		Converged:      err == nil,
 		ShortOfMemory:  s.outOfMemory != nil,
 	}
-	if !grid.Finite(r.Residual) {
-		return r
+	if grid.Finite(r.Residual) {
+		r.Condition, r.IllConditioned = s.judge(outcome, err == nil)
 	}
-	if s.line != nil {
-		condition, sure := s.line.condition()
-		r.Condition = condition
-		r.IllConditioned = !sure || condition*max(outcome.BackwardError, 0x1p-53) > fewestDigits
-	}
-	// With no estimate, nothing tells such a solve from one of a singular system that has no solution.
-	r.IllConditioned = r.IllConditioned || r.Condition == 0 && err == nil && outcome.ExcusedByRounding
 	return r
 }
 

@@ -34,15 +34,17 @@ func NewToeplitz(g *grid.Grid, a *structured.Matrix) (Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	if a.HasEnds() {
-		return endsProblem{newToeplitzProblem(g, a, product)}, nil
-	}
 	return newToeplitzProblem(g, a, product), nil
 }
 
 func newToeplitzProblem(g *grid.Grid, a *structured.Matrix, product structured.Product) *toeplitzProblem {
 	p := &toeplitzProblem{product: product, shifted: operator.Shifted{Matrix: product, Grid: g}, grid: g, matrix: a}
 	p.system = operator.System{Matrix: &p.shifted, Exponent: a.Exponent(), Mask: operator.NewMask(g, a.Kept())}
+	if least, largest := a.DiagonalRange(); largest > scalingSpread*least {
+		// The diagonal rounds each row in proportion to that row alone, so only the rest limits the residual.
+		diagonal, others := a.Dominance()
+		p.system.Norm = diagonal + others
+	}
 	return p
 }
 
@@ -66,10 +68,13 @@ func (p *toeplitzProblem) System() *operator.System { return &p.system }
 func (p *toeplitzProblem) Plan(a *Attempt, use preconditioner.Use) (err error) {
 	switch {
 	case a.Method == krylov.DenseLU:
-		_, err = a.SolveDirectly(p.grid.Len(), p.entries)
+		keep := func(place int) bool { return p.matrix.Kept() == nil || p.matrix.Kept()[place/p.grid.Parts()] }
+		_, err = a.SolveDensely(p.grid.Len(), keep, p.entries)
 		return err
 	case p.inSineBasis(a.Choice):
 		return p.planInSineBasis(a, use)
+	case a.Attainable != 0:
+		return p.planSingle(a, use)
 	case a.Kind != preconditioner.None && a.Kind != preconditioner.Custom:
 		inverse, err := preconditioner.New(p.grid, p.matrix, a.Kind, use)
 		if err != nil {
@@ -89,8 +94,32 @@ func (p *toeplitzProblem) Plan(a *Attempt, use preconditioner.Use) (err error) {
 	return err
 }
 
+// planSingle plans a product and a preconditioner that run in float32 in the physical basis.
+func (p *toeplitzProblem) planSingle(a *Attempt, use preconditioner.Use) error {
+	panels, err := a.Narrow(p.grid)
+	if err != nil {
+		return err
+	}
+	product, err := structured.NewProduct(panels.Grid, p.matrix)
+	if err != nil {
+		return err
+	}
+	a.OnClose(product.Close)
+	inverse, err := preconditioner.New(panels.Grid, p.matrix, a.Kind, use)
+	if err != nil {
+		return err
+	}
+	a.OnClose(inverse.Close)
+	a.Matrix, a.Inverse = &operator.Shifted{Matrix: product, Grid: panels.Grid}, inverse
+	a.Follow(a.Matrix, p.system.Exponent)
+	a.Follow(inverse, p.system.Exponent)
+	return nil
+}
+
 // plain reports whether the matrix is real and Toeplitz, as the paper's are.
-func (p *toeplitzProblem) plain() bool { return !p.matrix.IsComplex() && !p.matrix.IsModified() }
+func (p *toeplitzProblem) plain() bool {
+	return !p.matrix.IsComplex() && !p.matrix.IsModified() && p.matrix.Block() == 1
+}
 
 // flips reports whether MINRES works on the rows reversed. With the preconditioners that are meant for
 // symmetric matrices it does so only if it must, since that about doubles the iterations.
@@ -103,26 +132,24 @@ func meantForSymmetric(kind preconditioner.Kind) bool {
 }
 
 func (p *toeplitzProblem) inSineBasis(c Choice) bool {
-	return p.plain() && p.matrix.IsKronSum() && !local(c) && c.Kind != preconditioner.None || p.grid.Ranks != nil
+	return preconditioner.Has(c.Kind, preconditioner.SineBasis) && p.plain() && p.matrix.IsKronSum() &&
+		(c.Kind != preconditioner.None || p.grid.Ranks != nil)
 }
 
-// entries writes the matrix as it acts on the values of a vector, with a row of the identity for each
-// point that is left out.
-func (p *toeplitzProblem) entries(dst []float64) {
-	a, n, parts := p.matrix, p.grid.Len(), p.grid.Parts()
-	for at := range dst {
-		row, column := at/n, at%n
-		i, j := row/parts, column/parts
-		switch {
-		case row == column && a.Kept() != nil && !a.Kept()[i]:
-			dst[at] = 1
-		case row%parts == column%parts:
-			dst[at] = math.Ldexp(a.At(i, j), -a.Exponent())
-		default:
-			dst[at] = math.Ldexp(a.Imaginary().At(i, j), -a.Exponent()) * float64(row%2-column%2)
+// entries writes the matrix as it acts on some places of a vector.
+func (p *toeplitzProblem) entries(dst []float64, places []int) {
+	a, parts, scale := p.matrix, p.grid.Parts(), math.Ldexp(1, -p.matrix.Exponent())
+	p.grid.Pool.Split(len(places), func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			row, entries := places[i], dst[i*len(places):]
+			for j, column := range places {
+				if row%parts == column%parts {
+					entries[j] = scale * a.At(row/parts, column/parts)
+				} else {
+					entries[j] = scale * a.Imaginary().At(row/parts, column/parts) * float64(row%2-column%2)
+				}
+			}
+			entries[i] += p.shifted.Shift
 		}
-	}
-	for i := range n {
-		dst[i*n+i] += p.shifted.Shift
-	}
+	})
 }

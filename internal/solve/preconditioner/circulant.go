@@ -26,15 +26,12 @@ func strangWeight(k, n int) float64 {
 	return 0
 }
 
-// chanWeight gives the circulant nearest in the Frobenius norm.
-func chanWeight(k, n int) float64 { return 1 - math.Abs(float64(k))/float64(n) }
-
 // newCirculant applies the circulant's inverse as the Toeplitz matrix that it is. A product can be
 // padded to a fast length, which a transform of length n cannot, and a good n for Tau is a bad one here.
 func newCirculant(g *grid.Grid, a *structured.Matrix, name Kind, use Use) (Inverse, error) {
 	weight := strangWeight
 	if name == Chan {
-		weight = chanWeight
+		weight = structured.ChanWeight
 	}
 	if a.Block() > 1 {
 		return newBlockCirculant(g, a, name, use, weight)

@@ -48,16 +48,8 @@ func newEmbedding(g *grid.Grid, a *structured.Matrix, _ Kind, use Use) (Inverse,
 // ReachesFar reports whether the coefficients add up to over a hundred times the central one. The jump to
 // zero at the faces of the box is then what costs most of the iterations.
 func ReachesFar(a *structured.Matrix) bool {
-	sum, err := a.Sample(func(int) int { return 1 }, jacksonWeight)
+	sum, err := a.Sample(func(int) int { return 1 }, structured.JacksonWeight)
 	return err == nil && real(sum.Values[0]) > 100*math.Abs(math.Ldexp(a.At(0, 0), -a.Exponent()))
-}
-
-// jacksonWeight is the autocorrelation of half a sine wave. It makes each eigenvalue of the circulant a
-// Rayleigh quotient of the matrix, as Chan's weight does, but leaks far less between frequencies.
-func jacksonWeight(k, n int) float64 {
-	step, distance := math.Pi/float64(n+1), math.Abs(float64(k))
-	sin, cos := math.Sincos(distance * step)
-	return ((float64(n+1)-distance)*cos + sin/math.Tan(step)) / float64(n+1)
 }
 
 // extendedEmbedding treats the box as a mask on a periodic grid a quarter wider, and so applies EᵀC⁻¹E
@@ -70,7 +62,7 @@ type extendedEmbedding struct {
 }
 
 func newExtendedEmbedding(g *grid.Grid, a *structured.Matrix) (Inverse, error) {
-	eigenvalues, err := a.Sample(func(n int) int { return blockfft.SmoothMultiple(n+n/4, 2) }, jacksonWeight)
+	eigenvalues, err := a.Sample(func(n int) int { return blockfft.SmoothMultiple(n+n/4, 2) }, structured.JacksonWeight)
 	if err != nil {
 		return nil, err
 	}

@@ -20,6 +20,8 @@ const (
 	Eigenbasis       Kind = "eigenbasis"
 	Embedding        Kind = "embedding"
 	Vecchia          Kind = "vecchia"
+	Jacobi           Kind = "jacobi"
+	Padded           Kind = "padded"
 	SymmetricPart    Kind = "symmetric-part"
 	Modulus          Kind = "modulus"
 	Multigrid        Kind = "multigrid"
@@ -67,6 +69,8 @@ var table = []entry{
 	{Eigenbasis, newInBasis, Root | Symmetric},
 	{Embedding, newEmbedding, Complex | Symmetric},
 	{Vecchia, newVecchia, Complex | Symmetric | Pointwise},
+	{Jacobi, newJacobi, Complex | Symmetric | Pointwise},
+	{Padded, newPadded, Phase},
 	{SymmetricPart, ofSymmetricPart(newExact), 0},
 	{Modulus, ofModulus(newExact), 0},
 	{Multigrid, ofSymmetricPart(newMultigrid), 0},

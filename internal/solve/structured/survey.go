@@ -19,8 +19,8 @@ type Survey struct {
 	// Spread is the largest ratio between values of |f| at angles that differ only in their signs.
 	// The sine transform cannot tell such angles apart, so no Tau preconditioner can remove it.
 	Spread float64
-
-	least, largest float64
+	// Least and Largest are the extremes of |f|, or 0 where there are too many levels to look.
+	Least, Largest float64
 }
 
 // surveySamples is about how many angles a survey looks at, with all their signs.
@@ -28,7 +28,7 @@ const surveySamples = 4096
 
 // Survey samples the symbol.
 func (a *Matrix) Survey() (Survey, error) {
-	s := Survey{Spread: 1, least: math.Inf(1)}
+	s := Survey{Spread: 1, Least: math.Inf(1)}
 	s.Levels = a.Levels()
 	// With so many levels each has very few points, and almost any method will do.
 	perAxis := int(math.Pow(surveySamples, 1/float64(s.Levels)) / 2)
@@ -40,7 +40,7 @@ func (a *Matrix) Survey() (Survey, error) {
 		sample = s.sampleKronSum
 	}
 	err := sample(a, min(perAxis, 64))
-	s.Condition = s.largest / max(s.least, 0x1p-100)
+	s.Condition = s.Largest / max(s.Least, 0x1p-100)
 	return s, err
 }
 
@@ -57,7 +57,7 @@ func (s *Survey) add(f func(signs int) complex128) {
 		}
 	}
 	s.Spread = max(s.Spread, largest/max(least, 0x1p-100))
-	s.least, s.largest = min(s.least, least), max(s.largest, largest)
+	s.Least, s.Largest = min(s.Least, least), max(s.Largest, largest)
 }
 
 // sampleKronSum spaces its angles geometrically, since fractional symbols change most near zero.

@@ -3,7 +3,6 @@ package variable
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/solve/planner"
@@ -14,29 +13,16 @@ import (
 // rowsDiffer reports whether the matrix is more than a Toeplitz one cut down to a domain.
 func (p *Problem) rowsDiffer() bool { return p.Axes != nil || p.hasExtras() }
 
-// Choices implements planner.Problem.
-func (p *Problem) Choices(fixed planner.Choice) ([]planner.Choice, error) {
-	if fixed.Method == krylov.MINRES {
-		return nil, errors.New("MINRES cannot solve a problem with variable coefficients, a domain or a " +
+// Traits implements planner.Problem.
+func (p *Problem) Traits(fixed planner.Choice) (t planner.Traits, err error) {
+	switch {
+	case fixed.Method == krylov.MINRES:
+		return t, errors.New("MINRES cannot solve a problem with variable coefficients, a domain or a " +
 			"nonlinear reaction, because reversing its rows does not make it symmetric; use GMRES")
+	case fixed.Method != "" && fixed.Method != krylov.GMRES:
+		return t, fmt.Errorf("the method %s needs constant coefficients on the whole box; use GMRES", fixed.Method)
 	}
-	if fixed.Method != "" && fixed.Method != krylov.GMRES {
-		return nil, fmt.Errorf("the method %s needs constant coefficients on the whole box; use GMRES", fixed.Method)
-	}
-	direct := fixed == planner.Choice{} && p.grid.Len() <= planner.LargestDense
-	fixed.Method = krylov.GMRES
-	kinds := []preconditioner.Kind{preconditioner.TauLocal, preconditioner.Strang, preconditioner.TauAbs}
-	if !p.rowsDiffer() {
-		kinds[0] = preconditioner.Tau
-	}
-	var ranked []planner.Choice
-	for _, kind := range kinds {
-		ranked = append(ranked, planner.Choice{Method: krylov.GMRES, Kind: kind})
-	}
-	if direct {
-		return slices.Insert(ranked, 1, planner.Choice{Method: krylov.DenseLU, Kind: preconditioner.None}), nil
-	}
-	return planner.Narrow(ranked, fixed), nil
+	return planner.Traits{Unknowns: int(p.inside), Variable: true, RowsDiffer: p.rowsDiffer()}, nil
 }
 
 // Plan implements planner.Problem. Every preconditioner but TauLocal is that of the box with the
@@ -45,7 +31,8 @@ func (p *Problem) Plan(a *planner.Attempt, use preconditioner.Use) (err error) {
 	var inverse preconditioner.Inverse
 	switch {
 	case a.Method == krylov.DenseLU:
-		p.outdateLU, err = a.SolveDirectly(p.grid.Len(), p.entries)
+		inside := func(i int) bool { return p.Mask == nil || p.Mask[i] != 0 }
+		p.outdateLU, err = a.SolveDensely(p.grid.Len(), inside, p.entries)
 		a.OnClose(func() { p.outdateLU = nil })
 		return err
 	case a.Kind == preconditioner.None:
@@ -75,19 +62,16 @@ func (p *Problem) Plan(a *planner.Attempt, use preconditioner.Use) (err error) {
 	return nil
 }
 
-// entries finds the matrix a column at a time. A point outside the domain gets those of the identity.
-func (p *Problem) entries(dst []float64) {
+// entries finds the matrix at some points, a column at a time.
+func (p *Problem) entries(dst []float64, points []int) {
 	unit, column := p.grid.Vector(), p.grid.Vector()
-	for j := range unit {
-		if unit[j] = 1; p.Mask == nil || p.Mask[j] != 0 {
-			_, _ = p.MulAdd(column, unit, 1, 0, false) // a Toeplitz product cannot fail
-		} else {
-			copy(column, unit)
+	for j, point := range points {
+		unit[point] = 1
+		_, _ = p.MulAdd(column, unit, 1, 0, false) // a Toeplitz product cannot fail
+		for i, at := range points {
+			dst[i*len(points)+j] = column[at]
 		}
-		for i, entry := range column {
-			dst[i*len(unit)+j] = entry
-		}
-		unit[j] = 0
+		unit[point] = 0
 	}
 }
 

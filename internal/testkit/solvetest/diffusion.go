@@ -32,11 +32,11 @@ var example = [4]fde.Constant{2, 0.5, 0.3, 1}
 var WeakRows = []WeakRow{
 	{"Example 1", fde.FirstOrder, false, 1.5, example, []int{12, 10, 40, 8, 12}, Pair{precond.TauAbs, 6}},
 	{"lopsided", fde.FirstOrder, false, 1.1, [4]fde.Constant{2, 35, 1, 20}, []int{51, 42, 88, 50, 16},
-		Pair{precond.TauAbs, 40}},
-	{"steady at 1.1", fde.FirstOrder, true, 1.1, example, []int{72, 63, 164, 68, 26}, Pair{precond.TauAbs, 55}},
+		Pair{precond.Padded, 9}},
+	{"steady at 1.1", fde.FirstOrder, true, 1.1, example, []int{72, 63, 164, 68, 26}, Pair{precond.Padded, 21}},
 	{"steady at 1.5", fde.FirstOrder, true, 1.5, example, []int{25, 24, 208, 17, 43}, Pair{precond.TauAbs, 14}},
 	{"one-sided", fde.SecondOrder, true, 1.05, [4]fde.Constant{1, 0, 1, 0}, []int{258, 210, 172, 259, 46},
-		Pair{precond.Strang, 46}},
+		Pair{precond.Padded, 45}},
 }
 
 // System returns the row's matrix and right-hand side on n×n points.
