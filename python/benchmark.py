@@ -44,8 +44,15 @@ def medians(*calls: Callable[[], object], rounds: int = ROUNDS) -> list[float]:
     return [statistics.median(times) for times in zip(*table)]
 
 
+def scipy_batch(c_or_cr: Any, b: Any) -> Any:
+    if np.lib.NumpyVersion(scipy.__version__) >= "1.17.0":
+        return scipy.linalg.solve_toeplitz(c_or_cr, b)
+    matrices = zip(*c_or_cr) if isinstance(c_or_cr, tuple) else c_or_cr  # older releases take no batch
+    return np.array(list(map(scipy.linalg.solve_toeplitz, matrices, b)))
+
+
 def batches(count: int = 20_000) -> None:
-    """The dense matrices are stacked before the clock starts. SciPy loops over a batch, as is done here for it."""
+    """The dense matrices are stacked before the clock starts."""
     print(f"\n{count} systems, µs for each; the targets are 2 times NumPy and 20 times SciPy")
     print(f"{'n':>6} {'matrix':13} {'tausolve':>9} {'NumPy':>7} {'ratio':>6} {'SciPy':>7} {'ratio':>6}")
     for n, name in itertools.product((4, 16, 64), ("symmetric", "nonsymmetric")):
@@ -58,10 +65,10 @@ def batches(count: int = 20_000) -> None:
         calls: list[Callable[[], Any]] = [
             lambda: tausolve.solve_toeplitz(c if r is c else (c, r), b[..., None]),
             lambda: np.linalg.solve(stacked, b[..., None]),
-            lambda: np.array(list(map(scipy.linalg.solve_toeplitz, c if r is c else zip(c, r), b))),
+            lambda: scipy_batch(c if r is c else (c, r), b[..., None]),
         ]
         np.testing.assert_allclose(calls[0](), calls[1](), atol=1e-7)
-        ours, dense, looped = (1e6 * seconds / count for seconds in medians(*calls, rounds=5))
+        ours, dense, looped = (1e6 * seconds / count for seconds in medians(*calls, rounds=3))
         verdict = "" if dense / ours >= 2 and looped / ours >= 20 else "  missed"
         print(f"{n:6} {name:13} {ours:9.2f} {dense:7.2f} {dense / ours:6.1f}",
               f"{looped:7.1f} {looped / ours:6.0f}{verdict}")

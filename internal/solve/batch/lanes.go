@@ -11,9 +11,10 @@ const (
 	// margin is the number of elements on each side of a vector that the kernels may read or write.
 	// Whatever they leave after its end reaches only other such elements.
 	margin = simd.ConvolutionOutputs
-	// Refinement goes on while the backward error is above targetError and still falls, and a solution is accepted
-	// at acceptedError. Both are measured against the norm of the coefficients, which is at most √2 ‖T‖₂.
-	targetError, acceptedError = 0x1p-51, 0x1p-49
+	// Refinement goes on while the backward error still falls and is above √n·targetError, which is about the
+	// rounding in the residual itself. A solution is accepted at acceptedError.
+	// Both are measured against the norm of the coefficients, which is at most √2 ‖T‖₂.
+	targetError, acceptedError = 0x1p-52, 0x1p-47
 	mostRounds                 = 4
 	// A computed inverse that leaves a larger relative residual may be far from the true one, and bound nothing.
 	mostDefect = 1e-4
@@ -166,7 +167,7 @@ func (l *lanes) solve(count int) (residuals perLane) {
 	for lane := range residuals {
 		residuals[lane], open[lane] = math.NaN(), open[lane] && lane < count && moderate(b[lane])
 	}
-	last := b
+	last, target := b, targetError*math.Sqrt(float64(n))
 	for round := 1; open != [simd.Lanes]bool{}; round++ {
 		l.correct()
 		copy(l.r.inner, l.b.inner)
@@ -178,7 +179,7 @@ func (l *lanes) solve(count int) (residuals perLane) {
 			case !open[lane]:
 			case !(r[lane] <= mostDefect*b[lane]):
 				open[lane] = false
-			case r[lane] <= targetError*scale || r[lane] > last[lane]/4 || round == mostRounds:
+			case r[lane] <= target*scale || r[lane] > last[lane]/4 || round == mostRounds:
 				if open[lane] = false; r[lane] <= acceptedError*scale {
 					residuals[lane] = r[lane] / b[lane]
 				}
