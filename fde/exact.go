@@ -3,35 +3,27 @@ package fde
 import (
 	"math"
 
+	"github.com/tausolve/tausolve"
 	"github.com/tausolve/tausolve/internal/evolve/exponential"
 	"github.com/tausolve/tausolve/internal/evolve/integrator"
+	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/kernel/memory"
+	"github.com/tausolve/tausolve/krylov"
 )
 
-// planExact puts the exponential before the controller, if it serves and there is room for it.
-func (s *Solver) planExact(system integrator.System) (err error) {
-	p, g := &s.problem, system.Grid
-	plan, ok := p.exactPlan()
-	if !ok || g.Agree(memory.Require(plan.B.Values()+integrator.ExactVectors*float64(g.Len()))) != nil {
-		return nil
-	}
-	for _, axis := range p.Axes {
-		s.weights = append(s.weights, make([]float64, axis.Points))
-	}
-	s.exact, err = integrator.NewExact(system, plan, p.outputs(), s.controller)
-	s.controller = s.exact
-	return err
-}
+// Exponential is the Method of a [Step] that needed no solves. With an Accuracy, constant coefficients and a forcing
+// that is constant between switches, u comes from the exact exponential of B where that is faster than steps.
+// It cannot be asked for, and is not used if the options name a method or a preconditioner.
+const Exponential krylov.Method = "exponential"
 
 // exactPlan reports whether the exponential of B can serve for steps, to the accuracy, faster and in as little memory.
-func (p *Problem) exactPlan() (plan integrator.ExactPlan, ok bool) {
-	e := p.equation()
-	b, points := exponential.KroneckerSum{Shape: p.Shape(), Decay: e.Decay.Value}, 1.0
-	for _, n := range b.Shape {
-		points *= float64(n)
-	}
+func (p *Problem) exactPlan(g *grid.Grid, o tausolve.Options) (plan integrator.ExactPlan, ok bool) {
 	const fewValues, spareVectors = 1 << 20, 10
-	if len(p.TimeDerivatives) > 0 || b.Values() > max(fewValues, spareVectors*points) {
+	e, points := p.equation(), float64(g.Points())
+	b := exponential.KroneckerSum{Shape: g.Shape, Decay: e.Decay.Value}
+	wantsSolves := o.Method != "" || o.Preconditioner != "" || o.CustomPreconditioner != nil
+	if wantsSolves || len(p.TimeDerivatives) > 0 || b.Values() > max(fewValues, spareVectors*points) ||
+		g.Agree(memory.Require(b.Values()+integrator.ExactVectors*float64(g.Len()))) != nil {
 		return plan, false
 	}
 	matrices := e.AxisMatrices()

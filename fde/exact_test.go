@@ -55,6 +55,16 @@ func follow(t *testing.T, p fde.Problem, every int) (values []float64, timeSteps
 
 func TestTheExponentialAgreesWithSteps(t *testing.T) {
 	problems := map[string]fde.Problem{"line": leak(40), "plane": leak(47, 39), "box": leak(15, 13, 11)}
+	for name, ends := range map[string][2]fde.End{
+		"walls": {fde.WallEnd, fde.WallEnd}, "ring": {fde.PeriodicEnd, fde.PeriodicEnd}, "outlet": {fde.ValueEnd, fde.OpenEnd},
+	} {
+		p := leak(130, 5)
+		p.Axes[0].Ends, p.Axes[1].Ends, p.Axes[1].Tempering, p.Decay = ends, ends, 0, nil
+		if name != "outlet" {
+			p.Boundary = nil
+		}
+		problems[name] = p
+	}
 	for name, p := range problems {
 		want, _ := follow(t, bySteps(p), 5)
 		got, timeSteps := follow(t, p, 5)

@@ -51,7 +51,7 @@ func (p *Problem) vectors() int {
 	return count + integrator.ThetaVectors(p.Steps)
 }
 
-// planStages discretises the problem in space, and plans its solves.
+// planStages discretises the problem in space.
 func (p *Problem) planStages(g *grid.Grid, options tausolve.Options) (*stage.Solver, error) {
 	e := p.equation()
 	sampler, err := space.NewSampler(g, e)
@@ -68,7 +68,7 @@ func (p *Problem) planStages(g *grid.Grid, options tausolve.Options) (*stage.Sol
 	if err != nil {
 		return nil, err
 	}
-	return stage.New(s, options)
+	return stage.New(s, options), nil
 }
 
 // planMethod chooses the controller and the integrator.
@@ -79,11 +79,10 @@ func (s *Solver) planMethod(options tausolve.Options) error {
 		s.memory = caputo.NewMemory(system.Grid, p.kernel())
 	}
 	if p.Accuracy > 0 {
-		bdf := integrator.NewBDF(system)
-		accurate := integrator.NewAccurate(system, bdf, p.outputs(), p.Accuracy)
-		bdf.Memory, s.stateful = s.memory, append(s.stateful, bdf, accurate)
-		accurate.Accepted, s.controller = s.followPerturbation, accurate
-		return s.planExact(system)
+		return s.planForAccuracy(system, options)
+	}
+	if err := s.stage.Plan(); err != nil {
+		return err
 	}
 	if p.Reaction != nil {
 		s.guards = stage.NewGuards(s.stage)
@@ -113,6 +112,31 @@ func (s *Solver) planMethod(options tausolve.Options) error {
 	}
 	s.controller = equal
 	return nil
+}
+
+// planForAccuracy leaves the steps unplanned if the exponential serves, until that hands over to them.
+func (s *Solver) planForAccuracy(system integrator.System, options tausolve.Options) (err error) {
+	p := &s.problem
+	steps := func() (integrator.Controller, error) {
+		if err := s.stage.Plan(); err != nil {
+			return nil, err
+		}
+		bdf := integrator.NewBDF(system)
+		accurate := integrator.NewAccurate(system, bdf, p.outputs(), p.Accuracy)
+		bdf.Memory, accurate.Accepted, s.stateful = s.memory, s.followPerturbation, append(s.stateful, bdf, accurate)
+		return accurate, nil
+	}
+	plan, ok := p.exactPlan(system.Grid, options)
+	if !ok {
+		s.controller, err = steps()
+		return err
+	}
+	for _, axis := range p.Axes {
+		s.weights = append(s.weights, make([]float64, axis.Points))
+	}
+	s.exact, err = integrator.NewExact(system, plan, p.outputs(), steps)
+	s.controller = s.exact
+	return err
 }
 
 func (s *Solver) followPerturbation(u []float64, t float64) {

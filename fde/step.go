@@ -45,6 +45,9 @@ func (s *Solver) Step(ctx context.Context) (Step, error) {
 	step.Number, step.Time = s.done+1, p.outputs().Time(s.done+1)
 	counts, err := s.advance(ctx, step.Number, step.Time)
 	step.Result, step.TimeSteps, step.RejectedSteps = s.stage.Report(err), counts.Accepted, counts.Rejected
+	if s.exact != nil && s.exact.IsExact() {
+		step.Method = Exponential
+	}
 	switch {
 	case err == nil:
 		step.Damped = s.damper != nil && s.damper.Damped

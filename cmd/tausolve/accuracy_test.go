@@ -22,18 +22,19 @@ func pulsedAmplitude(t float64) float64 {
 
 // The second source is as good as constant, but takes the steps that any other would.
 func TestProbesSnapshotsAndCheckpointsHaveTheAccuracy(t *testing.T) {
-	for _, source := range []string{"100", "(100 + 1e-9*t)"} {
+	for source, how := range map[string]string{"100": "by the exact exponential", "(100 + 1e-9*t)": "; chose "} {
 		text := strings.Replace(pulsed, "SOURCE", source, 1)
 		inDirectory(t, "p.toml", text, "looser.toml", strings.Replace(text, "1e-6", "1e-5", 1))
 		r := command(t, "run p.toml --json --out u.npy --every 3 --probes p.csv").succeeds().record()
-		if r["step"] != 8.0 || !(r.number("time_steps") >= 3 && r.number("rejected_steps") >= 0 && r.number("error_estimate") < 0.01) {
+		if r["step"] != 8.0 || !(r.number("rejected_steps") >= 0 && r.number("error_estimate") < 0.01) ||
+			(r.number("time_steps") == 0) != (source == "100") || (r["method"] == "exponential") != (source == "100") {
 			t.Errorf("got %v", r)
 		}
 		var want []float64
 		for step := range 9 {
 			want = append(want, float64(step)/4, pulsedAmplitude(float64(step)/4))
 		}
-		command(t, "run p.toml --resume u.checkpoint --probes resumed.csv").succeeds().prints("step 8, t = 2", "; chose ")
+		command(t, "run p.toml --resume u.checkpoint --probes resumed.csv").succeeds().prints("step 8, t = 2", how)
 		for _, path := range []string{"p.csv", "resumed.csv"} {
 			_, values := readProbes(t, path)
 			checkClose(t, values, want, 1e-5)

@@ -85,11 +85,15 @@ func (r Record) String() string {
 		fmt.Fprintf(&line, " of %s-%s", r.Method, r.Precond)
 	}
 	fmt.Fprintf(&line, ", residual %.2e", r.Residual)
+	return line.String() + r.ErrorAndTimes()
+}
+
+// ErrorAndTimes returns the end of the line that String does, from a comma on.
+func (r Record) ErrorAndTimes() (text string) {
 	if r.MaxError != nil {
-		fmt.Fprintf(&line, ", max error %.4e", *r.MaxError)
+		text = fmt.Sprintf(", max error %.4e", *r.MaxError)
 	}
-	fmt.Fprintf(&line, ", %.3f s (setup %.3f s)", r.Seconds, r.SetupSeconds)
-	return line.String()
+	return text + fmt.Sprintf(", %.3f s (setup %.3f s)", r.Seconds, r.SetupSeconds)
 }
 
 // MethodOf names what a solve ended with, as --method would.

@@ -74,6 +74,9 @@ func (s *Summary) solves() string {
 	if s.Step == 0 {
 		return s.Record.String()
 	}
+	if s.Method == report.Name(fde.Exponential) {
+		return fmt.Sprintf("step %d, t = %.6g: by the exact exponential%s", s.Step, s.Time, s.ErrorAndTimes())
+	}
 	line := fmt.Sprintf("step %d, t = %.6g: %v", s.Step, s.Time, s.Record)
 	if s.chosen {
 		return fmt.Sprintf("%s; chose %s, and rejected %d", line, report.Count(s.TimeSteps, "time step"), s.RejectedSteps)

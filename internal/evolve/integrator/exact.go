@@ -16,6 +16,7 @@ type Exact struct {
 	outputs   Outputs
 	plan      ExactPlan
 	evolution *exponential.Evolution // nil once it has handed over
+	planSteps func() (Controller, error)
 	steps     Controller
 
 	number, first int // of the last output time, and of the last Restart
@@ -39,11 +40,11 @@ type ExactPlan struct {
 // ExactVectors is the number of vectors that Exact may write.
 const ExactVectors = 7
 
-// NewExact returns an Exact, which uses steps only after handing over to them.
-func NewExact(s System, plan ExactPlan, outputs Outputs, steps Controller) (*Exact, error) {
+// NewExact returns an Exact, which plans steps only to hand over to them.
+func NewExact(s System, plan ExactPlan, outputs Outputs, planSteps func() (Controller, error)) (*Exact, error) {
 	g := s.Grid
 	evolution, err := exponential.New(g, plan.B, g.Vector(), outputs.Step(1).Length)
-	return &Exact{system: s, outputs: outputs, plan: plan, evolution: evolution, steps: steps,
+	return &Exact{system: s, outputs: outputs, plan: plan, evolution: evolution, planSteps: planSteps,
 		buffers: [2][]float64{g.Vector(), g.Vector()}, saved: g.Vector()}, err
 }
 
@@ -74,11 +75,14 @@ func (e *Exact) Advance(ctx context.Context, number int) (Counts, error) {
 		}
 	}
 	if e.IsExact() {
-		u := e.Solution()
-		if err := e.steps.Restart(e.number, func(dst []float64) error { copy(dst, u); return nil }); err != nil {
+		steps, err := e.planSteps()
+		if err == nil {
+			err = steps.Restart(e.number, func(dst []float64) error { copy(dst, e.Solution()); return nil })
+		}
+		if err != nil {
 			return Counts{}, err
 		}
-		*e = Exact{steps: e.steps}
+		*e = Exact{steps: steps}
 	}
 	return e.steps.Advance(ctx, number)
 }

@@ -20,8 +20,8 @@ type linear struct {
 	solved, failed float64
 }
 
-func newLinear(solver *planner.Solver, settings krylov.Settings) *linear {
-	l := &linear{solver: solver, settings: settings, last: solver.Idle(), solved: math.NaN(), failed: math.NaN()}
+func newLinear(settings krylov.Settings) *linear {
+	l := &linear{settings: settings, solved: math.NaN(), failed: math.NaN()}
 	if settings.History {
 		l.history = make([]float64, 0, min(settings.MaxIterations, 1<<16)+1)
 	}

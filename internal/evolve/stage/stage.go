@@ -42,6 +42,10 @@ type Solver struct {
 
 	residual      []float64 // of the guess of a linear Adaptive request
 	knownResidual iterative.Estimate
+
+	options     planner.Options
+	planned     bool // after which the planner owns the Matrix, even if it failed
+	unplannable error
 }
 
 // Vectors returns how many vectors a Solver for e writes, beyond those of the linear solver.
@@ -52,14 +56,10 @@ func Vectors(e *space.Equation) int {
 	return newtonVectors
 }
 
-// New plans the solves with the Matrix of s, which it then owns, even after an error.
-func New(s *space.Space, options planner.Options) (*Solver, error) {
-	solver, err := planner.NewShifted(s.Grid, s.Matrix, s.Shift, options)
-	if err != nil {
-		return nil, err
-	}
+// New returns a Solver that owns the Matrix of s. It must Plan before it can Prepare or solve.
+func New(s *space.Space, options planner.Options) *Solver {
 	settings, _ := iterative.WithDefaults(options.Settings) // checked by the planner
-	stage := &Solver{Space: s, linear: newLinear(solver, settings)}
+	stage := &Solver{Space: s, linear: newLinear(settings), options: options}
 	stage.strict = options.Tolerance > 0 || options.AbsoluteTolerance > 0 || options.ToRounding
 	if s.Reaction != nil {
 		stage.newton = newNewton(s, stage.linear)
@@ -67,7 +67,18 @@ func New(s *space.Space, options planner.Options) (*Solver, error) {
 		stage.residual = s.Grid.Vector()
 		stage.knownResidual = known(s.Grid, stage.residual)
 	}
-	return stage, nil
+	return stage
+}
+
+// Plan chooses the method of the solves, on the first call.
+func (s *Solver) Plan() error {
+	if !s.planned {
+		s.planned = true
+		if s.linear.solver, s.unplannable = planner.NewShifted(s.Grid, s.Matrix, s.Shift, s.options); s.unplannable == nil {
+			s.linear.last = s.linear.solver.Idle()
+		}
+	}
+	return s.unplannable
 }
 
 // known spares a solve the product with its guess, whose residual is in the given vector.
@@ -137,4 +148,10 @@ func (s *Solver) Tolerance(normOfB float64) float64 { return s.linear.tolerance(
 func (s *Solver) Report(err error) planner.Result { return s.linear.report(err) }
 
 // Close frees the plans.
-func (s *Solver) Close() { s.linear.solver.Close() }
+func (s *Solver) Close() {
+	if !s.planned {
+		s.Matrix.Close()
+	} else if s.unplannable == nil {
+		s.linear.solver.Close()
+	}
+}
