@@ -53,7 +53,7 @@ func (p *Problem) kernel() *caputo.Kernel {
 	})
 	fastest := 100 * max(steps, integrator.FewestSteps) * math.Pow(accuracy, -1/(2-math.Mod(highest.Order, 1)))
 	if accuracy == 0 {
-		accuracy, fastest = max(min(1/(steps*steps), 1e-4), 1e-10), 100*steps
+		accuracy, fastest = max(min(1/(steps*steps), 1e-4), 1e-8), 100*steps
 	}
 	return caputo.NewKernel(p.derivatives(), fastest/p.EndTime, p.EndTime, accuracy)
 }

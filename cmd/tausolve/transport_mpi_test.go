@@ -48,6 +48,32 @@ func TestRanksMatchOneProcessToAnAccuracy(t *testing.T) {
 	checkClose(t, resumed, one, 1e-3)
 }
 
+// plate is wide enough for its probe to be followed without forming u.
+const plate = `end_time = 1
+steps = 8
+initial = "exp(-30*((x - 0.4)^2 + (y - 0.5)^2))"
+boundary = "(x == 0) * (t < 0.3)"
+probe = [{ at = [0.5, 0.45] }]
+axis = [{ range = [0, 1], points = 41, alpha = 1.5, d_plus = 0.1 }, { range = [0, 1], points = 35, alpha = 1.8, d_minus = 0.1, ends = "wall" }]
+`
+
+func TestRanksMatchOneProcessByTheExponentialAndWithMemory(t *testing.T) {
+	const accuracy, memory = "accuracy = 1e-6\n", "time_derivative = [{ order = 0.7 }]"
+	for text, allowed := range map[string]float64{accuracy: 1e-10, memory: 1e-6, accuracy + memory: 1e-5} {
+		inDirectory(t, "p.toml", plate+text)
+		command(t, "run p.toml --no-estimate --out one.npy --probes one.csv").succeeds()
+		got := mpirun(t, 3, "run p.toml --no-estimate --json --out many.npy --every 6").succeeds().record()
+		if (got["method"] == "exponential") != (text == accuracy) {
+			t.Errorf("%q gave %v", text, got)
+		}
+		mpirun(t, 2, "run p.toml --no-estimate --resume many.checkpoint --out resumed.npy --probes resumed.csv").succeeds()
+		checkClose(t, readArray(t, "resumed.npy"), readArray(t, "one.npy"), allowed)
+		_, one := readProbes(t, "one.csv")
+		_, resumed := readProbes(t, "resumed.csv")
+		checkClose(t, resumed, one, allowed)
+	}
+}
+
 func TestTransportFaultsEndAllRanks(t *testing.T) {
 	inDirectory(t, "square.toml", problem("reaction = 'u^2'", 4, 4),
 		"isotropic.toml", problem("laplacian.order = 1", 4, 4),

@@ -55,6 +55,9 @@ func describeTransport(p *problemfile.Problem, digests map[string]uint64) string
 	if p.Accuracy > 0 {
 		fmt.Fprintf(&text, "accuracy %x\n", p.Accuracy)
 	}
+	for _, d := range p.TimeDerivatives {
+		fmt.Fprintf(&text, "time derivative %x %x\n", d.Order, d.Coefficient)
+	}
 	if p.Damping != problemfile.DampingAuto {
 		fmt.Fprintf(&text, "damping %s\n", p.Damping)
 	}

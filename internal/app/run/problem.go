@@ -53,6 +53,9 @@ func assemble(file *problemfile.Problem, convert func(problemfile.Value, role) f
 		Laplacian: fde.Laplacian{Order: file.Laplacian.Order, Coefficient: convert(file.Laplacian.Coefficient, coefficient)},
 		Initial:   convert(file.Initial, initial),
 	}
+	for _, d := range file.TimeDerivatives {
+		p.TimeDerivatives = append(p.TimeDerivatives, fde.TimeDerivative(d))
+	}
 	for _, a := range file.Axes {
 		axis := gridAxis(a)
 		axis.DPlus = convert(a.DPlus, coefficient)

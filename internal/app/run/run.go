@@ -175,15 +175,7 @@ func (r *Runner) plan() (err error) {
 		Steps:       r.file.Steps,
 		Probes:      len(r.file.Probes),
 	}
-	var saved checkpoint.State
-	if r.Resume != "" {
-		if saved, err = checkpoint.Read(r.Resume, r.layout, r.saver.id, checkpoint.Memory{}); err != nil {
-			return err
-		}
-		r.summary.Step = saved.Step
-		r.summary.Time = timeAfter(r.file, saved.Step)
-	}
-	r.summary.Probes = Probes{file: r.file, Values: saved.Probes}
+	r.summary.Probes = Probes{file: r.file}
 	options := r.Options
 	options.History = r.PlotResiduals != ""
 	options.Monitor = func(iteration int, residual float64) { r.solveBar.Update(iteration, residual) }
@@ -194,11 +186,22 @@ func (r *Runner) plan() (err error) {
 		return r.fields.explain(fmt.Errorf("%s: %w", r.Problem, err))
 	}
 	if r.Resume != "" {
-		if err := r.solver.Restore(saved.Step, saved.Solution); err != nil {
-			return fmt.Errorf("%s: %w", r.Resume, err)
-		}
-	} else if !r.file.Steady() {
+		return r.resume()
+	}
+	if !r.file.Steady() {
 		return r.recordProbes()
+	}
+	return nil
+}
+
+func (r *Runner) resume() error {
+	saved, err := checkpoint.Read(r.Resume, r.layout, r.saver.id, checkpoint.Memory(r.solver.Memory()))
+	if err != nil {
+		return err
+	}
+	r.summary.Step, r.summary.Time, r.summary.Probes.Values = saved.Step, timeAfter(r.file, saved.Step), saved.Probes
+	if err := r.solver.Resume(saved.Step, saved.Solution, fde.Memory(saved.Memory)); err != nil {
+		return fmt.Errorf("%s: %w", r.Resume, err)
 	}
 	return nil
 }

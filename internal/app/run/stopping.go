@@ -15,7 +15,8 @@ import (
 )
 
 func (r *Runner) state() checkpoint.State {
-	return checkpoint.State{Step: r.summary.Step, Solution: r.solver.Solution(), Probes: r.summary.Probes.Values}
+	return checkpoint.State{Step: r.summary.Step, Solution: r.solver.Solution(), Probes: r.summary.Probes.Values,
+		Memory: checkpoint.Memory(r.solver.Memory())}
 }
 
 // saveForLater saves the last finished step, and says how to go on from it.

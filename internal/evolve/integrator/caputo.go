@@ -44,16 +44,19 @@ func (c *Caputo) Restart(u Fill) error {
 	err := c.Theta.Restart(u)
 	if err == nil {
 		c.system.Grid.Copy(c.values[0], c.Solution())
-		c.system.Grid.Copy(c.values[1], c.Solution())
-		// A change of degree would alter the mass of a short pulse. So where there are switches, the first parabola
-		// takes u to have been at rest.
-		c.known = 1 + min(1, len(c.system.Switches))
+		c.known = 1
 	}
 	return err
 }
 
 // Try implements Integrator.
 func (c *Caputo) Try(ctx context.Context, step Step) error {
+	// A change of degree would alter the mass of a short pulse. So where there are switches, the first parabola
+	// takes u to have been at rest.
+	if c.known == 1 && len(c.system.Switches) > 0 {
+		c.system.Grid.Copy(c.values[1], c.values[0])
+		c.known = 2
+	}
 	degree := min(c.highest, c.known)
 	if degree != c.degree { // the guesses rely on a shift that stays the same
 		_ = c.Theta.Restart(c.keep)

@@ -14,27 +14,31 @@ const (
 	probeTable      = "probe"
 	laplacianTable  = "laplacian"
 	parametersTable = "parameters"
+	derivativeTable = "time_derivative"
 )
 
 // keysOf holds the keys of each kind of table, those of the top level under "".
 var keysOf = map[string][]string{
 	"": {
 		"scheme", "end_time", "accuracy", "steps", "source", "initial", "exact", "domain", "boundary", "reaction",
-		"damping", axisTable, probeTable, laplacianTable, parametersTable,
+		"damping", axisTable, probeTable, laplacianTable, parametersTable, derivativeTable,
 	},
-	axisTable:      {"range", "points", "alpha", "d_plus", "d_minus", "velocity", "tempering", "ends", "conservative"},
-	probeTable:     {"name", "at"},
-	laplacianTable: {"order", "coefficient"},
+	axisTable:       {"range", "points", "alpha", "d_plus", "d_minus", "velocity", "tempering", "ends", "conservative"},
+	probeTable:      {"name", "at"},
+	laplacianTable:  {"order", "coefficient"},
+	derivativeTable: {"order", "coefficient"},
 }
 
 var (
 	headings = map[string]string{
 		axisTable: "[[axis]]", probeTable: "[[probe]]", laplacianTable: "[laplacian]", parametersTable: "[parameters]",
+		derivativeTable: "[[time_derivative]]",
 	}
-	plurals        = map[string]string{axisTable: "axes", probeTable: "probes"}
+	plurals        = map[string]string{axisTable: "axes", probeTable: "probes", derivativeTable: "time derivatives"}
 	expectedTables = map[string]string{
-		axisTable:  "expected an [[axis]] table, in double brackets, for each axis",
-		probeTable: "expected a [[probe]] table, in double brackets, for each probe",
+		axisTable:       "expected an [[axis]] table, in double brackets, for each axis",
+		probeTable:      "expected a [[probe]] table, in double brackets, for each probe",
+		derivativeTable: "expected a [[time_derivative]] table, in double brackets, for each order",
 	}
 )
 

@@ -55,7 +55,7 @@ func Parse(path string, data []byte, set map[string]string) (*Problem, error) {
 }
 
 func (p *Problem) read(top table, axes []table) error {
-	if err := cmp.Or(p.readTop(top), p.readLaplacian(top)); err != nil {
+	if err := cmp.Or(p.readTop(top), p.readLaplacian(top), p.readTimeDerivatives(top)); err != nil {
 		return err
 	}
 	for i, t := range axes {

@@ -32,7 +32,11 @@ type Problem struct {
 	Laplacian               Laplacian
 	Damping                 Damping
 	Probes                  []Probe
+	TimeDerivatives         []TimeDerivative // none means u_t
 }
+
+// A TimeDerivative is a positive multiple of a Caputo derivative, whose order is in (0, 1].
+type TimeDerivative struct{ Order, Coefficient float64 }
 
 // Laplacian is the isotropic term. Without one, its Order is 0 and its Coefficient absent.
 type Laplacian struct {

@@ -8,7 +8,7 @@ import (
 	"unicode"
 )
 
-const maxProbes = 1000
+const maxProbes, maxTimeDerivatives = 1000, 100
 
 func (p *Problem) readLaplacian(top table) error {
 	t, err := top.child(laplacianTable)
@@ -27,6 +27,37 @@ func (p *Problem) readLaplacian(top table) error {
 		l.Coefficient.Kind, l.Coefficient.Number = Number, 1
 	}
 	return err
+}
+
+// readTimeDerivatives leaves out those whose coefficient is 0, so that a parameter can switch one off.
+func (p *Problem) readTimeDerivatives(top table) error {
+	tables, err := top.children(derivativeTable, maxTimeDerivatives)
+	if err != nil || len(tables) == 0 {
+		return err
+	}
+	for _, t := range tables {
+		d := TimeDerivative{Coefficient: 1}
+		d.Order, err = t.scalar("order", "a number with 0 < order <= 1 (higher ones are waves, which are not supported; "+
+			"for order 0 use a reaction)", func(v float64) bool { return 0 < v && v <= 1 })
+		if err == nil && t.has("coefficient") {
+			d.Coefficient, err = t.scalar("coefficient", "a number of at least 0", func(v float64) bool { return v >= 0 })
+		}
+		if err != nil {
+			return err
+		}
+		if d.Coefficient > 0 {
+			p.TimeDerivatives = append(p.TimeDerivatives, d)
+		}
+	}
+	switch {
+	case p.Steady():
+		return tables[0].at("").errorf("a steady problem has no time; give end_time, or remove this table")
+	case len(p.TimeDerivatives) == 0:
+		return tables[0].at("coefficient").errorf("expected some time derivative to have a coefficient above 0")
+	case top.has("damping"):
+		return top.at("damping").errorf("steps with a [[time_derivative]] are never damped; remove it")
+	}
+	return nil
 }
 
 // splitReaction finds the decay and the supply, which need no Newton's method.
