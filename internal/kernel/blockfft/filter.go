@@ -74,7 +74,11 @@ func (f *Filter) Connect(shape []int, spectrum []float64, enter, leave func() sw
 			f.backward[axis] = NewSweep(f.pool, back, length, func(z []float64, _ int) { plan.Inverse(z) })
 		}
 	}
-	f.forward[0] = NewSweep(f.pool, sweep.Along(shape, 0), f.Stored[0], func(z []float64, index int) {
+	f.forward[0] = f.newFirstSweep(sweep.Along(shape, 0), spectrum)
+}
+
+func (f *Filter) newFirstSweep(layout sweep.Layout, spectrum []float64) *sweep.Sweep {
+	return NewSweep(f.pool, layout, f.Stored[0], func(z []float64, index int) {
 		f.Plans[0].Forward(z)
 		simd.Multiply(z, spectrum[index*len(z):])
 		f.Plans[0].Inverse(z)

@@ -22,6 +22,7 @@ type Periodic struct {
 	real    Ring[float64]
 	complex Ring[complex128]
 	values  int // in a spectrum
+	points  int // in a period
 }
 
 // NewPeriodic plans for a period of at least the given one, on the workers of g and for its type of entry.
@@ -36,7 +37,7 @@ func NewPeriodic(g *grid.Grid, least []int, spectra int) (_ *Periodic, err error
 	last := p.axes[len(p.axes)-1]
 	if len(p.axes) == 1 {
 		p.Period[last] = RingLength(least[last])
-		p.values = g.Parts() * p.Period[last]
+		p.points, p.values = p.Period[last], g.Parts()*p.Period[last]
 		if err = memory.Require(float64(spectra+4) * float64(p.values)); err == nil && g.Complex {
 			p.complex, err = NewRing[complex128](g, p.Period[last])
 		} else if err == nil {
@@ -48,6 +49,7 @@ func NewPeriodic(g *grid.Grid, least []int, spectra int) (_ *Periodic, err error
 	lengths := p.squeezed(p.Period)
 	lengths[len(lengths)-1] = p.Period[last] * g.Parts() / 2
 	if p.filter, err = NewFilter(g, lengths, spectra+2*len(lengths)); err == nil {
+		p.points, _ = memory.Points(p.Period) // no more than a spectrum has
 		p.values = 2 * p.filter.Points
 	}
 	return p, err
@@ -131,22 +133,46 @@ func (b *Box) Inverse(dst []float64, blend sweep.Blend, spectra, factors [][]flo
 	if b.filter != nil {
 		b.spectra, b.factors = spectra, factors
 		b.back.Run(b.inner.work[1], b.inner.work[1], sweep.Overwrite)
-		blend.Alpha *= 2 / float64(b.grid.Parts())
-		for _, n := range b.Period {
-			blend.Alpha /= float64(n)
-		}
-		b.inner.inverseInner(dst, blend)
-		return
-	}
-	if SumProducts(b.sum, spectra, factors, 1, 0); b.grid.Complex {
+	} else if SumProducts(b.sum, spectra, factors, 1, 0); b.grid.Complex {
 		b.complex.Inverse(scalar.View[complex128](b.array), b.sum, 0)
 	} else {
 		b.real.Inverse(b.array, b.sum, 0)
 	}
-	if blend.Beta == 0 {
-		clear(dst)
+	b.finish(dst, blend)
+}
+
+// Convolution returns the convolution with the given eigenvalues, from arrays of b to those of another Box.
+// Like a Filter it never stores the spectrum.
+func (b *Box) Convolution(to *Box, eigenvalues []float64) func(dst, x []float64, blend sweep.Blend) {
+	var first *sweep.Sweep
+	if f := b.filter; f != nil {
+		layout := sweep.Layout{Outer: 1, In: b.there.In, Out: to.there.In, Inner: f.Points / f.Stored[0]}
+		first = f.newFirstSweep(layout, eigenvalues)
 	}
-	simd.Combine(dst, blend.Alpha, b.array, blend.Beta, dst)
+	return func(dst, x []float64, blend sweep.Blend) {
+		switch {
+		case first != nil:
+			first.Run(to.inner.work[1], b.inner.forwardInner(x), sweep.Overwrite)
+		case b.grid.Complex:
+			b.complex.Multiply(scalar.View[complex128](to.array), scalar.View[complex128](x), eigenvalues, b.sum, 0)
+		default:
+			b.real.Multiply(to.array, x, eigenvalues, b.sum, 0)
+		}
+		to.finish(dst, blend)
+	}
+}
+
+// finish follows the inverse transform along the first axis.
+func (b *Box) finish(dst []float64, blend sweep.Blend) {
+	switch {
+	case b.filter != nil:
+		blend.Alpha /= float64(b.points * b.grid.Parts() / 2)
+		b.inner.inverseInner(dst, blend)
+	case blend.Beta == 0:
+		simd.Combine(dst, blend.Alpha, b.array, 0, b.array)
+	default:
+		simd.Combine(dst, blend.Alpha, b.array, blend.Beta, dst)
+	}
 }
 
 // Runs visits the coefficients of a kernel, in runs of consecutive offsets along the last axis that start at
@@ -155,9 +181,8 @@ type Runs func(visit func(offset []int, run []float64, unit complex128))
 
 // Eigenvalues returns those of the periodic convolution with each kernel, whose offsets are less than a period.
 func (p *Periodic) Eigenvalues(kernels ...Runs) (spectra [][]float64) {
-	points, _ := memory.Points(p.Period) // no more than a spectrum has
 	whole, parts := p.Box(p.Period), p.grid.Parts()
-	wrapped, last := memory.Floats(parts*points), len(p.Period)-1
+	wrapped, last := memory.Floats(parts*p.points), len(p.Period)-1
 	wrap := func(axis, k int) (at int, sign float64) {
 		switch {
 		case k >= 0:

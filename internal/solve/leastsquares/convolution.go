@@ -3,6 +3,7 @@ package leastsquares
 import (
 	"fmt"
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"github.com/tausolve/tausolve/internal/kernel/blockfft"
@@ -42,27 +43,27 @@ func (k Convolution) check() error {
 type product struct {
 	*blockfft.Periodic
 	boxes    [2]*blockfft.Box // of each direction's input
-	symbols  [][]float64      // for each direction
-	spectrum [][]float64      // room for one
+	symbol   []float64        // the periodic convolution's eigenvalues
+	multiply [2]func(dst, x []float64, blend sweep.Blend)
 }
 
-// newProduct plans the product with K·2^-exponent.
-func newProduct(g *grid.Grid, k Convolution, exponent int) (*product, error) {
-	// The kernel's entry i lies at the offset i - centre. Only the offsets from 1 - X to Y - 1 matter.
+// newProduct plans the product with K·2^-exponent, in a period of at least the given one.
+func newProduct(g *grid.Grid, k Convolution, exponent int, least []int) (*product, error) {
+	// The kernel's entry i lies at the offset i - centre. Only the offsets from 1 - X to Y - 1 matter, and
+	// none of those may wrap round.
 	centre, period, last := slices.Clone(k.X), slices.Clone(k.X), len(k.X)-1
 	for axis, extent := range k.KernelShape {
 		n, m := k.X[axis], k.Y[axis]
 		centre[axis] = (n + extent - 1 - m) / 2
-		// Nothing may wrap round, and the last term leaves the preconditioner a margin.
-		period[axis] = max(n+min(extent-1-centre[axis], m-1), m+min(centre[axis], n-1), min(n, m)+min(n, m, extent)-1)
+		period[axis] = max(n+min(extent-1-centre[axis], m-1), m+min(centre[axis], n-1), least[axis])
 	}
 	periodic, err := blockfft.NewPeriodic(g, period, 6)
 	if err != nil {
 		return nil, err
 	}
-	p := &product{Periodic: periodic, spectrum: [][]float64{periodic.Spectrum()}}
+	p := &product{Periodic: periodic}
 	p.boxes = [2]*blockfft.Box{periodic.Box(k.X), periodic.Box(k.Y)}
-	p.symbols = periodic.Eigenvalues(func(visit func([]int, []float64, complex128)) {
+	p.symbol = periodic.Eigenvalues(func(visit func([]int, []float64, complex128)) {
 		index, offset, parts := make([]int, last+1), make([]int, last+1), g.Parts()
 		first, end := max(centre[last]+1-k.X[last], 0), min(centre[last]+k.Y[last], k.KernelShape[last])
 		run := make([]float64, end-first)
@@ -74,21 +75,20 @@ func newProduct(g *grid.Grid, k Convolution, exponent int) (*product, error) {
 				matters = matters && -k.X[axis] < offset[axis] && offset[axis] < k.Y[axis]
 			}
 			for part := 0; matters && part < parts; part++ {
-				for i := range run {
-					run[i] = math.Ldexp(row[parts*(first+i)+part], -exponent)
-				}
-				visit(offset, run, [2]complex128{1, 1i}[part])
+				values := blockfft.Channel(run, row[parts*first:parts*end], part, parts)
+				visit(offset, values, [2]complex128{1, 1i}[part]*complex(math.Ldexp(1, -exponent), 0))
 			}
 			grid.Advance(index[:last], k.KernelShape[:last])
 		}
-	})
-	p.symbols = append(p.symbols, p.mapSymbol(func(z complex128) complex128 { return complex(real(z), -imag(z)) }))
+	})[0]
+	p.multiply[0] = p.boxes[0].Convolution(p.boxes[1], p.symbol)
+	p.multiply[1] = p.boxes[1].Convolution(p.boxes[0], p.mapSymbol(cmplx.Conj))
 	return p, nil
 }
 
 // mapSymbol returns a function of the eigenvalues of the periodic convolution.
 func (p *product) mapSymbol(f func(complex128) complex128) []float64 {
-	symbol, mapped := p.symbols[0], p.Spectrum()
+	symbol, mapped := p.symbol, p.Spectrum()
 	for row := 0; row < len(mapped); row += 2 * simd.Lanes {
 		for i := row; i < row+simd.Lanes; i++ {
 			z := f(complex(symbol[i], symbol[i+simd.Lanes]))
@@ -98,30 +98,19 @@ func (p *product) mapSymbol(f func(complex128) complex128) []float64 {
 	return mapped
 }
 
-func (p *product) multiply(direction int, dst, x []float64, blend sweep.Blend) {
-	p.boxes[direction].Forward(p.spectrum[0], x)
-	p.boxes[1-direction].Inverse(dst, blend, p.spectrum, p.symbols[direction:])
-}
+func square(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
 
-// autocorrelation returns the Toeplitz matrix of the scaled kernel's autocorrelation, on the shape of g.
-// That is KᴴK for a full convolution, and KKᴴ for a valid one.
-func autocorrelation(g *grid.Grid, k Convolution, exponent int) (*structured.Matrix, error) {
-	k.X, k.Y = structured.Extents(g.Shape), nil
-	for axis, extent := range k.X {
-		k.Y = append(k.Y, extent+k.KernelShape[axis]-1)
-	}
-	full, err := newProduct(g, k, exponent)
-	if err != nil {
-		return nil, err
-	}
-	defer full.Close()
-	lags, response := g.Reshaped(k.X).Vector(), g.Reshaped(k.Y).Vector()
+// autocorrelation returns the Toeplitz matrix of the scaled kernel's periodic autocorrelation, on the shape of g.
+// That is KᴴK for a full convolution, and KKᴴ for a valid one. The period must hold all its coefficients.
+func (p *product) autocorrelation(g *grid.Grid) (_ *structured.Matrix, err error) {
+	extents := structured.Extents(g.Shape)
+	box, lags := p.Box(extents), g.Reshaped(extents).Vector()
 	lags[(len(lags)-g.Parts())/2] = 1
-	full.multiply(0, response, lags, sweep.Overwrite)
-	full.multiply(1, lags, response, sweep.Overwrite)
+	power := p.mapSymbol(func(z complex128) complex128 { return complex(square(z), 0) })
+	box.Convolution(box, power)(lags, lags, sweep.Overwrite)
 	var parts [2]*structured.Matrix
 	for part := 0; err == nil && part < g.Parts(); part++ {
-		parts[part], err = structured.New(k.X, blockfft.Channel(make([]float64, len(lags)/2), lags, part, g.Parts()))
+		parts[part], err = structured.New(extents, blockfft.Channel(make([]float64, len(lags)/2), lags, part, g.Parts()))
 	}
 	if err != nil || !g.Complex {
 		return parts[0], err

@@ -26,7 +26,7 @@ import (
 
 // A Fit solves with one K and λ many times, on K·2^-exponent. One goroutine at a time may use it.
 type Fit struct {
-	k           Convolution
+	kind        preconditioner.Kind
 	exponent    int
 	ridge, norm float64 // λ, and a bound on ‖KᴴK + λ‖₂
 	tolerance   float64
@@ -56,7 +56,7 @@ func New(k Convolution, ridge float64, options planner.Options) (_ *Fit, err err
 	if err := errors.Join(k.check(), checkOptions(ridge, options)); err != nil {
 		return nil, err
 	}
-	k.KernelShape, k.X, k.Y = slices.Clone(k.KernelShape), slices.Clone(k.X), slices.Clone(k.Y)
+	k.X, k.Y = slices.Clone(k.X), slices.Clone(k.Y)
 	columns, _ := memory.Points(k.X)
 	rows, _ := memory.Points(k.Y)
 	direction, larger := 0, k.Y
@@ -69,8 +69,8 @@ func New(k Convolution, ridge float64, options planner.Options) (_ *Fit, err err
 	}
 	g.Complex = k.Complex
 	settings, _ := iterative.WithDefaults(options.Settings)
-	f := &Fit{k: k, tolerance: settings.Tolerance, grids: [2]*grid.Grid{g.Reshaped(k.X), g.Reshaped(k.Y)}}
-	if err = f.plan(ridge, direction, options); err != nil {
+	f := &Fit{tolerance: settings.Tolerance, grids: [2]*grid.Grid{g.Reshaped(k.X), g.Reshaped(k.Y)}}
+	if err = f.plan(k, ridge, direction, options); err != nil {
 		f.Close()
 		return nil, err
 	}
@@ -91,23 +91,24 @@ func checkOptions(ridge float64, o planner.Options) error {
 	return planner.Check(o)
 }
 
-func (f *Fit) plan(ridge float64, direction int, options planner.Options) (err error) {
-	g, larger := f.grids[0].Reshaped(f.k.KernelShape), f.grids[1-direction]
-	if err := g.CheckLength("the kernel", f.k.Kernel); err != nil {
+func (f *Fit) plan(k Convolution, ridge float64, direction int, options planner.Options) (err error) {
+	g, larger := f.grids[0].Reshaped(k.KernelShape), f.grids[1-direction]
+	if err := g.CheckLength("the kernel", k.Kernel); err != nil {
 		return err
 	}
-	if err := errors.Join(g.FindNotFinite(krylov.ErrNotFinite, "the kernel", f.k.Kernel), g.Require(1)); err != nil {
+	if err := g.FindNotFinite(krylov.ErrNotFinite, "the kernel", k.Kernel); err != nil {
 		return err
 	}
-	f.k.Kernel = slices.Clone(f.k.Kernel)
-	if size := max(min(floats.Norm(f.k.Kernel, 2), math.MaxFloat64), math.Sqrt(ridge)); size > 0 {
-		f.exponent = math.Ilogb(size)
+	if size := max(min(floats.Norm(k.Kernel, 2), math.MaxFloat64), math.Sqrt(ridge)); size > 0 {
+		f.exponent = max(math.Ilogb(size), -1022)
 	}
-	if f.product, err = newProduct(g, f.k, f.exponent); err != nil {
+	kind, period := choosePreconditioner(f.grids[direction].Shape, k.KernelShape)
+	f.kind = kind
+	if f.product, err = newProduct(g, k, f.exponent, period); err != nil {
 		return err
 	}
 	f.ridge = math.Ldexp(ridge, -2*f.exponent)
-	f.norm = max(blockfft.LargestSquare(f.product.symbols[0])+f.ridge, 0x1p-900)
+	f.norm = max(blockfft.LargestSquare(f.product.symbol)+f.ridge, 0x1p-900)
 	if f.norm <= largestBound*f.ridge {
 		f.condition = f.norm / f.ridge
 	}
@@ -171,7 +172,7 @@ var noIterations = func() context.Context {
 }()
 
 func (f *Fit) solveScaled(ctx context.Context, x []float64) (planner.Result, error) {
-	f.product.multiply(1, f.projected, f.rhs, sweep.Overwrite)
+	f.product.multiply[1](f.projected, f.rhs, sweep.Overwrite)
 	f.grids[0].Clear(x)
 	// The normal equations square the condition number, so unless the tolerance is loose, go on for sure digits.
 	size, relative := f.grids[0].Magnitude(f.projected), f.tolerance
@@ -194,7 +195,7 @@ func (f *Fit) solveScaled(ctx context.Context, x []float64) (planner.Result, err
 		f.grids[1].Clear(f.unknown)
 		target := request.TargetResidual / math.Sqrt(f.norm)
 		first, err = f.best.Do(ctx, planner.Request{X: f.unknown, B: f.rhs, TargetResidual: target})
-		f.product.multiply(1, x, f.unknown, sweep.Overwrite)
+		f.product.multiply[1](x, f.unknown, sweep.Overwrite)
 		if request.TargetResidual = 0; err != nil && !errors.Is(err, krylov.ErrStagnation) {
 			ctx = noIterations
 		}

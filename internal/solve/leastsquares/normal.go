@@ -37,27 +37,34 @@ func (*normal) Close()                     {}
 // MulAdd implements operator.Matrix.
 func (n *normal) MulAdd(dst, x []float64, alpha, beta float64, wantDot bool) (dot float64, err error) {
 	between := n.between[:n.grids[1-n.direction].Len()]
-	n.product.multiply(n.direction, between, x, sweep.Overwrite)
-	n.product.multiply(1-n.direction, dst, between, sweep.Blend{Alpha: alpha, Beta: beta})
+	n.product.multiply[n.direction](between, x, sweep.Overwrite)
+	n.product.multiply[1-n.direction](dst, between, sweep.Blend{Alpha: alpha, Beta: beta})
 	if n.grid.Combine(dst, 1, dst, alpha*n.ridge, x); wantDot {
 		dot = n.grid.LocalDot(dst, x)
 	}
 	return dot, nil
 }
 
-// Traits offers an approximate inverse of the autocorrelation. The spectrum of the kernel itself serves for
-// that only if the kernel is short; a long one, such as a signal, has too rough a spectrum.
+// choosePreconditioner returns an approximate inverse of the kernel's autocorrelation for equations on a shape, and
+// the least period that it needs. The kernel's own spectrum serves only if the kernel is short; a long one, such as
+// a signal, has too rough a spectrum.
+func choosePreconditioner(shape, kernel []int) (kind preconditioner.Kind, period []int) {
+	levels, long := 0, false
+	for axis, points := range shape {
+		levels, long = levels+min(points-1, 1), long || kernel[axis] > points
+		period = append(period, points+kernel[axis]-1)
+	}
+	switch {
+	case levels <= 1:
+		return toeplitz, structured.Extents(shape)
+	case long:
+		return preconditioner.Chan, structured.Extents(shape)
+	}
+	return preconditioner.Embedding, period
+}
+
 func (n *normal) Traits(planner.Choice) (planner.Traits, error) {
-	kind, levels := preconditioner.Embedding, 0
-	for axis, points := range n.grid.Shape {
-		if levels += min(points-1, 1); n.k.KernelShape[axis] > points {
-			kind = preconditioner.Chan
-		}
-	}
-	if levels <= 1 {
-		kind = toeplitz
-	}
-	return planner.Traits{Unknowns: n.grid.Points(), Own: kind}, nil
+	return planner.Traits{Unknowns: n.grid.Points(), Own: n.kind}, nil
 }
 
 func (n *normal) Plan(a *planner.Attempt, use preconditioner.Use) (err error) {
@@ -69,17 +76,14 @@ func (n *normal) Plan(a *planner.Attempt, use preconditioner.Use) (err error) {
 	case a.Kind == preconditioner.None:
 		return nil
 	case a.Kind == preconditioner.Embedding:
-		box, spectrum := n.product.boxes[n.direction], n.product.spectrum
-		inverse := [][]float64{n.product.mapSymbol(func(z complex128) complex128 {
-			return complex(1/(real(z)*real(z)+imag(z)*imag(z)+diagonal), 0)
-		})}
-		a.Inverse = krylov.Func(func(dst, x []float64) {
-			box.Forward(spectrum[0], x)
-			box.Inverse(dst, sweep.Overwrite, spectrum, inverse)
-		})
+		box := n.product.boxes[n.direction]
+		invert := box.Convolution(box, n.product.mapSymbol(func(z complex128) complex128 {
+			return complex(1/(square(z)+diagonal), 0)
+		}))
+		a.Inverse = krylov.Func(func(dst, x []float64) { invert(dst, x, sweep.Overwrite) })
 		return nil
 	}
-	matrix, err := autocorrelation(n.grid, n.k, n.exponent)
+	matrix, err := n.product.autocorrelation(n.grid)
 	if err == nil {
 		matrix, err = matrix.WithDiagonal([][]float64{{diagonal}, {0}}[:n.grid.Parts()]...)
 	}
@@ -135,16 +139,12 @@ func (n *normal) probe(ctx context.Context, solver *planner.Solver) (condition f
 	g, e := n.grid, n.unknown[:n.grid.Len()]
 	b, between := n.rhs[:g.Len()], n.between[:n.grids[1-n.direction].Len()]
 	g.Noise(e, 1)
-	largest := 0.0
-	for range 3 { // the power method, since the bound on the norm is far too large for a long kernel
-		_, _ = n.MulAdd(b, e, 1/g.Magnitude(e), 0, false)
-		if largest = g.Magnitude(b); largest == 0 {
-			return math.Inf(1), true, nil
-		}
-		g.Copy(e, b)
-	}
-	g.Noise(e, 1)
 	_, _ = n.MulAdd(b, e, 1, 0, false)
+	// A step of the power method, since the bound on the norm is far too large for a long kernel.
+	_, _ = n.MulAdd(e, b, 1, 0, false)
+	if n.system.Norm = g.Magnitude(e) / max(g.Magnitude(b), math.SmallestNonzeroFloat64); n.system.Norm == 0 {
+		return math.Inf(1), true, nil
+	}
 	g.Clear(e)
 	_, err = solver.Do(ctx, planner.Request{X: e, B: b, TargetResidual: 0x1p-46 * g.Magnitude(b)})
 	if err != nil && (ctx.Err() != nil || errors.Is(err, krylov.ErrMemory)) {
@@ -155,7 +155,7 @@ func (n *normal) probe(ctx context.Context, solver *planner.Solver) (condition f
 	if squares == 0 {
 		return 1, false, nil
 	}
-	n.product.multiply(n.direction, between, e, sweep.Overwrite)
+	n.product.multiply[n.direction](between, e, sweep.Overwrite)
 	least := n.grids[1-n.direction].Dot(between, between)/squares + n.ridge
-	return max(largest/least, 1), squares > 1e-4, nil
+	return max(n.system.Norm/least, 1), squares > 1e-4, nil
 }
