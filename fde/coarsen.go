@@ -32,8 +32,9 @@ func coordinatesOf(axes []Axis) [][]float64 {
 	coordinates := make([][]float64, len(axes))
 	for i, axis := range axes {
 		coordinates[i] = make([]float64, axis.Points)
+		first, spacing := axis.Coordinate(0), axis.Spacing()
 		for k := range coordinates[i] {
-			coordinates[i][k] = axis.Coordinate(k)
+			coordinates[i][k] = first + float64(k)*spacing
 		}
 	}
 	return coordinates

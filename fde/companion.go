@@ -83,6 +83,9 @@ func companionOptions(p *Problem, o tausolve.Options) tausolve.Options {
 	own.Tolerance = o.Tolerance
 	if decay, isConstant := p.Decay.(Constant); p.Reaction == nil && (p.Decay == nil || isConstant && decay >= 0) {
 		own.Tolerance = max(o.Tolerance, 1e-6)
+		if !p.steady() { // each step is still solved to a small part of the scheme's own error
+			own.Tolerance = max(o.Tolerance, 1e-4)
+		}
 	}
 	return own
 }

@@ -45,9 +45,9 @@ func (f *fields) transferred(v problemfile.Value, use role) []float64 {
 // companion shows how much of that the run's own points miss. The values at the points serve instead once they are
 // seen to have the same integral, or if the formula is not defined all over the cells.
 func (f *fields) averaged(v problemfile.Value, atPoints fde.GridFunc) fde.GridFunc {
-	const negligible = 0.002
+	const negligible = 0.01
 	samplers, sample := f.cellSamplers(v.Formula), memory.Floats(f.layout.Len())
-	differs := false
+	differs := !v.DependsOnTime() // one evaluation is not worth saving
 	return func(dst []float64, t float64) (err error) {
 		if samplers == nil {
 			return atPoints(dst, t)
