@@ -1,6 +1,7 @@
 package fde
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -25,10 +26,9 @@ type Companion struct {
 	Problem func(axes []Axis) (Problem, error)
 }
 
-// EstimateError judges the solution u of a finished run by a companion run, with half the points on each axis and
-// half the equal steps. That costs about a quarter, an eighth or a sixteenth of the run on one, two or three axes.
-// A steady problem, or one with an Accuracy, has no steps to halve and takes a third of the points.
-// If the estimate is over 5%, another run tells whether the points or the steps are to blame.
+// EstimateError judges the solution u of a finished run by a companion run, with a third of the points on each axis
+// and a third of the steps, or three times the Accuracy. If the two differ by over 5%, it goes on to half the points
+// and steps, and a last run tells which are to blame.
 // It calls the problem's functions, and none in the options. In an MPI run every process must call it.
 //
 // An error means that there is no estimate. docs/accuracy.md says what one can miss.
@@ -52,26 +52,8 @@ func EstimateError(
 	if err = g.Agree(err); err != nil {
 		return Estimate{}, err
 	}
-	e := estimator{Companion: companion, fine: problem, options: companionOptions(&problem, options), grid: g}
-	c := coarsener{axes: coarseAxes(problem.Axes, e.ratio()), fine: coordinatesOf(problem.Axes), grid: g}
-	c.coarse = coordinatesOf(c.axes)
-	if companion.Problem != nil {
-		e.coarse, err = companion.Problem(c.axes)
-	} else {
-		e.coarse, err = c.problem(problem)
-	}
-	if err == nil && !slices.EqualFunc(e.coarse.Axes, c.axes, func(a, b Axis) bool { return a.Points == b.Points }) {
-		err = errors.New("the Companion's Problem has other axes than it was given")
-	}
-	if err = g.Agree(err); err != nil {
-		return Estimate{}, err
-	}
-	down := c.down(transfer.Linear)
-	run := outcome{u: down.Apply(down.Vector(), u), curves: companion.Curves}
-	if problem.Steps == 0 {
-		e.coarse.Initial = Values(run.u) // which also leads Newton's method to the same steady state
-	}
-	return e.estimate(ctx, run)
+	e := estimator{Companion: companion, fine: problem, u: u, options: companionOptions(&problem, options), grid: g}
+	return e.estimate(ctx)
 }
 
 // companionOptions leaves the method to the default, and loosens the tolerance where errors cannot grow.
@@ -95,14 +77,9 @@ type estimator struct {
 	fine, coarse Problem
 	options      tausolve.Options
 	grid         *grid.Grid // of the fine problem
-}
-
-// ratio returns how many times as coarse the companion is. It is more where no equal steps can be saved.
-func (e *estimator) ratio() int {
-	if e.fine.steady() || e.fine.Accuracy > 0 {
-		return 3
-	}
-	return 2
+	u            []float64  // on that grid
+	ratio        int        // of the coarse problem's spacing and steps to the fine one's
+	run          outcome    // of the fine problem
 }
 
 // An outcome is where a run led: u at the coarse points, and the probes' curves.
@@ -117,11 +94,59 @@ const (
 	longerSteps
 )
 
-func (e *estimator) estimate(ctx context.Context, run outcome) (Estimate, error) {
-	var total Estimate
+// coarsen makes the problem that is so many times as coarse. It is collective.
+func (e *estimator) coarsen(ratio int) (err error) {
+	c := coarsener{axes: coarseAxes(e.fine.Axes, ratio), fine: coordinatesOf(e.fine.Axes), grid: e.grid}
+	c.coarse = coordinatesOf(c.axes)
+	if e.Problem != nil {
+		e.coarse, err = e.Problem(c.axes)
+	} else {
+		e.coarse, err = c.problem(e.fine)
+	}
+	if err == nil && !slices.EqualFunc(e.coarse.Axes, c.axes, func(a, b Axis) bool { return a.Points == b.Points }) {
+		err = errors.New("the Companion's Problem has other axes than it was given")
+	}
+	if err = e.grid.Agree(err); err != nil {
+		return err
+	}
+	down := c.down(transfer.Linear)
+	e.ratio, e.run = ratio, outcome{u: down.Apply(down.Vector(), e.u), curves: e.Curves}
+	if e.fine.steady() {
+		e.coarse.Initial = Values(e.run.u) // which also leads Newton's method to the same steady state
+	}
+	return nil
+}
+
+// estimate first tries the cheaper companion, which is enough to clear most runs.
+func (e *estimator) estimate(ctx context.Context) (first Estimate, err error) {
+	var longer outcome
+	if err = e.coarsen(3); err == nil {
+		longer, err = e.solve(ctx, longerSteps)
+	}
+	if err == nil {
+		// An error that does not grow with the spacing, as in the mass of a spill, is the whole difference.
+		if first = e.compare(e.run, longer); 2*first.worst() <= inaccurate {
+			return first, nil
+		}
+	}
+	if !errors.Is(err, krylov.ErrMemory) {
+		err = cmp.Or(e.grid.Agree(ctx.Err()), e.coarsen(2))
+	}
+	if err != nil {
+		return Estimate{}, err
+	}
+	return e.scrutinise(ctx, first)
+}
+
+// scrutinise returns an estimate that is no less than the first, with the advice.
+func (e *estimator) scrutinise(ctx context.Context, first Estimate) (total Estimate, err error) {
 	longer, failure := e.solve(ctx, longerSteps)
 	if failure == nil {
-		if total = e.compare(run, longer); total.worst() <= inaccurate || e.fine.steady() {
+		total = e.compare(e.run, longer)
+		const safety = 1.25 // since a run in doubt often converges more slowly than at first order
+		total.Error = max(safety*total.Error, first.Error)
+		total.ProbeError = max(safety*total.ProbeError, first.ProbeError)
+		if total.worst() <= inaccurate || e.fine.steady() {
 			return e.advise(total, total.worst(), 0), nil
 		}
 	} else if errors.Is(failure, krylov.ErrMemory) || e.fine.steady() {
@@ -131,27 +156,27 @@ func (e *estimator) estimate(ctx context.Context, run outcome) (Estimate, error)
 	if err != nil {
 		return Estimate{}, err
 	}
-	space := e.compare(run, same)
+	space := e.compare(e.run, same)
 	if failure == nil {
 		return e.advise(total, space.worst(), e.compare(same, longer).worst()), nil
 	}
-	// The longer steps failed. Shorter ones show the error of their own run, and the run's is the ratio times that.
+	// The longer steps failed. Shorter ones show their own error, which is half of the run's.
 	shorter, err := e.solve(ctx, shorterSteps)
 	if err != nil {
 		return Estimate{}, err
 	}
-	time, ratio := e.compare(same, shorter), float64(e.ratio())
-	total = Estimate{Error: space.Error + ratio*time.Error, ProbeError: space.ProbeError + ratio*time.ProbeError}
-	return e.advise(total, space.worst(), ratio*time.worst()), nil
+	time := e.compare(same, shorter)
+	total = Estimate{Error: space.Error + 2*time.Error, ProbeError: space.ProbeError + 2*time.ProbeError}
+	return e.advise(total, space.worst(), 2*time.worst()), nil
 }
 
 // solve runs the coarse problem.
 func (e *estimator) solve(ctx context.Context, pace pace) (o outcome, err error) {
-	factor, steps := math.Pow(float64(e.ratio()), float64(pace)), e.fine.Steps
+	factor, steps := math.Pow(float64(e.ratio), float64(pace)), e.fine.Steps
 	if e.fine.Accuracy > 0 {
 		e.coarse.Accuracy = max(e.fine.Accuracy*factor, finestAccuracy)
 	} else {
-		steps = int(float64(steps) / factor)
+		steps = int(float64(steps)/factor + 0.4)
 	}
 	// Beyond this accuracy the error no longer follows it.
 	const loosest = 0.1
@@ -209,7 +234,7 @@ func (e *estimator) compare(a, b outcome) (difference Estimate) {
 		}
 		difference.ProbeError = max(difference.ProbeError, sums.relative(float64(max(1, lastB))*negligible*negligible))
 	}
-	excess := float64(e.ratio() - 1)
+	excess := float64(e.ratio - 1)
 	return Estimate{Error: difference.Error / excess, ProbeError: difference.ProbeError / excess}
 }
 

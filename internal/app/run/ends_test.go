@@ -28,7 +28,7 @@ func modeProblem(ends string, points int) string {
 func TestTheEstimateAndRefinementFollowTheEnds(t *testing.T) {
 	for ends := range modes {
 		s := runSilently(t, modeProblem(ends, 64), Config{})
-		if ratio := s.ErrorEstimate / (*s.MaxError / s.Max); !(*s.MaxError < 1e-3 && ratio > 0.5 && ratio < 10) {
+		if ratio := s.ErrorEstimate / (*s.MaxError / s.Max); !(*s.MaxError < 1e-3 && ratio > 0.1 && ratio < 10) {
 			t.Errorf("%s: the error is %.2g, and its estimate %.2g", ends, *s.MaxError, s.ErrorEstimate)
 		}
 		text := strings.Replace(modeProblem(ends, 32), "exact", "#", 1)

@@ -172,9 +172,9 @@ func TestAProbeThatIsFarOffWarnsThoughUEndsRight(t *testing.T) {
 	}
 }
 
-// The coefficient is infinite at x = 1/9, which is a point of the companion's grid alone.
+// The coefficient is infinite at points that only the companions' grids have.
 func TestARunOutlivesItsCompanion(t *testing.T) {
-	text := line("end_time = 1\nsteps = 4\nsource = 1", "range = [0, 1], points = 16, alpha = 2, d_plus = 'abs(x - 1/9)^-0.1'")
+	text := line("end_time = 1\nsteps = 4\nsource = 1", "range = [0, 1], points = 16, alpha = 2, d_plus = 'abs((x - 1/9)*(x - 1/6))^-0.1'")
 	out := filepath.Join(t.TempDir(), "u.npy")
 	config := Config{}
 	config.Out = out

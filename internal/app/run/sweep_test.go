@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tausolve/tausolve/internal/kernel/grid"
+	"github.com/tausolve/tausolve/internal/evolve/transfer"
 )
 
 // A generator writes random problems on the unit box. The parameter finer multiplies their points and steps.
@@ -95,20 +95,18 @@ func randomProblem(seed int) (text string, axes int) {
 	for range axes {
 		text += g.axis(int(g.scale(least, most)))
 	}
+	if strings.Contains(text, "end_time") && !strings.Contains(text, "boundary") && g.oneIn(4) {
+		text += g.oneOf("ends = 'wall'", "ends = 'periodic'", "ends = ['value', 'open']", "conservative = true")
+	}
 	return text, axes
 }
 
-// distance returns the relative difference in the 2-norm from a run on a grid that has all the points of s.
+// distance returns the relative difference in the 2-norm from a run on a finer grid.
 func distance(s, finer *Summary) float64 {
 	var wrong, right float64
-	index := make([]int, len(s.Shape))
-	for _, u := range s.solution {
-		at := 0
-		for axis, k := range index {
-			at = at*finer.Shape[axis] + (k+1)*(finer.Shape[axis]+1)/(s.Shape[axis]+1) - 1
-		}
-		wrong, right = math.Hypot(wrong, u-finer.solution[at]), math.Hypot(right, finer.solution[at])
-		grid.Advance(index, s.Shape)
+	down := transfer.New(finer.Axes, s.Axes, transfer.Linear, nil)
+	for i, u := range down.Apply(down.Vector(), finer.solution) {
+		wrong, right = math.Hypot(wrong, s.solution[i]-u), math.Hypot(right, u)
 	}
 	return wrong / right
 }
