@@ -1,9 +1,6 @@
 package precond
 
 import (
-	"math"
-
-	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/solve/operator"
 	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/internal/solve/structured"
@@ -79,26 +76,8 @@ type Preconditioner struct{ planned *operator.Planned }
 
 // New plans a preconditioner of a. It fails with krylov.ErrSingular if P has no inverse.
 func New(kind Kind, a *multilevel.Matrix, options Options) (*Preconditioner, error) {
-	core := (*structured.Matrix)(a)
-	if err := core.Check(); err != nil {
-		return nil, err
-	}
-	scale := math.Ldexp(1, -core.Exponent())
-	switch {
-	case kind == None:
-		scale = 1
-	case options.Root:
-		scale = math.Sqrt(scale)
-	}
-	planned, err := operator.NewPlanned(core.Shape(), options.Threads, false, scale,
-		func(g *grid.Grid) (krylov.Operator, func(), error) {
-			use := preconditioner.Use{Definite: options.Definite, Root: options.Root}
-			inverse, err := preconditioner.New(g, core, kind, use)
-			if err != nil {
-				return nil, nil, err
-			}
-			return inverse, inverse.Close, nil
-		})
+	use := preconditioner.Use{Definite: options.Definite, Root: options.Root}
+	planned, err := preconditioner.NewPlanned((*structured.Matrix)(a), kind, use, options.Threads)
 	if err != nil {
 		return nil, err
 	}
