@@ -1,11 +1,13 @@
 package fde_test
 
 import (
+	"fmt"
 	"math"
 	"math/cmplx"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -220,4 +222,29 @@ func TestBadTimeDerivativesAndMemoriesAreRefused(t *testing.T) {
 	check(solver.Resume(1, u, fde.Memory{Numbers: m.Numbers, Vectors: m.Vectors[1:]}), "not that of this problem")
 	good.TimeDerivatives = nil
 	check(newSolver(t, good, tausolve.Options{}).Resume(1, u, m), "has no memory")
+}
+
+// BenchmarkCaputoStep reports the time of a step at 511² over that of a plain one, and the vectors of the memory.
+func BenchmarkCaputoStep(b *testing.B) {
+	p := fde.Problem{Axes: append(line(1, 511, 1.5, 0.03, 0.01), line(1, 511, 1.8, 0.01, 0.01)...), EndTime: 1, Steps: 200,
+		Initial: fde.SpaceFunc(func(x []float64) float64 { return gaussian(0.4, 60)(x) * gaussian(0.5, 60)(x[1:]) }),
+		// A source that is not known to be constant keeps the exponential out.
+		Source: fde.GridFunc(func(dst []float64, _ float64) error { clear(dst); return nil })}
+	for _, p.Accuracy = range []float64{0, 1e-4, 1e-7} {
+		b.Run(fmt.Sprint("accuracy=", p.Accuracy), func(b *testing.B) {
+			var each [2]float64
+			for b.Loop() {
+				for i, derivatives := range [][]fde.TimeDerivative{nil, orders(0.7)} {
+					p.TimeDerivatives = derivatives
+					solver, steps, start := testkit.Must(fde.NewSolver(p, tausolve.Options{})), 0, time.Now()
+					testkit.Check(b, solver.Run(background, func(s fde.Step) error { steps += s.TimeSteps; return nil }))
+					each[i] += time.Since(start).Seconds() / float64(steps)
+					b.ReportMetric(float64(len(solver.Memory().Vectors)), "vectors")
+					solver.Close()
+				}
+			}
+			b.ReportMetric(each[1]/each[0], "caputo/plain")
+			b.ReportMetric(1e3*each[1]/float64(b.N), "ms/step")
+		})
+	}
 }

@@ -51,12 +51,13 @@ func run() (err error) {
 	flag.IntVar(&c.side, "side", 512, "the side of the grid for covariances and complex products")
 	flag.IntVar(&c.length, "length", 100_000, "the most unknowns on one level beside SciPy")
 	sections := map[string]func() error{"default": c.defaults, "orders": c.orders,
+		"exponential": c.exponential, "caputo": c.caputo,
 		"sizes": c.sizes, "builds": c.builds, "threads": c.scaling,
 		"memory": c.memory, "shapes": c.shapes, "product": c.product, "levinson": c.levinson, "batch": c.batch,
 		"growth": c.growth, "complex": c.complexEntries, "covariances": c.covariances, "choice": c.choice,
 		"large": c.largeCovariance, "runs": c.runs}
 	only := flag.String("only",
-		"default,orders,sizes,builds,threads,memory,shapes,product,"+
+		"default,orders,sizes,builds,threads,memory,shapes,product,exponential,caputo,"+
 			"levinson,batch,growth,complex,covariances,choice,large,runs",
 		"the sections to run")
 	if flag.Parse(); c.rounds < 1 {
