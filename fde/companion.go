@@ -120,12 +120,16 @@ func (e *estimator) coarsen(ratio int) (err error) {
 // estimate first tries the cheaper companion, which is enough to clear most runs.
 func (e *estimator) estimate(ctx context.Context) (first Estimate, err error) {
 	var longer outcome
-	if err = e.coarsen(3); err == nil {
+	ratio := 3
+	if e.fine.steady() && len(e.fine.Axes) == 1 { // where the cost falls only as the ratio
+		ratio = 5
+	}
+	if err = e.coarsen(ratio); err == nil {
 		longer, err = e.solve(ctx, longerSteps)
 	}
 	if err == nil {
 		// An error that does not grow with the spacing, as in the mass of a spill, is the whole difference.
-		if first = e.compare(e.run, longer); 2*first.worst() <= inaccurate {
+		if first = e.compare(e.run, longer); float64(ratio-1)*first.worst() <= inaccurate {
 			return first, nil
 		}
 	}

@@ -98,6 +98,9 @@ func randomProblem(seed int) (text string, axes int) {
 	if strings.Contains(text, "end_time") && !strings.Contains(text, "boundary") && g.oneIn(4) {
 		text += g.oneOf("ends = 'wall'", "ends = 'periodic'", "ends = ['value', 'open']", "conservative = true")
 	}
+	if strings.Contains(text, "accuracy") && axes == 1 && g.oneIn(6) {
+		text += fmt.Sprintf("\n[[time_derivative]]\norder = %.2f", g.between(0.3, 0.95))
+	}
 	return text, axes
 }
 
