@@ -55,10 +55,11 @@ func run() (err error) {
 		"sizes": c.sizes, "builds": c.builds, "threads": c.scaling,
 		"memory": c.memory, "shapes": c.shapes, "product": c.product, "levinson": c.levinson, "batch": c.batch,
 		"growth": c.growth, "complex": c.complexEntries, "covariances": c.covariances, "choice": c.choice,
+		"hard": c.hardCovariances, "gaussian": c.gaussianFields, "likelihood": c.likelihood,
 		"large": c.largeCovariance, "runs": c.runs}
 	only := flag.String("only",
 		"default,orders,sizes,builds,threads,memory,shapes,product,exponential,caputo,"+
-			"levinson,batch,growth,complex,covariances,choice,large,runs",
+			"levinson,batch,growth,complex,covariances,hard,gaussian,likelihood,choice,large,runs",
 		"the sections to run")
 	if flag.Parse(); c.rounds < 1 {
 		return errors.New("-rounds must be at least 1")

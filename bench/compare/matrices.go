@@ -32,6 +32,11 @@ var families = map[string]family{
 	"squared-exponential": radial(nugget, func(r, side float64) float64 {
 		return math.Exp(-r * r / (2 * 0.05 * 0.05 * side * side))
 	}),
+	"smooth": radial(tinyNugget, func(r, side float64) float64 { return matern52(r / (0.1 * side)) }),
+	"rotated": plane(tinyNugget, func(i, j, side float64) float64 {
+		sin, cos := math.Sincos(0.5)
+		return matern52(math.Hypot((cos*i+sin*j)/0.2, (cos*j-sin*i)/0.04) / side)
+	}),
 	"diagonal": plane(nugget, func(i, j, side float64) float64 {
 		return math.Exp(-math.Hypot((i+j)/0.2, (i-j)/0.02) / (math.Sqrt2 * side))
 	}),
@@ -41,7 +46,12 @@ var families = map[string]family{
 	}),
 }
 
-const nugget = 0.01
+const nugget, tinyNugget = 0.01, 1e-6
+
+func matern52(r float64) float64 {
+	s := math.Sqrt(5) * r
+	return (1 + s + s*s/3) * math.Exp(-s)
+}
 
 var matern = radial(nugget, func(r, side float64) float64 {
 	s := math.Sqrt(3) * r / (0.1 * side)

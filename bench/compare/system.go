@@ -13,8 +13,8 @@ import (
 	"github.com/tausolve/tausolve/internal/kernel/scalar"
 )
 
-// unevenNoise is the variant that raises the nugget at each point, by a factor from 1 to 100.
-const unevenNoise = "noise"
+// These variants raise the nugget at each point: one of 0.01 by a factor from 1 to 100, and one of 10⁻⁶ by up to 10⁶.
+const unevenNoise, sixDecades = "noise", "decades"
 
 // A system is a member of a family, with right-hand sides of noise. Every process makes the same one.
 type system struct {
@@ -26,7 +26,7 @@ type system struct {
 	b        arrayfile.Array
 }
 
-// newSystem takes as a variant a mask's name, unevenNoise, or "" for neither.
+// newSystem takes as a variant a mask's name, unevenNoise, sixDecades, or "" for none.
 func newSystem(name, shapeText, variant string, count int) (*system, error) {
 	shape, points, err := parseShape(shapeText)
 	if err != nil {
@@ -50,6 +50,10 @@ func newSystem(name, shapeText, variant string, count int) (*system, error) {
 	case variant == unevenNoise:
 		for range points {
 			s.diagonal = append(s.diagonal, nugget*(math.Pow(100, rng.Float64())-1))
+		}
+	case variant == sixDecades:
+		for range points {
+			s.diagonal = append(s.diagonal, tinyNugget*(math.Pow(1e6, rng.Float64())-1))
 		}
 	case variant != "":
 		return nil, fmt.Errorf("no variant %q on shape %v", variant, shape)

@@ -30,9 +30,9 @@ func runTrial(args []string) (err error) {
 	flags := flag.NewFlagSet("compare trial", flag.ContinueOnError)
 	name := flags.String("matrix", "matern", "the family of the matrix")
 	shape := flags.String("shape", "512x512", "the grid")
-	variant := flags.String("variant", "", "disc, holes, scattered or noise")
+	variant := flags.String("variant", "", "disc, holes, scattered, noise or decades")
 	count := flags.Int("count", 1, "right-hand sides")
-	pair := flags.String("method", "", "a method or a pair such as cg-cosine, or product to multiply instead")
+	pair := flags.String("method", "", "a method or a pair such as cg-cosine, or else product, logdet or krige")
 	flags.IntVar(&t.options.Threads, "threads", 2, "threads")
 	flags.BoolVar(&t.options.ToRounding, "rounding", false, "solve to rounding")
 	flags.BoolVar(&t.once, "once", false, "time only a first solve")
@@ -51,7 +51,9 @@ func runTrial(args []string) (err error) {
 	}
 	t.x = t.array(t.b.Shape, func([]int) complex128 { return 0 })
 	measure := t.multiply
-	if *pair != "product" {
+	if *pair == "logdet" || *pair == "krige" {
+		measure = func() (reading, error) { return t.statistics(*pair == "krige") }
+	} else if *pair != "product" {
 		method, kind, _ := strings.Cut(*pair, "-")
 		t.options.Method, t.options.Preconditioner, measure = krylov.Method(method), precond.Kind(kind), t.solve
 	}

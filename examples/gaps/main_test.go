@@ -1,13 +1,13 @@
 package main
 
 import (
+	"math"
 	"path/filepath"
 	"testing"
 )
 
-// The data themselves are off by the noise, where there are any.
-func TestEstimateFillsTheGaps(t *testing.T) {
-	if rms, err := run(96, filepath.Join(t.TempDir(), "gaps.png")); err != nil || !(rms < noise) {
-		t.Errorf("got an error of %v, %v", rms, err)
+func TestFitRecoversTheModel(t *testing.T) {
+	if m := run(20, filepath.Join(t.TempDir(), "gaps.png")); math.Abs(m.length-25) > 10 || math.Abs(m.noise-0.1) > 0.015 {
+		t.Errorf("got %+v", m)
 	}
 }

@@ -1,5 +1,6 @@
 """What is installed, and the samples of the manual."""
 
+import os
 import re
 import sys
 from importlib import metadata
@@ -11,6 +12,7 @@ import tausolve
 
 SOURCE = Path(__file__).parents[2]
 PACKAGE = Path(tausolve.__file__).parent
+SLOW_PAGES = ["docs/covariances.md"] if os.environ.get("TAUSOLVE_SWEEP") else []
 
 
 def test_contents():
@@ -26,7 +28,7 @@ def test_contents():
     assert not any(name in library for name in (b"libfftw", b"fftw_execute", b"libopenblas"))
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"] + SLOW_PAGES)
 def test_samples_print_what_their_comments_say(page, monkeypatch, capsys):
     monkeypatch.chdir(SOURCE)
     code = "".join(re.findall(r"(?s)```python\n(.*?)```", (SOURCE / page).read_text(encoding="utf-8")))

@@ -1,4 +1,4 @@
-// Package once plans a solve or a product, uses it and closes it, for the examples. A program with many
+// Package once plans a solve, uses it and closes it, for the examples. A program with many
 // vectors would keep the plan.
 package once
 
@@ -24,15 +24,4 @@ func Solve(a *multilevel.Matrix, b []float64) ([]float64, error) {
 	}
 	fmt.Printf("%d iterations of %s-%s\n", result.Iterations, result.Method, result.Preconditioner)
 	return x, nil
-}
-
-// Multiply returns Ax.
-func Multiply(a *multilevel.Matrix, x []float64) ([]float64, error) {
-	product, err := multilevel.NewProduct(a, multilevel.Options{})
-	if err != nil {
-		return nil, err
-	}
-	defer product.Close()
-	y := make([]float64, len(x))
-	return y, product.Apply(y, x)
 }

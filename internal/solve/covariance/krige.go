@@ -20,7 +20,7 @@ import (
 const (
 	// UsualDraws give standard deviations to 7%.
 	UsualDraws = 100
-	// drawTolerance bounds the error of a conditional draw relative to the spread of such draws, roughly.
+	// drawTolerance bounds the relative error of a free draw in every direction, roughly.
 	drawTolerance = 1e-3
 	// The standard deviations are exact up to so many kept values, and so many operations.
 	mostExactValues, mostExactWork = 1 << 12, 1 << 36
@@ -71,7 +71,8 @@ func (j *job) solveMisfits(a matrix, y []float64, fit Fit) error {
 	if err != nil {
 		return err
 	}
-	factor, err := vecchia.New(j.pool, a.Entries, 0)
+	// Many solves repay a costlier factor.
+	factor, err := vecchia.New(j.pool, a.Entries, 2*vecchia.FewNeighbours, vecchia.MostNeighbours)
 	if err != nil {
 		return err
 	}
@@ -81,9 +82,10 @@ func (j *job) solveMisfits(a matrix, y []float64, fit Fit) error {
 	} else if err != nil {
 		return err
 	}
-	// A misfit is small beside the free draw where the noise is, so its solve needs that many more digits.
+	// The residual bounds the norm of a misfit's error on the kept points, where the misfit itself is at least as large
+	// as the noise in each direction that the data determine.
 	nugget, _ := a.leastNoise()
-	tolerance := drawTolerance / 10 * math.Sqrt(nugget/max(field.Variance(0), nugget, 0x1p-1022))
+	residual := a.deviation(nugget) / 20
 	open := func() (*kriger, error) { return newKriger(a, field, factor) }
 	return each(j, -1, count, open, func(k *kriger, index int) error {
 		if index < 0 {
@@ -93,7 +95,7 @@ func (j *job) solveMisfits(a matrix, y []float64, fit Fit) error {
 		misfit := fit.Draws[index*n:][:n]
 		copy(k.data, misfit)
 		a.addNoise(k.data, 0, j.random(forNoise, index))
-		return k.addMean(j.ctx, misfit, -1, k.data, tolerance*k.grid.Norm(k.data, k.weights))
+		return k.addMean(j.ctx, misfit, -1, k.data, residual)
 	})
 }
 

@@ -65,7 +65,7 @@ func (m moments) control(n float64) (c, deviation float64) {
 // estimateLogDet uses log det A = log det (GᵀG)⁻¹ + tr log B, and Lanczos quadrature with random probes for the trace
 // (Ubaru, Chen and Saad 2017). The trace of B - I is known, and serves as a control variate.
 func (j *job) estimateLogDet(a matrix) (value, standardError float64, err error) {
-	factor, err := vecchia.New(j.pool, a.Entries, neighbours)
+	factor, err := vecchia.New(j.pool, a.Entries, neighbours, neighbours)
 	if err != nil {
 		return 0, 0, err
 	}

@@ -78,7 +78,7 @@ func (j *job) squareRoots(a matrix, jitter, tolerance float64) (samplers, error)
 			return nil, err
 		}
 	}
-	factor, err := vecchia.New(j.pool, a.Entries, 0)
+	factor, err := vecchia.New(j.pool, a.Entries, vecchia.FewNeighbours, vecchia.MostNeighbours)
 	return func() (sampler, error) {
 		const stored = 32 // any more Lanczos vectors are computed twice
 		l, err := newLanczos(a, factor, stored)

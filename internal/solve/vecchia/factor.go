@@ -15,8 +15,8 @@ import (
 	"github.com/tausolve/tausolve/internal/solve/structured"
 )
 
-// The range of the number of neighbours, where the caller leaves it open.
-const fewestNeighbours, mostNeighbours = 32, 256
+// FewNeighbours suit one solve with most covariances, and the smoothest need MostNeighbours.
+const FewNeighbours, MostNeighbours = 32, 256
 
 // A Factor is G, whose rows and columns are zero at the points that are left out. It never changes, and does not
 // depend on the number of workers that built it.
@@ -30,21 +30,20 @@ type group struct {
 	base int // the value from which the stencil's offsets count
 }
 
-// New builds the factor with a number of neighbours for each group, a multiple of 8. Zero lets each level have as
-// many as it needs. The error wraps krylov.ErrIndefiniteMatrix if a group's block is not positive semidefinite.
-func New(pool *workers.Pool, e *structured.Entries, neighbours int) (*Factor, error) {
+// New builds the factor with as many neighbours for each group as its level needs, between two powers of two from 8
+// up. The error wraps krylov.ErrIndefiniteMatrix if a group's block is not positive semidefinite.
+func New(pool *workers.Pool, e *structured.Entries, fewest, most int) (*Factor, error) {
 	levels, err := newLevels(e)
 	if err != nil {
 		return nil, err
 	}
-	f := &Factor{widest: cmp.Or(neighbours, mostNeighbours) + lanes}
+	f := &Factor{widest: most + lanes}
 	builders, failures := make([]*builder, pool.Size()), make([]error, pool.Size())
 	pool.Run(func(worker int) {
 		builders[worker] = newBuilder(e, f.widest)
 		for i := worker; i < len(levels); i += pool.Size() {
-			if levels[i].listNearCells(cmp.Or(neighbours, fewestNeighbours)); neighbours == 0 {
-				builders[worker].widen(levels[i])
-			}
+			levels[i].listNearCells(fewest)
+			builders[worker].widen(levels[i], most)
 		}
 	})
 	for _, l := range slices.Backward(levels) {

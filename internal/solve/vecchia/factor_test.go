@@ -44,7 +44,7 @@ func TestFactorStandardisesEveryKeptPoint(t *testing.T) {
 			core := (*structured.Matrix)(matrix(c))
 			var a, g [2]*mat.Dense
 			for k, pool := range pools {
-				f := testkit.Must(vecchia.New(pool, testkit.Must(core.Entries()), 16))
+				f := testkit.Must(vecchia.New(pool, testkit.Must(core.Entries()), 8, 16))
 				a[k], g[k] = mat.NewDense(n, n, nil), mat.NewDense(n, n, nil)
 				for i := range n {
 					unit := make([]float64, n)

@@ -27,7 +27,7 @@ func NewInverse(g *grid.Grid, a *structured.Matrix) (*Inverse, error) {
 	if err != nil {
 		return nil, err
 	}
-	f, err := New(g.Pool, e, 0)
+	f, err := New(g.Pool, e, FewNeighbours, MostNeighbours)
 	if err != nil {
 		return nil, err
 	}

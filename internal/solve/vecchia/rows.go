@@ -82,9 +82,9 @@ func (b *builder) gather(l *level, tile, neighbours int) (rows int) {
 
 // widen doubles a level's neighbours for as long as that lowers the conditional variances in a sample of its tiles by
 // over 3%. Below that, the iterations saved do not repay their higher cost.
-func (b *builder) widen(l *level) {
+func (b *builder) widen(l *level, most int) {
 	const gain, sampledRows = 0.03, 48
-	for l.neighbours < mostNeighbours {
+	for l.neighbours < most {
 		rows, fall := 0, 0.0
 		for k := 0; rows < sampledRows && k < min(l.tileCount, searched*sampledRows); k++ {
 			tile := int(math.Mod(float64(k+1)*math.Phi, 1) * float64(l.tileCount))
