@@ -75,6 +75,7 @@ type restoration struct {
 	from, to   int  // between which a row of empty cells is a row of missing values
 	blankLines bool // and so is a blank line, as in a single column
 	cellsFrom  int  // from which any empty cell is a missing value
+	terminated bool // but for one after a separator that ends the row
 	hasValues  bool // some row starts with a number
 }
 
@@ -89,8 +90,11 @@ func restorations(text string, cells bool) (list []restoration) {
 	if inner.hasValues {
 		inner.from, inner.to = d.first.end, len(strings.TrimRight(text, "\n"+emptyRowBytes))
 	}
-	spans := [][2]int{{inner.from, inner.to}, {d.header.end, len(text)}}
-	cellStarts := []int{len(text)}
+	spans, cellStarts := [][2]int{{inner.from, inner.to}}, []int{len(text)}
+	separator := string(inner.separator) // with which a row of empty cells starts
+	if cells || strings.HasPrefix(text, separator) || strings.Contains(text, "\n"+separator) {
+		spans = append(spans, [2]int{d.header.end, len(text)})
+	}
 	if cells {
 		spans = append(spans, [2]int{inner.from, len(text)}, [2]int{d.header.end, inner.to})
 		// An empty cell in the first line may instead stand above row labels.
@@ -107,6 +111,12 @@ func restorations(text string, cells bool) (list []restoration) {
 				list = append(list, s) // and without, since 1,5 may be two columns
 				s.blankLines = false
 			}
+			list = append(list, s)
+		}
+	}
+	if cells && strings.HasSuffix(d.last, separator) {
+		for _, s := range list {
+			s.terminated = true
 			list = append(list, s)
 		}
 	}
@@ -161,6 +171,9 @@ func (s restoration) restore(row string, offset int) string {
 		if row = s.withoutMarksInLabels(row); offset < s.cellsFrom || cleanLine(row) == "" {
 			return row
 		}
+	}
+	if s.terminated {
+		row = strings.TrimSuffix(row, separator)
 	}
 	cells := strings.Split(row, separator)
 	for i, cell := range cells {

@@ -22,6 +22,7 @@ var droppedLines = []struct {
 	{text: "a;b / 1.5;2 / ; / 3;4", shape: []int{2, 2}, options: gaps, want: "1.5 2 3 4"},
 	{text: "0.5;1.0 / ; / 3;4", shape: []int{2, 2}, options: gaps, want: "0.5 1 3 4", says: "give --header yes"},
 	{text: "0.5;1.0 / ; / 3;4", shape: []int{2, 2}, options: Options{Gaps: true, Header: HeaderYes}, want: "NaN NaN 3 4"},
+	{text: "a,b, / 1.5,, / ,4.5,", shape: []int{2, 2}, options: gaps, want: "1.5 NaN NaN 4.5"},
 	{text: "; / 1.5;2 / 3;4 / ; / ;", want: "1.5 2 3 4"},
 
 	{text: "acf / 4 / 1 / #N/D / 0.25", says: `line 4: column 1: "#N/D" is not a finite`},
