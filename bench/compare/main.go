@@ -5,6 +5,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"flag"
 	"fmt"
@@ -18,7 +19,7 @@ import (
 type comparer struct {
 	self, purego, peer, python, scripts, plot string
 	threads, rounds                           int
-	matrices                                  string
+	matrices, ducc                            string
 	side, length                              int
 }
 
@@ -43,6 +44,7 @@ func run() (err error) {
 	flag.StringVar(&c.peer, "peer", "bin/peer_fftw", "the C peer")
 	flag.StringVar(&c.purego, "purego", "bin/compare-purego", "this program, built with the purego tag")
 	flag.StringVar(&c.python, "python", "/usr/bin/python3", "a Python that has SciPy")
+	flag.StringVar(&c.ducc, "ducc", "", "a Python that has ducc0 and SciPy (default that of -python)")
 	flag.StringVar(&c.scripts, "scripts", "bench/peers", "the folder of the SciPy peers")
 	flag.StringVar(&c.plot, "plot", "", "draw the sizes section in this PNG or SVG file")
 	flag.IntVar(&c.threads, "threads", 2, "threads for every program")
@@ -64,6 +66,7 @@ func run() (err error) {
 	if flag.Parse(); c.rounds < 1 {
 		return errors.New("-rounds must be at least 1")
 	}
+	c.ducc = cmp.Or(c.ducc, c.python)
 	for name := range strings.SplitSeq(*only, ",") {
 		section, ok := sections[name]
 		if !ok {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"os/exec"
 	"path/filepath"
 
 	"github.com/tausolve/tausolve/internal/app/plots"
@@ -33,48 +34,58 @@ func sameAnswer(ours, peer reading) error {
 // tolerance is the relative residual to which the peers solve, and we do by default.
 const tolerance = 1e-8
 
-// againstC prints a row that compares the default options with the C peer.
-func (c *comparer) againstC(n int, alpha1, alpha2 float64) error {
-	r, err := c.alternate(program{c.self, "measure", "default", square(n), c.threads, alpha1, alpha2},
-		program{c.peer, n, alpha1, alpha2, c.threads})
-	if err != nil {
-		return err
+// duccPeer returns the fastest peer, or nil after saying how to get it.
+func (c *comparer) duccPeer() func(n int, alpha1, alpha2 float64) program {
+	if exec.Command(c.ducc, "-c", "import ducc0, scipy").Run() != nil {
+		fmt.Printf("%s lacks ducc0, so that peer is left out. To have it:\n"+
+			"  micromamba create -y -p bin/ducc -c conda-forge ducc0 scipy\n"+
+			"  make bench-peers COMPARE='-ducc bin/ducc/bin/python'\n", c.ducc)
+		return nil
 	}
-	fmt.Printf("%6d %4.1f %4.1f %5d %10.3e %9.4f %5d %9.4f %8.1f\n", n, alpha1, alpha2, r[0].iterations, r[0].residual,
-		r[0].seconds, r[1].iterations, r[1].seconds, r[1].seconds/r[0].seconds)
-	if !(r[0].residual <= tolerance) {
-		return fmt.Errorf("we reached only %.3e", r[0].residual)
+	return func(n int, alpha1, alpha2 float64) program {
+		return program{c.ducc, filepath.Join(c.scripts, "peer_ducc.py"), n, alpha1, alpha2, c.threads}
 	}
-	return nil
 }
 
-func (c *comparer) headAgainstC() {
-	fmt.Printf("Example 1 with default options on %d threads: seconds for one solve\n", c.threads)
-	fmt.Printf("%6s %9s %5s %10s %9s %5s %9s %8s\n", "n", "α", "its", "residual", "tausolve", "its", "C", "C/ours")
-}
-
-func (c *comparer) defaults() error {
-	c.headAgainstC()
-	for _, n := range []int{511, 1023, 2047} {
-		if err := c.againstC(n, alpha, alpha); err != nil {
+// example1 compares the default options and the paper's method with the peers, for some sizes and orders.
+func (c *comparer) example1(sizes []int, orders ...float64) error {
+	ducc := c.duccPeer()
+	fmt.Printf("Example 1 on %d threads: seconds for one solve, and each peer's over the default's and minres-tau's\n",
+		c.threads)
+	fmt.Printf("%6s %9s %4s %10s %8s %4s %10s %8s %11s %8s %11s\n",
+		"n", "α", "its", "residual", "default", "its", "minres-tau", "C", "ratios", "ducc0", "ratios")
+	for i := range len(sizes) * len(orders) * len(orders) {
+		n, alpha1, alpha2 := sizes[i%len(sizes)], orders[i/len(sizes)/len(orders)], orders[i/len(sizes)%len(orders)]
+		programs := []program{
+			{c.self, "measure", "default", square(n), c.threads, alpha1, alpha2},
+			{c.self, "measure", "minres-tau", square(n), c.threads, alpha1, alpha2},
+			{c.peer, n, alpha1, alpha2, c.threads},
+		}
+		if ducc != nil {
+			programs = append(programs, ducc(n, alpha1, alpha2))
+		}
+		r, err := c.alternate(programs...)
+		if err != nil {
 			return err
 		}
-	}
-	return nil
-}
-
-func (c *comparer) orders() error {
-	c.headAgainstC()
-	orders := []float64{1.1, 1.5, 1.9}
-	for _, alpha1 := range orders {
-		for _, alpha2 := range orders {
-			if err := c.againstC(1023, alpha1, alpha2); err != nil {
+		fmt.Printf("%6d %4.1f %4.1f %4d %10.3e %8.4f %4d %10.4f", n, alpha1, alpha2, r[0].iterations, r[0].residual,
+			r[0].seconds, r[1].iterations, r[1].seconds)
+		for _, peer := range r[2:] {
+			fmt.Printf(" %8.4f %5.1f %5.1f", peer.seconds, peer.seconds/r[0].seconds, peer.seconds/r[1].seconds)
+			if err := sameAnswer(r[1], peer); err != nil {
 				return err
 			}
 		}
+		if fmt.Println(); !(r[0].residual <= tolerance) {
+			return fmt.Errorf("we reached only %.3e", r[0].residual)
+		}
 	}
 	return nil
 }
+
+func (c *comparer) defaults() error { return c.example1([]int{511, 1023, 2047}, alpha) }
+
+func (c *comparer) orders() error { return c.example1([]int{1023}, 1.1, 1.5, 1.9) }
 
 func (c *comparer) sizes() error {
 	fmt.Printf("Example 1, α = (1.5, 1.5), by minres-tau on %d threads: seconds for one solve\n", c.threads)
