@@ -1,40 +1,31 @@
 package integrator
 
 import (
-	"github.com/tausolve/tausolve/blas"
 	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/kernel/simd"
 )
 
-// highestDegree is the highest degree of extrapolation. Each costs a vector, and doubles the noise
-// that earlier solves leave in the guess.
-const highestDegree = 3
+// fewestSolutions is how many a history holds however short memory is. Fewer make a poor guess.
+const fewestSolutions = 4
 
 // binomials[k] weights the solutions, newest first, to extrapolate with degree k.
-var binomials = [highestDegree + 1][]float64{{1}, {2, -1}, {3, -3, 1}, {4, -6, 4, -1}}
+var binomials = [...][]float64{{1}, {2, -1}, {3, -3, 1}}
 
-// A history holds earlier solutions, and extrapolates from them where a projection cannot serve.
-// The error of a prediction of degree k is about the difference of order k+1, so the smallest
-// difference picks the degree. Rough or oscillating solutions get a low one.
+// A history holds earlier solutions.
 type history struct {
-	grid   *grid.Grid
-	past   [][]float64 // newest first; a projection may leave gaps after the first ringingDifference
-	next   []float64   // the step being solved for
-	known  int         // how many of past hold values
-	degree int
-	sizes  [highestDegree + 1]float64 // of the newest differences
+	grid  *grid.Grid
+	past  [][]float64 // newest first; a projection may leave gaps after the first ringingDifference
+	next  []float64   // the step being solved for
+	known int         // how many of past hold values
 
-	weights               []float64 // of the pass in progress
-	combineTask, sizeTask grid.Task
+	weights     []float64 // of the pass in progress
+	combineTask grid.Task
 }
-
-// historyVectors is the number of vectors that a history holds if it extrapolates.
-const historyVectors = highestDegree + 2
 
 func newHistory(g *grid.Grid) *history {
 	h := &history{grid: g, next: g.Vector(), known: 1}
 	h.deepen(1)
-	h.combineTask, h.sizeTask = h.combineChunk, h.sizeChunk
+	h.combineTask = h.combineChunk
 	return h
 }
 
@@ -50,7 +41,7 @@ func (h *history) solution() []float64 { return h.past[0] }
 // restart makes next the solution, with no past.
 func (h *history) restart() {
 	h.past[0], h.next = h.next, h.past[0]
-	h.known, h.degree = 1, 0
+	h.known = 1
 }
 
 // accept makes next the solution, and drops the one at an index of past.
@@ -76,9 +67,6 @@ func (h *history) difference(dst []float64, order, lo int) {
 	}
 }
 
-// extrapolate sets next to the guess.
-func (h *history) extrapolate() { h.combine(binomials[h.degree]) }
-
 // combine sets next to a combination of the newest solutions.
 func (h *history) combine(weights []float64) {
 	h.weights = weights
@@ -93,28 +81,4 @@ func (h *history) combineChunk(_ []float64, lo, hi int) {
 	}
 	simd.Combine(next, weights[0], h.past[0][lo:], weights[1], h.past[1][lo:])
 	simd.Double.Accumulate(next, weights[2:], h.past[2:], lo)
-}
-
-// chooseDegree finds the one that would have predicted next best.
-func (h *history) chooseDegree() {
-	h.degree = 0
-	h.grid.Pass(h.sizes[:h.known], h.sizeTask)
-	for k, size := range h.sizes[:h.known] {
-		if size < h.sizes[h.degree] {
-			h.degree = k
-		}
-	}
-	// While the past is too short to judge the next degree, try it if the last one helped.
-	if h.known <= highestDegree && h.degree == h.known-1 {
-		h.degree++
-	}
-}
-
-// sizeChunk adds up norms of chunks rather than squares, which could leave the range of float64.
-func (h *history) sizeChunk(sums []float64, lo, hi int) {
-	difference := h.grid.Scratch(sums, hi-lo)
-	for k := range sums {
-		h.difference(difference, k+1, lo)
-		sums[k] += blas.Norm(difference)
-	}
 }

@@ -41,8 +41,8 @@ type projection struct {
 // projectionDepth returns how many solutions a projection should keep, so that it takes at most half of the
 // memory that is free. That is 0 if it would be fewer than the history holds anyway.
 func projectionDepth(steps int, require func(vectors float64) error) int {
-	for depth := min(mostSolutions, steps); depth > highestDegree; depth-- {
-		if more := 2*depth - highestDegree; require(float64(2*more)) == nil {
+	for depth := min(mostSolutions, steps); depth >= fewestSolutions; depth-- {
+		if more := 2*depth - fewestSolutions + 1; require(float64(2*more)) == nil {
 			return depth
 		}
 	}
@@ -50,7 +50,6 @@ func projectionDepth(steps int, require func(vectors float64) error) int {
 }
 
 func newProjection(g *grid.Grid, h *history, depth int) *projection {
-	h.deepen(depth)
 	p := &projection{
 		grid:     g,
 		history:  h,
@@ -63,7 +62,6 @@ func newProjection(g *grid.Grid, h *history, depth int) *projection {
 		p.products = append(p.products, g.Vector())
 		p.columns = append(p.columns, column{sketch: memory.Floats(buckets)})
 	}
-	g.ReserveSums(buildSums + sketchSums)
 	p.estimate, p.residualTask, p.followTask = p.estimateResidual, p.residualChunk, p.followChunk
 	return p
 }

@@ -55,7 +55,7 @@ type equalRun struct {
 	outputs Outputs
 }
 
-// stepWithDepth runs r with a projection of that depth, or with extrapolation for 0. It checks the residual that
+// stepWithDepth runs r with a projection of that depth, or with a prediction for 0. It checks the residual that
 // each step reports against one from products alone.
 func stepWithDepth(t *testing.T, r equalRun, depth int) (u []float64, iterations int) {
 	t.Helper()
@@ -99,16 +99,16 @@ func TestProjectionSavesIterationsAndKeepsTrueResiduals(t *testing.T) {
 	axis := space.Axis{High: 1, Points: 40, Alpha: 1.5, DPlus: space.Field{Value: 0.3}, DMinus: space.Field{Value: 0.05}}
 	for name, c := range map[string]struct {
 		source space.Field
-		share  float64 // of the iterations after extrapolation
+		share  float64 // of the iterations after a prediction
 	}{
-		"steady":  {source: spot(func(float64) float64 { return 0.4 }), share: 0.75},
+		"steady":  {source: spot(func(float64) float64 { return 0.4 }), share: 0.9},
 		"moving":  {source: spot(func(t float64) float64 { return 0.5 + 0.3*math.Sin(9*t) }), share: 1},
 		"jumping": {source: spot(func(t float64) float64 { return 0.5 + 0.3*math.Sin(2*math.Floor(9.5*t)) }), share: 1},
 	} {
 		for _, scheme := range []space.Scheme{space.FirstOrder, space.SecondOrder} {
 			p := equalRun{Equation: space.Equation{Axes: []space.Axis{axis, axis}, Scheme: scheme, Source: c.source}, outputs: Outputs{EndTime: 1, Count: 50}}
 			want, extrapolated := stepWithDepth(t, p, 0)
-			for depth, share := range map[int]float64{highestDegree + 1: 1.05, mostSolutions: c.share} {
+			for depth, share := range map[int]float64{fewestSolutions: 1.05, mostSolutions: c.share} {
 				u, iterations := stepWithDepth(t, p, depth)
 				off := floats.Distance(u, want, math.Inf(1)) / slices.Max(want)
 				if !(off < 1e-7) || float64(iterations) > share*float64(extrapolated) {

@@ -23,10 +23,12 @@ import (
 type Theta struct {
 	system   System
 	theta    float64
+	steps    int
 	accuracy float64 // of each solve, relative to the change that the step makes
 
 	history    *history
-	projection *projection // unless the matrix changes or memory is short, when history extrapolates
+	projection *projection // unless the matrix changes or memory is short
+	prediction *prediction // otherwise
 	b          []float64
 	sketch     sketch // of b, for a projection
 
@@ -41,30 +43,31 @@ type Theta struct {
 // buildSums counts the squares of u and of its residual, which precede the sums of the sketch.
 const buildSums = 2
 
+// harmlessGrowth is the logarithm of the factor by which errors the size of the tolerance may grow in a run.
+const harmlessGrowth = 3
+
 var errOverflow = fmt.Errorf("%w: the right-hand side overflows", krylov.ErrNotFinite)
 
 // ThetaVectors returns how many vectors a Theta needs for so many steps, with the forcing.
-func ThetaVectors(steps int) int { return 2 + min(historyVectors, steps+1) }
+func ThetaVectors(steps int) int { return 2 + min(fewestSolutions, steps) + 1 }
 
 // NewTheta returns a Theta for so many steps, whose solves find the change of each to the given relative accuracy.
 // Call it once the solves are planned, since better guesses take the memory that those can spare.
 func NewTheta(s System, theta float64, steps int, accuracy float64) *Theta {
-	depth := 0
-	if !s.MatrixChanges() {
-		depth = projectionDepth(steps, s.Grid.Require)
-	}
-	return newTheta(s, theta, steps, accuracy, depth)
+	return newTheta(s, theta, steps, accuracy, projectionDepth(steps, s.Grid.Require))
 }
 
-func newTheta(s System, theta float64, steps int, accuracy float64, projectionDepth int) *Theta {
+func newTheta(s System, theta float64, steps int, accuracy float64, depth int) *Theta {
 	g := s.Grid
 	g.ReserveScratch()
-	t := &Theta{system: s, theta: theta, accuracy: accuracy, history: newHistory(g), b: g.Vector()}
-	t.history.deepen(min(highestDegree, steps) + 1)
-	t.sums, t.buildTask = make([]float64, buildSums), t.buildChunk
-	if projectionDepth > 0 {
-		t.projection = newProjection(g, t.history, projectionDepth)
-		t.sketch, t.sums = make(sketch, buckets), make([]float64, buildSums+sketchSums)
+	t := &Theta{system: s, theta: theta, steps: steps, accuracy: accuracy, history: newHistory(g), b: g.Vector()}
+	t.history.deepen(max(depth, min(fewestSolutions, steps+1)))
+	g.ReserveSums(buildSums + sketchSums)
+	t.sums, t.buildTask = make([]float64, buildSums+sketchSums), t.buildChunk
+	if depth > 0 && !s.MatrixChanges() {
+		t.projection, t.sketch = newProjection(g, t.history, depth), make(sketch, buckets)
+	} else {
+		t.prediction = newPrediction(t.history)
 	}
 	return t
 }
@@ -76,6 +79,8 @@ func (t *Theta) Restart(u Fill) error {
 	}
 	if t.history.restart(); t.projection != nil {
 		t.projection.current = false
+	} else {
+		t.prediction.known = 0
 	}
 	return nil
 }
@@ -135,10 +140,9 @@ func (t *Theta) replace(x, b []float64, outcome planner.Outcome) (_, _ []float64
 func (t *Theta) Accept() {
 	if t.projection != nil {
 		t.projection.accept()
-		return
+	} else {
+		t.prediction.accept()
 	}
-	t.history.chooseDegree()
-	t.history.accept(len(t.history.past) - 1)
 }
 
 // build sets b, and history.next to the guess.
@@ -175,19 +179,26 @@ func (t *Theta) build() (q planner.Request, err error) {
 			g.Clear(u) // or the midpoint, or the next guess, would revive it
 		}
 	case t.projection == nil:
-		t.history.extrapolate()
+		duration := float64(t.steps) / (t.theta * t.shift)
+		t.prediction.guess(t.sums[buildSums:], rounding, t.system.Growth()*duration > harmlessGrowth, t.inRange)
 	default:
 		q.GuessResidual = t.project(rounding)
 	}
 	return q, nil
 }
 
-// project makes the guess, unless values are so near the ends of float64's range that large weights are unsafe.
+// inRange reports whether a product of some norm, and its solution, are so far within float64's range that a guess
+// may have large weights.
+func (t *Theta) inRange(size float64) bool {
+	return size > stage.Negligible && max(size, math.Ldexp(size, -t.system.Exponent())) < 0x1p960
+}
+
+// project makes the guess.
 func (t *Theta) project(rounding float64) iterative.Estimate {
 	finishSketch(t.sketch, t.sums[buildSums:])
 	size := blas.Norm(t.sketch)
 	t.projection.columns[0].rounding = rounding
-	if !(size > stage.Negligible && max(size, math.Ldexp(size, -t.system.Exponent())) < 0x1p960) {
+	if !t.inRange(size) {
 		t.history.combine(binomials[0])
 		return nil
 	}
@@ -204,7 +215,9 @@ func (t *Theta) buildChunk(sums []float64, lo, hi int) {
 	}
 	sums[0] += simd.Dot(u, u)
 	sums[1] += simd.Combine(t.system.Grid.Scratch(sums, hi-lo), 1, b, -1, product)
-	if t.projection != nil {
-		addToSketch(sums[buildSums:], b, t.system.Grid.Offset()+lo)
+	sketched := b
+	if t.projection == nil {
+		sketched = product
 	}
+	addToSketch(sums[buildSums:], sketched, t.system.Grid.Offset()+lo)
 }

@@ -28,6 +28,8 @@ type newton struct {
 	rate, residual, rhs []float64 // at the iterate: r(x), b + r(x) - (σ + B)x, and b + r(x) + Jx
 	previous            []float64 // the iterate before the last linear solve
 	scratch             []float64
+	// The last linear solve began with a residual of norm from, and the linearisation missed by miss times that.
+	from, miss float64
 
 	// Arguments of the pass in progress.
 	x, b   []float64
@@ -87,13 +89,14 @@ func (n *newton) iterate(ctx context.Context, q Request) (norm, scale float64, e
 			}
 			n.setRightHandSide()
 		}
-		if err := n.solveLinearised(ctx, q); err != nil {
+		if err := n.solveLinearised(ctx, q, norm); err != nil {
 			return norm, scale, err
 		}
 		before = norm
 		if norm, err = n.backtrack(max(before, required), mostHalvings); err != nil {
 			return before, scale, err
 		}
+		n.from, n.miss = before, max(0, norm-n.linear.last.Residual*scale)/before
 	}
 	return norm, scale, n.giveUp(n.x)
 }
@@ -159,12 +162,23 @@ func (n *newton) norm(v []float64, squares float64) float64 {
 	return n.space.Grid.Norm(v, n.scratch)
 }
 
-// solveLinearised replaces the iterate with the next.
-func (n *newton) solveLinearised(ctx context.Context, q Request) error {
+// roughest is the least that a linear solve reduces its residual by.
+const roughest = 1e-2
+
+// solveLinearised replaces the iterate, whose residual has the given norm, with the next. The linearisation's error
+// goes as the square of that norm, and the solve stops at a tenth of it (Eisenstat and Walker 1996).
+func (n *newton) solveLinearised(ctx context.Context, q Request, norm float64) error {
 	n.space.Grid.Copy(n.previous, n.x)
 	// Half of a sufficient residual is left for the error of the linearisation.
-	outcome, err := n.linear.solve(ctx, planner.Request{X: n.x, B: n.rhs, GuessResidual: n.knownResidual,
-		SufficientResidual: q.SufficientResidual / 2, TargetResidual: q.TargetResidual})
+	linear := planner.Request{X: n.x, B: n.rhs, GuessResidual: n.knownResidual,
+		SufficientResidual: q.SufficientResidual / 2, TargetResidual: q.TargetResidual}
+	if rough := norm * min(roughest, n.miss/10*(norm/n.from)); rough > 0 {
+		linear.SufficientResidual = max(linear.SufficientResidual, rough)
+		if linear.TargetResidual > 0 {
+			linear.TargetResidual = max(linear.TargetResidual, rough)
+		}
+	}
+	outcome, err := n.linear.solve(ctx, linear)
 	switch n.solved = outcome.Final; {
 	case err == nil:
 		return n.checkGrowth(q.Start)
