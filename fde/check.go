@@ -47,14 +47,10 @@ func (p *Problem) checkDistributable() error {
 	switch {
 	case len(p.Axes) == 1:
 		unsupported = "one axis; it needs at least two axes"
-	case p.Domain != nil:
-		unsupported = "a domain"
 	case p.hasLaplacian() && !p.equation().HasEnds():
 		unsupported = "the fractional Laplacian with values at the ends"
-	case p.Reaction != nil:
-		unsupported = "a reaction that is not linear in u"
-	case !p.equation().IsToeplitz():
-		unsupported = "variable coefficients"
+	case p.equation().HasMedium():
+		unsupported = "variable coefficients beside a conservative axis, a wall or an open end"
 	default:
 		return nil
 	}
@@ -66,12 +62,22 @@ func (p *Problem) checkWith(options tausolve.Options) error {
 	if err == nil && options.Cluster != (krylov.Cluster{}) {
 		err = p.checkDistributable()
 	}
-	return planner.Admit(options, err, func() string {
-		return fmt.Sprintf("%+v, scheme %d, damping %d, decay %v, %d steps to %v, accuracy %v, "+
-			"time derivatives %v, and as types of field source %T, initial value %T, boundary %T",
-			p.Axes, p.Scheme, p.Damping, p.Decay, p.Steps, p.EndTime, p.Accuracy, p.TimeDerivatives,
-			p.Source, p.Initial, p.Boundary)
-	})
+	return planner.Admit(options, err, p.describe)
+}
+
+// describe returns what the processes of an MPI run must agree on. Each has its own values of a field that varies.
+func (p *Problem) describe() string {
+	kind := func(f Field) string { return fmt.Sprintf("%T(%v)", f, lower(f).Value) }
+	text := fmt.Sprintf("scheme %d, damping %d, %d steps to %v, accuracy %v, time derivatives %v, reaction %t, "+
+		"source %s, initial value %s, boundary %s, domain %s, decay %s, Laplacian %s of order %v",
+		p.Scheme, p.Damping, p.Steps, p.EndTime, p.Accuracy, p.TimeDerivatives, p.Reaction != nil, kind(p.Source),
+		kind(p.Initial), kind(p.Boundary), kind(p.Domain), kind(p.Decay), kind(p.Laplacian.Coefficient), p.Laplacian.Order)
+	for _, a := range p.Axes {
+		text += fmt.Sprintf(", an axis of %d points from %v to %v with ends %v, alpha %v, tempering %v, conservative %t, "+
+			"d+ %s, d- %s and velocity %s", a.Points, a.Low, a.High, a.Ends, a.Alpha, a.Tempering, a.Conservative,
+			kind(a.DPlus), kind(a.DMinus), kind(a.Velocity))
+	}
+	return text
 }
 
 func (p *Problem) check() error {

@@ -88,7 +88,13 @@ func checkSteps(t *testing.T, world *mpi.World) {
 		}
 		shared := testkit.Must(fde.NewSolver(p, tausolve.Options{Cluster: world.Cluster()}))
 		step := testkit.Must(shared.Step(background))
-		alone := testkit.Must(fde.NewSolver(p, tausolve.Options{Method: step.Method, Preconditioner: step.Preconditioner}))
+		shared.Close()
+		// One process has more methods to choose from, so both take the one that several chose.
+		options := tausolve.Options{Method: step.Method, Preconditioner: step.Preconditioner}
+		alone := testkit.Must(fde.NewSolver(p, options))
+		options.Cluster = world.Cluster()
+		shared = testkit.Must(fde.NewSolver(p, options))
+		step = testkit.Must(shared.Step(background))
 		for {
 			if want := testkit.Must(alone.Step(background)); step.Iterations != want.Iterations || !matches(world, shape, shared.Solution(), alone.Solution()) {
 				t.Errorf("shape %v: %+v against %+v, or the answers differ", shape, step, want)

@@ -116,7 +116,7 @@ func checkSpoiledProblems(t *testing.T, world *mpi.World) {
 	}{
 		{func(p *fde.Problem, _ *tausolve.Options) { p.Axes[1].DPlus = fde.Constant(math.NaN()) }, "d+ is NaN"},
 		{func(p *fde.Problem, _ *tausolve.Options) { p.Initial = fde.SpaceFunc(nil) }, "function is nil"},
-		{func(p *fde.Problem, _ *tausolve.Options) { p.Domain = fde.Constant(1) }, "no domain"},
+		{func(p *fde.Problem, _ *tausolve.Options) { p.Domain = fde.Constant(1) }, "domain fde.Constant(1)"},
 		{func(p *fde.Problem, _ *tausolve.Options) { p.Steps++ }, "same problem"},
 		{func(p *fde.Problem, _ *tausolve.Options) { p.Source = nil }, "source <nil>"},
 		{func(_ *fde.Problem, o *tausolve.Options) { o.Tolerance = 1e-3 }, "same options"},
@@ -189,9 +189,12 @@ func checkRefusals(t *testing.T, world *mpi.World) {
 	expect(t, refusal(testkit.Must(multilevel.NewToeplitz([]float64{2, 1}, nil)), tausolve.Options{}), "two axes", nil)
 	general := testkit.Must(multilevel.NewFromCoefficients([]int{3, 3}, []float64{1, 1, 1, 1, 9, 1, 1, 1, 1}))
 	expect(t, refusal(general, tausolve.Options{}), "Kronecker sum", nil)
-	varying.Axes[0].DPlus = varying.Initial
-	_, err := fde.NewSolver(varying, tausolve.Options{Cluster: world.Cluster()})
-	expect(t, err, "constant coefficients", nil)
+	varying.Axes[0].DPlus = slope
+	_, err := fde.NewSolver(varying, tausolve.Options{Cluster: world.Cluster(), Preconditioner: precond.Strang})
+	expect(t, err, "strang", nil)
+	varying.Axes[0].Conservative = true
+	_, err = fde.NewSolver(varying, tausolve.Options{Cluster: world.Cluster()})
+	expect(t, err, "variable coefficients", nil)
 }
 
 func TestAnUnmadeWorldIsOneProcess(t *testing.T) {

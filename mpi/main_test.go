@@ -83,6 +83,7 @@ func runChecks(t *testing.T, size string) {
 	run("solves match one process", checkSolves)
 	run("steps match one process", checkSteps)
 	run("other ends match one process", checkEnds)
+	run("runs off the constant box match one process", checkVariableRuns)
 	run("threads, without allocating", checkThreadsAndAllocations)
 	run("one process spoils a solve", checkSpoiledSolves)
 	run("one process spoils a step", checkSpoiledSteps)

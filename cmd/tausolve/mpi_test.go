@@ -42,6 +42,7 @@ func TestRanksMatchOneProcess(t *testing.T) {
 	}{
 		{"uneven slabs", keys, "", []int{31, 22}, []int{1, 2, 3, 4}},
 		{"a rank with no rows", keys, "--method gmres --precond tau", []int{5, 6, 7}, []int{2, 3, 4}},
+		{"a domain and a reaction", keys + "\ndomain = \"x < y + 0.3\"\nreaction = \"-u^3\"", "--precond tau-local", []int{31, 22}, []int{3}},
 		{"steady with fewer rows than ranks", "source = { file = \"u0.npy\" }\nexact = 0", "--precond tau", []int{2, 9}, []int{4}},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -63,14 +64,13 @@ func TestRanksMatchOneProcess(t *testing.T) {
 
 func TestMPIRefusesByName(t *testing.T) {
 	inDirectory(t, "p.toml", problem("source = 1", 4, 4), "line.toml", problem("source = 1", 4),
-		"domain.toml", problem(`domain = "x < y"`, 4, 4), "text.toml", problem(`source = { file = "f.txt" }`, 2, 2), "f.txt", "1 2\n3 4",
-		"variable.toml", strings.Replace(problem("source = 1", 4, 4), "d_plus = 2", `d_plus = "x"`, 1))
+		"text.toml", problem(`source = { file = "f.txt" }`, 2, 2), "f.txt", "1 2\n3 4",
+		"variable.toml", strings.Replace(problem("source = 1", 4, 4), "d_plus = 2", "conservative = true\nd_plus = \"x\"", 1))
 	for line, name := range map[string]string{
 		"run p.toml --plot u.png":     "--plot",
 		"run p.toml --out u.vti":      ".vti",
 		"run p.toml --precond strang": "strang",
 		"run line.toml":               "one axis",
-		"run domain.toml":             "a domain",
 		"run variable.toml":           "variable coefficients",
 		"run text.toml":               "not an .npy file",
 		"bench table1":                "tausolve bench",

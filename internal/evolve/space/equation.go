@@ -115,6 +115,11 @@ func (e *Equation) isVoid() bool {
 	return e.Decay.IsZero() && e.Strength.IsZero() && !slices.ContainsFunc(e.Axes, acts)
 }
 
+// HasMedium reports whether some axis is conservative while the coefficients vary.
+func (e *Equation) HasMedium() bool {
+	return e.diffusionVaries() && slices.ContainsFunc(e.Axes, Axis.IsConservative)
+}
+
 // IsToeplitz reports whether the matrix of every solve is multilevel Toeplitz, but for its ends.
 func (e *Equation) IsToeplitz() bool { return e.Domain == nil && e.isToeplitzOnBox() }
 
@@ -135,9 +140,11 @@ func (e *Equation) Vectors() (count int) {
 	for _, axis := range e.Axes {
 		if axis.IsConservative() && e.diffusionVaries() {
 			count += 4 // the coefficients at the faces
+		} else if e.diffusionVaries() {
+			count += 3 // in the order of a sweep, in both precisions
 		}
 		if axis.Velocity.Varies() {
-			count++
+			count += 4
 		}
 	}
 	if !e.Boundary.IsZero() {

@@ -42,10 +42,27 @@ func (s *Space) surveyFlow() {
 				diffusion: a.plus.at(k) + a.minus.at(k),
 				isotropic: s.terms.strength.at(k),
 			}
-			inside := points == 1 || s.Mask == nil || s.Mask[k] != 0
+			inside := a.velocity.values == nil && s.terms.strength.values == nil || s.Mask == nil || s.Mask[k] != 0
 			if peclet := here.peclet(along, isotropic); inside && peclet > highest {
 				highest, s.fastest[i] = peclet, here
 			}
 		}
+		s.shareFastest(&s.fastest[i], highest)
 	}
+}
+
+// shareFastest gives every process the f of the first that has the highest Péclet number.
+func (s *Space) shareFastest(f *Flow, peclet float64) {
+	g := s.Grid
+	if g.Ranks == nil {
+		return
+	}
+	rank := float64(g.Ranks.Rank())
+	if g.Max(peclet) != peclet {
+		rank = math.Inf(1)
+	}
+	if -g.Max(-rank) != rank {
+		*f = Flow{}
+	}
+	*f = Flow{speed: g.Total(f.speed), diffusion: g.Total(f.diffusion), isotropic: g.Total(f.isotropic)}
 }

@@ -196,7 +196,7 @@ func (s *Space) typical(c *coefficient) float64 {
 	if c.values == nil {
 		return c.field.Value
 	}
-	weight := 1 / float64(len(c.values))
+	weight := 1 / float64(s.Grid.Points())
 	if s.Mask != nil {
 		weight = 1 / s.Grid.Dot(s.Mask, s.Mask)
 	}
@@ -205,7 +205,7 @@ func (s *Space) typical(c *coefficient) float64 {
 		mean += weight * v
 		size += weight * math.Abs(v)
 	}
-	return math.Copysign(size, mean)
+	return math.Copysign(s.Grid.Total(size), s.Grid.Total(mean))
 }
 
 // MatrixChanges reports whether B depends on time, or has a Reaction's Jacobian beside it.
@@ -251,7 +251,7 @@ func (s *Space) Apply(dst, x []float64) error {
 func (s *Space) Jacobian() []float64 { return s.varying.Tangent }
 
 // UpdateJacobian has the Matrix and its preconditioner take in a new Jacobian.
-func (s *Space) UpdateJacobian() error { return s.varying.Update() }
+func (s *Space) UpdateJacobian() error { return s.varying.UpdateTangent() }
 
 // DecayAt returns the decay at this process's point i, as of the last SetTime.
 func (s *Space) DecayAt(i int) float64 { return s.terms.decay.at(i) }

@@ -1,6 +1,7 @@
 package blockfft
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/tausolve/tausolve/internal/kernel/grid"
@@ -32,8 +33,14 @@ type Deconvolution struct {
 	adding, last bool
 }
 
-// NewDeconvolution plans for a grid with at least two axes of several points. Each gains a margin of 1/share.
-func NewDeconvolution(g *grid.Grid, share int) (_ *Deconvolution, err error) {
+// marginShare is the part of an axis that is added to it. Twice as much saves hardly an iteration.
+const marginShare = 16
+
+// NewDeconvolution plans for a grid with at least two axes of several points.
+func NewDeconvolution(g *grid.Grid) (_ *Deconvolution, err error) {
+	if g.Ranks != nil && g.Shape[0] == 1 {
+		return nil, errors.New("an MPI run cannot pad a first axis of one point")
+	}
 	shape := slices.DeleteFunc(slices.Clone(g.Shape), func(n int) bool { return n == 1 })
 	last := len(shape) - 1
 	d := &Deconvolution{grid: g, group: simd.Lanes}
@@ -41,7 +48,7 @@ func NewDeconvolution(g *grid.Grid, share int) (_ *Deconvolution, err error) {
 		d.group = simd.SingleLanes
 	}
 	for axis, n := range shape {
-		period, unit := n+max(2, n/share), 2
+		period, unit := n+max(2, n/marginShare), 2
 		if axis == last {
 			period, unit = (period+1)/2, d.group
 		}

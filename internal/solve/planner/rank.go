@@ -46,7 +46,7 @@ func Rank(t Traits, fixed Choice) (ranked []Candidate) {
 
 // withElimination adds dense LU where it is open. It is sure, so it precedes any fallback that should take longer.
 func withElimination(ranked []Candidate, t Traits, fixed Choice) []Candidate {
-	if fixed != (Choice{}) || t.Unknowns > direct.LargestDense || t.Needs&preconditioner.SineBasis != 0 {
+	if fixed != (Choice{}) || t.Unknowns > direct.LargestDense || t.Needs&(preconditioner.SineBasis|preconditioner.Ranks) != 0 {
 		return ranked
 	}
 	lu := pair(krylov.DenseLU, preconditioner.None)
@@ -102,8 +102,14 @@ const longRestart, longestRestart = 100, 400
 // much, and are a third as many at a skew of 0.9 and a fifth at 1.6.
 const leastFlowSkew = 0.5
 
+// leastVariableSkew is the same where the coefficients vary, which takes several circulants.
+const leastVariableSkew = 1.1
+
 // pads reports whether the padded circulant is worth trying.
 func (t Traits) pads() bool {
+	if t.Variable && t.Survey.Skew < leastVariableSkew {
+		return false
+	}
 	return t.KronSum && t.Survey.Levels > 1 && t.Survey.Skew >= leastFlowSkew && !t.Hermitian && !t.Ends
 }
 
@@ -123,6 +129,9 @@ func rankGeneral(t Traits, method krylov.Method) (ranked []Candidate) {
 		ranked = append(ranked, longGMRES(preconditioner.Jacobi, longRestart, 100))
 	}
 	if t.pads() && !t.Flips {
+		if t.Variable && t.Attainable != 0 && method == "" {
+			ranked = append(ranked, padded().inFloat32(t.Attainable))
+		}
 		ranked = append(ranked, padded())
 	}
 	switch {
@@ -130,6 +139,9 @@ func rankGeneral(t Traits, method krylov.Method) (ranked []Candidate) {
 		first := preconditioner.Tau
 		if t.RowsDiffer {
 			first = preconditioner.TauLocal
+		}
+		if t.Attainable != 0 && method == "" {
+			ranked = append(ranked, pair(krylov.GMRES, first).inFloat32(t.Attainable))
 		}
 		return append(ranked, pair(krylov.GMRES, first), pair(krylov.GMRES, preconditioner.Strang),
 			pair(krylov.GMRES, preconditioner.TauAbs))

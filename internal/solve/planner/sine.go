@@ -75,7 +75,7 @@ const poorestReduction = 3e-3
 // not to be used.
 func Attainable(g *grid.Grid, s structured.Survey) float64 {
 	longest := slices.Max(g.Shape)
-	available := simd.HasSingle() && !g.FFTW && g.Ranks == nil
+	available := simd.HasSingle() && !g.FFTW
 	faster := g.Points() >= max(fewestSinglePoints, fewestSingleLines*longest) &&
 		g.Shape[len(g.Shape)-1] >= shortestSingleAxis && longest <= longestSingleAxis
 	// Rounding spreads over all frequencies of a correction, and the matrix magnifies the highest most.

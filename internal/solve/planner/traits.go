@@ -69,7 +69,8 @@ func (p *toeplitzProblem) Traits(fixed Choice) (t Traits, err error) {
 	t.KronSum = a.IsKronSum() && !t.Complex && !t.Blocks
 	for ability, needed := range map[preconditioner.Abilities]bool{
 		preconditioner.Complex: t.Complex, preconditioner.Blocks: t.Blocks,
-		preconditioner.SineBasis: g.Ranks != nil || a.HasSpectral(),
+		preconditioner.SineBasis: a.HasSpectral() || g.Ranks != nil && g.Shape[0] == 1,
+		preconditioner.Ranks:     g.Ranks != nil,
 	} {
 		if needed {
 			t.Needs |= ability
@@ -123,8 +124,8 @@ func (p *toeplitzProblem) refuse(t Traits, fixed Choice) error {
 	case fixed.Method == krylov.MINRES && !t.Hermitian && !t.Flips:
 		return fmt.Errorf("this matrix is not %s, and reversing its rows does not make it so, "+
 			"as MINRES needs; use GMRES", needed)
-	case p.grid.Ranks != nil && fixed.Kind != "" && !preconditioner.Has(fixed.Kind, preconditioner.SineBasis):
-		return fmt.Errorf("an MPI run cannot use the %s preconditioner; it has tau, tau-abs and none", fixed.Kind)
+	case p.grid.Ranks != nil && fixed.Kind != "" && !preconditioner.Has(fixed.Kind, preconditioner.Ranks):
+		return preconditioner.NotOnRanks(fixed.Kind)
 	}
 	return nil
 }

@@ -19,16 +19,13 @@ type padded struct {
 	shift   float64
 }
 
-// marginShare is the part of an axis that is added to it. Twice as much saves hardly an iteration.
-const marginShare = 16
-
 // NewPadded plans that inverse for a Kronecker sum with at least two axes of several points, in either precision.
 func NewPadded(g *grid.Grid, a *structured.Matrix) (Inverse, error) {
 	terms, err := a.Terms()
 	if err = g.Agree(err); err != nil {
 		return nil, err
 	}
-	d, err := blockfft.NewDeconvolution(g, marginShare)
+	d, err := blockfft.NewDeconvolution(g)
 	if err != nil {
 		return nil, err
 	}
@@ -72,9 +69,4 @@ func (p *padded) SetShift(delta float64) { p.shift = delta }
 func (p *padded) Apply(dst, x []float64) error {
 	p.Add(dst, x, p.symbols, p.shift)
 	return nil
-}
-
-// NewSinglePadded is NewPadded on the grid of some panels.
-func NewSinglePadded(g *grid.Panels, a *structured.Matrix) (Inverse, error) {
-	return NewPadded(g.Grid, a)
 }

@@ -41,8 +41,10 @@ const (
 	Blocks
 	// Root can apply P^-½.
 	Root
-	// SineBasis is diagonal in the sine basis, and so also runs under MPI.
+	// SineBasis is diagonal in the sine basis.
 	SineBasis
+	// Ranks runs under MPI.
+	Ranks
 	// Phase matches the phase of the symbol, which GMRES can use and MINRES would lose.
 	Phase
 	// Symmetric is meant for a symmetric matrix, whose rows MINRES then need not reverse.
@@ -59,10 +61,10 @@ type entry struct {
 }
 
 var table = []entry{
-	{None, newIdentity, Complex | Blocks | Root | SineBasis},
-	{Tau, newTau, Root | SineBasis},
-	{TauAbs, newTau, Root | SineBasis},
-	{TauLocal, newTau, Root | SineBasis},
+	{None, newIdentity, Complex | Blocks | Root | SineBasis | Ranks},
+	{Tau, newTau, Root | SineBasis | Ranks},
+	{TauAbs, newTau, Root | SineBasis | Ranks},
+	{TauLocal, newTau, Root | SineBasis | Ranks},
 	{Strang, newCirculant, Complex | Blocks | Root | Phase},
 	{Chan, newCirculant, Complex | Blocks | Root | Phase},
 	{Cosine, newInBasis, Root | Symmetric},
@@ -70,7 +72,7 @@ var table = []entry{
 	{Embedding, newEmbedding, Complex | Symmetric},
 	{Vecchia, newVecchia, Complex | Symmetric | Pointwise},
 	{Jacobi, newJacobi, Complex | Symmetric | Pointwise},
-	{Padded, newPadded, Phase},
+	{Padded, newPadded, Phase | Ranks},
 	{SymmetricPart, ofSymmetricPart(newExact), 0},
 	{Modulus, ofModulus(newExact), 0},
 	{Multigrid, ofSymmetricPart(newMultigrid), 0},
@@ -100,6 +102,11 @@ func Names(abilities Abilities) (names []string) {
 		}
 	}
 	return names
+}
+
+// NotOnRanks returns the error for a kind that cannot run under MPI.
+func NotOnRanks(kind Kind) error {
+	return fmt.Errorf("an MPI run cannot use the %s preconditioner; it has %s", kind, strings.Join(Names(Ranks), ", "))
 }
 
 // Check returns an error unless kind is in the table.

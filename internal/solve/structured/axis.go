@@ -42,7 +42,10 @@ func newAxisPass(g *grid.Grid, axis int) (p *axisPass, err error) {
 		p.origin = g.Ranks.Rank() * p.transpose.Width
 	}
 	layout := sweep.Along(p.shape, axis)
-	if g.Precision == simd.Single {
+	if g.Precision == simd.Single && p.transpose != nil {
+		layout = sweep.Along([]int{p.shape[0], p.transpose.Run}, 0)
+		layout.Precision = simd.Single
+	} else if g.Precision == simd.Single {
 		layout = sweep.AlongPanels(p.shape, axis)
 	}
 	p.engine = blockfft.Choose(g, layout.In, layout.Lines())

@@ -55,12 +55,6 @@ func NewSineProduct(g *grid.Grid, a *Matrix, flipped bool) (Product, error) {
 	}{product, last}, nil
 }
 
-// NewLevelProduct plans the product with one unscaled level along one axis.
-func NewLevelProduct(g *grid.Grid, axis int, level []float64) (Product, error) {
-	k := new(kronProduct)
-	return k, k.add(g, axis, func(p *axisPass) error { return p.planConvolution(level) })
-}
-
 // kronProduct adds up one sweep for each term.
 type kronProduct struct{ axisPasses }
 

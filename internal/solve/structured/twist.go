@@ -4,6 +4,7 @@ import (
 	"math/cmplx"
 
 	"github.com/tausolve/tausolve/internal/kernel/blockfft"
+	"github.com/tausolve/tausolve/internal/kernel/lanefft"
 	"github.com/tausolve/tausolve/internal/kernel/memory"
 	"github.com/tausolve/tausolve/internal/kernel/scalar"
 	"github.com/tausolve/tausolve/internal/kernel/simd"
@@ -97,20 +98,43 @@ func (p *axisPass) planConvolution(level []float64) error {
 		addTwisted(kernel, t.before, t.length, i-(n-1), coefficient)
 	}
 	joining := blockfft.Joining(p.plan)
-	if joining == nil || t.precision == simd.Single {
+	if joining == nil {
 		t.precision.PackAll(scalar.Floats(t.before), scalar.Floats(t.after))
 		p.planTwist(t, kernel)
 		return nil
 	}
 	length, spectrum, table := t.length, joining.Spectrum(kernel), joining.TwistTable(t.before)
 	p.planSweep(func() sweep.Kernel {
-		x, z := staggered(length*simd.Lanes, 1), staggered(2*length*simd.Lanes, 0)
-		return &wholeKernel{x: x, transform: func() {
-			clear(x[n*simd.Lanes:])
-			joining.ConvolveTwisted(x, z, table, spectrum)
-		}}
+		rows := max(length, n+simd.SingleLanes) // with the zeros that complete a square
+		x, z := staggered(rows*simd.Lanes, 1), staggered(2*length*simd.Lanes, 0)
+		return &joinedKernel{plan: joining, n: n, x: x, z: z, table: table, spectrum: spectrum}
 	})
 	return nil
+}
+
+// A joinedKernel is a convolution whose twists are part of its outermost passes.
+type joinedKernel struct {
+	plan                  *lanefft.Plan
+	n                     int
+	x, z, table, spectrum []float64
+}
+
+func (k *joinedKernel) Rows() (in, out []float64) { return k.x, k.x }
+func (k *joinedKernel) Load(_, _ int)             {}
+func (k *joinedKernel) Store(_, _ int)            {}
+
+func (k *joinedKernel) Transform(int) { k.convolve(k.spectrum) }
+
+func (k *joinedKernel) convolve(spectrum []float64) {
+	clear(k.x[k.n*simd.Lanes:])
+	k.plan.ConvolveTwisted(k.x, k.z, k.table, spectrum)
+}
+
+// transformWith also gives k's input to a twin with another spectrum.
+func (k *joinedKernel) transformWith(twin *joinedKernel) {
+	clear(k.x[k.n*simd.Lanes:])
+	x, z, spectra := [2][]float64{k.x, twin.x}, [2][]float64{k.z, twin.z}, [2][]float64{k.spectrum, twin.spectrum}
+	k.plan.ConvolveTwistedTwice(&x, &z, &spectra, k.table)
 }
 
 // planTwist completes p as t round a convolution with kernel.

@@ -1,6 +1,7 @@
 package variable
 
 import (
+	"fmt"
 	"testing"
 
 	"github.com/tausolve/tausolve/internal/solve/planner"
@@ -41,4 +42,21 @@ func BenchmarkMeanTauIteration(b *testing.B) {
 		system.iterations(b)
 	}
 	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*iterations), "ns/iteration")
+}
+
+// BenchmarkOneSided reports the iterations of a steady problem that is nearly a flow.
+func BenchmarkOneSided(b *testing.B) {
+	for _, n := range []int{63, 255, 1023} {
+		for _, disc := range []bool{false, true} {
+			for _, kind := range []precond.Kind{"", precond.TauLocal} {
+				b.Run(fmt.Sprintf("n=%d,disc=%v,%s", n, disc, kind), func(b *testing.B) {
+					system, iterations := newOneSided(b, n, disc, planner.Options{Preconditioner: kind}), 0
+					for b.Loop() {
+						iterations = system.iterations(b)
+					}
+					b.ReportMetric(float64(iterations), "iterations")
+				})
+			}
+		}
+	}
 }

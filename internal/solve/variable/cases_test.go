@@ -91,17 +91,27 @@ func newVarying(
 	tb testing.TB, n int, alpha [2]float64, factor func(x, y float64) float64, options planner.Options,
 ) *reference {
 	return newReference(tb, n, options, func(g *grid.Grid) (*Problem, error) {
-		parts := Parts{Shift: float64(n + 1), Axes: referenceAxes(n, alpha, factor)}
-		levels := make([][]float64, 2)
-		for i, axis := range parts.Axes {
-			plus, minus := stat.Mean(axis.Plus, nil), stat.Mean(axis.Minus, nil)
-			for k, t := range axis.Level {
-				levels[i] = append(levels[i], plus*t+minus*axis.Level[len(axis.Level)-1-k])
-			}
-		}
-		parts.Mean = testkit.Must(structured.NewKronSum(parts.Shift, levels))
-		return New(g, parts)
+		return New(g, withMean(Parts{Shift: float64(n + 1), Axes: referenceAxes(n, alpha, factor)}))
 	})
+}
+
+func withMean(parts Parts) Parts {
+	levels := make([][]float64, len(parts.Axes))
+	for i, axis := range parts.Axes {
+		plus, minus := stat.Mean(axis.Plus, nil), stat.Mean(axis.Minus, nil)
+		for k, t := range axis.Level {
+			levels[i] = append(levels[i], plus*t+minus*axis.Level[len(axis.Level)-1-k])
+		}
+	}
+	parts.Mean = testkit.Must(structured.NewKronSum(parts.Shift, levels))
+	return parts
+}
+
+func inDisc(x, y float64) float64 {
+	if (x-0.5)*(x-0.5)+(y-0.5)*(y-0.5) < 0.2 {
+		return 1
+	}
+	return 0
 }
 
 func newDisc(tb testing.TB, n int, alpha [2]float64) *reference {
@@ -117,12 +127,7 @@ func newDisc(tb testing.TB, n int, alpha [2]float64) *reference {
 		if err != nil {
 			return nil, err
 		}
-		return New(g, Parts{Box: box, Mean: box, Mask: onSquare(n, func(x, y float64) float64 {
-			if (x-0.5)*(x-0.5)+(y-0.5)*(y-0.5) < 0.2 {
-				return 1
-			}
-			return 0
-		})})
+		return New(g, Parts{Box: box, Mean: box, Mask: onSquare(n, inDisc)})
 	})
 }
 

@@ -19,6 +19,12 @@ var (
 	discCounts    = [3][3]int{{20, 21, 24}, {14, 15, 16}, {17, 21, 25}}
 )
 
+func countNodes(p *Problem) int {
+	l := testkit.Must(newLocalTau(p, working{Grid: p.grid})).(*localTau)
+	defer l.Close()
+	return len(l.nodes)
+}
+
 func TestIterationsAreNoMoreThanTheReference(t *testing.T) {
 	sizes := []int{63, 127, 255}
 	if testing.Short() {
@@ -34,7 +40,7 @@ func TestIterationsAreNoMoreThanTheReference(t *testing.T) {
 				if mean > meanTauCounts[i][j] || 6*count > 5*meanTauCounts[i][j] || disc > discCounts[i][j] {
 					t.Errorf("want at most %d, five sixths of that, and %d", meanTauCounts[i][j], discCounts[i][j])
 				}
-				if nodes := len(local.problem.follower.(*localTau).nodes); nodes != 1 {
+				if nodes := countNodes(local.problem); nodes != 1 {
 					t.Errorf("%d nodes, which make an iteration dearer than mean tau's", nodes)
 				}
 			})
@@ -59,7 +65,7 @@ func TestASteadyProblemNeedsOneNode(t *testing.T) {
 	r := newReference(t, 63, planner.Options{}, func(g *grid.Grid) (*Problem, error) {
 		return New(g, Parts{Axes: referenceAxes(63, alphas[1], thousandfold)})
 	})
-	if count, nodes := r.iterations(t), len(r.problem.follower.(*localTau).nodes); count > 26 || nodes != 1 {
+	if count, nodes := r.iterations(t), countNodes(r.problem); count > 26 || nodes != 1 {
 		t.Errorf("%d iterations with %d nodes", count, nodes)
 	}
 }
@@ -86,6 +92,39 @@ func TestThePreconditionerFollowsTheCoefficients(t *testing.T) {
 		fresh := newVarying(t, n, alphas[1], factor, planner.Options{})
 		if got, want := r.iterations(t), fresh.iterations(t); got != want || !floats.EqualApprox(r.x, fresh.x, 1e-12) {
 			t.Errorf("%d iterations, and a new solver takes %d; or their answers differ", got, want)
+		}
+	}
+}
+
+// newOneSided returns a steady problem at α = 1.1 whose direction of flow varies, on the square or on a disc.
+func newOneSided(tb testing.TB, n int, disc bool, options planner.Options) *reference {
+	parts := Parts{Axes: referenceAxes(n, [2]float64{1.1, 1.1}, mild)}
+	if disc {
+		parts.Mask = onSquare(n, inDisc)
+	}
+	for _, axis := range parts.Axes {
+		if clear(axis.Minus); disc {
+			floats.Mul(axis.Plus, parts.Mask)
+		}
+	}
+	return newReference(tb, n, options, func(g *grid.Grid) (*Problem, error) { return New(g, withMean(parts)) })
+}
+
+func TestOneSidedDiffusionTakesFewIterations(t *testing.T) {
+	for _, n := range []int{63, 199} { // in float64 and float32
+		for _, disc := range []bool{false, true} {
+			r := newOneSided(t, n, disc, planner.Options{})
+			tau := newOneSided(t, n, disc, planner.Options{Preconditioner: precond.TauLocal})
+			count, slower := r.iterations(t), tau.iterations(t)
+			if count > 40 || 3*count > slower || !floats.EqualApprox(r.x, tau.x, 1e-6) {
+				t.Errorf("n = %d, disc %v: %d iterations against %d, or the answers differ", n, disc, count, slower)
+			}
+			if allocations := testkit.Allocations(func() {
+				testkit.Check(t, r.problem.Update())
+				r.iterations(t)
+			}); allocations != 0 {
+				t.Errorf("n = %d: an update and a solve made %v allocations", n, allocations)
+			}
 		}
 	}
 }

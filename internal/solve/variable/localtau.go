@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/tausolve/tausolve/internal/kernel/grid"
-	"github.com/tausolve/tausolve/internal/kernel/simd"
 	"github.com/tausolve/tausolve/internal/solve/structured"
 )
 
@@ -21,23 +20,18 @@ import (
 // The φ_j are hat functions of c times (ν + c_j)/(ν + c), which is right at both ends of the spectrum,
 // and times a balance between the axes. With one node this is just a scaling of the rows.
 type localTau struct {
-	*structured.Transform
-	problem  *Problem
-	nu       float64
-	models   []axisModel
-	shares   []float64 // each axis's mean share of c, and then the mean of c
-	lowest   float64   // λ at the lowest frequency
-	lambda   []float64
-	local    []float64   // c
-	nodes    []float64   // c_j
-	weights  [][]float64 // φ_j/c_j; those beyond the nodes in use take no memory
-	spectrum []float64
+	tauSum
+	problem *Problem
+	nu      float64
+	models  []axisModel
+	shares  []float64   // each axis's mean share of c, and then the mean of c
+	lowest  float64     // λ at the lowest frequency
+	model   []float64   // λ
+	local   []float64   // c
+	nodes   []float64   // c_j
+	hats    [][]float64 // φ_j/c_j; those beyond the nodes in use take no memory
 
-	// Arguments of the pass in progress.
-	dst  []float64
-	node int
-
-	sizeTask, weightTask, divideTask grid.Task
+	sizeTask, weightTask grid.Task
 }
 
 // An axisModel is what the preconditioner knows of an axis.
@@ -46,16 +40,15 @@ type axisModel struct {
 	diagonal float64   // of L, in the scaled matrix
 }
 
-func newLocalTau(p *Problem) (*localTau, error) {
+func newLocalTau(p *Problem, w working) (follower, error) {
 	g := p.grid
 	if err := g.Require(3); err != nil {
 		return nil, err
 	}
 	l := &localTau{problem: p, shares: make([]float64, len(p.Axes)+1), nodes: make([]float64, mostNodes),
-		lambda: g.Vector(), local: g.Vector(), spectrum: g.Vector()}
+		model: g.Vector(), local: g.Vector()}
 	l.sizeTask = l.sizeChunk
 	l.weightTask = l.weightChunk
-	l.divideTask = l.divideChunk
 	for i, axis := range p.Axes {
 		symbol, err := unitSymbol(axis, p.Mean.Ends(i))
 		if err != nil {
@@ -64,19 +57,13 @@ func newLocalTau(p *Problem) (*localTau, error) {
 		l.models = append(l.models, axisModel{symbol: symbol})
 	}
 	l.placeNodes()
-	err := g.Require(float64(1 + len(l.nodes)))
-	if err == nil {
-		l.Transform, err = structured.NewTransform(g, p.Mean)
-	}
-	if err != nil {
+	if err := g.Require(float64(len(l.nodes))); err != nil {
 		return nil, err
 	}
 	for range mostNodes {
-		l.weights = append(l.weights, g.Vector())
+		l.hats = append(l.hats, g.Vector())
 	}
-	g.Pass(nil, l.weightTask)
-	p.follower = l
-	return l, nil
+	return l, l.plan(p, w, l.model, nil, l.hats...)
 }
 
 // typicalSkew is the (d+ - d-)/(d+ + d-) that the model allows for, as tau-abs would. The true one
@@ -99,37 +86,12 @@ func unitSymbol(axis Axis, ends structured.Ends) ([]float64, error) {
 	return symbol, nil
 }
 
-// update follows the coefficients' present values.
-func (l *localTau) update() {
+func (l *localTau) update() (slack float64) {
 	l.placeNodes()
 	l.problem.grid.Pass(nil, l.weightTask)
-}
-
-func (l *localTau) Apply(dst, x []float64) error {
-	g := l.problem.grid
-	l.dst = dst
-	for j := range l.nodes {
-		g.Product(l.spectrum, x, l.weights[j])
-		l.Forward(l.spectrum, l.spectrum, false)
-		l.node = j
-		g.Pass(nil, l.divideTask)
+	l.lambda, l.shifts = l.work.take(l.lambda, l.model), l.shifts[:len(l.nodes)]
+	for j, node := range l.nodes {
+		l.weights[j], l.shifts[j] = l.work.take(l.weights[j], l.hats[j]), l.nu/node
 	}
-	l.dst = nil
-	l.Inverse(dst, dst)
-	return nil
-}
-
-func (l *localTau) divideChunk(_ []float64, lo, hi int) {
-	dst, part, shift := l.dst[lo:hi], l.spectrum[lo:hi], l.nu/l.nodes[l.node]
-	if l.node == 0 {
-		simd.DivideBySum(dst, part, l.lambda[lo:], shift)
-		return
-	}
-	simd.DivideBySum(part, part, l.lambda[lo:], shift)
-	simd.Combine(dst, 1, dst, 1, part)
-}
-
-func (l *localTau) Close() {
-	l.Transform.Close()
-	l.problem.follower = nil
+	return 0
 }

@@ -37,7 +37,7 @@ func (l *localTau) placeNodes() {
 		l.shares[i] = max(l.shares[i], faint)
 		l.lowest += l.shares[i] * model.symbol[0]
 	}
-	least, largest := 1/p.grid.Largest(l.spectrum), p.grid.Largest(l.local)
+	least, largest := 1/p.grid.Largest(p.scratch), p.grid.Largest(l.local)
 	spread := l.stiffness(largest) / l.stiffness(least)
 	last, _ := slices.BinarySearch(spreadLimits[:], spread)
 	if l.nodes = l.nodes[:last+1]; last == 0 {
@@ -51,9 +51,9 @@ func (l *localTau) placeNodes() {
 	}
 }
 
-// sizeChunk sets c, adds up the shares, and leaves in the spectrum vector 1/c, or 0 outside the domain.
+// sizeChunk sets c, adds up the shares, and leaves in the problem's scratch 1/c, or 0 outside the domain.
 func (l *localTau) sizeChunk(sums []float64, lo, hi int) {
-	p, c, inverse := l.problem, l.local[lo:hi], l.spectrum[lo:hi]
+	p, c, inverse := l.problem, l.local[lo:hi], l.problem.scratch[lo:hi]
 	clear(c)
 	for i, axis := range p.Axes {
 		simd.Combine3(c, 1, c, l.models[i].diagonal, axis.Plus[lo:], l.models[i].diagonal, axis.Minus[lo:])
@@ -78,10 +78,16 @@ func (l *localTau) sizeChunk(sums []float64, lo, hi int) {
 
 func (l *localTau) weightChunk(_ []float64, lo, hi int) {
 	last := len(l.nodes) - 1
-	for _, weights := range l.weights[:last+1] {
+	for _, weights := range l.hats[:last+1] {
 		clear(weights[lo:hi])
 	}
 	for i := lo; i < hi; i++ {
+		if i > lo && l.problem.repeats(i) {
+			for _, weights := range l.hats[:last+1] {
+				weights[i] = weights[i-1]
+			}
+			continue
+		}
 		c, j, upper := l.local[i], 0, 0.0
 		for j+1 < last && c > l.nodes[j+1] {
 			j++
@@ -89,11 +95,21 @@ func (l *localTau) weightChunk(_ []float64, lo, hi int) {
 		scale := l.balance(i) / (l.nu + c)
 		if last > 0 {
 			upper = max(0, (c-l.nodes[j])/(l.nodes[j+1]-l.nodes[j]))
-			l.weights[j+1][i] = scale * upper * (l.nu/l.nodes[j+1] + 1)
+			l.hats[j+1][i] = scale * upper * (l.nu/l.nodes[j+1] + 1)
 		}
-		l.weights[j][i] = scale * (1 - upper) * (l.nu/l.nodes[j] + 1)
+		l.hats[j][i] = scale * (1 - upper) * (l.nu/l.nodes[j] + 1)
 	}
 	l.fillLambda(lo, hi)
+}
+
+// repeats reports whether the axes have the same coefficients in row i as in the one before.
+func (p *Problem) repeats(i int) bool {
+	for k := range p.Axes {
+		if axis := &p.Axes[k]; axis.Plus[i] != axis.Plus[i-1] || axis.Minus[i] != axis.Minus[i-1] {
+			return false
+		}
+	}
+	return true
 }
 
 // balance returns the factor for row i that makes up for its axes not having their mean shares.
@@ -120,13 +136,13 @@ func (l *localTau) balance(i int) float64 {
 // fillLambda sets λ, a line of the last axis at a time.
 func (l *localTau) fillLambda(lo, hi int) {
 	shape, last := l.problem.grid.Shape, len(l.models)-1
-	for lo < hi {
-		others, at := 0.0, lo%shape[last]
-		for axis, rest := last-1, lo/shape[last]; axis >= 0; axis, rest = axis-1, rest/shape[axis] {
+	for offset := l.problem.grid.Offset(); lo < hi; {
+		others, at := 0.0, (offset+lo)%shape[last]
+		for axis, rest := last-1, (offset+lo)/shape[last]; axis >= 0; axis, rest = axis-1, rest/shape[axis] {
 			others += l.shares[axis] * l.models[axis].symbol[rest%shape[axis]]
 		}
 		for _, value := range l.models[last].symbol[at:min(shape[last], at+hi-lo)] {
-			l.lambda[lo] = others + l.shares[last]*value
+			l.model[lo] = others + l.shares[last]*value
 			lo++
 		}
 	}

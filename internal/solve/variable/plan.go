@@ -3,6 +3,7 @@ package variable
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/solve/planner"
@@ -22,13 +23,50 @@ func (p *Problem) Traits(fixed planner.Choice) (t planner.Traits, err error) {
 	case fixed.Method != "" && fixed.Method != krylov.GMRES:
 		return t, fmt.Errorf("the method %s needs constant coefficients on the whole box; use GMRES", fixed.Method)
 	}
-	return planner.Traits{Unknowns: int(p.inside), Variable: true, RowsDiffer: p.rowsDiffer()}, nil
+	t = planner.Traits{Unknowns: int(p.inside), Variable: true, RowsDiffer: p.rowsDiffer()}
+	if p.grid.Ranks != nil {
+		if t.Needs = preconditioner.Ranks; fixed.Kind != "" && !preconditioner.Has(fixed.Kind, t.Needs) {
+			return t, preconditioner.NotOnRanks(fixed.Kind)
+		}
+	}
+	if p.Mean == nil || !p.Mean.IsKronSum() || p.Laplacian != nil || p.Mean.HasSpectral() || p.hasOwnProducts() {
+		return t, nil
+	}
+	t.KronSum, t.Ends = p.suitsPadded() && !p.flowTurns(), p.Mean.HasEnds()
+	if t.Survey, err = p.Mean.Survey(); !slices.Contains(p.grid.Shape, 1) {
+		t.Attainable = planner.Attainable(p.grid, t.Survey)
+	}
+	return t, p.grid.Agree(err)
 }
 
-// Plan implements planner.Problem. Every preconditioner but TauLocal is that of the box with the
+// flowTurns reports whether the velocity takes both signs on more than one axis. Its directions then lie on no one
+// line, and a padded circulant saves fewer iterations than it costs.
+func (p *Problem) flowTurns() bool {
+	axes, last := 0, -1
+	for _, f := range p.Flows {
+		largest := p.grid.Largest(f.Velocity)
+		for i, v := range f.Velocity {
+			p.scratch[i] = min(v, 0)
+		}
+		backwards := p.grid.Largest(p.scratch)
+		p.grid.Combine(p.scratch, 1, f.Velocity, -1, p.scratch)
+		if min(backwards, p.grid.Largest(p.scratch)) > largest/10 && f.Axis != last {
+			axes, last = axes+1, f.Axis
+		}
+	}
+	return axes > 1
+}
+
+func (p *Problem) suitsPadded() bool {
+	shape := p.grid.Shape
+	return len(shape) > 1 && len(shape) <= 3 && !slices.Contains(shape, 1) && p.Laplacian == nil && p.Mean.IsKronSum() &&
+		!p.Mean.HasEnds()
+}
+
+// Plan implements planner.Problem. Every preconditioner but TauLocal and Padded is that of the box with the
 // coefficients' means at the first step.
 func (p *Problem) Plan(a *planner.Attempt, use preconditioner.Use) (err error) {
-	var inverse preconditioner.Inverse
+	w := working{Grid: p.grid}
 	switch {
 	case a.Method == krylov.DenseLU:
 		inside := func(i int) bool { return p.Mask == nil || p.Mask[i] != 0 }
@@ -37,29 +75,62 @@ func (p *Problem) Plan(a *planner.Attempt, use preconditioner.Use) (err error) {
 		return err
 	case a.Kind == preconditioner.None:
 		return nil
-	case a.Kind == preconditioner.TauLocal && p.rowsDiffer() && use.Root:
-		return errors.New("tau-local has no square root to put on both sides; tau does")
-	case a.Kind == preconditioner.TauLocal && p.onlyAxes():
-		inverse, err = newLocalTau(p)
-	case a.Kind == preconditioner.TauLocal && p.rowsDiffer():
-		inverse, err = newScaledTau(p)
-	case a.Kind != preconditioner.Custom:
-		inverse, err = preconditioner.New(p.grid, p.Mean, a.Kind, use)
+	case a.Attainable != 0:
+		if w, err = p.planSingle(a); err != nil {
+			return err
+		}
 	}
-	if err != nil {
-		return err
-	}
-	if inverse != nil {
-		a.OnClose(inverse.Close)
-		if use.Shift != 0 {
+	if a.Kind != preconditioner.Custom {
+		inverse, err := p.newInverse(w, a.Kind, use)
+		if err != nil {
+			return err
+		}
+		if a.OnClose(inverse.Close); use.Shift != 0 {
 			a.Follow(inverse, p.Mean.Exponent())
 		}
 		a.Inverse = inverse
 	}
 	if p.Mask != nil {
-		a.Inverse = restricted{inverse: a.Inverse, grid: p.grid, mask: p.Mask}
+		a.Inverse = restricted{inverse: a.Inverse, grid: w.Grid, mask: w.take(w.mirror(p.Mask), p.Mask)}
 	}
 	return nil
+}
+
+// planSingle gives an attempt its product in float32.
+func (p *Problem) planSingle(a *planner.Attempt) (w working, err error) {
+	if w.panels, err = a.Narrow(p.grid); err != nil {
+		return w, err
+	}
+	w.Grid = w.panels.Grid
+	product, err := newProduct(p, w)
+	if err == nil {
+		a.OnClose(product.Close)
+		a.Matrix = product
+	}
+	return w, err
+}
+
+func (p *Problem) newInverse(w working, kind preconditioner.Kind, use preconditioner.Use) (preconditioner.Inverse, error) {
+	var f follower
+	var err error
+	switch local := kind == preconditioner.TauLocal && p.rowsDiffer(); {
+	case local && use.Root:
+		err = errors.New("tau-local has no square root to put on both sides; tau does")
+	case local && p.onlyAxes():
+		f, err = newLocalTau(p, w)
+	case local:
+		f, err = newScaledTau(p, w, preconditioner.TauAbs)
+	case kind == preconditioner.Padded && !use.Root && p.suitsPadded():
+		f, err = newLocalPadded(p, w)
+	case w.panels != nil:
+		f, err = newScaledTau(p, w, kind)
+	default:
+		return preconditioner.New(p.grid, p.Mean, kind, use)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return follow(p, f), nil
 }
 
 // entries finds the matrix at some points, a column at a time.

@@ -4,7 +4,6 @@
 package variable
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -37,6 +36,24 @@ type Axis struct {
 
 func (a Axis) diagonal() float64 { return a.Level[len(a.Level)/2] }
 
+// A Flow contributes the velocity times a difference along one axis.
+type Flow struct {
+	Axis     int
+	Scale    float64 // of the difference: 1/h, or a share of that
+	Upwind   bool    // or else central
+	Ring     bool    // the axis is periodic
+	Velocity []float64
+}
+
+// Neighbours returns the weights in -v ∂u/∂x of the points behind and ahead. That of the point itself
+// makes the sum zero.
+func (f *Flow) Neighbours(v float64) (behind, ahead float64) {
+	if f.Upwind {
+		return f.Scale * max(v, 0), f.Scale * max(-v, 0)
+	}
+	return f.Scale * v / 2, -f.Scale * v / 2
+}
+
 // Parts are the terms of a matrix, any of which may be absent. Their slices have a value for each
 // point, which is 0 outside the domain.
 type Parts struct {
@@ -58,6 +75,10 @@ type Parts struct {
 // onlyAxes reports whether the matrix is a shift and diffusion along the axes.
 func (p *Parts) onlyAxes() bool { return p.Axes != nil && !p.hasExtras() && !p.Mean.HasSpectral() }
 
+func (p *Parts) hasOwnProducts() bool {
+	return slices.ContainsFunc(p.Axes, func(a Axis) bool { return a.Product != nil })
+}
+
 func (p *Parts) hasExtras() bool {
 	return p.Flows != nil || p.Laplacian != nil || p.Decay != nil || p.Tangent != nil
 }
@@ -66,51 +87,40 @@ func (p *Parts) hasExtras() bool {
 type Problem struct {
 	Parts
 	grid          *grid.Grid
-	inside        float64 // the number of points in the domain
-	laplacianSize float64 // of its diagonal
-	meanShift     float64 // the Shift with which Mean was made
-	terms         []term
-	means         []float64 // of Plus and Minus on each axis, and then of the rest of a row's size
+	inside        float64   // the number of points in the domain
+	laplacianSize float64   // of its diagonal
+	meanShift     float64   // the Shift with which Mean was made
+	means         []float64 // of Plus and Minus on each axis, of the rest of a row's size, and of |Tangent|
 	system        operator.System
-	follower      interface{ update() } // a preconditioner that follows the coefficients, while one is planned
-	outdateLU     func()                // while a dense solve is planned
+	product       *product
+	scratch       []float64 // free between calls
+	changes       changes
+	outdateLU     func() // while a dense solve is planned
 
-	// Arguments of the pass in progress.
-	dst, x, product, weights []float64
-	scale                    float64
-	withTangent              bool
-
-	addTask, nearTask, meansTask grid.Task
+	meansTask, tangentTask grid.Task
 }
 
-// A term is diag(weights)·product·2^exponent. Nil weights are all 1.
-type term struct {
-	product  structured.Product
-	weights  []float64
-	exponent int
-}
+// changes counts those of each part, so that whatever depends on them can tell when it is out of date.
+type changes struct{ coefficients, tangent, shift int }
 
-// New returns the sum of the parts. It keeps their slices: after changing the values, call Update.
+// New returns the sum of the parts. It keeps their slices: after changing the values, call Update. It is collective,
+// as the methods are.
 func New(g *grid.Grid, parts Parts) (*Problem, error) {
-	p := &Problem{Parts: parts, grid: g, inside: float64(g.Len()), product: g.Vector(), meanShift: parts.Shift}
+	p := &Problem{Parts: parts, grid: g, inside: float64(g.Points()), scratch: g.Vector(), meanShift: parts.Shift}
 	if p.Mask != nil {
 		p.inside = g.Dot(p.Mask, p.Mask)
 	}
-	p.means = make([]float64, 2*len(p.Axes)+1)
+	p.means = make([]float64, 2*len(p.Axes)+2)
 	p.laplacianSize = p.Laplacian.DiagonalSize()
 	p.system.Matrix = p
-	p.addTask = func(_ []float64, lo, hi int) { simd.AddProduct(p.dst[lo:hi], p.product[lo:hi], p.weights[lo:hi]) }
-	p.nearTask = p.nearChunk
-	p.meansTask = p.meansChunk
+	p.meansTask, p.tangentTask = p.meansChunk, p.tangentChunk
 	g.ReserveSums(3 * len(p.Axes))
-	for _, axis := range p.Axes {
-		if axis.Product != nil {
-			p.terms = append(p.terms, term{product: axis.Product, weights: p.Mask})
-		}
-	}
-	err := cmp.Or(p.Update(), p.checkRows())
+	err := p.Update()
 	if err == nil {
-		err = p.planTerms()
+		err = g.Agree(p.checkRows())
+	}
+	if err == nil {
+		p.product, err = newProduct(p, working{Grid: g})
 	}
 	if err != nil {
 		p.Close()
@@ -119,40 +129,15 @@ func New(g *grid.Grid, parts Parts) (*Problem, error) {
 	return p, nil
 }
 
-func (p *Problem) planTerms() error {
-	if err := cmp.Or(p.planToeplitz(p.Box, p.Mask), p.planToeplitz(p.Laplacian, p.Strength)); err != nil {
-		return err
-	}
-	for i, axis := range p.Axes {
-		if axis.diagonal() == 0 || axis.Product != nil {
-			continue
-		}
-		exponent := math.Ilogb(axis.diagonal())
-		level := make([]float64, len(axis.Level))
-		for k, t := range axis.Level {
-			level[k] = math.Ldexp(t, -exponent)
-		}
-		for _, weights := range [][]float64{axis.Plus, axis.Minus} {
-			product, err := structured.NewLevelProduct(p.grid, i, level)
-			if err != nil {
-				return err
-			}
-			p.terms = append(p.terms, term{product: product, weights: weights, exponent: exponent})
-			slices.Reverse(level)
-		}
-	}
-	return nil
+// MulAdd implements operator.Matrix.
+func (p *Problem) MulAdd(dst, x []float64, alpha, beta float64, wantDot bool) (dot float64, err error) {
+	return p.product.MulAdd(dst, x, alpha, beta, wantDot)
 }
 
-func (p *Problem) planToeplitz(a *structured.Matrix, weights []float64) error {
-	if a == nil {
-		return nil
-	}
-	product, err := structured.NewProduct(p.grid, a)
-	if err == nil {
-		p.terms = append(p.terms, term{product: product, weights: weights, exponent: a.Exponent()})
-	}
-	return err
+// ApplyLinear sets dst to the product with the unscaled matrix, less its Tangent. Where x is not zero
+// outside the domain, dst is still right inside it.
+func (p *Problem) ApplyLinear(dst, x []float64) error {
+	return p.product.mulAdd(dst, x, math.Ldexp(1, p.system.Exponent), 0, false)
 }
 
 // checkRows finds the rows of zeros that would make a steady problem singular.
@@ -162,7 +147,7 @@ func (p *Problem) checkRows() error {
 	}
 	for i := range p.grid.Len() {
 		if (p.Mask == nil || p.Mask[i] != 0) && p.rowSize(i) == 0 && p.extraDiagonal(i) == 0 {
-			return NoDiffusion(grid.Index(p.grid.Shape, i))
+			return NoDiffusion(grid.Index(p.grid.Shape, p.grid.Offset()+i))
 		}
 	}
 	return nil
@@ -170,20 +155,15 @@ func (p *Problem) checkRows() error {
 
 // rowSize returns the size of row i's entries in the parts that vary, but for the diagonal ones.
 func (p *Problem) rowSize(i int) float64 {
-	size := p.extraSize(i)
-	for _, axis := range p.Axes {
-		size += (axis.Plus[i] + axis.Minus[i]) * axis.diagonal()
-	}
-	return size
-}
-
-// extraSize is the part of rowSize that the flows and the Laplacian make.
-func (p *Problem) extraSize(i int) (size float64) {
+	size := 0.0
 	for _, flow := range p.Flows {
 		size += flow.Scale * math.Abs(flow.Velocity[i])
 	}
 	if p.Laplacian != nil {
 		size += p.Strength[i] * p.laplacianSize
+	}
+	for _, axis := range p.Axes {
+		size += (axis.Plus[i] + axis.Minus[i]) * axis.diagonal()
 	}
 	return size
 }
@@ -199,10 +179,36 @@ func (p *Problem) extraDiagonal(i int) (d float64) {
 	return d
 }
 
+// extraDiagonals sets dst to factor times that for the rows from lo on, with or without the tangent.
+func (p *Problem) extraDiagonals(dst []float64, factor float64, lo int, withTangent bool) {
+	if clear(dst); p.Decay != nil {
+		simd.Combine(dst, factor*p.DecayScale, p.Decay[lo:], 0, dst)
+	}
+	if withTangent && p.Tangent != nil {
+		simd.Combine(dst, factor, p.Tangent[lo:], 1, dst)
+	}
+}
+
 // Update takes in new values of the coefficients, without allocating.
 func (p *Problem) Update() error {
-	p.grid.Pass(p.means, p.meansTask)
-	size := math.Abs(p.Shift) + p.Box.DiagonalSize() + p.means[2*len(p.Axes)]
+	p.changes.coefficients++
+	p.grid.Pass(p.means[:len(p.means)-1], p.meansTask)
+	if p.Tangent != nil {
+		return p.UpdateTangent()
+	}
+	return p.rescale()
+}
+
+// UpdateTangent is Update where only the Tangent is new.
+func (p *Problem) UpdateTangent() error {
+	p.changes.tangent++
+	p.grid.Pass(p.means[len(p.means)-1:], p.tangentTask)
+	return p.rescale()
+}
+
+// rescale finds the size of the entries.
+func (p *Problem) rescale() error {
+	size := math.Abs(p.Shift) + p.Box.DiagonalSize() + p.means[2*len(p.Axes)] + p.means[2*len(p.Axes)+1]
 	for i, axis := range p.Axes {
 		size += (p.means[2*i] + p.means[2*i+1]) * axis.diagonal()
 	}
@@ -216,9 +222,6 @@ func (p *Problem) Update() error {
 	default:
 		p.system.Exponent = math.Ilogb(size)
 	}
-	if p.follower != nil {
-		p.follower.update()
-	}
 	if p.outdateLU != nil {
 		p.outdateLU()
 	}
@@ -228,7 +231,8 @@ func (p *Problem) Update() error {
 // SetShift implements planner.Problem.
 func (p *Problem) SetShift(delta float64) error {
 	p.Shift = p.meanShift + delta
-	return p.Update()
+	p.changes.shift++
+	return p.rescale()
 }
 
 func (p *Problem) diagonalBound() float64 {
@@ -242,19 +246,31 @@ func (p *Problem) diagonalBound() float64 {
 func (p *Problem) meansChunk(sums []float64, lo, hi int) {
 	share := 1 / p.inside
 	for i, axis := range p.Axes {
-		var plus, minus float64
-		for j := lo; j < hi; j++ {
-			plus, minus = plus+share*axis.Plus[j], minus+share*axis.Minus[j]
-		}
-		sums[2*i], sums[2*i+1] = sums[2*i]+plus, sums[2*i+1]+minus
+		sums[2*i] += sumOfSizes(share, axis.Plus[lo:hi])
+		sums[2*i+1] += sumOfSizes(share, axis.Minus[lo:hi])
 	}
-	if p.hasExtras() {
-		rest := 0.0
-		for j := lo; j < hi; j++ {
-			rest += share * (p.extraSize(j) + math.Abs(p.extraDiagonal(j)))
-		}
-		sums[2*len(p.Axes)] += rest
+	rest := &sums[2*len(p.Axes)]
+	for _, flow := range p.Flows {
+		*rest += flow.Scale * sumOfSizes(share, flow.Velocity[lo:hi])
 	}
+	if p.Laplacian != nil {
+		*rest += p.laplacianSize * sumOfSizes(share, p.Strength[lo:hi])
+	}
+	if p.Decay != nil {
+		*rest += math.Abs(p.DecayScale) * sumOfSizes(share, p.Decay[lo:hi])
+	}
+}
+
+func (p *Problem) tangentChunk(sums []float64, lo, hi int) {
+	sums[0] += sumOfSizes(1/p.inside, p.Tangent[lo:hi])
+}
+
+// sumOfSizes returns Σ weight·|v|.
+func sumOfSizes(weight float64, values []float64) (sum float64) {
+	for _, v := range values {
+		sum += weight * math.Abs(v)
+	}
+	return sum
 }
 
 // System implements planner.Problem.
@@ -262,7 +278,12 @@ func (p *Problem) System() *operator.System { return &p.system }
 
 // Close implements planner.Problem.
 func (p *Problem) Close() {
-	for _, t := range p.terms {
-		t.product.Close()
+	if p.product != nil {
+		p.product.Close()
+	}
+	for _, axis := range p.Axes {
+		if axis.Product != nil {
+			axis.Product.Close()
+		}
 	}
 }
