@@ -1,6 +1,7 @@
 package fde_test
 
 import (
+	"errors"
 	"math"
 	"strings"
 	"testing"
@@ -8,6 +9,7 @@ import (
 	"github.com/tausolve/tausolve"
 	"github.com/tausolve/tausolve/fde"
 	"github.com/tausolve/tausolve/internal/testkit"
+	"github.com/tausolve/tausolve/krylov"
 )
 
 // estimated runs a problem, and returns its solution with the estimate.
@@ -91,4 +93,22 @@ func TestEstimateErrorRefusesWhatIsNotOfTheProblem(t *testing.T) {
 	refuses("nil", p, u, fde.Companion{})
 	p.Source = fde.GridFunc(nil)
 	refuses("nil", p, u, fde.Companion{})
+}
+
+func TestTheCompanionCallsNoCallbackAndGivesUpWithoutMemory(t *testing.T) {
+	p := fde.Problem{Axes: []fde.Axis{{High: 1, Points: 9, Alpha: 2, DPlus: fde.Constant(1)}}, Source: fde.Constant(1)}
+	var options tausolve.Options
+	options.Monitor = func(int, float64) { t.Error("the monitor was called") }
+	options.Progress = func(float64) { t.Error("progress was reported") }
+	u, tries := make([]float64, 9), 0
+	if estimate := testkit.Must(fde.EstimateError(t.Context(), p, options, u, fde.Companion{})); estimate.Error < 1 {
+		t.Errorf("got %+v for a u of zero", estimate)
+	}
+	_, err := fde.EstimateError(t.Context(), p, options, u, fde.Companion{Problem: func([]fde.Axis) (fde.Problem, error) {
+		tries++
+		return p, krylov.ErrMemory
+	}})
+	if !errors.Is(err, krylov.ErrMemory) || tries != 1 {
+		t.Errorf("got %v after %d tries", err, tries)
+	}
 }

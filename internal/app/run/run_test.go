@@ -1,6 +1,7 @@
 package run
 
 import (
+	"errors"
 	"math"
 	"os"
 	"path/filepath"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/tausolve/tausolve/internal/app/launcher"
 	"github.com/tausolve/tausolve/internal/testkit"
+	"github.com/tausolve/tausolve/krylov"
 )
 
 // With no diffusion, u is the rate times t.
@@ -123,5 +125,25 @@ func TestEveryProcessorSelectsTheSamePoints(t *testing.T) {
 			t.Errorf("%q: %#x, want %#x", condition, got, want)
 		}
 		f.close()
+	}
+}
+
+// The source would be refused if it were evaluated.
+func TestARunThatCannotFitIsRefusedBeforeItsFieldsAreEvaluated(t *testing.T) {
+	axis := "{ range = [0, 1], points = 1e4, alpha = 2, d_plus = 1 }, "
+	_, _, err := runText(t, "source = 'log(-x)'\naxis = ["+strings.Repeat(axis, 3)+"]", Config{})
+	if !errors.Is(err, krylov.ErrMemory) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestAPlotOfOneAxisShowsTheExactSolution(t *testing.T) {
+	var config Config
+	config.Plot = filepath.Join(t.TempDir(), "u.svg")
+	for keys, want := range map[string]bool{"exact = 'x*(1 - x)'\n": true, "": false} {
+		runSilently(t, line(keys+"source = 2", "range = [0, 1], points = 63, alpha = 2, d_plus = 1"), config)
+		if got := strings.Contains(string(testkit.Must(os.ReadFile(config.Plot))), "exact"); got != want {
+			t.Errorf("with %q, the legend names an exact solution: %v", keys, got)
+		}
 	}
 }
