@@ -187,7 +187,7 @@ func (e *estimator) solve(ctx context.Context, pace pace) (o outcome, err error)
 	if pace == longerSteps && !e.fine.steady() && (steps == 0 || e.coarse.Accuracy > loosest) {
 		return o, errors.New("the steps can be no longer")
 	}
-	e.coarse.Steps = steps
+	e.coarse.Steps, e.coarse.coarsened = steps, true
 	s, err := NewSolver(e.coarse, e.options)
 	if err != nil {
 		return o, err
