@@ -122,13 +122,13 @@ func (c *coarsener) field(f Field, rule transfer.Rule) Field {
 
 // cellAverage keeps the integral of f, so that the companion shows how much of it the fine grid's points miss.
 func (c *coarsener) cellAverage(f SpaceFunc) SpaceFunc {
-	sample := make([]float64, len(c.axes))
+	sample, count := make([]float64, len(c.axes)), transfer.CellSamples(len(c.axes))
 	return func(x []float64) (mean float64) {
-		for k := range transfer.CellSamples {
+		for k := range count {
 			for i, axis := range c.axes {
-				sample[i] = max(axis.Low, x[i]+transfer.CellOffset(k, i)*axis.Spacing())
+				sample[i] = max(axis.Low, x[i]+transfer.CellOffset(k, count, i)*axis.Spacing())
 			}
-			mean += f(sample) / transfer.CellSamples
+			mean += f(sample) / float64(count)
 		}
 		return mean
 	}

@@ -121,7 +121,7 @@ func (e *estimator) coarsen(ratio int) (err error) {
 func (e *estimator) estimate(ctx context.Context) (first Estimate, err error) {
 	var longer outcome
 	ratio := 3
-	if e.fine.steady() && len(e.fine.Axes) == 1 { // where the cost falls only as the ratio
+	if e.fine.steady() && len(e.fine.Axes) == 1 && e.fine.Axes[0].Points > 1000 { // whose cost falls only as the ratio
 		ratio = 5
 	}
 	if err = e.coarsen(ratio); err == nil {

@@ -55,7 +55,7 @@ func (f *fields) averaged(v problemfile.Value, atPoints fde.GridFunc) fde.GridFu
 		clear(dst)
 		for _, sampler := range samplers {
 			err = cmp.Or(err, sampler.Fill(sample, t))
-			simd.Combine(dst, 1, dst, 1.0/transfer.CellSamples, sample)
+			simd.Combine(dst, 1, dst, 1/float64(len(samplers)), sample)
 		}
 		if f.layout.Agree(err) != nil {
 			samplers = nil
@@ -79,12 +79,14 @@ func (f *fields) averaged(v problemfile.Value, atPoints fde.GridFunc) fde.GridFu
 
 // cellSamplers binds a formula to each sample point of the cells, or returns nil if it cannot. It is collective.
 func (f *fields) cellSamplers(of *formula.Formula) (samplers []*formula.Evaluator) {
-	for k := range transfer.CellSamples {
+	count := transfer.CellSamples(len(f.coordinates))
+	for k := range count {
 		shifted := make([][]float64, len(f.coordinates))
 		for i, axis := range f.file.Axes {
-			offset := transfer.CellOffset(k, i) * gridAxis(axis).Spacing()
-			for _, x := range f.coordinates[i] {
-				shifted[i] = append(shifted[i], max(axis.Low, x+offset))
+			offset := transfer.CellOffset(k, count, i) * gridAxis(axis).Spacing()
+			shifted[i] = make([]float64, len(f.coordinates[i]))
+			for j, x := range f.coordinates[i] {
+				shifted[i][j] = max(axis.Low, x+offset)
 			}
 		}
 		sampler, err := of.Bind(shifted, f.pool)

@@ -159,11 +159,16 @@ func (t *Transfer) Within(mask []float64) func(dst, src []float64) []float64 {
 	}
 }
 
-// CellSamples is the number of points over which a function is averaged in a cell.
-const CellSamples = 8
+// CellSamples returns the number of points over which a function is averaged in a cell. A line can afford more.
+func CellSamples(axes int) int {
+	if axes == 1 {
+		return 32
+	}
+	return 8
+}
 
-// CellOffset returns how far sample k lies from the centre of its cell along an axis, in spacings.
+// CellOffset returns how far sample k of so many lies from the centre of its cell along an axis, in spacings.
 // The samples are a lattice that is evenly spaced along every axis.
-func CellOffset(k, axis int) float64 {
-	return (float64(k*(2*axis+1)%CellSamples)+0.5)/CellSamples - 0.5
+func CellOffset(k, samples, axis int) float64 {
+	return (float64(k*(2*axis+1)%samples)+0.5)/float64(samples) - 0.5
 }
