@@ -85,7 +85,7 @@ func (a *app) rootCommand() *cobra.Command {
 transport equations. It chooses among Li and Hon's Tau-preconditioned MINRES, its relatives and
 a superfast direct solve.
 
-Exit status: 0 success; 1 not converged, a singular matrix, or a bench cell off its reference;
+Exit status: 0 success; 1 not converged or unstable, a singular matrix, or a bench cell off its reference;
 2 bad input; 3 a failed write or too little memory; 128 plus the number of a signal.`,
 		Example: `  tausolve run examples/example1.toml --out u.npy --plot u.png
   tausolve solve --col col.txt --row row.txt --rhs b.txt

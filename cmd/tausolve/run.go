@@ -78,7 +78,7 @@ Ctrl-C, SIGTERM or a lost terminal saves the last finished step in a checkpoint,
 	registerOutputs(cmd, &config.Paths)
 	fileFlag(cmd, &config.Probes, "probes", "write u at each probe against time to `FILE`, as CSV")
 	cmd.Flags().IntVar(&grids, "refine", 0,
-		"solve on `K` grids, halving the spacing and the step, and print errors and orders")
+		"solve on `K` grids, halving the spacing and tightening the steps, and print errors and orders")
 	cmd.Flags().IntVar(&config.Every, "every", 0, "write a snapshot named after --out, and a checkpoint, every `K` steps")
 	cmd.Flags().BoolVar(&config.NoEstimate, "no-estimate", false, "skip the coarser run that estimates the error")
 	fileFlag(cmd, &config.Resume, "resume", "go on from `CHECKPOINT`")
