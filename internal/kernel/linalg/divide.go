@@ -6,7 +6,7 @@ import (
 	"github.com/tausolve/tausolve/internal/kernel/scalar"
 )
 
-// Divide sets b = a⁻¹b for small row-major matrices of order p, real or complex, by Gauss-Jordan elimination.
+// Divide sets b = a⁻¹b for small row-major matrices of order p, real or complex, by Gaussian elimination.
 // It leaves the pivots on the diagonal of a, and their product is its determinant. Without pivoting they are
 // all positive for a definite a. A singular one leaves values in b that are not finite.
 func Divide[T scalar.Number](b, a []T, p int, pivoting bool) {
@@ -23,18 +23,22 @@ func Divide[T scalar.Number](b, a []T, p int, pivoting bool) {
 			left[j], a[best*p+j] = a[best*p+j], -left[j]
 			right[j], b[best*p+j] = b[best*p+j], -right[j]
 		}
-		reciprocal := 1 / left[k]
-		for j := range p {
-			if right[j] *= reciprocal; j > k {
-				left[j] *= reciprocal
-			}
-		}
-		for i := range p {
-			for j, factor := 0, a[i*p+k]; i != k && j < p; j++ {
+		for i := k + 1; i < p; i++ {
+			factor := a[i*p+k] / left[k]
+			for j := range p {
 				if b[i*p+j] -= factor * right[j]; j > k {
 					a[i*p+j] -= factor * left[j]
 				}
 			}
+		}
+	}
+	for k := p - 1; k >= 0; k-- {
+		reciprocal := 1 / a[k*(p+1)]
+		for j := range p {
+			for i := k + 1; i < p; i++ {
+				b[k*p+j] -= a[k*p+i] * b[i*p+j]
+			}
+			b[k*p+j] *= reciprocal
 		}
 	}
 }

@@ -187,7 +187,7 @@ func (f *factors[T]) Factor(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	err = f.schur.factorSides(ctx, f.generators, f.sides, 0, f.progress)
+	err = f.schur.factor(ctx, f.generators, f.line.Coefficients, 0, f.progress)
 	if f.definite = err == nil && !f.schur.determinant.negative; err == nil {
 		err = f.adopt(ctx, f.schur.determinant)
 	}

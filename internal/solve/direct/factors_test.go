@@ -46,7 +46,7 @@ func checkEachWay[T scalar.Number](t *testing.T, rng *rand.Rand, n, p int) {
 			t.Errorf("%s: the grade is %d and the defect %g", way, f.grade, defect)
 		}
 		got := f.determinant.log(n * p * a.Exponent())
-		if way != "a shift" && !(f.basis.defect < 1e-3 && cmplx.Abs(cmplx.Exp(got-want)-1) < 1e-6) {
+		if way != "a shift" && !(f.basis.defect < 1e-6 && cmplx.Abs(cmplx.Exp(got-want)-1) < 1e-6) {
 			t.Errorf("%s: the defect was %g and the log-determinant %v, want %v", way, f.basis.defect, got, want)
 		}
 		f.Close()

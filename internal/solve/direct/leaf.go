@@ -19,7 +19,7 @@ func (s *schur[T]) advanceLeaf(theta, windows *table[T]) error {
 	clear(s.b)
 	for row := range p {
 		a[row*(width+part)], b[row*width+(p+row)*part] = 1, 1
-		for column := range 2 * p {
+		for column := 0; column < 2*p && s.side == 0; column++ {
 			copy(a[row*width+column*part+1:], windows.at(row, column))
 			copy(b[row*width+column*part+1:], windows.at(p+row, column))
 		}
@@ -48,7 +48,7 @@ func (s *schur[T]) advanceLeaf(theta, windows *table[T]) error {
 		return errBreakdown
 	}
 	if s.done += orders; s.progress != nil && orders > 0 {
-		s.progress(float64(s.done) / float64(s.theta.length-1))
+		s.progress((float64(s.side) + float64(s.done)/float64(s.theta.length-1)) / float64(min(p, 2)))
 	}
 	return s.ctx.Err()
 }
@@ -60,13 +60,13 @@ func (s *schur[T]) takeOrder(next, a, b []T, m, part int) {
 	kappa, lambda := a[m+1]/b[m+1], b[2*part-1]/pivot
 	combine(next, 1, a, -kappa, b)
 	combine(b, 1, b, -lambda, a)
-	s.determinant.multiply(scalar.Widen(s.pivot[0]))
-	s.pivot[0] = pivot * (1 - kappa*lambda)
+	s.determinant.multiply(scalar.Widen(s.pivots[0][0]))
+	s.pivots[0][0] = pivot * (1 - kappa*lambda)
 }
 
-// takeBlockOrder is takeOrder for p rows of each.
+// takeBlockOrder is takeOrder for p rows of each. Its blocks κ and λ are stored transposed.
 func (s *schur[T]) takeBlockOrder(next, a, b []T, m, part int) {
-	p, width, oldest := s.p, len(a)/s.p, (s.p+1)*part-1
+	p, width, last := s.p, len(a)/s.p, (s.p+1)*part-1
 	block := func(dst, rows []T, at int) []T {
 		for c := range p {
 			for i := range p {
@@ -75,20 +75,46 @@ func (s *schur[T]) takeBlockOrder(next, a, b []T, m, part int) {
 		}
 		return dst
 	}
-	kappa, lambda, divisor := s.blocks[0], s.blocks[1], s.blocks[2]
-	linalg.Divide(block(kappa, a, m+1), block(divisor, b, m+1), p, true)
-	linalg.Divide(block(lambda, b, oldest), block(divisor, a, oldest), p, true)
-	multiplyPivots(&s.determinant, divisor, p)
-	subtract := func(dst, from, rows, factors []T) {
-		for i := range p {
-			row, sum := dst[i*width:][:width], from[i*width:]
-			for k := range p {
-				combine(row, 1, sum, -factors[k*p+i], rows[k*width:])
-				sum = row
-			}
+	recorded := s.recorded[2*p*p*(s.done+m):][:2*p*p]
+	kappa, lambda, divisor := recorded[:p*p], recorded[p*p:], s.blocks[2]
+	if s.side == 0 {
+		kappa, lambda = s.blocks[0], s.blocks[1]
+		linalg.Divide(block(kappa, a, m+1), block(divisor, b, m+1), p, true)
+		linalg.Divide(block(lambda, b, last), block(divisor, a, last), p, true)
+		s.record(recorded, kappa, lambda)
+	}
+	subtractRows(next, a, kappa, b, p)
+	subtractRows(b, b, lambda, a, p)
+}
+
+// record finds side 1's κ and λ from those of side 0, and updates the two pivots. A recursion of its own would
+// round differently, and the formula for the inverse magnifies any disagreement between the sides about n times.
+func (s *schur[T]) record(dst, kappa, lambda []T) {
+	p, divisor := s.p, s.blocks[2]
+	products := [2][]T{dst[:p*p], dst[p*p:]}
+	clear(dst)
+	subtractRows(products[0], products[0], kappa, s.pivots[1], p)
+	subtractRows(products[1], products[1], lambda, s.pivots[0], p)
+	negate(dst)
+	both := s.blocks[3]
+	copy(both, dst)
+	for side, factor := range [2][]T{kappa, lambda} {
+		copy(divisor, s.pivots[side])
+		if linalg.Divide(products[side], divisor, p, true); side == 0 {
+			multiplyPivots(&s.determinant, divisor, p)
+		}
+		subtractRows(s.pivots[side], s.pivots[side], factor, both[(1-side)*p*p:][:p*p], p)
+	}
+}
+
+// subtractRows sets dst = from - factorᵀ·rows, for matrices of p rows.
+func subtractRows[T scalar.Number](dst, from, factor, rows []T, p int) {
+	width := len(dst) / p
+	for i := range p {
+		row, sum := dst[i*width:][:width], from[i*width:]
+		for k := range p {
+			combine(row, 1, sum, -factor[k*p+i], rows[k*width:])
+			sum = row
 		}
 	}
-	subtract(next, a, b, kappa)
-	subtract(b, b, a, lambda)
-	block(s.pivot, next, oldest)
 }

@@ -110,9 +110,9 @@ func (f *factors[T]) rescue(ctx context.Context) error {
 		return err
 	}
 	defer schur.close()
-	g, sides := newGenerators[complex128](f.n, f.p), sidesOf(line)
+	g := newGenerators[complex128](f.n, f.p)
 	for _, shift := range shifts {
-		err := schur.factorSides(ctx, g, sides, complex(shift, shift), f.progress)
+		err := schur.factor(ctx, g, line.Coefficients, complex(shift, shift), f.progress)
 		if err == nil {
 			shifted := &shiftedInverse[T]{inverse: newInverse(line.Ring, f.n, f.p), wide: make([]complex128, len(f.w))}
 			shifted.load(g)

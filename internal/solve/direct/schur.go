@@ -10,7 +10,6 @@ import (
 	"github.com/tausolve/tausolve/internal/kernel/memory"
 	"github.com/tausolve/tausolve/internal/kernel/scalar"
 	"github.com/tausolve/tausolve/internal/kernel/workers"
-	"github.com/tausolve/tausolve/internal/solve/structured"
 )
 
 // schur is Schur's recursion by doubling, after Ammar and Gragg.
@@ -27,20 +26,21 @@ import (
 // With p×p blocks, κ, λ and the pivot are blocks too. Each column of a and of zb then has a row of Θ, and each
 // channel a column, so Θ and the windows are 2p×2p.
 type schur[T scalar.Number] struct {
-	pool   *workers.Pool
-	p      int
-	leaf   int        // the most orders that are taken one at a time
-	a, b   []T        // room for a leaf's rows
-	blocks [3][]T     // room for κ, λ and a divisor
-	levels []level[T] // level k takes up to leaf·2^(k+1) orders
-	theta  table[T]   // the first windows, and at the end the Θ of all the orders
-	shared [2][][]float64
+	pool     *workers.Pool
+	p        int
+	leaf     int        // the most orders that are taken one at a time
+	a, b     []T        // room for a leaf's rows
+	blocks   [4][]T     // room for κ, λ, a divisor and two products
+	recorded []T        // side 1's κ and λ, for each order
+	levels   []level[T] // level k takes up to leaf·2^(k+1) orders
+	theta    table[T]   // the first windows, and at the end the Θ of all the orders
+	shared   [2][][]float64
 
 	// The factorisation in progress.
 	ctx         context.Context
 	progress    func(done float64)
-	done        int
-	pivot       []T     // the newest
+	side, done  int
+	pivots      [2][]T  // the newest of a and of b, each transposed
 	determinant product // of the others
 
 	// Arguments of the products in progress.
@@ -97,13 +97,15 @@ const sharedProducts = 4096
 
 func newSchur[T scalar.Number](g *grid.Grid, p int) (*schur[T], error) {
 	n := g.Points() / p
-	s := &schur[T]{pool: g.Pool, p: p, leaf: 128, theta: newTable[T](p, n), pivot: make([]T, p*p)}
+	s := &schur[T]{pool: g.Pool, p: p, leaf: 128, theta: newTable[T](p, n)}
 	if scalar.IsComplex[T]() || p > 1 {
 		s.leaf = 32 // its single orders run in plain Go, or cost p³ times as much
 	}
 	width := p * leafWidth(p, min(s.leaf, n-1))
 	s.a, s.b = scalar.View[T](memory.Floats(2*scalar.Parts[T]()*width)), make([]T, width+min(s.leaf, n-1))
-	s.blocks = [3][]T{make([]T, p*p), make([]T, p*p), make([]T, p*p)}
+	room := func(blocks int) []T { return make([]T, blocks*p*p) }
+	s.pivots, s.blocks = [2][]T{room(1), room(1)}, [4][]T{room(1), room(1), room(1), room(2)}
+	s.recorded = room(2 * n * min(p-1, 1))
 	for half := s.leaf; half < n-1; half *= 2 {
 		ring, err := blockfft.NewRing[T](g, 2*half)
 		if err != nil {
@@ -129,41 +131,41 @@ func (s *schur[T]) close() {
 	}
 }
 
-// factorSides is factor for each side of the formula. The determinant is then that from side 0.
-func (s *schur[T]) factorSides(
-	ctx context.Context, g []generators[T], sides []*structured.Line[T], shift T, progress func(float64),
-) (err error) {
-	for side := len(g) - 1; side >= 0 && err == nil; side-- {
-		err = s.factor(ctx, g[side], sides[side].Coefficients, shift, progress)
-	}
-	return err
-}
-
-// factor sets g to the generators of the matrix with the coefficients t, plus shift on its diagonal.
-func (s *schur[T]) factor(ctx context.Context, g generators[T], t [][]T, shift T, progress func(float64)) error {
+// factor sets the generators of each side, for the matrix with the coefficients t plus shift on its diagonal.
+func (s *schur[T]) factor(ctx context.Context, g []generators[T], t [][]T, shift T, progress func(float64)) (err error) {
 	p, n := s.p, s.theta.length
 	windows := s.theta.first(n - 1)
 	for entry, t := range t {
-		c, i := entry/p, entry%p
+		c, i, centre := entry/p, entry%p, t[n-1]
 		copy(windows.at(i, c), t[n:])
 		copy(windows.at(i, p+c), t[1:])
 		copy(windows.at(p+i, c), t[n-1:])
 		copy(windows.at(p+i, p+c), t)
-		if s.pivot[entry] = t[n-1]; c == i {
-			s.pivot[entry] += shift
+		if c == i {
+			centre += shift
 		}
-		if n > 1 {
-			windows.at(i, p+c)[n-2], windows.at(p+i, c)[0] = s.pivot[entry], s.pivot[entry]
+		if s.pivots[0][i*p+c], s.pivots[1][i*p+c] = centre, centre; n > 1 {
+			windows.at(i, p+c)[n-2], windows.at(p+i, c)[0] = centre, centre
 		}
 	}
-	s.ctx, s.progress, s.done, s.determinant = ctx, progress, 0, one
-	err := s.advance(s.theta, windows)
-	if s.ctx = nil; err != nil {
-		return err
+	s.ctx, s.progress, s.determinant = ctx, progress, one
+	for s.side = 0; s.side < len(g) && err == nil; s.side++ {
+		s.done = 0
+		if err = s.advance(s.theta, windows); err == nil {
+			err = s.finish(g[s.side])
+		}
 	}
-	reciprocal := s.blocks[0]
-	linalg.Invert(reciprocal, s.pivot, p, true)
-	if multiplyPivots(&s.determinant, s.pivot, p); !s.determinant.valid() {
+	s.ctx = nil
+	return err
+}
+
+// finish sets one side's generators from the Θ of all the orders.
+func (s *schur[T]) finish(g generators[T]) error {
+	p, n, reciprocal, pivot := s.p, s.theta.length, s.blocks[0], s.pivots[s.side]
+	if linalg.Invert(reciprocal, pivot, p, true); s.side == 0 {
+		multiplyPivots(&s.determinant, pivot, p)
+	}
+	if !s.determinant.valid() {
 		return errBreakdown
 	}
 	// The pair starts as (1, z). At the end u is a over the pivot, and v is -zb.
@@ -173,7 +175,7 @@ func (s *schur[T]) factor(ctx context.Context, g generators[T], t [][]T, shift T
 	for i, u := range g[:p] {
 		clear(u)
 		for k, a := range g[p:] {
-			combine(u, 1, u, reciprocal[k*p+i], a)
+			combine(u, 1, u, reciprocal[[2]int{i*p + k, k*p + i}[s.side]], a)
 		}
 	}
 	for i, v := range g[p:] {
@@ -214,7 +216,9 @@ func (s *schur[T]) advance(theta, windows table[T]) error {
 		return err
 	}
 	s.share(s.transformTask, l, l.theta, table[T]{})
-	s.share(s.advanceTask, l, windows, l.windows.first(rest))
+	if s.side == 0 {
+		s.share(s.advanceTask, l, windows, l.windows.first(rest))
+	}
 	if err := s.advance(l.theta.first(rest+1), l.windows.first(rest)); err != nil {
 		return err
 	}

@@ -110,12 +110,12 @@ func dipoles(side int, k float64) dense.Blocks {
 }
 
 func TestBlocksAboveTheDenseFallback(t *testing.T) {
-	n, side := 1200, 32
+	n, side := 1100, 32
 	if testing.Short() {
 		n, side = 150, 8
 	}
 	rng := solvetest.Seeded(2)
-	hollow := dense.RandomBlocks(rng, []int{2 * n}, 3, false)
+	hollow := dense.RandomBlocks(rng, []int{n}, 4, false)
 	clear(hollow.Centre())
 	ball := make([]bool, side*side*side/8)
 	for i := range ball {
