@@ -52,7 +52,7 @@ def scipy_batch(c_or_cr: Any, b: Any) -> Any:
 
 
 def batches(count: int = 20_000) -> None:
-    """The dense matrices are stacked before the clock starts."""
+    """The dense matrices are stacked before the clock starts. SciPy, which loops, is timed on a tenth of the batch."""
     print(f"\n{count} systems, µs for each; the targets are 2 times NumPy and 20 times SciPy")
     print(f"{'n':>6} {'matrix':13} {'tausolve':>9} {'NumPy':>7} {'ratio':>6} {'SciPy':>7} {'ratio':>6}")
     for n, name in itertools.product((4, 16, 64), ("symmetric", "nonsymmetric")):
@@ -65,10 +65,11 @@ def batches(count: int = 20_000) -> None:
         calls: list[Callable[[], Any]] = [
             lambda: tausolve.solve_toeplitz(c if r is c else (c, r), b[..., None]),
             lambda: np.linalg.solve(stacked, b[..., None]),
-            lambda: scipy_batch(c if r is c else (c, r), b[..., None]),
+            lambda: scipy_batch(c[::10] if r is c else (c[::10], r[::10]), b[::10, :, None]),
         ]
         np.testing.assert_allclose(calls[0](), calls[1](), atol=1e-7)
-        ours, dense, looped = (1e6 * seconds / count for seconds in medians(*calls, rounds=3))
+        ours, dense, looped = (1e6 * seconds / count for seconds in medians(*calls, rounds=7))
+        looped *= 10
         verdict = "" if dense / ours >= 2 and looped / ours >= 20 else "  missed"
         print(f"{n:6} {name:13} {ours:9.2f} {dense:7.2f} {dense / ours:6.1f}",
               f"{looped:7.1f} {looped / ours:6.0f}{verdict}")

@@ -12,7 +12,7 @@ type (
 	scatterKernel func(dst, block, weights *float64, stride, rows int, beta float64)
 
 	// These two have one for real elements and one for complex.
-	levinsonKernels    [2]func(forward, backward, t, state *float64, count int)
+	levinsonKernels    [2]func(forward, backward, x, t, state *float64, count int)
 	convolutionKernels [2]func(dst, u, v *float64, depth int)
 
 	// These two are indexed by the number of vectors that they take, from 2 up.

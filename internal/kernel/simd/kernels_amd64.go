@@ -156,13 +156,13 @@ func panelDotsAVX2(dst *float64, panel *float64, x *float64, rounds int)
 func laneNormsAVX2(norms *float64, block *float64, rows int)
 
 //go:noescape
-func levinsonStepAVX2(forward *float64, backward *float64, t *float64, state *float64, count int)
+func levinsonStepAVX2(forward *float64, backward *float64, x *float64, t *float64, state *float64, count int)
 
 //go:noescape
 func subtractConvolutionAVX2(dst *float64, u *float64, v *float64, depth int)
 
 //go:noescape
-func levinsonStepComplexAVX2(forward *float64, backward *float64, t *float64, state *float64, count int)
+func levinsonStepComplexAVX2(forward *float64, backward *float64, x *float64, t *float64, state *float64, count int)
 
 //go:noescape
 func subtractConvolutionComplexAVX2(dst *float64, u *float64, v *float64, depth int)
@@ -330,13 +330,13 @@ func panelDotsAVX512(dst *float64, panel *float64, x *float64, rounds int)
 func laneNormsAVX512(norms *float64, block *float64, rows int)
 
 //go:noescape
-func levinsonStepAVX512(forward *float64, backward *float64, t *float64, state *float64, count int)
+func levinsonStepAVX512(forward *float64, backward *float64, x *float64, t *float64, state *float64, count int)
 
 //go:noescape
 func subtractConvolutionAVX512(dst *float64, u *float64, v *float64, depth int)
 
 //go:noescape
-func levinsonStepComplexAVX512(forward *float64, backward *float64, t *float64, state *float64, count int)
+func levinsonStepComplexAVX512(forward *float64, backward *float64, x *float64, t *float64, state *float64, count int)
 
 //go:noescape
 func subtractConvolutionComplexAVX512(dst *float64, u *float64, v *float64, depth int)

@@ -4474,76 +4474,107 @@ loop60:
 	VZEROUPPER
 	RET
 
-// func levinsonStepAVX2(forward *float64, backward *float64, t *float64, state *float64, count int)
+// func levinsonStepAVX2(forward *float64, backward *float64, x *float64, t *float64, state *float64, count int)
 // Requires: AVX, FMA3
-TEXT ·levinsonStepAVX2(SB), NOSPLIT, $0-40
+TEXT ·levinsonStepAVX2(SB), NOSPLIT, $0-48
 	MOVQ         forward+0(FP), AX
 	MOVQ         backward+8(FP), CX
-	MOVQ         state+24(FP), DX
-	MOVQ         t+16(FP), BX
-	MOVQ         count+32(FP), SI
-	IMUL3Q       $0x40, SI, DI
-	LEAQ         (BX)(DI*1), DI
-	VMOVUPD      (DX), Y0
-	VMOVUPD      constant8<>+0(SB), Y1
-	VSUBPD       64(DX), Y1, Y1
-	VDIVPD       Y0, Y1, Y0
-	VMOVUPD      (DX), Y1
+	MOVQ         x+16(FP), DX
+	MOVQ         state+32(FP), BX
+	MOVQ         t+24(FP), SI
+	MOVQ         count+40(FP), DI
+	IMUL3Q       $0x40, DI, R8
+	LEAQ         (SI)(R8*1), R9
+	LEAQ         (DX)(R8*1), R8
+	VMOVUPD      (BX), Y0
+	VMOVUPD      64(BX), Y1
 	VMOVUPD      constant8<>+0(SB), Y2
-	VSUBPD       128(DX), Y2, Y2
-	VDIVPD       Y1, Y2, Y1
-	VMOVUPD      constant8<>+0(SB), Y2
-	VFNMADD231PD 128(DX), Y0, Y2
-	VMOVUPD      (DX), Y3
-	VSUBPD       Y2, Y3, Y2
-	VMOVUPD      Y2, (DX)
-	VMOVUPD      constant8<>+0(SB), Y2
+	VSUBPD       Y1, Y2, Y1
+	VDIVPD       Y0, Y1, Y1
+	VMOVUPD      128(BX), Y2
 	VMOVUPD      constant8<>+0(SB), Y3
-	VMOVUPD      32(DX), Y4
+	VSUBPD       Y2, Y3, Y2
+	VDIVPD       Y0, Y2, Y2
+	VMOVUPD      constant8<>+0(SB), Y3
+	VFNMADD231PD 128(BX), Y1, Y3
+	VMOVUPD      -64(R8), Y4
+	VSUBPD       Y3, Y0, Y0
+	VADDPD       192(BX), Y4, Y3
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      constant8<>+0(SB), Y4
+	VSUBPD       Y3, Y4, Y3
+	VDIVPD       Y0, Y3, Y0
+	VMOVUPD      Y0, 256(BX)
+	VMOVUPD      constant8<>+0(SB), Y0
+	VMOVUPD      Y0, -64(R8)
+	VMOVUPD      32(BX), Y0
+	VMOVUPD      96(BX), Y3
+	VMOVUPD      constant8<>+0(SB), Y4
+	VSUBPD       Y3, Y4, Y3
+	VDIVPD       Y0, Y3, Y3
+	VMOVUPD      160(BX), Y4
 	VMOVUPD      constant8<>+0(SB), Y5
-	VSUBPD       96(DX), Y5, Y5
-	VDIVPD       Y4, Y5, Y4
-	VMOVUPD      32(DX), Y5
+	VSUBPD       Y4, Y5, Y4
+	VDIVPD       Y0, Y4, Y4
+	VMOVUPD      constant8<>+0(SB), Y5
+	VFNMADD231PD 160(BX), Y3, Y5
+	VMOVUPD      -32(R8), Y6
+	VSUBPD       Y5, Y0, Y0
+	VADDPD       224(BX), Y6, Y5
+	VMOVUPD      Y0, 32(BX)
 	VMOVUPD      constant8<>+0(SB), Y6
-	VSUBPD       160(DX), Y6, Y6
-	VDIVPD       Y5, Y6, Y5
-	VMOVUPD      constant8<>+0(SB), Y6
-	VFNMADD231PD 160(DX), Y4, Y6
-	VMOVUPD      32(DX), Y7
-	VSUBPD       Y6, Y7, Y6
-	VMOVUPD      Y6, 32(DX)
+	VSUBPD       Y5, Y6, Y5
+	VDIVPD       Y0, Y5, Y0
+	VMOVUPD      Y0, 288(BX)
+	VMOVUPD      constant8<>+0(SB), Y0
+	VMOVUPD      Y0, -32(R8)
+	VMOVUPD      constant8<>+0(SB), Y0
+	VMOVUPD      constant8<>+0(SB), Y5
 	VMOVUPD      constant8<>+0(SB), Y6
 	VMOVUPD      constant8<>+0(SB), Y7
+	VMOVUPD      constant8<>+0(SB), Y8
+	VMOVUPD      constant8<>+0(SB), Y9
 
 loop61:
-	VMOVUPD      (AX), Y8
-	VMOVUPD      (CX), Y9
-	VMOVUPD      Y8, Y10
-	VFNMADD231PD Y9, Y0, Y10
-	VMOVUPD      Y10, (AX)
-	VFNMADD231PD Y8, Y1, Y9
-	VMOVUPD      Y9, (CX)
-	VFNMADD231PD (DI), Y10, Y2
-	VFNMADD231PD -64(BX), Y9, Y3
-	VMOVUPD      32(AX), Y8
-	VMOVUPD      32(CX), Y9
-	VMOVUPD      Y8, Y10
-	VFNMADD231PD Y9, Y4, Y10
-	VMOVUPD      Y10, 32(AX)
-	VFNMADD231PD Y8, Y5, Y9
-	VMOVUPD      Y9, 32(CX)
-	VFNMADD231PD 32(DI), Y10, Y6
-	VFNMADD231PD -32(BX), Y9, Y7
+	VMOVUPD      (AX), Y10
+	VMOVUPD      (CX), Y11
+	VMOVUPD      Y10, Y12
+	VFNMADD231PD Y11, Y1, Y12
+	VMOVUPD      Y12, (AX)
+	VFNMADD231PD Y10, Y2, Y11
+	VMOVUPD      Y11, (CX)
+	VFNMADD231PD (R9), Y12, Y0
+	VFNMADD231PD -64(SI), Y11, Y5
+	VMOVUPD      (DX), Y10
+	VFNMADD231PD 256(BX), Y11, Y10
+	VMOVUPD      Y10, (DX)
+	VFNMADD231PD (R9), Y10, Y6
+	VMOVUPD      32(AX), Y10
+	VMOVUPD      32(CX), Y11
+	VMOVUPD      Y10, Y12
+	VFNMADD231PD Y11, Y3, Y12
+	VMOVUPD      Y12, 32(AX)
+	VFNMADD231PD Y10, Y4, Y11
+	VMOVUPD      Y11, 32(CX)
+	VFNMADD231PD 32(R9), Y12, Y7
+	VFNMADD231PD -32(SI), Y11, Y8
+	VMOVUPD      32(DX), Y10
+	VFNMADD231PD 288(BX), Y11, Y10
+	VMOVUPD      Y10, 32(DX)
+	VFNMADD231PD 32(R9), Y10, Y9
 	ADDQ         $+64, AX
 	ADDQ         $+64, CX
-	ADDQ         $-64, DI
-	ADDQ         $-64, BX
-	DECQ         SI
+	ADDQ         $+64, DX
+	ADDQ         $-64, R9
+	ADDQ         $-64, SI
+	DECQ         DI
 	JNZ          loop61
-	VMOVUPD      Y2, 64(DX)
-	VMOVUPD      Y3, 128(DX)
-	VMOVUPD      Y6, 96(DX)
-	VMOVUPD      Y7, 160(DX)
+	VMOVUPD      Y0, 64(BX)
+	VMOVUPD      Y5, 128(BX)
+	VMOVUPD      Y6, 192(BX)
+	VMOVUPD      Y7, 96(BX)
+	VMOVUPD      Y8, 160(BX)
+	VMOVUPD      Y9, 224(BX)
 	VZEROUPPER
 	RET
 
@@ -4589,34 +4620,64 @@ loop62:
 	VZEROUPPER
 	RET
 
-// func levinsonStepComplexAVX2(forward *float64, backward *float64, t *float64, state *float64, count int)
+// func levinsonStepComplexAVX2(forward *float64, backward *float64, x *float64, t *float64, state *float64, count int)
 // Requires: AVX, FMA3
-TEXT ·levinsonStepComplexAVX2(SB), NOSPLIT, $0-40
+TEXT ·levinsonStepComplexAVX2(SB), NOSPLIT, $0-48
 	MOVQ         forward+0(FP), AX
 	MOVQ         backward+8(FP), CX
-	MOVQ         state+24(FP), DX
-	MOVQ         t+16(FP), BX
-	MOVQ         count+32(FP), SI
-	IMUL3Q       $0x80, SI, DI
-	LEAQ         (BX)(DI*1), DI
-	VMOVUPD      (DX), Y0
-	VMOVUPD      64(DX), Y1
-	VMULPD       Y0, Y0, Y2
-	VFMADD231PD  Y1, Y1, Y2
-	VDIVPD       Y2, Y0, Y0
-	VMOVUPD      constant8<>+0(SB), Y3
-	VSUBPD       Y1, Y3, Y1
-	VDIVPD       Y2, Y1, Y1
+	MOVQ         x+16(FP), DX
+	MOVQ         state+32(FP), BX
+	MOVQ         t+24(FP), SI
+	MOVQ         count+40(FP), DI
+	IMUL3Q       $0x80, DI, R8
+	LEAQ         (SI)(R8*1), R9
+	LEAQ         (DX)(R8*1), R8
+	VMOVUPD      (BX), Y0
+	VMOVUPD      64(BX), Y1
+	VMOVUPD      128(BX), Y2
+	VMOVUPD      192(BX), Y3
+	VMULPD       Y0, Y0, Y4
+	VFMADD231PD  Y1, Y1, Y4
+	VDIVPD       Y4, Y0, Y5
+	VMOVUPD      constant8<>+0(SB), Y6
+	VSUBPD       Y1, Y6, Y6
+	VDIVPD       Y4, Y6, Y4
+	VMOVUPD      constant8<>+0(SB), Y6
+	VMOVUPD      constant8<>+0(SB), Y7
+	VFNMADD231PD Y2, Y5, Y6
+	VFNMADD231PD Y2, Y4, Y7
+	VFMADD231PD  Y3, Y4, Y6
+	VFNMADD231PD Y3, Y5, Y7
+	VMOVUPD      256(BX), Y2
+	VMOVUPD      320(BX), Y3
+	VMULPD       Y0, Y0, Y4
+	VFMADD231PD  Y1, Y1, Y4
+	VDIVPD       Y4, Y0, Y5
+	VMOVUPD      constant8<>+0(SB), Y8
+	VSUBPD       Y1, Y8, Y8
+	VDIVPD       Y4, Y8, Y4
+	VMOVUPD      constant8<>+0(SB), Y8
+	VMOVUPD      constant8<>+0(SB), Y9
+	VFNMADD231PD Y2, Y5, Y8
+	VFNMADD231PD Y2, Y4, Y9
+	VFMADD231PD  Y3, Y4, Y8
+	VFNMADD231PD Y3, Y5, Y9
 	VMOVUPD      constant8<>+0(SB), Y2
 	VMOVUPD      constant8<>+0(SB), Y3
-	VMOVUPD      128(DX), Y4
-	VMOVUPD      192(DX), Y5
-	VFNMADD231PD Y4, Y0, Y2
-	VFNMADD231PD Y4, Y1, Y3
-	VFMADD231PD  Y5, Y1, Y2
-	VFNMADD231PD Y5, Y0, Y3
-	VMOVUPD      (DX), Y0
-	VMOVUPD      64(DX), Y1
+	VMOVUPD      256(BX), Y4
+	VMOVUPD      320(BX), Y5
+	VFNMADD231PD Y4, Y6, Y2
+	VFNMADD231PD Y4, Y7, Y3
+	VFMADD231PD  Y5, Y7, Y2
+	VFNMADD231PD Y5, Y6, Y3
+	VMOVUPD      -128(R8), Y4
+	VMOVUPD      -64(R8), Y5
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       384(BX), Y4, Y2
+	VSUBPD       Y3, Y1, Y1
+	VADDPD       448(BX), Y5, Y3
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 64(BX)
 	VMULPD       Y0, Y0, Y4
 	VFMADD231PD  Y1, Y1, Y4
 	VDIVPD       Y4, Y0, Y0
@@ -4625,97 +4686,138 @@ TEXT ·levinsonStepComplexAVX2(SB), NOSPLIT, $0-40
 	VDIVPD       Y4, Y1, Y1
 	VMOVUPD      constant8<>+0(SB), Y4
 	VMOVUPD      constant8<>+0(SB), Y5
-	VMOVUPD      256(DX), Y6
-	VMOVUPD      320(DX), Y7
-	VFNMADD231PD Y6, Y0, Y4
-	VFNMADD231PD Y6, Y1, Y5
-	VFMADD231PD  Y7, Y1, Y4
-	VFNMADD231PD Y7, Y0, Y5
+	VFNMADD231PD Y2, Y0, Y4
+	VFNMADD231PD Y2, Y1, Y5
+	VFMADD231PD  Y3, Y1, Y4
+	VFNMADD231PD Y3, Y0, Y5
+	VMOVUPD      Y4, 512(BX)
+	VMOVUPD      Y5, 576(BX)
 	VMOVUPD      constant8<>+0(SB), Y0
 	VMOVUPD      constant8<>+0(SB), Y1
-	VMOVUPD      256(DX), Y6
-	VMOVUPD      320(DX), Y7
-	VFNMADD231PD Y6, Y2, Y0
-	VFNMADD231PD Y6, Y3, Y1
-	VFMADD231PD  Y7, Y3, Y0
-	VFNMADD231PD Y7, Y2, Y1
-	VMOVUPD      (DX), Y6
-	VMOVUPD      64(DX), Y7
-	VSUBPD       Y0, Y6, Y0
-	VSUBPD       Y1, Y7, Y1
-	VMOVUPD      Y0, (DX)
-	VMOVUPD      Y1, 64(DX)
+	VMOVUPD      Y0, -128(R8)
+	VMOVUPD      Y1, -64(R8)
 	VMOVUPD      constant8<>+0(SB), Y0
 	VMOVUPD      constant8<>+0(SB), Y1
-	VMOVUPD      constant8<>+0(SB), Y6
-	VMOVUPD      constant8<>+0(SB), Y7
+	VMOVUPD      constant8<>+0(SB), Y2
+	VMOVUPD      constant8<>+0(SB), Y3
+	VMOVUPD      constant8<>+0(SB), Y4
+	VMOVUPD      constant8<>+0(SB), Y5
 
 loop63:
-	VMOVUPD      (AX), Y8
-	VMOVUPD      64(AX), Y9
-	VMOVUPD      (CX), Y10
-	VMOVUPD      64(CX), Y11
-	VMOVUPD      Y8, Y12
-	VMOVUPD      Y9, Y13
-	VFNMADD231PD Y10, Y2, Y12
-	VFNMADD231PD Y10, Y3, Y13
-	VFMADD231PD  Y11, Y3, Y12
-	VFNMADD231PD Y11, Y2, Y13
-	VMOVUPD      Y12, (AX)
-	VMOVUPD      Y13, 64(AX)
-	VFNMADD231PD Y8, Y4, Y10
-	VFNMADD231PD Y8, Y5, Y11
-	VFMADD231PD  Y9, Y5, Y10
-	VFNMADD231PD Y9, Y4, Y11
-	VMOVUPD      Y10, (CX)
-	VMOVUPD      Y11, 64(CX)
-	VMOVUPD      (DI), Y8
-	VMOVUPD      64(DI), Y9
-	VFNMADD231PD Y8, Y12, Y0
-	VFNMADD231PD Y8, Y13, Y1
-	VFMADD231PD  Y9, Y13, Y0
-	VFNMADD231PD Y9, Y12, Y1
-	VMOVUPD      -128(BX), Y8
-	VMOVUPD      -64(BX), Y9
-	VFNMADD231PD Y8, Y10, Y6
-	VFNMADD231PD Y8, Y11, Y7
-	VFMADD231PD  Y9, Y11, Y6
-	VFNMADD231PD Y9, Y10, Y7
+	VMOVUPD      (AX), Y10
+	VMOVUPD      64(AX), Y11
+	VMOVUPD      (CX), Y12
+	VMOVUPD      64(CX), Y13
+	VMOVUPD      Y10, Y14
+	VMOVUPD      Y11, Y15
+	VFNMADD231PD Y12, Y6, Y14
+	VFNMADD231PD Y12, Y7, Y15
+	VFMADD231PD  Y13, Y7, Y14
+	VFNMADD231PD Y13, Y6, Y15
+	VMOVUPD      Y14, (AX)
+	VMOVUPD      Y15, 64(AX)
+	VFNMADD231PD Y10, Y8, Y12
+	VFNMADD231PD Y10, Y9, Y13
+	VFMADD231PD  Y11, Y9, Y12
+	VFNMADD231PD Y11, Y8, Y13
+	VMOVUPD      Y12, (CX)
+	VMOVUPD      Y13, 64(CX)
+	VMOVUPD      (R9), Y10
+	VMOVUPD      64(R9), Y11
+	VFNMADD231PD Y10, Y14, Y0
+	VFNMADD231PD Y10, Y15, Y1
+	VFMADD231PD  Y11, Y15, Y0
+	VFNMADD231PD Y11, Y14, Y1
+	VMOVUPD      -128(SI), Y10
+	VMOVUPD      -64(SI), Y11
+	VFNMADD231PD Y10, Y12, Y2
+	VFNMADD231PD Y10, Y13, Y3
+	VFMADD231PD  Y11, Y13, Y2
+	VFNMADD231PD Y11, Y12, Y3
+	VMOVUPD      (DX), Y10
+	VMOVUPD      64(DX), Y11
+	VMOVUPD      512(BX), Y14
+	VMOVUPD      576(BX), Y15
+	VFNMADD231PD Y14, Y12, Y10
+	VFNMADD231PD Y14, Y13, Y11
+	VFMADD231PD  Y15, Y13, Y10
+	VFNMADD231PD Y15, Y12, Y11
+	VMOVUPD      Y10, (DX)
+	VMOVUPD      Y11, 64(DX)
+	VMOVUPD      (R9), Y12
+	VMOVUPD      64(R9), Y13
+	VFNMADD231PD Y12, Y10, Y4
+	VFNMADD231PD Y12, Y11, Y5
+	VFMADD231PD  Y13, Y11, Y4
+	VFNMADD231PD Y13, Y10, Y5
 	ADDQ         $+128, AX
 	ADDQ         $+128, CX
-	ADDQ         $-128, DI
-	ADDQ         $-128, BX
-	DECQ         SI
+	ADDQ         $+128, DX
+	ADDQ         $-128, R9
+	ADDQ         $-128, SI
+	DECQ         DI
 	JNZ          loop63
-	VMOVUPD      Y0, 128(DX)
-	VMOVUPD      Y1, 192(DX)
-	VMOVUPD      Y6, 256(DX)
-	VMOVUPD      Y7, 320(DX)
+	VMOVUPD      Y0, 128(BX)
+	VMOVUPD      Y1, 192(BX)
+	VMOVUPD      Y2, 256(BX)
+	VMOVUPD      Y3, 320(BX)
+	VMOVUPD      Y4, 384(BX)
+	VMOVUPD      Y5, 448(BX)
 	MOVQ         forward+0(FP), AX
 	MOVQ         backward+8(FP), CX
-	MOVQ         state+24(FP), DX
-	MOVQ         t+16(FP), BX
-	MOVQ         count+32(FP), SI
-	IMUL3Q       $0x80, SI, DI
-	LEAQ         (BX)(DI*1), DI
-	VMOVUPD      32(DX), Y0
-	VMOVUPD      96(DX), Y1
-	VMULPD       Y0, Y0, Y2
-	VFMADD231PD  Y1, Y1, Y2
-	VDIVPD       Y2, Y0, Y0
-	VMOVUPD      constant8<>+0(SB), Y3
-	VSUBPD       Y1, Y3, Y1
-	VDIVPD       Y2, Y1, Y1
+	MOVQ         x+16(FP), DX
+	MOVQ         state+32(FP), BX
+	MOVQ         t+24(FP), SI
+	MOVQ         count+40(FP), DI
+	IMUL3Q       $0x80, DI, R8
+	LEAQ         (SI)(R8*1), R9
+	LEAQ         (DX)(R8*1), R8
+	VMOVUPD      32(BX), Y0
+	VMOVUPD      96(BX), Y1
+	VMOVUPD      160(BX), Y2
+	VMOVUPD      224(BX), Y3
+	VMULPD       Y0, Y0, Y4
+	VFMADD231PD  Y1, Y1, Y4
+	VDIVPD       Y4, Y0, Y5
+	VMOVUPD      constant8<>+0(SB), Y6
+	VSUBPD       Y1, Y6, Y6
+	VDIVPD       Y4, Y6, Y4
+	VMOVUPD      constant8<>+0(SB), Y6
+	VMOVUPD      constant8<>+0(SB), Y7
+	VFNMADD231PD Y2, Y5, Y6
+	VFNMADD231PD Y2, Y4, Y7
+	VFMADD231PD  Y3, Y4, Y6
+	VFNMADD231PD Y3, Y5, Y7
+	VMOVUPD      288(BX), Y2
+	VMOVUPD      352(BX), Y3
+	VMULPD       Y0, Y0, Y4
+	VFMADD231PD  Y1, Y1, Y4
+	VDIVPD       Y4, Y0, Y5
+	VMOVUPD      constant8<>+0(SB), Y8
+	VSUBPD       Y1, Y8, Y8
+	VDIVPD       Y4, Y8, Y4
+	VMOVUPD      constant8<>+0(SB), Y8
+	VMOVUPD      constant8<>+0(SB), Y9
+	VFNMADD231PD Y2, Y5, Y8
+	VFNMADD231PD Y2, Y4, Y9
+	VFMADD231PD  Y3, Y4, Y8
+	VFNMADD231PD Y3, Y5, Y9
 	VMOVUPD      constant8<>+0(SB), Y2
 	VMOVUPD      constant8<>+0(SB), Y3
-	VMOVUPD      160(DX), Y4
-	VMOVUPD      224(DX), Y5
-	VFNMADD231PD Y4, Y0, Y2
-	VFNMADD231PD Y4, Y1, Y3
-	VFMADD231PD  Y5, Y1, Y2
-	VFNMADD231PD Y5, Y0, Y3
-	VMOVUPD      32(DX), Y0
-	VMOVUPD      96(DX), Y1
+	VMOVUPD      288(BX), Y4
+	VMOVUPD      352(BX), Y5
+	VFNMADD231PD Y4, Y6, Y2
+	VFNMADD231PD Y4, Y7, Y3
+	VFMADD231PD  Y5, Y7, Y2
+	VFNMADD231PD Y5, Y6, Y3
+	VMOVUPD      -96(R8), Y4
+	VMOVUPD      -32(R8), Y5
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       416(BX), Y4, Y2
+	VSUBPD       Y3, Y1, Y1
+	VADDPD       480(BX), Y5, Y3
+	VMOVUPD      Y0, 32(BX)
+	VMOVUPD      Y1, 96(BX)
 	VMULPD       Y0, Y0, Y4
 	VFMADD231PD  Y1, Y1, Y4
 	VDIVPD       Y4, Y0, Y0
@@ -4724,72 +4826,83 @@ loop63:
 	VDIVPD       Y4, Y1, Y1
 	VMOVUPD      constant8<>+0(SB), Y4
 	VMOVUPD      constant8<>+0(SB), Y5
-	VMOVUPD      288(DX), Y6
-	VMOVUPD      352(DX), Y7
-	VFNMADD231PD Y6, Y0, Y4
-	VFNMADD231PD Y6, Y1, Y5
-	VFMADD231PD  Y7, Y1, Y4
-	VFNMADD231PD Y7, Y0, Y5
+	VFNMADD231PD Y2, Y0, Y4
+	VFNMADD231PD Y2, Y1, Y5
+	VFMADD231PD  Y3, Y1, Y4
+	VFNMADD231PD Y3, Y0, Y5
+	VMOVUPD      Y4, 544(BX)
+	VMOVUPD      Y5, 608(BX)
 	VMOVUPD      constant8<>+0(SB), Y0
 	VMOVUPD      constant8<>+0(SB), Y1
-	VMOVUPD      288(DX), Y6
-	VMOVUPD      352(DX), Y7
-	VFNMADD231PD Y6, Y2, Y0
-	VFNMADD231PD Y6, Y3, Y1
-	VFMADD231PD  Y7, Y3, Y0
-	VFNMADD231PD Y7, Y2, Y1
-	VMOVUPD      32(DX), Y6
-	VMOVUPD      96(DX), Y7
-	VSUBPD       Y0, Y6, Y0
-	VSUBPD       Y1, Y7, Y1
-	VMOVUPD      Y0, 32(DX)
-	VMOVUPD      Y1, 96(DX)
+	VMOVUPD      Y0, -96(R8)
+	VMOVUPD      Y1, -32(R8)
 	VMOVUPD      constant8<>+0(SB), Y0
 	VMOVUPD      constant8<>+0(SB), Y1
-	VMOVUPD      constant8<>+0(SB), Y6
-	VMOVUPD      constant8<>+0(SB), Y7
+	VMOVUPD      constant8<>+0(SB), Y2
+	VMOVUPD      constant8<>+0(SB), Y3
+	VMOVUPD      constant8<>+0(SB), Y4
+	VMOVUPD      constant8<>+0(SB), Y5
 
 loop64:
-	VMOVUPD      32(AX), Y8
-	VMOVUPD      96(AX), Y9
-	VMOVUPD      32(CX), Y10
-	VMOVUPD      96(CX), Y11
-	VMOVUPD      Y8, Y12
-	VMOVUPD      Y9, Y13
-	VFNMADD231PD Y10, Y2, Y12
-	VFNMADD231PD Y10, Y3, Y13
-	VFMADD231PD  Y11, Y3, Y12
-	VFNMADD231PD Y11, Y2, Y13
-	VMOVUPD      Y12, 32(AX)
-	VMOVUPD      Y13, 96(AX)
-	VFNMADD231PD Y8, Y4, Y10
-	VFNMADD231PD Y8, Y5, Y11
-	VFMADD231PD  Y9, Y5, Y10
-	VFNMADD231PD Y9, Y4, Y11
-	VMOVUPD      Y10, 32(CX)
-	VMOVUPD      Y11, 96(CX)
-	VMOVUPD      32(DI), Y8
-	VMOVUPD      96(DI), Y9
-	VFNMADD231PD Y8, Y12, Y0
-	VFNMADD231PD Y8, Y13, Y1
-	VFMADD231PD  Y9, Y13, Y0
-	VFNMADD231PD Y9, Y12, Y1
-	VMOVUPD      -96(BX), Y8
-	VMOVUPD      -32(BX), Y9
-	VFNMADD231PD Y8, Y10, Y6
-	VFNMADD231PD Y8, Y11, Y7
-	VFMADD231PD  Y9, Y11, Y6
-	VFNMADD231PD Y9, Y10, Y7
+	VMOVUPD      32(AX), Y10
+	VMOVUPD      96(AX), Y11
+	VMOVUPD      32(CX), Y12
+	VMOVUPD      96(CX), Y13
+	VMOVUPD      Y10, Y14
+	VMOVUPD      Y11, Y15
+	VFNMADD231PD Y12, Y6, Y14
+	VFNMADD231PD Y12, Y7, Y15
+	VFMADD231PD  Y13, Y7, Y14
+	VFNMADD231PD Y13, Y6, Y15
+	VMOVUPD      Y14, 32(AX)
+	VMOVUPD      Y15, 96(AX)
+	VFNMADD231PD Y10, Y8, Y12
+	VFNMADD231PD Y10, Y9, Y13
+	VFMADD231PD  Y11, Y9, Y12
+	VFNMADD231PD Y11, Y8, Y13
+	VMOVUPD      Y12, 32(CX)
+	VMOVUPD      Y13, 96(CX)
+	VMOVUPD      32(R9), Y10
+	VMOVUPD      96(R9), Y11
+	VFNMADD231PD Y10, Y14, Y0
+	VFNMADD231PD Y10, Y15, Y1
+	VFMADD231PD  Y11, Y15, Y0
+	VFNMADD231PD Y11, Y14, Y1
+	VMOVUPD      -96(SI), Y10
+	VMOVUPD      -32(SI), Y11
+	VFNMADD231PD Y10, Y12, Y2
+	VFNMADD231PD Y10, Y13, Y3
+	VFMADD231PD  Y11, Y13, Y2
+	VFNMADD231PD Y11, Y12, Y3
+	VMOVUPD      32(DX), Y10
+	VMOVUPD      96(DX), Y11
+	VMOVUPD      544(BX), Y14
+	VMOVUPD      608(BX), Y15
+	VFNMADD231PD Y14, Y12, Y10
+	VFNMADD231PD Y14, Y13, Y11
+	VFMADD231PD  Y15, Y13, Y10
+	VFNMADD231PD Y15, Y12, Y11
+	VMOVUPD      Y10, 32(DX)
+	VMOVUPD      Y11, 96(DX)
+	VMOVUPD      32(R9), Y12
+	VMOVUPD      96(R9), Y13
+	VFNMADD231PD Y12, Y10, Y4
+	VFNMADD231PD Y12, Y11, Y5
+	VFMADD231PD  Y13, Y11, Y4
+	VFNMADD231PD Y13, Y10, Y5
 	ADDQ         $+128, AX
 	ADDQ         $+128, CX
-	ADDQ         $-128, DI
-	ADDQ         $-128, BX
-	DECQ         SI
+	ADDQ         $+128, DX
+	ADDQ         $-128, R9
+	ADDQ         $-128, SI
+	DECQ         DI
 	JNZ          loop64
-	VMOVUPD      Y0, 160(DX)
-	VMOVUPD      Y1, 224(DX)
-	VMOVUPD      Y6, 288(DX)
-	VMOVUPD      Y7, 352(DX)
+	VMOVUPD      Y0, 160(BX)
+	VMOVUPD      Y1, 224(BX)
+	VMOVUPD      Y2, 288(BX)
+	VMOVUPD      Y3, 352(BX)
+	VMOVUPD      Y4, 416(BX)
+	VMOVUPD      Y5, 480(BX)
 	VZEROUPPER
 	RET
 
@@ -8599,50 +8712,67 @@ loop130:
 	VZEROUPPER
 	RET
 
-// func levinsonStepAVX512(forward *float64, backward *float64, t *float64, state *float64, count int)
+// func levinsonStepAVX512(forward *float64, backward *float64, x *float64, t *float64, state *float64, count int)
 // Requires: AVX, AVX512F
-TEXT ·levinsonStepAVX512(SB), NOSPLIT, $0-40
+TEXT ·levinsonStepAVX512(SB), NOSPLIT, $0-48
 	MOVQ         forward+0(FP), AX
 	MOVQ         backward+8(FP), CX
-	MOVQ         state+24(FP), DX
-	MOVQ         t+16(FP), BX
-	MOVQ         count+32(FP), SI
-	IMUL3Q       $0x40, SI, DI
-	LEAQ         (BX)(DI*1), DI
-	VMOVUPD      (DX), Z0
-	VMOVUPD      constant8<>+0(SB), Z1
-	VSUBPD       64(DX), Z1, Z1
-	VDIVPD       Z0, Z1, Z0
-	VMOVUPD      (DX), Z1
+	MOVQ         x+16(FP), DX
+	MOVQ         state+32(FP), BX
+	MOVQ         t+24(FP), SI
+	MOVQ         count+40(FP), DI
+	IMUL3Q       $0x40, DI, R8
+	LEAQ         (SI)(R8*1), R9
+	LEAQ         (DX)(R8*1), R8
+	VMOVUPD      (BX), Z0
+	VMOVUPD      64(BX), Z1
 	VMOVUPD      constant8<>+0(SB), Z2
-	VSUBPD       128(DX), Z2, Z2
-	VDIVPD       Z1, Z2, Z1
-	VMOVUPD      constant8<>+0(SB), Z2
-	VFNMADD231PD 128(DX), Z0, Z2
-	VMOVUPD      (DX), Z3
-	VSUBPD       Z2, Z3, Z2
-	VMOVUPD      Z2, (DX)
-	VMOVUPD      constant8<>+0(SB), Z2
+	VSUBPD       Z1, Z2, Z1
+	VDIVPD       Z0, Z1, Z1
+	VMOVUPD      128(BX), Z2
 	VMOVUPD      constant8<>+0(SB), Z3
+	VSUBPD       Z2, Z3, Z2
+	VDIVPD       Z0, Z2, Z2
+	VMOVUPD      constant8<>+0(SB), Z3
+	VFNMADD231PD 128(BX), Z1, Z3
+	VMOVUPD      -64(R8), Z4
+	VSUBPD       Z3, Z0, Z0
+	VADDPD       192(BX), Z4, Z3
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      constant8<>+0(SB), Z4
+	VSUBPD       Z3, Z4, Z3
+	VDIVPD       Z0, Z3, Z0
+	VMOVUPD      Z0, 256(BX)
+	VMOVUPD      constant8<>+0(SB), Z0
+	VMOVUPD      Z0, -64(R8)
+	VMOVUPD      constant8<>+0(SB), Z0
+	VMOVUPD      constant8<>+0(SB), Z3
+	VMOVUPD      constant8<>+0(SB), Z4
 
 loop131:
-	VMOVUPD      (AX), Z4
-	VMOVUPD      (CX), Z5
-	VMOVUPD      Z4, Z6
-	VFNMADD231PD Z5, Z0, Z6
-	VMOVUPD      Z6, (AX)
-	VFNMADD231PD Z4, Z1, Z5
-	VMOVUPD      Z5, (CX)
-	VFNMADD231PD (DI), Z6, Z2
-	VFNMADD231PD -64(BX), Z5, Z3
+	VMOVUPD      (AX), Z5
+	VMOVUPD      (CX), Z6
+	VMOVUPD      Z5, Z7
+	VFNMADD231PD Z6, Z1, Z7
+	VMOVUPD      Z7, (AX)
+	VFNMADD231PD Z5, Z2, Z6
+	VMOVUPD      Z6, (CX)
+	VFNMADD231PD (R9), Z7, Z0
+	VFNMADD231PD -64(SI), Z6, Z3
+	VMOVUPD      (DX), Z5
+	VFNMADD231PD 256(BX), Z6, Z5
+	VMOVUPD      Z5, (DX)
+	VFNMADD231PD (R9), Z5, Z4
 	ADDQ         $+64, AX
 	ADDQ         $+64, CX
-	ADDQ         $-64, DI
-	ADDQ         $-64, BX
-	DECQ         SI
+	ADDQ         $+64, DX
+	ADDQ         $-64, R9
+	ADDQ         $-64, SI
+	DECQ         DI
 	JNZ          loop131
-	VMOVUPD      Z2, 64(DX)
-	VMOVUPD      Z3, 128(DX)
+	VMOVUPD      Z0, 64(BX)
+	VMOVUPD      Z3, 128(BX)
+	VMOVUPD      Z4, 192(BX)
 	VZEROUPPER
 	RET
 
@@ -8675,34 +8805,64 @@ loop132:
 	VZEROUPPER
 	RET
 
-// func levinsonStepComplexAVX512(forward *float64, backward *float64, t *float64, state *float64, count int)
+// func levinsonStepComplexAVX512(forward *float64, backward *float64, x *float64, t *float64, state *float64, count int)
 // Requires: AVX, AVX512F
-TEXT ·levinsonStepComplexAVX512(SB), NOSPLIT, $0-40
+TEXT ·levinsonStepComplexAVX512(SB), NOSPLIT, $0-48
 	MOVQ         forward+0(FP), AX
 	MOVQ         backward+8(FP), CX
-	MOVQ         state+24(FP), DX
-	MOVQ         t+16(FP), BX
-	MOVQ         count+32(FP), SI
-	IMUL3Q       $0x80, SI, DI
-	LEAQ         (BX)(DI*1), DI
-	VMOVUPD      (DX), Z0
-	VMOVUPD      64(DX), Z1
-	VMULPD       Z0, Z0, Z2
-	VFMADD231PD  Z1, Z1, Z2
-	VDIVPD       Z2, Z0, Z0
-	VMOVUPD      constant8<>+0(SB), Z3
-	VSUBPD       Z1, Z3, Z1
-	VDIVPD       Z2, Z1, Z1
+	MOVQ         x+16(FP), DX
+	MOVQ         state+32(FP), BX
+	MOVQ         t+24(FP), SI
+	MOVQ         count+40(FP), DI
+	IMUL3Q       $0x80, DI, R8
+	LEAQ         (SI)(R8*1), R9
+	LEAQ         (DX)(R8*1), R8
+	VMOVUPD      (BX), Z0
+	VMOVUPD      64(BX), Z1
+	VMOVUPD      128(BX), Z2
+	VMOVUPD      192(BX), Z3
+	VMULPD       Z0, Z0, Z4
+	VFMADD231PD  Z1, Z1, Z4
+	VDIVPD       Z4, Z0, Z5
+	VMOVUPD      constant8<>+0(SB), Z6
+	VSUBPD       Z1, Z6, Z6
+	VDIVPD       Z4, Z6, Z4
+	VMOVUPD      constant8<>+0(SB), Z6
+	VMOVUPD      constant8<>+0(SB), Z7
+	VFNMADD231PD Z2, Z5, Z6
+	VFNMADD231PD Z2, Z4, Z7
+	VFMADD231PD  Z3, Z4, Z6
+	VFNMADD231PD Z3, Z5, Z7
+	VMOVUPD      256(BX), Z2
+	VMOVUPD      320(BX), Z3
+	VMULPD       Z0, Z0, Z4
+	VFMADD231PD  Z1, Z1, Z4
+	VDIVPD       Z4, Z0, Z5
+	VMOVUPD      constant8<>+0(SB), Z8
+	VSUBPD       Z1, Z8, Z8
+	VDIVPD       Z4, Z8, Z4
+	VMOVUPD      constant8<>+0(SB), Z8
+	VMOVUPD      constant8<>+0(SB), Z9
+	VFNMADD231PD Z2, Z5, Z8
+	VFNMADD231PD Z2, Z4, Z9
+	VFMADD231PD  Z3, Z4, Z8
+	VFNMADD231PD Z3, Z5, Z9
 	VMOVUPD      constant8<>+0(SB), Z2
 	VMOVUPD      constant8<>+0(SB), Z3
-	VMOVUPD      128(DX), Z4
-	VMOVUPD      192(DX), Z5
-	VFNMADD231PD Z4, Z0, Z2
-	VFNMADD231PD Z4, Z1, Z3
-	VFMADD231PD  Z5, Z1, Z2
-	VFNMADD231PD Z5, Z0, Z3
-	VMOVUPD      (DX), Z0
-	VMOVUPD      64(DX), Z1
+	VMOVUPD      256(BX), Z4
+	VMOVUPD      320(BX), Z5
+	VFNMADD231PD Z4, Z6, Z2
+	VFNMADD231PD Z4, Z7, Z3
+	VFMADD231PD  Z5, Z7, Z2
+	VFNMADD231PD Z5, Z6, Z3
+	VMOVUPD      -128(R8), Z4
+	VMOVUPD      -64(R8), Z5
+	VSUBPD       Z2, Z0, Z0
+	VADDPD       384(BX), Z4, Z2
+	VSUBPD       Z3, Z1, Z1
+	VADDPD       448(BX), Z5, Z3
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      Z1, 64(BX)
 	VMULPD       Z0, Z0, Z4
 	VFMADD231PD  Z1, Z1, Z4
 	VDIVPD       Z4, Z0, Z0
@@ -8711,72 +8871,83 @@ TEXT ·levinsonStepComplexAVX512(SB), NOSPLIT, $0-40
 	VDIVPD       Z4, Z1, Z1
 	VMOVUPD      constant8<>+0(SB), Z4
 	VMOVUPD      constant8<>+0(SB), Z5
-	VMOVUPD      256(DX), Z6
-	VMOVUPD      320(DX), Z7
-	VFNMADD231PD Z6, Z0, Z4
-	VFNMADD231PD Z6, Z1, Z5
-	VFMADD231PD  Z7, Z1, Z4
-	VFNMADD231PD Z7, Z0, Z5
+	VFNMADD231PD Z2, Z0, Z4
+	VFNMADD231PD Z2, Z1, Z5
+	VFMADD231PD  Z3, Z1, Z4
+	VFNMADD231PD Z3, Z0, Z5
+	VMOVUPD      Z4, 512(BX)
+	VMOVUPD      Z5, 576(BX)
 	VMOVUPD      constant8<>+0(SB), Z0
 	VMOVUPD      constant8<>+0(SB), Z1
-	VMOVUPD      256(DX), Z6
-	VMOVUPD      320(DX), Z7
-	VFNMADD231PD Z6, Z2, Z0
-	VFNMADD231PD Z6, Z3, Z1
-	VFMADD231PD  Z7, Z3, Z0
-	VFNMADD231PD Z7, Z2, Z1
-	VMOVUPD      (DX), Z6
-	VMOVUPD      64(DX), Z7
-	VSUBPD       Z0, Z6, Z0
-	VSUBPD       Z1, Z7, Z1
-	VMOVUPD      Z0, (DX)
-	VMOVUPD      Z1, 64(DX)
+	VMOVUPD      Z0, -128(R8)
+	VMOVUPD      Z1, -64(R8)
 	VMOVUPD      constant8<>+0(SB), Z0
 	VMOVUPD      constant8<>+0(SB), Z1
-	VMOVUPD      constant8<>+0(SB), Z6
-	VMOVUPD      constant8<>+0(SB), Z7
+	VMOVUPD      constant8<>+0(SB), Z2
+	VMOVUPD      constant8<>+0(SB), Z3
+	VMOVUPD      constant8<>+0(SB), Z4
+	VMOVUPD      constant8<>+0(SB), Z5
 
 loop133:
-	VMOVUPD      (AX), Z8
-	VMOVUPD      64(AX), Z9
-	VMOVUPD      (CX), Z10
-	VMOVUPD      64(CX), Z11
-	VMOVUPD      Z8, Z12
-	VMOVUPD      Z9, Z13
-	VFNMADD231PD Z10, Z2, Z12
-	VFNMADD231PD Z10, Z3, Z13
-	VFMADD231PD  Z11, Z3, Z12
-	VFNMADD231PD Z11, Z2, Z13
-	VMOVUPD      Z12, (AX)
-	VMOVUPD      Z13, 64(AX)
-	VFNMADD231PD Z8, Z4, Z10
-	VFNMADD231PD Z8, Z5, Z11
-	VFMADD231PD  Z9, Z5, Z10
-	VFNMADD231PD Z9, Z4, Z11
-	VMOVUPD      Z10, (CX)
-	VMOVUPD      Z11, 64(CX)
-	VMOVUPD      (DI), Z8
-	VMOVUPD      64(DI), Z9
-	VFNMADD231PD Z8, Z12, Z0
-	VFNMADD231PD Z8, Z13, Z1
-	VFMADD231PD  Z9, Z13, Z0
-	VFNMADD231PD Z9, Z12, Z1
-	VMOVUPD      -128(BX), Z8
-	VMOVUPD      -64(BX), Z9
-	VFNMADD231PD Z8, Z10, Z6
-	VFNMADD231PD Z8, Z11, Z7
-	VFMADD231PD  Z9, Z11, Z6
-	VFNMADD231PD Z9, Z10, Z7
+	VMOVUPD      (AX), Z10
+	VMOVUPD      64(AX), Z11
+	VMOVUPD      (CX), Z12
+	VMOVUPD      64(CX), Z13
+	VMOVUPD      Z10, Z14
+	VMOVUPD      Z11, Z15
+	VFNMADD231PD Z12, Z6, Z14
+	VFNMADD231PD Z12, Z7, Z15
+	VFMADD231PD  Z13, Z7, Z14
+	VFNMADD231PD Z13, Z6, Z15
+	VMOVUPD      Z14, (AX)
+	VMOVUPD      Z15, 64(AX)
+	VFNMADD231PD Z10, Z8, Z12
+	VFNMADD231PD Z10, Z9, Z13
+	VFMADD231PD  Z11, Z9, Z12
+	VFNMADD231PD Z11, Z8, Z13
+	VMOVUPD      Z12, (CX)
+	VMOVUPD      Z13, 64(CX)
+	VMOVUPD      (R9), Z10
+	VMOVUPD      64(R9), Z11
+	VFNMADD231PD Z10, Z14, Z0
+	VFNMADD231PD Z10, Z15, Z1
+	VFMADD231PD  Z11, Z15, Z0
+	VFNMADD231PD Z11, Z14, Z1
+	VMOVUPD      -128(SI), Z10
+	VMOVUPD      -64(SI), Z11
+	VFNMADD231PD Z10, Z12, Z2
+	VFNMADD231PD Z10, Z13, Z3
+	VFMADD231PD  Z11, Z13, Z2
+	VFNMADD231PD Z11, Z12, Z3
+	VMOVUPD      (DX), Z10
+	VMOVUPD      64(DX), Z11
+	VMOVUPD      512(BX), Z14
+	VMOVUPD      576(BX), Z15
+	VFNMADD231PD Z14, Z12, Z10
+	VFNMADD231PD Z14, Z13, Z11
+	VFMADD231PD  Z15, Z13, Z10
+	VFNMADD231PD Z15, Z12, Z11
+	VMOVUPD      Z10, (DX)
+	VMOVUPD      Z11, 64(DX)
+	VMOVUPD      (R9), Z12
+	VMOVUPD      64(R9), Z13
+	VFNMADD231PD Z12, Z10, Z4
+	VFNMADD231PD Z12, Z11, Z5
+	VFMADD231PD  Z13, Z11, Z4
+	VFNMADD231PD Z13, Z10, Z5
 	ADDQ         $+128, AX
 	ADDQ         $+128, CX
-	ADDQ         $-128, DI
-	ADDQ         $-128, BX
-	DECQ         SI
+	ADDQ         $+128, DX
+	ADDQ         $-128, R9
+	ADDQ         $-128, SI
+	DECQ         DI
 	JNZ          loop133
-	VMOVUPD      Z0, 128(DX)
-	VMOVUPD      Z1, 192(DX)
-	VMOVUPD      Z6, 256(DX)
-	VMOVUPD      Z7, 320(DX)
+	VMOVUPD      Z0, 128(BX)
+	VMOVUPD      Z1, 192(BX)
+	VMOVUPD      Z2, 256(BX)
+	VMOVUPD      Z3, 320(BX)
+	VMOVUPD      Z4, 384(BX)
+	VMOVUPD      Z5, 448(BX)
 	VZEROUPPER
 	RET
 

@@ -165,13 +165,13 @@ func panelDotsNEON(dst, panel, x *float64, rounds int)
 func laneNormsNEON(norms, block *float64, rows int)
 
 //go:noescape
-func levinsonStepNEON(forward, backward, t, state *float64, count int)
+func levinsonStepNEON(forward, backward, x, t, state *float64, count int)
 
 //go:noescape
 func subtractConvolutionNEON(dst, u, v *float64, depth int)
 
 //go:noescape
-func levinsonStepComplexNEON(forward, backward, t, state *float64, count int)
+func levinsonStepComplexNEON(forward, backward, x, t, state *float64, count int)
 
 //go:noescape
 func subtractConvolutionComplexNEON(dst, u, v *float64, depth int)

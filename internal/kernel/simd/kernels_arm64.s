@@ -11349,166 +11349,232 @@ loop6:
 	FMOVQ F0, 48(R0)
 	RET
 
-// func levinsonStepNEON(forward, backward, t, state *float64, count int)
-TEXT ·levinsonStepNEON(SB), NOSPLIT, $0-40
+// func levinsonStepNEON(forward, backward, x, t, state *float64, count int)
+TEXT ·levinsonStepNEON(SB), NOSPLIT, $0-48
 	MOVD $0x0, R0 // 0
 	VDUP R0, V0.D2
 	MOVD forward+0(FP), R0
 	MOVD backward+8(FP), R1
-	MOVD state+24(FP), R2
-	MOVD t+16(FP), R3
-	MOVD count+32(FP), R4
-	MOVD $64, R5
-	MUL R5, R4, R5
-	ADD R5<<0, R3, R5
-	FMOVQ 0(R2), F1
-	VMOV V0.B16, V2.B16
-	FMOVQ 64(R2), F3
-	WORD $0x4ee3d442 // fsub v2.2d, v2.2d, v3.2d
-	WORD $0x6e61fc41 // fdiv v1.2d, v2.2d, v1.2d
-	FMOVQ 0(R2), F2
+	MOVD x+16(FP), R2
+	MOVD state+32(FP), R3
+	MOVD t+24(FP), R4
+	MOVD count+40(FP), R5
+	MOVD $64, R6
+	MUL R6, R5, R6
+	ADD R6<<0, R4, R7
+	ADD R6<<0, R2, R6
+	FMOVQ 0(R3), F1
+	FMOVQ 64(R3), F2
 	VMOV V0.B16, V3.B16
-	FMOVQ 128(R2), F4
-	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
-	WORD $0x6e62fc62 // fdiv v2.2d, v3.2d, v2.2d
-	VMOV V0.B16, V3.B16
-	FMOVQ 128(R2), F4
-	WORD $0x4ee4cc23 // fmls v3.2d, v1.2d, v4.2d
-	FMOVQ 0(R2), F4
-	WORD $0x4ee3d483 // fsub v3.2d, v4.2d, v3.2d
-	FMOVQ F3, 0(R2)
-	VMOV V0.B16, V3.B16
+	WORD $0x4ee2d462 // fsub v2.2d, v3.2d, v2.2d
+	WORD $0x6e61fc42 // fdiv v2.2d, v2.2d, v1.2d
+	FMOVQ 128(R3), F3
 	VMOV V0.B16, V4.B16
-	FMOVQ 16(R2), F5
+	WORD $0x4ee3d483 // fsub v3.2d, v4.2d, v3.2d
+	WORD $0x6e61fc63 // fdiv v3.2d, v3.2d, v1.2d
+	VMOV V0.B16, V4.B16
+	FMOVQ 128(R3), F5
+	WORD $0x4ee5cc44 // fmls v4.2d, v2.2d, v5.2d
+	FMOVQ -64(R6), F5
+	WORD $0x4ee4d421 // fsub v1.2d, v1.2d, v4.2d
+	FMOVQ 192(R3), F4
+	WORD $0x4e64d4a4 // fadd v4.2d, v5.2d, v4.2d
+	FMOVQ F1, 0(R3)
+	VMOV V0.B16, V5.B16
+	WORD $0x4ee4d4a4 // fsub v4.2d, v5.2d, v4.2d
+	WORD $0x6e61fc81 // fdiv v1.2d, v4.2d, v1.2d
+	FMOVQ F1, 256(R3)
+	VMOV V0.B16, V1.B16
+	FMOVQ F1, -64(R6)
+	FMOVQ 16(R3), F1
+	FMOVQ 80(R3), F4
+	VMOV V0.B16, V5.B16
+	WORD $0x4ee4d4a4 // fsub v4.2d, v5.2d, v4.2d
+	WORD $0x6e61fc84 // fdiv v4.2d, v4.2d, v1.2d
+	FMOVQ 144(R3), F5
 	VMOV V0.B16, V6.B16
-	FMOVQ 80(R2), F7
-	WORD $0x4ee7d4c6 // fsub v6.2d, v6.2d, v7.2d
-	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
-	FMOVQ 16(R2), F6
+	WORD $0x4ee5d4c5 // fsub v5.2d, v6.2d, v5.2d
+	WORD $0x6e61fca5 // fdiv v5.2d, v5.2d, v1.2d
+	VMOV V0.B16, V6.B16
+	FMOVQ 144(R3), F7
+	WORD $0x4ee7cc86 // fmls v6.2d, v4.2d, v7.2d
+	FMOVQ -48(R6), F7
+	WORD $0x4ee6d421 // fsub v1.2d, v1.2d, v6.2d
+	FMOVQ 208(R3), F6
+	WORD $0x4e66d4e6 // fadd v6.2d, v7.2d, v6.2d
+	FMOVQ F1, 16(R3)
 	VMOV V0.B16, V7.B16
-	FMOVQ 144(R2), F8
-	WORD $0x4ee8d4e7 // fsub v7.2d, v7.2d, v8.2d
-	WORD $0x6e66fce6 // fdiv v6.2d, v7.2d, v6.2d
-	VMOV V0.B16, V7.B16
-	FMOVQ 144(R2), F8
-	WORD $0x4ee8cca7 // fmls v7.2d, v5.2d, v8.2d
-	FMOVQ 16(R2), F8
-	WORD $0x4ee7d507 // fsub v7.2d, v8.2d, v7.2d
-	FMOVQ F7, 16(R2)
+	WORD $0x4ee6d4e6 // fsub v6.2d, v7.2d, v6.2d
+	WORD $0x6e61fcc1 // fdiv v1.2d, v6.2d, v1.2d
+	FMOVQ F1, 272(R3)
+	VMOV V0.B16, V1.B16
+	FMOVQ F1, -48(R6)
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V6.B16
 	VMOV V0.B16, V7.B16
 	VMOV V0.B16, V8.B16
+	VMOV V0.B16, V9.B16
+	VMOV V0.B16, V10.B16
 
-loop44:
-	FMOVQ 0(R0), F9
-	FMOVQ 0(R1), F10
-	VMOV V9.B16, V11.B16
-	WORD $0x4eeacc2b // fmls v11.2d, v1.2d, v10.2d
-	FMOVQ F11, 0(R0)
-	WORD $0x4ee9cc4a // fmls v10.2d, v2.2d, v9.2d
-	FMOVQ F10, 0(R1)
-	FMOVQ 0(R5), F9
-	WORD $0x4ee9cd63 // fmls v3.2d, v11.2d, v9.2d
-	FMOVQ -64(R3), F9
-	WORD $0x4ee9cd44 // fmls v4.2d, v10.2d, v9.2d
-	FMOVQ 16(R0), F9
-	FMOVQ 16(R1), F10
-	VMOV V9.B16, V11.B16
-	WORD $0x4eeaccab // fmls v11.2d, v5.2d, v10.2d
-	FMOVQ F11, 16(R0)
-	WORD $0x4ee9ccca // fmls v10.2d, v6.2d, v9.2d
-	FMOVQ F10, 16(R1)
-	FMOVQ 16(R5), F9
-	WORD $0x4ee9cd67 // fmls v7.2d, v11.2d, v9.2d
-	FMOVQ -48(R3), F9
-	WORD $0x4ee9cd48 // fmls v8.2d, v10.2d, v9.2d
+loop62:
+	FMOVQ 0(R0), F11
+	FMOVQ 0(R1), F12
+	VMOV V11.B16, V13.B16
+	WORD $0x4eeccc4d // fmls v13.2d, v2.2d, v12.2d
+	FMOVQ F13, 0(R0)
+	WORD $0x4eebcc6c // fmls v12.2d, v3.2d, v11.2d
+	FMOVQ F12, 0(R1)
+	FMOVQ 0(R7), F11
+	WORD $0x4eebcda1 // fmls v1.2d, v13.2d, v11.2d
+	FMOVQ -64(R4), F11
+	WORD $0x4eebcd86 // fmls v6.2d, v12.2d, v11.2d
+	FMOVQ 0(R2), F11
+	FMOVQ 256(R3), F13
+	WORD $0x4eedcd8b // fmls v11.2d, v12.2d, v13.2d
+	FMOVQ F11, 0(R2)
+	FMOVQ 0(R7), F12
+	WORD $0x4eeccd67 // fmls v7.2d, v11.2d, v12.2d
+	FMOVQ 16(R0), F11
+	FMOVQ 16(R1), F12
+	VMOV V11.B16, V13.B16
+	WORD $0x4eeccc8d // fmls v13.2d, v4.2d, v12.2d
+	FMOVQ F13, 16(R0)
+	WORD $0x4eebccac // fmls v12.2d, v5.2d, v11.2d
+	FMOVQ F12, 16(R1)
+	FMOVQ 16(R7), F11
+	WORD $0x4eebcda8 // fmls v8.2d, v13.2d, v11.2d
+	FMOVQ -48(R4), F11
+	WORD $0x4eebcd89 // fmls v9.2d, v12.2d, v11.2d
+	FMOVQ 16(R2), F11
+	FMOVQ 272(R3), F13
+	WORD $0x4eedcd8b // fmls v11.2d, v12.2d, v13.2d
+	FMOVQ F11, 16(R2)
+	FMOVQ 16(R7), F12
+	WORD $0x4eeccd6a // fmls v10.2d, v11.2d, v12.2d
 	ADD $64, R0
 	ADD $64, R1
-	ADD $-64, R5
-	ADD $-64, R3
-	SUB $1, R4
-	CBNZ R4, loop44
-	FMOVQ F3, 64(R2)
-	FMOVQ F4, 128(R2)
-	FMOVQ F7, 80(R2)
-	FMOVQ F8, 144(R2)
+	ADD $64, R2
+	ADD $-64, R7
+	ADD $-64, R4
+	SUB $1, R5
+	CBNZ R5, loop62
+	FMOVQ F1, 64(R3)
+	FMOVQ F6, 128(R3)
+	FMOVQ F7, 192(R3)
+	FMOVQ F8, 80(R3)
+	FMOVQ F9, 144(R3)
+	FMOVQ F10, 208(R3)
 	MOVD forward+0(FP), R0
 	MOVD backward+8(FP), R1
-	MOVD state+24(FP), R2
-	MOVD t+16(FP), R3
-	MOVD count+32(FP), R4
-	MOVD $64, R5
-	MUL R5, R4, R5
-	ADD R5<<0, R3, R5
-	FMOVQ 32(R2), F1
-	VMOV V0.B16, V2.B16
-	FMOVQ 96(R2), F3
-	WORD $0x4ee3d442 // fsub v2.2d, v2.2d, v3.2d
-	WORD $0x6e61fc41 // fdiv v1.2d, v2.2d, v1.2d
-	FMOVQ 32(R2), F2
+	MOVD x+16(FP), R2
+	MOVD state+32(FP), R3
+	MOVD t+24(FP), R4
+	MOVD count+40(FP), R5
+	MOVD $64, R6
+	MUL R6, R5, R6
+	ADD R6<<0, R4, R7
+	ADD R6<<0, R2, R6
+	FMOVQ 32(R3), F1
+	FMOVQ 96(R3), F2
 	VMOV V0.B16, V3.B16
-	FMOVQ 160(R2), F4
-	WORD $0x4ee4d463 // fsub v3.2d, v3.2d, v4.2d
-	WORD $0x6e62fc62 // fdiv v2.2d, v3.2d, v2.2d
-	VMOV V0.B16, V3.B16
-	FMOVQ 160(R2), F4
-	WORD $0x4ee4cc23 // fmls v3.2d, v1.2d, v4.2d
-	FMOVQ 32(R2), F4
-	WORD $0x4ee3d483 // fsub v3.2d, v4.2d, v3.2d
-	FMOVQ F3, 32(R2)
-	VMOV V0.B16, V3.B16
+	WORD $0x4ee2d462 // fsub v2.2d, v3.2d, v2.2d
+	WORD $0x6e61fc42 // fdiv v2.2d, v2.2d, v1.2d
+	FMOVQ 160(R3), F3
 	VMOV V0.B16, V4.B16
-	FMOVQ 48(R2), F5
+	WORD $0x4ee3d483 // fsub v3.2d, v4.2d, v3.2d
+	WORD $0x6e61fc63 // fdiv v3.2d, v3.2d, v1.2d
+	VMOV V0.B16, V4.B16
+	FMOVQ 160(R3), F5
+	WORD $0x4ee5cc44 // fmls v4.2d, v2.2d, v5.2d
+	FMOVQ -32(R6), F5
+	WORD $0x4ee4d421 // fsub v1.2d, v1.2d, v4.2d
+	FMOVQ 224(R3), F4
+	WORD $0x4e64d4a4 // fadd v4.2d, v5.2d, v4.2d
+	FMOVQ F1, 32(R3)
+	VMOV V0.B16, V5.B16
+	WORD $0x4ee4d4a4 // fsub v4.2d, v5.2d, v4.2d
+	WORD $0x6e61fc81 // fdiv v1.2d, v4.2d, v1.2d
+	FMOVQ F1, 288(R3)
+	VMOV V0.B16, V1.B16
+	FMOVQ F1, -32(R6)
+	FMOVQ 48(R3), F1
+	FMOVQ 112(R3), F4
+	VMOV V0.B16, V5.B16
+	WORD $0x4ee4d4a4 // fsub v4.2d, v5.2d, v4.2d
+	WORD $0x6e61fc84 // fdiv v4.2d, v4.2d, v1.2d
+	FMOVQ 176(R3), F5
 	VMOV V0.B16, V6.B16
-	FMOVQ 112(R2), F7
-	WORD $0x4ee7d4c6 // fsub v6.2d, v6.2d, v7.2d
-	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
-	FMOVQ 48(R2), F6
+	WORD $0x4ee5d4c5 // fsub v5.2d, v6.2d, v5.2d
+	WORD $0x6e61fca5 // fdiv v5.2d, v5.2d, v1.2d
+	VMOV V0.B16, V6.B16
+	FMOVQ 176(R3), F7
+	WORD $0x4ee7cc86 // fmls v6.2d, v4.2d, v7.2d
+	FMOVQ -16(R6), F7
+	WORD $0x4ee6d421 // fsub v1.2d, v1.2d, v6.2d
+	FMOVQ 240(R3), F6
+	WORD $0x4e66d4e6 // fadd v6.2d, v7.2d, v6.2d
+	FMOVQ F1, 48(R3)
 	VMOV V0.B16, V7.B16
-	FMOVQ 176(R2), F8
-	WORD $0x4ee8d4e7 // fsub v7.2d, v7.2d, v8.2d
-	WORD $0x6e66fce6 // fdiv v6.2d, v7.2d, v6.2d
+	WORD $0x4ee6d4e6 // fsub v6.2d, v7.2d, v6.2d
+	WORD $0x6e61fcc1 // fdiv v1.2d, v6.2d, v1.2d
+	FMOVQ F1, 304(R3)
+	VMOV V0.B16, V1.B16
+	FMOVQ F1, -16(R6)
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V6.B16
 	VMOV V0.B16, V7.B16
-	FMOVQ 176(R2), F8
-	WORD $0x4ee8cca7 // fmls v7.2d, v5.2d, v8.2d
-	FMOVQ 48(R2), F8
-	WORD $0x4ee7d507 // fsub v7.2d, v8.2d, v7.2d
-	FMOVQ F7, 48(R2)
-	VMOV V0.B16, V7.B16
+	VMOV V0.B16, V8.B16
+	VMOV V0.B16, V9.B16
 	VMOV V0.B16, V0.B16
 
-loop121:
-	FMOVQ 32(R0), F8
-	FMOVQ 32(R1), F9
-	VMOV V8.B16, V10.B16
-	WORD $0x4ee9cc2a // fmls v10.2d, v1.2d, v9.2d
-	FMOVQ F10, 32(R0)
-	WORD $0x4ee8cc49 // fmls v9.2d, v2.2d, v8.2d
-	FMOVQ F9, 32(R1)
-	FMOVQ 32(R5), F8
-	WORD $0x4ee8cd43 // fmls v3.2d, v10.2d, v8.2d
-	FMOVQ -32(R3), F8
-	WORD $0x4ee8cd24 // fmls v4.2d, v9.2d, v8.2d
-	FMOVQ 48(R0), F8
-	FMOVQ 48(R1), F9
-	VMOV V8.B16, V10.B16
-	WORD $0x4ee9ccaa // fmls v10.2d, v5.2d, v9.2d
-	FMOVQ F10, 48(R0)
-	WORD $0x4ee8ccc9 // fmls v9.2d, v6.2d, v8.2d
-	FMOVQ F9, 48(R1)
-	FMOVQ 48(R5), F8
-	WORD $0x4ee8cd47 // fmls v7.2d, v10.2d, v8.2d
-	FMOVQ -16(R3), F8
-	WORD $0x4ee8cd20 // fmls v0.2d, v9.2d, v8.2d
+loop172:
+	FMOVQ 32(R0), F10
+	FMOVQ 32(R1), F11
+	VMOV V10.B16, V12.B16
+	WORD $0x4eebcc4c // fmls v12.2d, v2.2d, v11.2d
+	FMOVQ F12, 32(R0)
+	WORD $0x4eeacc6b // fmls v11.2d, v3.2d, v10.2d
+	FMOVQ F11, 32(R1)
+	FMOVQ 32(R7), F10
+	WORD $0x4eeacd81 // fmls v1.2d, v12.2d, v10.2d
+	FMOVQ -32(R4), F10
+	WORD $0x4eeacd66 // fmls v6.2d, v11.2d, v10.2d
+	FMOVQ 32(R2), F10
+	FMOVQ 288(R3), F12
+	WORD $0x4eeccd6a // fmls v10.2d, v11.2d, v12.2d
+	FMOVQ F10, 32(R2)
+	FMOVQ 32(R7), F11
+	WORD $0x4eebcd47 // fmls v7.2d, v10.2d, v11.2d
+	FMOVQ 48(R0), F10
+	FMOVQ 48(R1), F11
+	VMOV V10.B16, V12.B16
+	WORD $0x4eebcc8c // fmls v12.2d, v4.2d, v11.2d
+	FMOVQ F12, 48(R0)
+	WORD $0x4eeaccab // fmls v11.2d, v5.2d, v10.2d
+	FMOVQ F11, 48(R1)
+	FMOVQ 48(R7), F10
+	WORD $0x4eeacd88 // fmls v8.2d, v12.2d, v10.2d
+	FMOVQ -16(R4), F10
+	WORD $0x4eeacd69 // fmls v9.2d, v11.2d, v10.2d
+	FMOVQ 48(R2), F10
+	FMOVQ 304(R3), F12
+	WORD $0x4eeccd6a // fmls v10.2d, v11.2d, v12.2d
+	FMOVQ F10, 48(R2)
+	FMOVQ 48(R7), F11
+	WORD $0x4eebcd40 // fmls v0.2d, v10.2d, v11.2d
 	ADD $64, R0
 	ADD $64, R1
-	ADD $-64, R5
-	ADD $-64, R3
-	SUB $1, R4
-	CBNZ R4, loop121
-	FMOVQ F3, 96(R2)
-	FMOVQ F4, 160(R2)
-	FMOVQ F7, 112(R2)
-	FMOVQ F0, 176(R2)
+	ADD $64, R2
+	ADD $-64, R7
+	ADD $-64, R4
+	SUB $1, R5
+	CBNZ R5, loop172
+	FMOVQ F1, 96(R3)
+	FMOVQ F6, 160(R3)
+	FMOVQ F7, 224(R3)
+	FMOVQ F8, 112(R3)
+	FMOVQ F9, 176(R3)
+	FMOVQ F0, 240(R3)
 	RET
 
 // func subtractConvolutionNEON(dst, u, v *float64, depth int)
@@ -11603,136 +11669,68 @@ loop55:
 	FMOVQ F7, 240(R0)
 	RET
 
-// func levinsonStepComplexNEON(forward, backward, t, state *float64, count int)
-TEXT ·levinsonStepComplexNEON(SB), NOSPLIT, $0-40
+// func levinsonStepComplexNEON(forward, backward, x, t, state *float64, count int)
+TEXT ·levinsonStepComplexNEON(SB), NOSPLIT, $0-48
 	MOVD $0x0, R0 // 0
 	VDUP R0, V0.D2
 	MOVD forward+0(FP), R0
 	MOVD backward+8(FP), R1
-	MOVD state+24(FP), R2
-	MOVD t+16(FP), R3
-	MOVD count+32(FP), R4
-	MOVD $128, R5
-	MUL R5, R4, R5
-	ADD R5<<0, R3, R5
-	FMOVQ 0(R2), F1
-	FMOVQ 64(R2), F2
-	WORD $0x6e61dc23 // fmul v3.2d, v1.2d, v1.2d
-	WORD $0x4e62cc43 // fmla v3.2d, v2.2d, v2.2d
-	WORD $0x6e63fc21 // fdiv v1.2d, v1.2d, v3.2d
-	VMOV V0.B16, V4.B16
-	WORD $0x4ee2d482 // fsub v2.2d, v4.2d, v2.2d
-	WORD $0x6e63fc42 // fdiv v2.2d, v2.2d, v3.2d
-	VMOV V0.B16, V3.B16
-	VMOV V0.B16, V4.B16
-	FMOVQ 128(R2), F5
-	FMOVQ 192(R2), F6
-	WORD $0x4ee5cc23 // fmls v3.2d, v1.2d, v5.2d
-	WORD $0x4ee5cc44 // fmls v4.2d, v2.2d, v5.2d
-	WORD $0x4e66cc43 // fmla v3.2d, v2.2d, v6.2d
-	WORD $0x4ee6cc24 // fmls v4.2d, v1.2d, v6.2d
-	FMOVQ 0(R2), F1
-	FMOVQ 64(R2), F2
+	MOVD x+16(FP), R2
+	MOVD state+32(FP), R3
+	MOVD t+24(FP), R4
+	MOVD count+40(FP), R5
+	MOVD $128, R6
+	MUL R6, R5, R6
+	ADD R6<<0, R4, R7
+	ADD R6<<0, R2, R6
+	FMOVQ 0(R3), F1
+	FMOVQ 64(R3), F2
+	FMOVQ 128(R3), F3
+	FMOVQ 192(R3), F4
 	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
 	WORD $0x4e62cc45 // fmla v5.2d, v2.2d, v2.2d
-	WORD $0x6e65fc21 // fdiv v1.2d, v1.2d, v5.2d
-	VMOV V0.B16, V6.B16
-	WORD $0x4ee2d4c2 // fsub v2.2d, v6.2d, v2.2d
-	WORD $0x6e65fc42 // fdiv v2.2d, v2.2d, v5.2d
-	VMOV V0.B16, V5.B16
-	VMOV V0.B16, V6.B16
-	FMOVQ 256(R2), F7
-	FMOVQ 320(R2), F8
-	WORD $0x4ee7cc25 // fmls v5.2d, v1.2d, v7.2d
-	WORD $0x4ee7cc46 // fmls v6.2d, v2.2d, v7.2d
-	WORD $0x4e68cc45 // fmla v5.2d, v2.2d, v8.2d
-	WORD $0x4ee8cc26 // fmls v6.2d, v1.2d, v8.2d
-	VMOV V0.B16, V1.B16
-	VMOV V0.B16, V2.B16
-	FMOVQ 256(R2), F7
-	FMOVQ 320(R2), F8
-	WORD $0x4ee7cc61 // fmls v1.2d, v3.2d, v7.2d
-	WORD $0x4ee7cc82 // fmls v2.2d, v4.2d, v7.2d
-	WORD $0x4e68cc81 // fmla v1.2d, v4.2d, v8.2d
-	WORD $0x4ee8cc62 // fmls v2.2d, v3.2d, v8.2d
-	FMOVQ 0(R2), F7
-	FMOVQ 64(R2), F8
-	WORD $0x4ee1d4e1 // fsub v1.2d, v7.2d, v1.2d
-	WORD $0x4ee2d502 // fsub v2.2d, v8.2d, v2.2d
-	FMOVQ F1, 0(R2)
-	FMOVQ F2, 64(R2)
-	VMOV V0.B16, V1.B16
-	VMOV V0.B16, V2.B16
+	WORD $0x6e65fc26 // fdiv v6.2d, v1.2d, v5.2d
+	VMOV V0.B16, V7.B16
+	WORD $0x4ee2d4e7 // fsub v7.2d, v7.2d, v2.2d
+	WORD $0x6e65fce5 // fdiv v5.2d, v7.2d, v5.2d
 	VMOV V0.B16, V7.B16
 	VMOV V0.B16, V8.B16
-
-loop58:
-	FMOVQ 0(R0), F9
-	FMOVQ 64(R0), F10
-	FMOVQ 0(R1), F11
-	FMOVQ 64(R1), F12
-	VMOV V9.B16, V13.B16
-	VMOV V10.B16, V14.B16
-	WORD $0x4eebcc6d // fmls v13.2d, v3.2d, v11.2d
-	WORD $0x4eebcc8e // fmls v14.2d, v4.2d, v11.2d
-	WORD $0x4e6ccc8d // fmla v13.2d, v4.2d, v12.2d
-	WORD $0x4eeccc6e // fmls v14.2d, v3.2d, v12.2d
-	FMOVQ F13, 0(R0)
-	FMOVQ F14, 64(R0)
-	WORD $0x4ee9ccab // fmls v11.2d, v5.2d, v9.2d
-	WORD $0x4ee9cccc // fmls v12.2d, v6.2d, v9.2d
-	WORD $0x4e6acccb // fmla v11.2d, v6.2d, v10.2d
-	WORD $0x4eeaccac // fmls v12.2d, v5.2d, v10.2d
-	FMOVQ F11, 0(R1)
-	FMOVQ F12, 64(R1)
-	FMOVQ 0(R5), F9
-	FMOVQ 64(R5), F10
-	WORD $0x4ee9cda1 // fmls v1.2d, v13.2d, v9.2d
-	WORD $0x4ee9cdc2 // fmls v2.2d, v14.2d, v9.2d
-	WORD $0x4e6acdc1 // fmla v1.2d, v14.2d, v10.2d
-	WORD $0x4eeacda2 // fmls v2.2d, v13.2d, v10.2d
-	FMOVQ -128(R3), F9
-	FMOVQ -64(R3), F10
-	WORD $0x4ee9cd67 // fmls v7.2d, v11.2d, v9.2d
-	WORD $0x4ee9cd88 // fmls v8.2d, v12.2d, v9.2d
-	WORD $0x4e6acd87 // fmla v7.2d, v12.2d, v10.2d
-	WORD $0x4eeacd68 // fmls v8.2d, v11.2d, v10.2d
-	ADD $128, R0
-	ADD $128, R1
-	ADD $-128, R5
-	ADD $-128, R3
-	SUB $1, R4
-	CBNZ R4, loop58
-	FMOVQ F1, 128(R2)
-	FMOVQ F2, 192(R2)
-	FMOVQ F7, 256(R2)
-	FMOVQ F8, 320(R2)
-	MOVD forward+0(FP), R0
-	MOVD backward+8(FP), R1
-	MOVD state+24(FP), R2
-	MOVD t+16(FP), R3
-	MOVD count+32(FP), R4
-	MOVD $128, R5
-	MUL R5, R4, R5
-	ADD R5<<0, R3, R5
-	FMOVQ 16(R2), F1
-	FMOVQ 80(R2), F2
-	WORD $0x6e61dc23 // fmul v3.2d, v1.2d, v1.2d
-	WORD $0x4e62cc43 // fmla v3.2d, v2.2d, v2.2d
-	WORD $0x6e63fc21 // fdiv v1.2d, v1.2d, v3.2d
-	VMOV V0.B16, V4.B16
-	WORD $0x4ee2d482 // fsub v2.2d, v4.2d, v2.2d
-	WORD $0x6e63fc42 // fdiv v2.2d, v2.2d, v3.2d
+	WORD $0x4ee3ccc7 // fmls v7.2d, v6.2d, v3.2d
+	WORD $0x4ee3cca8 // fmls v8.2d, v5.2d, v3.2d
+	WORD $0x4e64cca7 // fmla v7.2d, v5.2d, v4.2d
+	WORD $0x4ee4ccc8 // fmls v8.2d, v6.2d, v4.2d
+	FMOVQ 256(R3), F3
+	FMOVQ 320(R3), F4
+	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
+	WORD $0x4e62cc45 // fmla v5.2d, v2.2d, v2.2d
+	WORD $0x6e65fc26 // fdiv v6.2d, v1.2d, v5.2d
+	VMOV V0.B16, V9.B16
+	WORD $0x4ee2d529 // fsub v9.2d, v9.2d, v2.2d
+	WORD $0x6e65fd25 // fdiv v5.2d, v9.2d, v5.2d
+	VMOV V0.B16, V9.B16
+	VMOV V0.B16, V10.B16
+	WORD $0x4ee3ccc9 // fmls v9.2d, v6.2d, v3.2d
+	WORD $0x4ee3ccaa // fmls v10.2d, v5.2d, v3.2d
+	WORD $0x4e64cca9 // fmla v9.2d, v5.2d, v4.2d
+	WORD $0x4ee4ccca // fmls v10.2d, v6.2d, v4.2d
 	VMOV V0.B16, V3.B16
 	VMOV V0.B16, V4.B16
-	FMOVQ 144(R2), F5
-	FMOVQ 208(R2), F6
-	WORD $0x4ee5cc23 // fmls v3.2d, v1.2d, v5.2d
-	WORD $0x4ee5cc44 // fmls v4.2d, v2.2d, v5.2d
-	WORD $0x4e66cc43 // fmla v3.2d, v2.2d, v6.2d
-	WORD $0x4ee6cc24 // fmls v4.2d, v1.2d, v6.2d
-	FMOVQ 16(R2), F1
-	FMOVQ 80(R2), F2
+	FMOVQ 256(R3), F5
+	FMOVQ 320(R3), F6
+	WORD $0x4ee5cce3 // fmls v3.2d, v7.2d, v5.2d
+	WORD $0x4ee5cd04 // fmls v4.2d, v8.2d, v5.2d
+	WORD $0x4e66cd03 // fmla v3.2d, v8.2d, v6.2d
+	WORD $0x4ee6cce4 // fmls v4.2d, v7.2d, v6.2d
+	FMOVQ -128(R6), F5
+	FMOVQ -64(R6), F6
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	FMOVQ 384(R3), F3
+	WORD $0x4e63d4a3 // fadd v3.2d, v5.2d, v3.2d
+	WORD $0x4ee4d442 // fsub v2.2d, v2.2d, v4.2d
+	FMOVQ 448(R3), F4
+	WORD $0x4e64d4c4 // fadd v4.2d, v6.2d, v4.2d
+	FMOVQ F1, 0(R3)
+	FMOVQ F2, 64(R3)
 	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
 	WORD $0x4e62cc45 // fmla v5.2d, v2.2d, v2.2d
 	WORD $0x6e65fc21 // fdiv v1.2d, v1.2d, v5.2d
@@ -11741,98 +11739,141 @@ loop58:
 	WORD $0x6e65fc42 // fdiv v2.2d, v2.2d, v5.2d
 	VMOV V0.B16, V5.B16
 	VMOV V0.B16, V6.B16
-	FMOVQ 272(R2), F7
-	FMOVQ 336(R2), F8
-	WORD $0x4ee7cc25 // fmls v5.2d, v1.2d, v7.2d
-	WORD $0x4ee7cc46 // fmls v6.2d, v2.2d, v7.2d
-	WORD $0x4e68cc45 // fmla v5.2d, v2.2d, v8.2d
-	WORD $0x4ee8cc26 // fmls v6.2d, v1.2d, v8.2d
+	WORD $0x4ee3cc25 // fmls v5.2d, v1.2d, v3.2d
+	WORD $0x4ee3cc46 // fmls v6.2d, v2.2d, v3.2d
+	WORD $0x4e64cc45 // fmla v5.2d, v2.2d, v4.2d
+	WORD $0x4ee4cc26 // fmls v6.2d, v1.2d, v4.2d
+	FMOVQ F5, 512(R3)
+	FMOVQ F6, 576(R3)
 	VMOV V0.B16, V1.B16
 	VMOV V0.B16, V2.B16
-	FMOVQ 272(R2), F7
-	FMOVQ 336(R2), F8
-	WORD $0x4ee7cc61 // fmls v1.2d, v3.2d, v7.2d
-	WORD $0x4ee7cc82 // fmls v2.2d, v4.2d, v7.2d
-	WORD $0x4e68cc81 // fmla v1.2d, v4.2d, v8.2d
-	WORD $0x4ee8cc62 // fmls v2.2d, v3.2d, v8.2d
-	FMOVQ 16(R2), F7
-	FMOVQ 80(R2), F8
-	WORD $0x4ee1d4e1 // fsub v1.2d, v7.2d, v1.2d
-	WORD $0x4ee2d502 // fsub v2.2d, v8.2d, v2.2d
-	FMOVQ F1, 16(R2)
-	FMOVQ F2, 80(R2)
+	FMOVQ F1, -128(R6)
+	FMOVQ F2, -64(R6)
 	VMOV V0.B16, V1.B16
 	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	VMOV V0.B16, V5.B16
+	VMOV V0.B16, V6.B16
+
+loop82:
+	FMOVQ 0(R0), F11
+	FMOVQ 64(R0), F12
+	FMOVQ 0(R1), F13
+	FMOVQ 64(R1), F14
+	VMOV V11.B16, V15.B16
+	VMOV V12.B16, V16.B16
+	WORD $0x4eedccef // fmls v15.2d, v7.2d, v13.2d
+	WORD $0x4eedcd10 // fmls v16.2d, v8.2d, v13.2d
+	WORD $0x4e6ecd0f // fmla v15.2d, v8.2d, v14.2d
+	WORD $0x4eeeccf0 // fmls v16.2d, v7.2d, v14.2d
+	FMOVQ F15, 0(R0)
+	FMOVQ F16, 64(R0)
+	WORD $0x4eebcd2d // fmls v13.2d, v9.2d, v11.2d
+	WORD $0x4eebcd4e // fmls v14.2d, v10.2d, v11.2d
+	WORD $0x4e6ccd4d // fmla v13.2d, v10.2d, v12.2d
+	WORD $0x4eeccd2e // fmls v14.2d, v9.2d, v12.2d
+	FMOVQ F13, 0(R1)
+	FMOVQ F14, 64(R1)
+	FMOVQ 0(R7), F11
+	FMOVQ 64(R7), F12
+	WORD $0x4eebcde1 // fmls v1.2d, v15.2d, v11.2d
+	WORD $0x4eebce02 // fmls v2.2d, v16.2d, v11.2d
+	WORD $0x4e6cce01 // fmla v1.2d, v16.2d, v12.2d
+	WORD $0x4eeccde2 // fmls v2.2d, v15.2d, v12.2d
+	FMOVQ -128(R4), F11
+	FMOVQ -64(R4), F12
+	WORD $0x4eebcda3 // fmls v3.2d, v13.2d, v11.2d
+	WORD $0x4eebcdc4 // fmls v4.2d, v14.2d, v11.2d
+	WORD $0x4e6ccdc3 // fmla v3.2d, v14.2d, v12.2d
+	WORD $0x4eeccda4 // fmls v4.2d, v13.2d, v12.2d
+	FMOVQ 0(R2), F11
+	FMOVQ 64(R2), F12
+	FMOVQ 512(R3), F15
+	FMOVQ 576(R3), F16
+	WORD $0x4eefcdab // fmls v11.2d, v13.2d, v15.2d
+	WORD $0x4eefcdcc // fmls v12.2d, v14.2d, v15.2d
+	WORD $0x4e70cdcb // fmla v11.2d, v14.2d, v16.2d
+	WORD $0x4ef0cdac // fmls v12.2d, v13.2d, v16.2d
+	FMOVQ F11, 0(R2)
+	FMOVQ F12, 64(R2)
+	FMOVQ 0(R7), F13
+	FMOVQ 64(R7), F14
+	WORD $0x4eedcd65 // fmls v5.2d, v11.2d, v13.2d
+	WORD $0x4eedcd86 // fmls v6.2d, v12.2d, v13.2d
+	WORD $0x4e6ecd85 // fmla v5.2d, v12.2d, v14.2d
+	WORD $0x4eeecd66 // fmls v6.2d, v11.2d, v14.2d
+	ADD $128, R0
+	ADD $128, R1
+	ADD $128, R2
+	ADD $-128, R7
+	ADD $-128, R4
+	SUB $1, R5
+	CBNZ R5, loop82
+	FMOVQ F1, 128(R3)
+	FMOVQ F2, 192(R3)
+	FMOVQ F3, 256(R3)
+	FMOVQ F4, 320(R3)
+	FMOVQ F5, 384(R3)
+	FMOVQ F6, 448(R3)
+	MOVD forward+0(FP), R0
+	MOVD backward+8(FP), R1
+	MOVD x+16(FP), R2
+	MOVD state+32(FP), R3
+	MOVD t+24(FP), R4
+	MOVD count+40(FP), R5
+	MOVD $128, R6
+	MUL R6, R5, R6
+	ADD R6<<0, R4, R7
+	ADD R6<<0, R2, R6
+	FMOVQ 16(R3), F1
+	FMOVQ 80(R3), F2
+	FMOVQ 144(R3), F3
+	FMOVQ 208(R3), F4
+	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
+	WORD $0x4e62cc45 // fmla v5.2d, v2.2d, v2.2d
+	WORD $0x6e65fc26 // fdiv v6.2d, v1.2d, v5.2d
+	VMOV V0.B16, V7.B16
+	WORD $0x4ee2d4e7 // fsub v7.2d, v7.2d, v2.2d
+	WORD $0x6e65fce5 // fdiv v5.2d, v7.2d, v5.2d
 	VMOV V0.B16, V7.B16
 	VMOV V0.B16, V8.B16
-
-loop157:
-	FMOVQ 16(R0), F9
-	FMOVQ 80(R0), F10
-	FMOVQ 16(R1), F11
-	FMOVQ 80(R1), F12
-	VMOV V9.B16, V13.B16
-	VMOV V10.B16, V14.B16
-	WORD $0x4eebcc6d // fmls v13.2d, v3.2d, v11.2d
-	WORD $0x4eebcc8e // fmls v14.2d, v4.2d, v11.2d
-	WORD $0x4e6ccc8d // fmla v13.2d, v4.2d, v12.2d
-	WORD $0x4eeccc6e // fmls v14.2d, v3.2d, v12.2d
-	FMOVQ F13, 16(R0)
-	FMOVQ F14, 80(R0)
-	WORD $0x4ee9ccab // fmls v11.2d, v5.2d, v9.2d
-	WORD $0x4ee9cccc // fmls v12.2d, v6.2d, v9.2d
-	WORD $0x4e6acccb // fmla v11.2d, v6.2d, v10.2d
-	WORD $0x4eeaccac // fmls v12.2d, v5.2d, v10.2d
-	FMOVQ F11, 16(R1)
-	FMOVQ F12, 80(R1)
-	FMOVQ 16(R5), F9
-	FMOVQ 80(R5), F10
-	WORD $0x4ee9cda1 // fmls v1.2d, v13.2d, v9.2d
-	WORD $0x4ee9cdc2 // fmls v2.2d, v14.2d, v9.2d
-	WORD $0x4e6acdc1 // fmla v1.2d, v14.2d, v10.2d
-	WORD $0x4eeacda2 // fmls v2.2d, v13.2d, v10.2d
-	FMOVQ -112(R3), F9
-	FMOVQ -48(R3), F10
-	WORD $0x4ee9cd67 // fmls v7.2d, v11.2d, v9.2d
-	WORD $0x4ee9cd88 // fmls v8.2d, v12.2d, v9.2d
-	WORD $0x4e6acd87 // fmla v7.2d, v12.2d, v10.2d
-	WORD $0x4eeacd68 // fmls v8.2d, v11.2d, v10.2d
-	ADD $128, R0
-	ADD $128, R1
-	ADD $-128, R5
-	ADD $-128, R3
-	SUB $1, R4
-	CBNZ R4, loop157
-	FMOVQ F1, 144(R2)
-	FMOVQ F2, 208(R2)
-	FMOVQ F7, 272(R2)
-	FMOVQ F8, 336(R2)
-	MOVD forward+0(FP), R0
-	MOVD backward+8(FP), R1
-	MOVD state+24(FP), R2
-	MOVD t+16(FP), R3
-	MOVD count+32(FP), R4
-	MOVD $128, R5
-	MUL R5, R4, R5
-	ADD R5<<0, R3, R5
-	FMOVQ 32(R2), F1
-	FMOVQ 96(R2), F2
-	WORD $0x6e61dc23 // fmul v3.2d, v1.2d, v1.2d
-	WORD $0x4e62cc43 // fmla v3.2d, v2.2d, v2.2d
-	WORD $0x6e63fc21 // fdiv v1.2d, v1.2d, v3.2d
-	VMOV V0.B16, V4.B16
-	WORD $0x4ee2d482 // fsub v2.2d, v4.2d, v2.2d
-	WORD $0x6e63fc42 // fdiv v2.2d, v2.2d, v3.2d
+	WORD $0x4ee3ccc7 // fmls v7.2d, v6.2d, v3.2d
+	WORD $0x4ee3cca8 // fmls v8.2d, v5.2d, v3.2d
+	WORD $0x4e64cca7 // fmla v7.2d, v5.2d, v4.2d
+	WORD $0x4ee4ccc8 // fmls v8.2d, v6.2d, v4.2d
+	FMOVQ 272(R3), F3
+	FMOVQ 336(R3), F4
+	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
+	WORD $0x4e62cc45 // fmla v5.2d, v2.2d, v2.2d
+	WORD $0x6e65fc26 // fdiv v6.2d, v1.2d, v5.2d
+	VMOV V0.B16, V9.B16
+	WORD $0x4ee2d529 // fsub v9.2d, v9.2d, v2.2d
+	WORD $0x6e65fd25 // fdiv v5.2d, v9.2d, v5.2d
+	VMOV V0.B16, V9.B16
+	VMOV V0.B16, V10.B16
+	WORD $0x4ee3ccc9 // fmls v9.2d, v6.2d, v3.2d
+	WORD $0x4ee3ccaa // fmls v10.2d, v5.2d, v3.2d
+	WORD $0x4e64cca9 // fmla v9.2d, v5.2d, v4.2d
+	WORD $0x4ee4ccca // fmls v10.2d, v6.2d, v4.2d
 	VMOV V0.B16, V3.B16
 	VMOV V0.B16, V4.B16
-	FMOVQ 160(R2), F5
-	FMOVQ 224(R2), F6
-	WORD $0x4ee5cc23 // fmls v3.2d, v1.2d, v5.2d
-	WORD $0x4ee5cc44 // fmls v4.2d, v2.2d, v5.2d
-	WORD $0x4e66cc43 // fmla v3.2d, v2.2d, v6.2d
-	WORD $0x4ee6cc24 // fmls v4.2d, v1.2d, v6.2d
-	FMOVQ 32(R2), F1
-	FMOVQ 96(R2), F2
+	FMOVQ 272(R3), F5
+	FMOVQ 336(R3), F6
+	WORD $0x4ee5cce3 // fmls v3.2d, v7.2d, v5.2d
+	WORD $0x4ee5cd04 // fmls v4.2d, v8.2d, v5.2d
+	WORD $0x4e66cd03 // fmla v3.2d, v8.2d, v6.2d
+	WORD $0x4ee6cce4 // fmls v4.2d, v7.2d, v6.2d
+	FMOVQ -112(R6), F5
+	FMOVQ -48(R6), F6
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	FMOVQ 400(R3), F3
+	WORD $0x4e63d4a3 // fadd v3.2d, v5.2d, v3.2d
+	WORD $0x4ee4d442 // fsub v2.2d, v2.2d, v4.2d
+	FMOVQ 464(R3), F4
+	WORD $0x4e64d4c4 // fadd v4.2d, v6.2d, v4.2d
+	FMOVQ F1, 16(R3)
+	FMOVQ F2, 80(R3)
 	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
 	WORD $0x4e62cc45 // fmla v5.2d, v2.2d, v2.2d
 	WORD $0x6e65fc21 // fdiv v1.2d, v1.2d, v5.2d
@@ -11841,98 +11882,141 @@ loop157:
 	WORD $0x6e65fc42 // fdiv v2.2d, v2.2d, v5.2d
 	VMOV V0.B16, V5.B16
 	VMOV V0.B16, V6.B16
-	FMOVQ 288(R2), F7
-	FMOVQ 352(R2), F8
-	WORD $0x4ee7cc25 // fmls v5.2d, v1.2d, v7.2d
-	WORD $0x4ee7cc46 // fmls v6.2d, v2.2d, v7.2d
-	WORD $0x4e68cc45 // fmla v5.2d, v2.2d, v8.2d
-	WORD $0x4ee8cc26 // fmls v6.2d, v1.2d, v8.2d
+	WORD $0x4ee3cc25 // fmls v5.2d, v1.2d, v3.2d
+	WORD $0x4ee3cc46 // fmls v6.2d, v2.2d, v3.2d
+	WORD $0x4e64cc45 // fmla v5.2d, v2.2d, v4.2d
+	WORD $0x4ee4cc26 // fmls v6.2d, v1.2d, v4.2d
+	FMOVQ F5, 528(R3)
+	FMOVQ F6, 592(R3)
 	VMOV V0.B16, V1.B16
 	VMOV V0.B16, V2.B16
-	FMOVQ 288(R2), F7
-	FMOVQ 352(R2), F8
-	WORD $0x4ee7cc61 // fmls v1.2d, v3.2d, v7.2d
-	WORD $0x4ee7cc82 // fmls v2.2d, v4.2d, v7.2d
-	WORD $0x4e68cc81 // fmla v1.2d, v4.2d, v8.2d
-	WORD $0x4ee8cc62 // fmls v2.2d, v3.2d, v8.2d
-	FMOVQ 32(R2), F7
-	FMOVQ 96(R2), F8
-	WORD $0x4ee1d4e1 // fsub v1.2d, v7.2d, v1.2d
-	WORD $0x4ee2d502 // fsub v2.2d, v8.2d, v2.2d
-	FMOVQ F1, 32(R2)
-	FMOVQ F2, 96(R2)
+	FMOVQ F1, -112(R6)
+	FMOVQ F2, -48(R6)
 	VMOV V0.B16, V1.B16
 	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	VMOV V0.B16, V5.B16
+	VMOV V0.B16, V6.B16
+
+loop224:
+	FMOVQ 16(R0), F11
+	FMOVQ 80(R0), F12
+	FMOVQ 16(R1), F13
+	FMOVQ 80(R1), F14
+	VMOV V11.B16, V15.B16
+	VMOV V12.B16, V16.B16
+	WORD $0x4eedccef // fmls v15.2d, v7.2d, v13.2d
+	WORD $0x4eedcd10 // fmls v16.2d, v8.2d, v13.2d
+	WORD $0x4e6ecd0f // fmla v15.2d, v8.2d, v14.2d
+	WORD $0x4eeeccf0 // fmls v16.2d, v7.2d, v14.2d
+	FMOVQ F15, 16(R0)
+	FMOVQ F16, 80(R0)
+	WORD $0x4eebcd2d // fmls v13.2d, v9.2d, v11.2d
+	WORD $0x4eebcd4e // fmls v14.2d, v10.2d, v11.2d
+	WORD $0x4e6ccd4d // fmla v13.2d, v10.2d, v12.2d
+	WORD $0x4eeccd2e // fmls v14.2d, v9.2d, v12.2d
+	FMOVQ F13, 16(R1)
+	FMOVQ F14, 80(R1)
+	FMOVQ 16(R7), F11
+	FMOVQ 80(R7), F12
+	WORD $0x4eebcde1 // fmls v1.2d, v15.2d, v11.2d
+	WORD $0x4eebce02 // fmls v2.2d, v16.2d, v11.2d
+	WORD $0x4e6cce01 // fmla v1.2d, v16.2d, v12.2d
+	WORD $0x4eeccde2 // fmls v2.2d, v15.2d, v12.2d
+	FMOVQ -112(R4), F11
+	FMOVQ -48(R4), F12
+	WORD $0x4eebcda3 // fmls v3.2d, v13.2d, v11.2d
+	WORD $0x4eebcdc4 // fmls v4.2d, v14.2d, v11.2d
+	WORD $0x4e6ccdc3 // fmla v3.2d, v14.2d, v12.2d
+	WORD $0x4eeccda4 // fmls v4.2d, v13.2d, v12.2d
+	FMOVQ 16(R2), F11
+	FMOVQ 80(R2), F12
+	FMOVQ 528(R3), F15
+	FMOVQ 592(R3), F16
+	WORD $0x4eefcdab // fmls v11.2d, v13.2d, v15.2d
+	WORD $0x4eefcdcc // fmls v12.2d, v14.2d, v15.2d
+	WORD $0x4e70cdcb // fmla v11.2d, v14.2d, v16.2d
+	WORD $0x4ef0cdac // fmls v12.2d, v13.2d, v16.2d
+	FMOVQ F11, 16(R2)
+	FMOVQ F12, 80(R2)
+	FMOVQ 16(R7), F13
+	FMOVQ 80(R7), F14
+	WORD $0x4eedcd65 // fmls v5.2d, v11.2d, v13.2d
+	WORD $0x4eedcd86 // fmls v6.2d, v12.2d, v13.2d
+	WORD $0x4e6ecd85 // fmla v5.2d, v12.2d, v14.2d
+	WORD $0x4eeecd66 // fmls v6.2d, v11.2d, v14.2d
+	ADD $128, R0
+	ADD $128, R1
+	ADD $128, R2
+	ADD $-128, R7
+	ADD $-128, R4
+	SUB $1, R5
+	CBNZ R5, loop224
+	FMOVQ F1, 144(R3)
+	FMOVQ F2, 208(R3)
+	FMOVQ F3, 272(R3)
+	FMOVQ F4, 336(R3)
+	FMOVQ F5, 400(R3)
+	FMOVQ F6, 464(R3)
+	MOVD forward+0(FP), R0
+	MOVD backward+8(FP), R1
+	MOVD x+16(FP), R2
+	MOVD state+32(FP), R3
+	MOVD t+24(FP), R4
+	MOVD count+40(FP), R5
+	MOVD $128, R6
+	MUL R6, R5, R6
+	ADD R6<<0, R4, R7
+	ADD R6<<0, R2, R6
+	FMOVQ 32(R3), F1
+	FMOVQ 96(R3), F2
+	FMOVQ 160(R3), F3
+	FMOVQ 224(R3), F4
+	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
+	WORD $0x4e62cc45 // fmla v5.2d, v2.2d, v2.2d
+	WORD $0x6e65fc26 // fdiv v6.2d, v1.2d, v5.2d
+	VMOV V0.B16, V7.B16
+	WORD $0x4ee2d4e7 // fsub v7.2d, v7.2d, v2.2d
+	WORD $0x6e65fce5 // fdiv v5.2d, v7.2d, v5.2d
 	VMOV V0.B16, V7.B16
 	VMOV V0.B16, V8.B16
-
-loop256:
-	FMOVQ 32(R0), F9
-	FMOVQ 96(R0), F10
-	FMOVQ 32(R1), F11
-	FMOVQ 96(R1), F12
-	VMOV V9.B16, V13.B16
-	VMOV V10.B16, V14.B16
-	WORD $0x4eebcc6d // fmls v13.2d, v3.2d, v11.2d
-	WORD $0x4eebcc8e // fmls v14.2d, v4.2d, v11.2d
-	WORD $0x4e6ccc8d // fmla v13.2d, v4.2d, v12.2d
-	WORD $0x4eeccc6e // fmls v14.2d, v3.2d, v12.2d
-	FMOVQ F13, 32(R0)
-	FMOVQ F14, 96(R0)
-	WORD $0x4ee9ccab // fmls v11.2d, v5.2d, v9.2d
-	WORD $0x4ee9cccc // fmls v12.2d, v6.2d, v9.2d
-	WORD $0x4e6acccb // fmla v11.2d, v6.2d, v10.2d
-	WORD $0x4eeaccac // fmls v12.2d, v5.2d, v10.2d
-	FMOVQ F11, 32(R1)
-	FMOVQ F12, 96(R1)
-	FMOVQ 32(R5), F9
-	FMOVQ 96(R5), F10
-	WORD $0x4ee9cda1 // fmls v1.2d, v13.2d, v9.2d
-	WORD $0x4ee9cdc2 // fmls v2.2d, v14.2d, v9.2d
-	WORD $0x4e6acdc1 // fmla v1.2d, v14.2d, v10.2d
-	WORD $0x4eeacda2 // fmls v2.2d, v13.2d, v10.2d
-	FMOVQ -96(R3), F9
-	FMOVQ -32(R3), F10
-	WORD $0x4ee9cd67 // fmls v7.2d, v11.2d, v9.2d
-	WORD $0x4ee9cd88 // fmls v8.2d, v12.2d, v9.2d
-	WORD $0x4e6acd87 // fmla v7.2d, v12.2d, v10.2d
-	WORD $0x4eeacd68 // fmls v8.2d, v11.2d, v10.2d
-	ADD $128, R0
-	ADD $128, R1
-	ADD $-128, R5
-	ADD $-128, R3
-	SUB $1, R4
-	CBNZ R4, loop256
-	FMOVQ F1, 160(R2)
-	FMOVQ F2, 224(R2)
-	FMOVQ F7, 288(R2)
-	FMOVQ F8, 352(R2)
-	MOVD forward+0(FP), R0
-	MOVD backward+8(FP), R1
-	MOVD state+24(FP), R2
-	MOVD t+16(FP), R3
-	MOVD count+32(FP), R4
-	MOVD $128, R5
-	MUL R5, R4, R5
-	ADD R5<<0, R3, R5
-	FMOVQ 48(R2), F1
-	FMOVQ 112(R2), F2
-	WORD $0x6e61dc23 // fmul v3.2d, v1.2d, v1.2d
-	WORD $0x4e62cc43 // fmla v3.2d, v2.2d, v2.2d
-	WORD $0x6e63fc21 // fdiv v1.2d, v1.2d, v3.2d
-	VMOV V0.B16, V4.B16
-	WORD $0x4ee2d482 // fsub v2.2d, v4.2d, v2.2d
-	WORD $0x6e63fc42 // fdiv v2.2d, v2.2d, v3.2d
+	WORD $0x4ee3ccc7 // fmls v7.2d, v6.2d, v3.2d
+	WORD $0x4ee3cca8 // fmls v8.2d, v5.2d, v3.2d
+	WORD $0x4e64cca7 // fmla v7.2d, v5.2d, v4.2d
+	WORD $0x4ee4ccc8 // fmls v8.2d, v6.2d, v4.2d
+	FMOVQ 288(R3), F3
+	FMOVQ 352(R3), F4
+	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
+	WORD $0x4e62cc45 // fmla v5.2d, v2.2d, v2.2d
+	WORD $0x6e65fc26 // fdiv v6.2d, v1.2d, v5.2d
+	VMOV V0.B16, V9.B16
+	WORD $0x4ee2d529 // fsub v9.2d, v9.2d, v2.2d
+	WORD $0x6e65fd25 // fdiv v5.2d, v9.2d, v5.2d
+	VMOV V0.B16, V9.B16
+	VMOV V0.B16, V10.B16
+	WORD $0x4ee3ccc9 // fmls v9.2d, v6.2d, v3.2d
+	WORD $0x4ee3ccaa // fmls v10.2d, v5.2d, v3.2d
+	WORD $0x4e64cca9 // fmla v9.2d, v5.2d, v4.2d
+	WORD $0x4ee4ccca // fmls v10.2d, v6.2d, v4.2d
 	VMOV V0.B16, V3.B16
 	VMOV V0.B16, V4.B16
-	FMOVQ 176(R2), F5
-	FMOVQ 240(R2), F6
-	WORD $0x4ee5cc23 // fmls v3.2d, v1.2d, v5.2d
-	WORD $0x4ee5cc44 // fmls v4.2d, v2.2d, v5.2d
-	WORD $0x4e66cc43 // fmla v3.2d, v2.2d, v6.2d
-	WORD $0x4ee6cc24 // fmls v4.2d, v1.2d, v6.2d
-	FMOVQ 48(R2), F1
-	FMOVQ 112(R2), F2
+	FMOVQ 288(R3), F5
+	FMOVQ 352(R3), F6
+	WORD $0x4ee5cce3 // fmls v3.2d, v7.2d, v5.2d
+	WORD $0x4ee5cd04 // fmls v4.2d, v8.2d, v5.2d
+	WORD $0x4e66cd03 // fmla v3.2d, v8.2d, v6.2d
+	WORD $0x4ee6cce4 // fmls v4.2d, v7.2d, v6.2d
+	FMOVQ -96(R6), F5
+	FMOVQ -32(R6), F6
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	FMOVQ 416(R3), F3
+	WORD $0x4e63d4a3 // fadd v3.2d, v5.2d, v3.2d
+	WORD $0x4ee4d442 // fsub v2.2d, v2.2d, v4.2d
+	FMOVQ 480(R3), F4
+	WORD $0x4e64d4c4 // fadd v4.2d, v6.2d, v4.2d
+	FMOVQ F1, 32(R3)
+	FMOVQ F2, 96(R3)
 	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
 	WORD $0x4e62cc45 // fmla v5.2d, v2.2d, v2.2d
 	WORD $0x6e65fc21 // fdiv v1.2d, v1.2d, v5.2d
@@ -11941,72 +12025,226 @@ loop256:
 	WORD $0x6e65fc42 // fdiv v2.2d, v2.2d, v5.2d
 	VMOV V0.B16, V5.B16
 	VMOV V0.B16, V6.B16
-	FMOVQ 304(R2), F7
-	FMOVQ 368(R2), F8
-	WORD $0x4ee7cc25 // fmls v5.2d, v1.2d, v7.2d
-	WORD $0x4ee7cc46 // fmls v6.2d, v2.2d, v7.2d
-	WORD $0x4e68cc45 // fmla v5.2d, v2.2d, v8.2d
-	WORD $0x4ee8cc26 // fmls v6.2d, v1.2d, v8.2d
+	WORD $0x4ee3cc25 // fmls v5.2d, v1.2d, v3.2d
+	WORD $0x4ee3cc46 // fmls v6.2d, v2.2d, v3.2d
+	WORD $0x4e64cc45 // fmla v5.2d, v2.2d, v4.2d
+	WORD $0x4ee4cc26 // fmls v6.2d, v1.2d, v4.2d
+	FMOVQ F5, 544(R3)
+	FMOVQ F6, 608(R3)
 	VMOV V0.B16, V1.B16
 	VMOV V0.B16, V2.B16
-	FMOVQ 304(R2), F7
-	FMOVQ 368(R2), F8
-	WORD $0x4ee7cc61 // fmls v1.2d, v3.2d, v7.2d
-	WORD $0x4ee7cc82 // fmls v2.2d, v4.2d, v7.2d
-	WORD $0x4e68cc81 // fmla v1.2d, v4.2d, v8.2d
-	WORD $0x4ee8cc62 // fmls v2.2d, v3.2d, v8.2d
-	FMOVQ 48(R2), F7
-	FMOVQ 112(R2), F8
-	WORD $0x4ee1d4e1 // fsub v1.2d, v7.2d, v1.2d
-	WORD $0x4ee2d502 // fsub v2.2d, v8.2d, v2.2d
-	FMOVQ F1, 48(R2)
-	FMOVQ F2, 112(R2)
+	FMOVQ F1, -96(R6)
+	FMOVQ F2, -32(R6)
 	VMOV V0.B16, V1.B16
 	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	VMOV V0.B16, V5.B16
+	VMOV V0.B16, V6.B16
+
+loop366:
+	FMOVQ 32(R0), F11
+	FMOVQ 96(R0), F12
+	FMOVQ 32(R1), F13
+	FMOVQ 96(R1), F14
+	VMOV V11.B16, V15.B16
+	VMOV V12.B16, V16.B16
+	WORD $0x4eedccef // fmls v15.2d, v7.2d, v13.2d
+	WORD $0x4eedcd10 // fmls v16.2d, v8.2d, v13.2d
+	WORD $0x4e6ecd0f // fmla v15.2d, v8.2d, v14.2d
+	WORD $0x4eeeccf0 // fmls v16.2d, v7.2d, v14.2d
+	FMOVQ F15, 32(R0)
+	FMOVQ F16, 96(R0)
+	WORD $0x4eebcd2d // fmls v13.2d, v9.2d, v11.2d
+	WORD $0x4eebcd4e // fmls v14.2d, v10.2d, v11.2d
+	WORD $0x4e6ccd4d // fmla v13.2d, v10.2d, v12.2d
+	WORD $0x4eeccd2e // fmls v14.2d, v9.2d, v12.2d
+	FMOVQ F13, 32(R1)
+	FMOVQ F14, 96(R1)
+	FMOVQ 32(R7), F11
+	FMOVQ 96(R7), F12
+	WORD $0x4eebcde1 // fmls v1.2d, v15.2d, v11.2d
+	WORD $0x4eebce02 // fmls v2.2d, v16.2d, v11.2d
+	WORD $0x4e6cce01 // fmla v1.2d, v16.2d, v12.2d
+	WORD $0x4eeccde2 // fmls v2.2d, v15.2d, v12.2d
+	FMOVQ -96(R4), F11
+	FMOVQ -32(R4), F12
+	WORD $0x4eebcda3 // fmls v3.2d, v13.2d, v11.2d
+	WORD $0x4eebcdc4 // fmls v4.2d, v14.2d, v11.2d
+	WORD $0x4e6ccdc3 // fmla v3.2d, v14.2d, v12.2d
+	WORD $0x4eeccda4 // fmls v4.2d, v13.2d, v12.2d
+	FMOVQ 32(R2), F11
+	FMOVQ 96(R2), F12
+	FMOVQ 544(R3), F15
+	FMOVQ 608(R3), F16
+	WORD $0x4eefcdab // fmls v11.2d, v13.2d, v15.2d
+	WORD $0x4eefcdcc // fmls v12.2d, v14.2d, v15.2d
+	WORD $0x4e70cdcb // fmla v11.2d, v14.2d, v16.2d
+	WORD $0x4ef0cdac // fmls v12.2d, v13.2d, v16.2d
+	FMOVQ F11, 32(R2)
+	FMOVQ F12, 96(R2)
+	FMOVQ 32(R7), F13
+	FMOVQ 96(R7), F14
+	WORD $0x4eedcd65 // fmls v5.2d, v11.2d, v13.2d
+	WORD $0x4eedcd86 // fmls v6.2d, v12.2d, v13.2d
+	WORD $0x4e6ecd85 // fmla v5.2d, v12.2d, v14.2d
+	WORD $0x4eeecd66 // fmls v6.2d, v11.2d, v14.2d
+	ADD $128, R0
+	ADD $128, R1
+	ADD $128, R2
+	ADD $-128, R7
+	ADD $-128, R4
+	SUB $1, R5
+	CBNZ R5, loop366
+	FMOVQ F1, 160(R3)
+	FMOVQ F2, 224(R3)
+	FMOVQ F3, 288(R3)
+	FMOVQ F4, 352(R3)
+	FMOVQ F5, 416(R3)
+	FMOVQ F6, 480(R3)
+	MOVD forward+0(FP), R0
+	MOVD backward+8(FP), R1
+	MOVD x+16(FP), R2
+	MOVD state+32(FP), R3
+	MOVD t+24(FP), R4
+	MOVD count+40(FP), R5
+	MOVD $128, R6
+	MUL R6, R5, R6
+	ADD R6<<0, R4, R7
+	ADD R6<<0, R2, R6
+	FMOVQ 48(R3), F1
+	FMOVQ 112(R3), F2
+	FMOVQ 176(R3), F3
+	FMOVQ 240(R3), F4
+	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
+	WORD $0x4e62cc45 // fmla v5.2d, v2.2d, v2.2d
+	WORD $0x6e65fc26 // fdiv v6.2d, v1.2d, v5.2d
 	VMOV V0.B16, V7.B16
+	WORD $0x4ee2d4e7 // fsub v7.2d, v7.2d, v2.2d
+	WORD $0x6e65fce5 // fdiv v5.2d, v7.2d, v5.2d
+	VMOV V0.B16, V7.B16
+	VMOV V0.B16, V8.B16
+	WORD $0x4ee3ccc7 // fmls v7.2d, v6.2d, v3.2d
+	WORD $0x4ee3cca8 // fmls v8.2d, v5.2d, v3.2d
+	WORD $0x4e64cca7 // fmla v7.2d, v5.2d, v4.2d
+	WORD $0x4ee4ccc8 // fmls v8.2d, v6.2d, v4.2d
+	FMOVQ 304(R3), F3
+	FMOVQ 368(R3), F4
+	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
+	WORD $0x4e62cc45 // fmla v5.2d, v2.2d, v2.2d
+	WORD $0x6e65fc26 // fdiv v6.2d, v1.2d, v5.2d
+	VMOV V0.B16, V9.B16
+	WORD $0x4ee2d529 // fsub v9.2d, v9.2d, v2.2d
+	WORD $0x6e65fd25 // fdiv v5.2d, v9.2d, v5.2d
+	VMOV V0.B16, V9.B16
+	VMOV V0.B16, V10.B16
+	WORD $0x4ee3ccc9 // fmls v9.2d, v6.2d, v3.2d
+	WORD $0x4ee3ccaa // fmls v10.2d, v5.2d, v3.2d
+	WORD $0x4e64cca9 // fmla v9.2d, v5.2d, v4.2d
+	WORD $0x4ee4ccca // fmls v10.2d, v6.2d, v4.2d
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	FMOVQ 304(R3), F5
+	FMOVQ 368(R3), F6
+	WORD $0x4ee5cce3 // fmls v3.2d, v7.2d, v5.2d
+	WORD $0x4ee5cd04 // fmls v4.2d, v8.2d, v5.2d
+	WORD $0x4e66cd03 // fmla v3.2d, v8.2d, v6.2d
+	WORD $0x4ee6cce4 // fmls v4.2d, v7.2d, v6.2d
+	FMOVQ -80(R6), F5
+	FMOVQ -16(R6), F6
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	FMOVQ 432(R3), F3
+	WORD $0x4e63d4a3 // fadd v3.2d, v5.2d, v3.2d
+	WORD $0x4ee4d442 // fsub v2.2d, v2.2d, v4.2d
+	FMOVQ 496(R3), F4
+	WORD $0x4e64d4c4 // fadd v4.2d, v6.2d, v4.2d
+	FMOVQ F1, 48(R3)
+	FMOVQ F2, 112(R3)
+	WORD $0x6e61dc25 // fmul v5.2d, v1.2d, v1.2d
+	WORD $0x4e62cc45 // fmla v5.2d, v2.2d, v2.2d
+	WORD $0x6e65fc21 // fdiv v1.2d, v1.2d, v5.2d
+	VMOV V0.B16, V6.B16
+	WORD $0x4ee2d4c2 // fsub v2.2d, v6.2d, v2.2d
+	WORD $0x6e65fc42 // fdiv v2.2d, v2.2d, v5.2d
+	VMOV V0.B16, V5.B16
+	VMOV V0.B16, V6.B16
+	WORD $0x4ee3cc25 // fmls v5.2d, v1.2d, v3.2d
+	WORD $0x4ee3cc46 // fmls v6.2d, v2.2d, v3.2d
+	WORD $0x4e64cc45 // fmla v5.2d, v2.2d, v4.2d
+	WORD $0x4ee4cc26 // fmls v6.2d, v1.2d, v4.2d
+	FMOVQ F5, 560(R3)
+	FMOVQ F6, 624(R3)
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V2.B16
+	FMOVQ F1, -80(R6)
+	FMOVQ F2, -16(R6)
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	VMOV V0.B16, V5.B16
 	VMOV V0.B16, V0.B16
 
-loop355:
-	FMOVQ 48(R0), F8
-	FMOVQ 112(R0), F9
-	FMOVQ 48(R1), F10
-	FMOVQ 112(R1), F11
-	VMOV V8.B16, V12.B16
-	VMOV V9.B16, V13.B16
-	WORD $0x4eeacc6c // fmls v12.2d, v3.2d, v10.2d
-	WORD $0x4eeacc8d // fmls v13.2d, v4.2d, v10.2d
-	WORD $0x4e6bcc8c // fmla v12.2d, v4.2d, v11.2d
-	WORD $0x4eebcc6d // fmls v13.2d, v3.2d, v11.2d
-	FMOVQ F12, 48(R0)
-	FMOVQ F13, 112(R0)
-	WORD $0x4ee8ccaa // fmls v10.2d, v5.2d, v8.2d
-	WORD $0x4ee8cccb // fmls v11.2d, v6.2d, v8.2d
-	WORD $0x4e69ccca // fmla v10.2d, v6.2d, v9.2d
-	WORD $0x4ee9ccab // fmls v11.2d, v5.2d, v9.2d
-	FMOVQ F10, 48(R1)
-	FMOVQ F11, 112(R1)
-	FMOVQ 48(R5), F8
-	FMOVQ 112(R5), F9
-	WORD $0x4ee8cd81 // fmls v1.2d, v12.2d, v8.2d
-	WORD $0x4ee8cda2 // fmls v2.2d, v13.2d, v8.2d
-	WORD $0x4e69cda1 // fmla v1.2d, v13.2d, v9.2d
-	WORD $0x4ee9cd82 // fmls v2.2d, v12.2d, v9.2d
-	FMOVQ -80(R3), F8
-	FMOVQ -16(R3), F9
-	WORD $0x4ee8cd47 // fmls v7.2d, v10.2d, v8.2d
-	WORD $0x4ee8cd60 // fmls v0.2d, v11.2d, v8.2d
-	WORD $0x4e69cd67 // fmla v7.2d, v11.2d, v9.2d
-	WORD $0x4ee9cd40 // fmls v0.2d, v10.2d, v9.2d
+loop508:
+	FMOVQ 48(R0), F6
+	FMOVQ 112(R0), F11
+	FMOVQ 48(R1), F12
+	FMOVQ 112(R1), F13
+	VMOV V6.B16, V14.B16
+	VMOV V11.B16, V15.B16
+	WORD $0x4eecccee // fmls v14.2d, v7.2d, v12.2d
+	WORD $0x4eeccd0f // fmls v15.2d, v8.2d, v12.2d
+	WORD $0x4e6dcd0e // fmla v14.2d, v8.2d, v13.2d
+	WORD $0x4eedccef // fmls v15.2d, v7.2d, v13.2d
+	FMOVQ F14, 48(R0)
+	FMOVQ F15, 112(R0)
+	WORD $0x4ee6cd2c // fmls v12.2d, v9.2d, v6.2d
+	WORD $0x4ee6cd4d // fmls v13.2d, v10.2d, v6.2d
+	WORD $0x4e6bcd4c // fmla v12.2d, v10.2d, v11.2d
+	WORD $0x4eebcd2d // fmls v13.2d, v9.2d, v11.2d
+	FMOVQ F12, 48(R1)
+	FMOVQ F13, 112(R1)
+	FMOVQ 48(R7), F6
+	FMOVQ 112(R7), F11
+	WORD $0x4ee6cdc1 // fmls v1.2d, v14.2d, v6.2d
+	WORD $0x4ee6cde2 // fmls v2.2d, v15.2d, v6.2d
+	WORD $0x4e6bcde1 // fmla v1.2d, v15.2d, v11.2d
+	WORD $0x4eebcdc2 // fmls v2.2d, v14.2d, v11.2d
+	FMOVQ -80(R4), F6
+	FMOVQ -16(R4), F11
+	WORD $0x4ee6cd83 // fmls v3.2d, v12.2d, v6.2d
+	WORD $0x4ee6cda4 // fmls v4.2d, v13.2d, v6.2d
+	WORD $0x4e6bcda3 // fmla v3.2d, v13.2d, v11.2d
+	WORD $0x4eebcd84 // fmls v4.2d, v12.2d, v11.2d
+	FMOVQ 48(R2), F6
+	FMOVQ 112(R2), F11
+	FMOVQ 560(R3), F14
+	FMOVQ 624(R3), F15
+	WORD $0x4eeecd86 // fmls v6.2d, v12.2d, v14.2d
+	WORD $0x4eeecdab // fmls v11.2d, v13.2d, v14.2d
+	WORD $0x4e6fcda6 // fmla v6.2d, v13.2d, v15.2d
+	WORD $0x4eefcd8b // fmls v11.2d, v12.2d, v15.2d
+	FMOVQ F6, 48(R2)
+	FMOVQ F11, 112(R2)
+	FMOVQ 48(R7), F12
+	FMOVQ 112(R7), F13
+	WORD $0x4eecccc5 // fmls v5.2d, v6.2d, v12.2d
+	WORD $0x4eeccd60 // fmls v0.2d, v11.2d, v12.2d
+	WORD $0x4e6dcd65 // fmla v5.2d, v11.2d, v13.2d
+	WORD $0x4eedccc0 // fmls v0.2d, v6.2d, v13.2d
 	ADD $128, R0
 	ADD $128, R1
-	ADD $-128, R5
-	ADD $-128, R3
-	SUB $1, R4
-	CBNZ R4, loop355
-	FMOVQ F1, 176(R2)
-	FMOVQ F2, 240(R2)
-	FMOVQ F7, 304(R2)
-	FMOVQ F0, 368(R2)
+	ADD $128, R2
+	ADD $-128, R7
+	ADD $-128, R4
+	SUB $1, R5
+	CBNZ R5, loop508
+	FMOVQ F1, 176(R3)
+	FMOVQ F2, 240(R3)
+	FMOVQ F3, 304(R3)
+	FMOVQ F4, 368(R3)
+	FMOVQ F5, 432(R3)
+	FMOVQ F0, 496(R3)
 	RET
 
 // func subtractConvolutionComplexNEON(dst, u, v *float64, depth int)

@@ -8,41 +8,49 @@ import "math"
 // ConvolutionOutputs is the number of elements that SubtractConvolution computes.
 const ConvolutionOutputs = 4
 
-// LevinsonStep is one step of Levinson's recursion for the monic vectors f and b that a leading submatrix maps to
-// multiples p of its first and last unit vectors. forward holds f and then a zero, and backward a zero and then b.
-// The middle element of t is the diagonal, and t reaches as far each way as forward is long.
+// LevinsonState is the number of elements in the state of LevinsonStep.
+const LevinsonState = 5
+
+// LevinsonStep is one step of Levinson's recursion. A leading submatrix maps the monic vectors f and b to p times its
+// first and last unit vectors, and x to the start of a right-hand side. forward holds f and then a zero, backward a
+// zero and then b, and x has the next entry of the right-hand side at its end. The middle element of t is the
+// diagonal, and t reaches as far each way as forward is long.
 //
-// The next larger submatrix maps forward to (p, 0, .., α) and backward to (β, .., 0, p). state holds p, -α and -β.
-// The step sets f -= (α/p)·b and b -= (β/p)·f at once, and brings state up to date.
-func LevinsonStep(forward, backward, t, state []float64, parts int) {
+// The next larger submatrix maps forward to (p, 0, .., α), backward to (β, .., 0, p), and x with a zero at its end to
+// a vector that ends in γ. state holds p, -α, -β, -γ and an element of scratch. The step brings all up to date.
+func LevinsonStep(forward, backward, x, t, state []float64, parts int) {
 	size := parts * Lanes
-	count := len(forward) / size
+	count := len(forward) / Lanes >> (parts - 1)
 	if tuned != nil {
-		tuned.levinsonStep[parts-1](&forward[0], first(backward, count*size), first(t[count*size:], (count+1)*size),
-			first(state, 3*size), count)
+		tuned.levinsonStep[parts-1](&forward[0], first(backward, count*size), first(x, count*size),
+			first(t[count*size:], (count+1)*size), first(state, LevinsonState*size), count)
 		return
 	}
 	for l := range Lanes {
-		f, b := laneOf(forward[l:], parts), laneOf(backward[l:], parts)
+		f, b, x := laneOf(forward[l:], parts), laneOf(backward[l:], parts), laneOf(x[l:], parts)
 		t, s := laneOf(t[l:], parts), laneOf(state[l:], parts)
 		kappa, lambda := -s.at(1)/s.at(0), -s.at(2)/s.at(0)
 		s.set(0, s.at(0)+kappa*s.at(2))
-		var alpha, beta complex128
+		mu := -(x.at(count-1) + s.at(3)) / s.at(0)
+		x.set(count-1, 0)
+		var alpha, beta, gamma complex128
 		for j := range count {
 			newF, newB := f.at(j)-kappa*b.at(j), b.at(j)-lambda*f.at(j)
 			f.set(j, newF)
 			b.set(j, newB)
-			alpha, beta = alpha+t.at(2*count-j)*newF, beta+t.at(count-1-j)*newB
+			x.set(j, x.at(j)-mu*newB)
+			alpha, beta, gamma = alpha+t.at(2*count-j)*newF, beta+t.at(count-1-j)*newB, gamma+t.at(2*count-j)*x.at(j)
 		}
-		s.set(1, -alpha)
-		s.set(2, -beta)
+		for i, value := range [...]complex128{-alpha, -beta, -gamma, mu} {
+			s.set(1+i, value)
+		}
 	}
 }
 
 // SubtractConvolution subtracts Σ u[m-1+i-j]·v[j], over the m elements of v, from dst[i] for i < ConvolutionOutputs.
 func SubtractConvolution(dst, u, v []float64, parts int) {
 	size := parts * Lanes
-	depth := len(v) / size
+	depth := len(v) / Lanes >> (parts - 1)
 	if tuned != nil {
 		tuned.subtractConvolution[parts-1](first(dst, ConvolutionOutputs*size),
 			first(u[(depth-1)*size:], ConvolutionOutputs*size), &v[0], depth)

@@ -135,11 +135,11 @@ func kernelCalls(n int) map[string]func(a *arena) {
 	for _, parts := range []int{1, 2} {
 		size := parts * Lanes
 		calls[fmt.Sprint("LevinsonStep", parts)] = func(a *arena) {
-			state := a.take(3 * size)
+			state := a.take(LevinsonState * size)
 			for i := range state {
-				state[i] *= []float64{5, 1, 1}[i/size] // a large pivot, so that no sum cancels
+				state[i] *= []float64{5, 1, 1, 1, 1}[i/size] // a large pivot, so that no sum cancels
 			}
-			LevinsonStep(a.take(n*size), a.take(n*size), a.take((2*n+1)*size), state, parts)
+			LevinsonStep(a.take(n*size), a.take(n*size), a.take(n*size), a.take((2*n+1)*size), state, parts)
 		}
 		calls[fmt.Sprint("SubtractConvolution", parts)] = func(a *arena) {
 			SubtractConvolution(a.take(ConvolutionOutputs*size), a.take((n-1+ConvolutionOutputs)*size), a.take(n*size), parts)

@@ -1,7 +1,7 @@
 // Package batch solves many Toeplitz systems of one level and one size, each with a matrix of its own.
 //
-// Small ones go eight at a time, one in each SIMD lane: Levinson's recursion finds two columns of each inverse,
-// Gohberg and Semencul's formula applies it, and iterative refinement brings the true residual down to rounding.
+// Small ones go eight at a time, one in each SIMD lane: Levinson's recursion finds a solution and two columns of
+// each inverse. With those, Gohberg and Semencul's formula refines the true residual down to rounding.
 // That fails if a leading minor is nearly singular, and proves nothing about a matrix that is nearly singular itself.
 // Such systems, and all large ones, go to a general solver of the caller's.
 package batch
@@ -82,14 +82,18 @@ func (s *Systems) solveGroup(ctx context.Context, l *lanes, first, count, thread
 		rows = rows[first*length:]
 	}
 	l.load(s.Cols[first*length:], rows, count)
-	l.factor()
 	var worst perLane
 	for at := first * stride; at < (first+1)*stride; at += length {
 		if ctx.Err() != nil {
 			return
 		}
 		gather(l.b.inner, s.B[at:], stride, count)
-		for lane, residual := range l.solve(count) {
+		if at == first*stride {
+			l.factor()
+		} else {
+			l.start()
+		}
+		for lane, residual := range l.refine(count) {
 			worst[lane] = max(worst[lane], residual) // which keeps a NaN
 		}
 		x := l.x.inner

@@ -49,6 +49,7 @@ type lanes struct {
 
 	sizes   perLane // the norms of t
 	scratch perLane
+	scaled  bool // first and last are up to date
 	trusted [simd.Lanes]bool
 }
 
@@ -63,7 +64,7 @@ func newLanes(n, parts int) *lanes {
 	}
 	return &lanes{
 		n: n, parts: parts, t: fresh(2*n - 1), forward: fresh(n), backward: fresh(n), first: fresh(n), last: fresh(n),
-		state: fresh(3), b: fresh(n), x: fresh(n), r: fresh(n), y: fresh(n),
+		state: fresh(simd.LevinsonState), b: fresh(n), x: fresh(n), r: fresh(n), y: fresh(n),
 	}
 }
 
@@ -100,40 +101,46 @@ func (l *lanes) load(cols, rows []float64, count int) {
 	l.sizes = l.norms(l.t.inner)
 }
 
-// factor runs Levinson's recursion, and trusts the lanes in which it shows a moderate condition number.
+// factor runs Levinson's recursion, which also gives a first x for b. It trusts the lanes in which that shows a
+// moderate condition number.
 func (l *lanes) factor() {
-	n := l.n
-	clear(l.forward.inner)
-	clear(l.backward.inner)
-	copy(l.forward.span(0, 1), ones[:])
-	copy(l.backward.span(n-1, n), ones[:])
-	pivot, alpha, beta := l.state.span(0, 1), l.state.span(1, 2), l.state.span(2, 3)
-	copy(pivot, l.t.span(n-1, n))
-	negate(alpha, l.t.span(n, n+1))
-	negate(beta, l.t.span(n-2, n-1))
-	for k := 2; k <= n; k++ {
-		simd.LevinsonStep(l.forward.span(0, k), l.backward.span(n-k, n), l.t.span(n-1-k, n+k), l.state.inner, l.parts)
+	n, size := l.n, l.t.size
+	forward, backward, x, t, state := l.forward.inner, l.backward.inner, l.x.inner, l.t.span(-1, 2*n), l.state.inner
+	clear(forward)
+	clear(backward)
+	clear(state)
+	*(*perLane)(forward), *(*perLane)(backward[(n-1)*size:]) = ones, ones
+	copy(x, l.b.inner)
+	copy(state[:size], t[n*size:])
+	for k := 1; k <= n; k++ {
+		simd.LevinsonStep(forward[:k*size], backward[(n-k)*size:], x, t[(n-k)*size:], state, l.parts)
 	}
+	l.scaled = false
 
 	// By Gohberg and Semencul's formula ‖T⁻¹‖₂ ≤ 2n ‖forward‖₂ ‖backward‖₂ / |p|, and ‖T‖₂ ≤ √n ‖t‖₂.
-	inverse, p := alpha, l.norms(pivot)
-	f, b, factor := l.norms(l.forward.inner), l.norms(l.backward.inner), 2*float64(n)*math.Sqrt(float64(n))
+	f, b, p, factor := l.norms(forward), l.norms(backward), l.norms(state[:size]), 2*float64(n)*math.Sqrt(float64(n))
 	for lane := range simd.Lanes {
 		l.trusted[lane] = moderate(l.sizes[lane]) && factor*l.sizes[lane]*f[lane]*b[lane] < mostCondition*p[lane]
-		if l.parts == 1 {
-			inverse[lane] = 1 / pivot[lane]
-			continue
-		}
-		square := p[lane] * p[lane]
-		inverse[lane], inverse[simd.Lanes+lane] = pivot[lane]/square, -pivot[simd.Lanes+lane]/square
 	}
-	negate(beta, inverse)
+}
+
+// scale finds first and last, which only corrections need.
+func (l *lanes) scale() {
+	pivot, inverse, negated := l.state.span(0, 1), l.state.span(1, 2), l.state.span(2, 3)
+	for lane, modulus := range l.norms(pivot) {
+		inverse[lane] = pivot[lane] / modulus / modulus
+		if l.parts == 2 {
+			inverse[simd.Lanes+lane] = -pivot[simd.Lanes+lane] / modulus / modulus
+		}
+	}
+	negate(negated, inverse)
 	clear(l.first.inner)
 	clear(l.last.inner)
-	for i := 0; i < n; i += margin {
-		simd.SubtractConvolution(l.first.span(i, i+margin), l.forward.span(i, i+margin), beta, l.parts)
+	for i := 0; i < l.n; i += margin {
+		simd.SubtractConvolution(l.first.span(i, i+margin), l.forward.span(i, i+margin), negated, l.parts)
 		simd.SubtractConvolution(l.last.span(i, i+margin), l.backward.span(i, i+margin), inverse, l.parts)
 	}
+	l.scaled = true
 }
 
 // subtractProduct subtracts Σ u[offset+i-j]·v[j] from each dst[i], for a u that is zero outside the given length.
@@ -148,6 +155,9 @@ func (l *lanes) subtractProduct(dst, u, v *vector, offset, length int) {
 
 // correct adds T⁻¹r to x by Gohberg and Semencul's formula, a sum of two products of triangular Toeplitz matrices.
 func (l *lanes) correct() {
+	if !l.scaled {
+		l.scale()
+	}
 	n := l.n
 	clear(l.y.inner)
 	l.subtractProduct(l.y, l.backward, l.r, n-1, n)
@@ -157,19 +167,23 @@ func (l *lanes) correct() {
 	l.subtractProduct(l.x, l.last, l.y, -1, n)
 }
 
-// solve finds x from b by iterative refinement, for the first count lanes. It returns each true relative residual,
-// or NaN where the solution is not to be trusted. No lane's result depends on the others.
-func (l *lanes) solve(count int) (residuals perLane) {
-	n := l.n
+// start finds a first x for a b that factor has not seen.
+func (l *lanes) start() {
 	clear(l.x.inner)
 	copy(l.r.inner, l.b.inner)
+	l.correct()
+}
+
+// refine improves x by iterative refinement, for the first count lanes. It returns each true relative residual,
+// or NaN where the solution is not to be trusted. No lane's result depends on the others.
+func (l *lanes) refine(count int) (residuals perLane) {
+	n := l.n
 	b, open := l.norms(l.b.inner), l.trusted
 	for lane := range residuals {
 		residuals[lane], open[lane] = math.NaN(), open[lane] && lane < count && moderate(b[lane])
 	}
 	last, target := b, targetError*math.Sqrt(float64(n))
 	for round := 1; open != [simd.Lanes]bool{}; round++ {
-		l.correct()
 		copy(l.r.inner, l.b.inner)
 		l.subtractProduct(l.r, l.t, l.x, n-1, 2*n-1)
 		r, x := l.norms(l.r.inner), l.norms(l.x.inner)
@@ -187,6 +201,7 @@ func (l *lanes) solve(count int) (residuals perLane) {
 		}
 		if last = r; open != [simd.Lanes]bool{} {
 			keepLanes(l.r.inner, open)
+			l.correct()
 		}
 	}
 	return residuals

@@ -25,7 +25,7 @@ func (s isa) levinsonKernels() {
 	})
 	for i, name := range []string{"", "Complex"} {
 		n := numbers{isa: s, rows: i + 1}
-		s.kernel("levinsonStep"+name, "(forward, backward, t, state *float64, count int)",
+		s.kernel("levinsonStep"+name, "(forward, backward, x, t, state *float64, count int)",
 			func() { n.passes(n.levinsonStep) })
 		s.kernel("subtractConvolution"+name, "(dst, u, v *float64, depth int)",
 			func() { n.passes(n.subtractConvolution) })
@@ -79,33 +79,46 @@ func (n numbers) subtractAt(sum, a number, b address) number {
 	return n.subtract(sum, a, n.get(b))
 }
 
-// quotient returns minus the number at one address over that at another.
-func (n numbers) quotient(dividend, divisor address) number {
-	d := n.get(divisor)
+// quotient returns -a/d.
+func (n numbers) quotient(a, d number) number {
 	if n.rows == 1 {
-		return number{n.div(n.sub(n.zeros(1)[0], dividend), d[0])}
+		return number{n.div(n.sub(n.zeros(1)[0], a[0]), d[0])}
 	}
 	square := n.addProduct(n.mul(d[0], d[0]), d[1], d[1])
 	inverse := number{n.div(d[0], square), n.div(n.sub(n.zeros(1)[0], d[1]), square)}
-	return n.subtractAt(n.zeros(2), inverse, dividend)
+	return n.subtract(n.zeros(2), inverse, a)
 }
 
+// The elements of the state of Levinson's recursion.
+const (
+	pivotAt = iota
+	alphaAt
+	betaAt
+	gammaAt
+	muAt
+)
+
 func (n numbers) levinsonStep(offsets []int) {
-	forward, backward, state := n.pointer("forward"), n.pointer("backward"), n.pointer("state")
+	forward, backward, x, state := n.pointer("forward"), n.pointer("backward"), n.pointer("x"), n.pointer("state")
 	above, count := n.pointer("t"), n.argument("count")
-	below := n.locate(above.Idx(n.multiple(count, n.rows*rowBytes), 1))
-	var kappa, lambda, alpha, beta []number
+	length := n.multiple(count, n.rows*rowBytes)
+	below, end := n.locate(above.Idx(length, 1)), n.locate(x.Idx(length, 1))
+	var kappa, lambda, alpha, beta, gamma []number
 	for i, o := range offsets {
-		pivot := n.at(state, 0, o)
-		kappa = append(kappa, n.quotient(n.at(state, 1, o), pivot))
-		lambda = append(lambda, n.quotient(n.at(state, 2, o), pivot))
-		// pivot - κβ, where the state holds -β.
-		change, next := n.subtractAt(n.zeros(n.rows), kappa[i], n.at(state, 2, o)), n.get(pivot)
-		for row := range next {
-			next[row] = n.sub(next[row], change[row])
+		pivot := n.get(n.at(state, pivotAt, o))
+		kappa = append(kappa, n.quotient(n.get(n.at(state, alphaAt, o)), pivot))
+		lambda = append(lambda, n.quotient(n.get(n.at(state, betaAt, o)), pivot))
+		change, residual := n.subtractAt(n.zeros(n.rows), kappa[i], n.at(state, betaAt, o)), n.get(n.at(end, -1, o))
+		for row := range n.rows {
+			pivot[row] = n.sub(pivot[row], change[row])
+			residual[row] = n.add(residual[row], n.at(state, gammaAt, o+row*rowBytes))
 		}
-		n.put(pivot, next)
-		alpha, beta = append(alpha, n.zeros(n.rows)), append(beta, n.zeros(n.rows))
+		n.put(n.at(state, pivotAt, o), pivot)
+		n.put(n.at(state, muAt, o), n.quotient(residual, pivot)) // there is no register left for it
+		n.put(n.at(end, -1, o), n.zeros(n.rows))
+	}
+	for range offsets {
+		alpha, beta, gamma = append(alpha, n.zeros(n.rows)), append(beta, n.zeros(n.rows)), append(gamma, n.zeros(n.rows))
 	}
 	n.repeat(count, func() {
 		for i, o := range offsets {
@@ -118,13 +131,17 @@ func (n numbers) levinsonStep(offsets []int) {
 			n.put(backward.Offset(o), n.subtract(b, lambda[i], f))
 			n.subtractAt(alpha[i], newF, below.Offset(o))
 			n.subtractAt(beta[i], b, n.at(above, -1, o))
+			newX := n.subtractAt(n.get(x.Offset(o)), b, n.at(state, muAt, o))
+			n.put(x.Offset(o), newX)
+			n.subtractAt(gamma[i], newX, below.Offset(o))
 		}
-		n.advance(n.rows*rowBytes, forward, backward)
+		n.advance(n.rows*rowBytes, forward, backward, x)
 		n.advance(-n.rows*rowBytes, below, above)
 	})
 	for i, o := range offsets {
-		n.put(n.at(state, 1, o), alpha[i])
-		n.put(n.at(state, 2, o), beta[i])
+		n.put(n.at(state, alphaAt, o), alpha[i])
+		n.put(n.at(state, betaAt, o), beta[i])
+		n.put(n.at(state, gammaAt, o), gamma[i])
 	}
 }
 
