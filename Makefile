@@ -105,7 +105,7 @@ bin/peer_fftw: bench/peers/peer_fftw.c
 	@mkdir -p bin
 	$(CC) -O3 -march=native -fcx-limited-range -o $@ $< -lfftw3_threads -lfftw3 -lopenblas -lm
 
-bench-peers: deps-peers bin/peer_fftw bench-python
+bench-peers: deps-peers build bin/peer_fftw bench-python
 	go build -o bin/compare ./bench/compare
 	go build -tags purego -o bin/compare-purego ./bench/compare
 	PEER_WISDOM=bin/peer.wisdom bin/compare -python $(PYTHON) $(COMPARE)

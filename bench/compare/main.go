@@ -19,7 +19,7 @@ import (
 type comparer struct {
 	self, purego, peer, python, scripts, plot string
 	threads, rounds                           int
-	matrices, ducc                            string
+	matrices, ducc, command                   string
 	side, length                              int
 }
 
@@ -43,24 +43,25 @@ func run() (err error) {
 	}
 	flag.StringVar(&c.peer, "peer", "bin/peer_fftw", "the C peer")
 	flag.StringVar(&c.purego, "purego", "bin/compare-purego", "this program, built with the purego tag")
+	flag.StringVar(&c.command, "command", "bin/tausolve", "the command, for whole runs")
 	flag.StringVar(&c.python, "python", "/usr/bin/python3", "a Python that has SciPy")
 	flag.StringVar(&c.ducc, "ducc", "", "a Python that has ducc0 and SciPy (default that of -python)")
 	flag.StringVar(&c.scripts, "scripts", "bench/peers", "the folder of the SciPy peers")
-	flag.StringVar(&c.plot, "plot", "", "draw the sizes section in this PNG or SVG file")
+	flag.StringVar(&c.plot, "plot", "", "draw the sizes or the accuracy section in this PNG or SVG file")
 	flag.IntVar(&c.threads, "threads", 2, "threads for every program")
 	flag.IntVar(&c.rounds, "rounds", 3, "turns that each program takes")
 	flag.StringVar(&c.matrices, "matrices", "", "keep to these matrices, in the sections that have several")
 	flag.IntVar(&c.side, "side", 512, "the side of the grid for covariances and complex products")
 	flag.IntVar(&c.length, "length", 100_000, "the most unknowns on one level beside SciPy")
 	sections := map[string]func() error{"default": c.defaults, "orders": c.orders,
-		"exponential": c.exponential, "caputo": c.caputo,
+		"accuracy": c.accuracy, "exponential": c.exponential, "caputo": c.caputo,
 		"sizes": c.sizes, "builds": c.builds, "threads": c.scaling,
 		"memory": c.memory, "shapes": c.shapes, "product": c.product, "levinson": c.levinson, "batch": c.batch,
 		"growth": c.growth, "complex": c.complexEntries, "covariances": c.covariances, "choice": c.choice,
 		"hard": c.hardCovariances, "gaussian": c.gaussianFields, "likelihood": c.likelihood,
 		"large": c.largeCovariance, "runs": c.runs}
 	only := flag.String("only",
-		"default,orders,sizes,builds,threads,memory,shapes,product,exponential,caputo,"+
+		"default,orders,sizes,builds,threads,memory,shapes,product,accuracy,exponential,caputo,"+
 			"levinson,batch,growth,complex,covariances,hard,gaussian,likelihood,choice,large,runs",
 		"the sections to run")
 	if flag.Parse(); c.rounds < 1 {

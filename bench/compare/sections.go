@@ -107,13 +107,18 @@ func (c *comparer) sizes() error {
 				return err
 			}
 			if n != 1020 { // n+1 is prime there, which is off the curve of every program
-				series[i].Sizes = append(series[i].Sizes, float64(n*n))
-				series[i].Seconds = append(series[i].Seconds, r[i].seconds)
+				series[i].X = append(series[i].X, float64(n*n))
+				series[i].Y = append(series[i].Y, r[i].seconds)
 			}
 		}
 		fmt.Printf("%6d %5d %10.3e %9.4f %9.4f %9.4f %8.1f %8.1f\n", n, r[0].iterations, r[0].residual,
 			r[0].seconds, r[1].seconds, r[2].seconds, r[1].seconds/r[0].seconds, r[2].seconds/r[0].seconds)
 	}
+	return c.draw(fmt.Sprintf("Example 1 on %d threads", c.threads), "unknowns", "seconds", series)
+}
+
+// draw makes the plot, if one was asked for.
+func (c *comparer) draw(title, xName, yName string, series []plots.Series) error {
 	if c.plot == "" {
 		return nil
 	}
@@ -122,7 +127,7 @@ func (c *comparer) sizes() error {
 		return err
 	}
 	return atomicfile.Write(c.plot, func(w io.Writer) error {
-		return plots.Scaling(w, format, fmt.Sprintf("Example 1 on %d threads", c.threads), series)
+		return plots.Scaling(w, format, title, xName, yName, series)
 	})
 }
 

@@ -33,7 +33,7 @@ func TestSpectrumStatesItsBounds(t *testing.T) {
 
 func TestScalingDrawsTheSlowerSeriesHigher(t *testing.T) {
 	sizes := []float64{1e6, 1e4}
-	d := scaling(Series{"slow", sizes, []float64{100, 10}}, Series{"fast", sizes, []float64{1, 0.1}})
+	d := scaling(Series{Name: "slow", X: sizes, Y: []float64{100, 10}}, Series{Name: "fast", X: sizes, Y: []float64{1, 0.1}})
 	d.checkLabels(t, "slow", "fast", "unknowns", "seconds")
 	img := d.picture(t)
 	if slow, fast := extentOf(img, seriesColors[0]), extentOf(img, seriesColors[1]); slow.Empty() || slow.Max.Y >= fast.Max.Y {
@@ -75,8 +75,8 @@ func TestBadDataAreExplained(t *testing.T) {
 		"eigenvalue 0 is NaN":    spectrum(Eigenvalues{Plain: one, Preconditioned: []float64{math.NaN()}}),
 		"bounds are 2 and 1":     spectrum(Eigenvalues{Plain: one, Preconditioned: one, Lower: 2, Upper: 1}),
 		"no series":              scaling(),
-		"1 sizes and 2 times":    scaling(Series{"a", one, two}),
-		"time 0":                 scaling(Series{"a", one, []float64{0}}),
+		"1 sizes and 2 times":    scaling(Series{Name: "a", X: one, Y: two}),
+		"time 0":                 scaling(Series{Name: "a", X: one, Y: []float64{0}}),
 	} {
 		if err := d(io.Discard, PNG); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("error %v, want one with %q", err, want)

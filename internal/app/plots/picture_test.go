@@ -28,7 +28,7 @@ func spectrum(e Eigenvalues) drawing {
 }
 
 func scaling(series ...Series) drawing {
-	return func(w io.Writer, f Format) error { return Scaling(w, f, "", series) }
+	return func(w io.Writer, f Format) error { return Scaling(w, f, "", "unknowns", "seconds", series) }
 }
 
 func (d drawing) bytes(t *testing.T, format Format) *bytes.Buffer {
