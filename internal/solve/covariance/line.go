@@ -87,7 +87,7 @@ func (j *job) inverseBlock(x []float64, gaps []int, parts int) (cholesky, error)
 	}
 	// The column of most covariances soon decays to rounding, and the sums need only what comes before.
 	n, reach := len(x), len(x)
-	for simd.LargestMagnitude(x[reach-parts:reach]) < 0x1p-48*x[0] {
+	for simd.LargestMagnitude(x[reach-parts:reach]) < 0x1p-40*x[0] {
 		reach -= parts
 	}
 	y := slices.Concat(make([]float64, parts), x[parts:])
