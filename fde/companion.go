@@ -57,17 +57,19 @@ func EstimateError(
 }
 
 // companionOptions leaves the method to the default, and loosens the tolerance where errors cannot grow.
+// It is never so loose that the companion would share the error of a run that was barely solved.
 func companionOptions(p *Problem, o tausolve.Options) tausolve.Options {
+	const loose, loosest = 1e-6, 1e-4
 	own := tausolve.Options{Threads: o.Threads, Cluster: o.Cluster, Kernels: o.Kernels}
-	if p.Accuracy > 0 {
-		return own
-	}
-	own.Tolerance = o.Tolerance
-	if decay, isConstant := p.Decay.(Constant); p.Reaction == nil && (p.Decay == nil || isConstant && decay >= 0) {
-		own.Tolerance = max(o.Tolerance, 1e-6)
-		if !p.steady() { // each step is still solved to a small part of the scheme's own error
-			own.Tolerance = max(o.Tolerance, 1e-4)
-		}
+	decay, isConstant := p.Decay.(Constant)
+	switch {
+	case p.Accuracy > 0:
+	case p.Reaction != nil || p.Decay != nil && !isConstant || decay < 0:
+		own.Tolerance = min(o.Tolerance, loosest)
+	case p.steady():
+		own.Tolerance = min(max(o.Tolerance, loose), loosest)
+	default: // each step is still solved to a small part of the scheme's own error
+		own.Tolerance = loosest
 	}
 	return own
 }
@@ -121,8 +123,8 @@ func (e *estimator) coarsen(ratio int) (err error) {
 func (e *estimator) estimate(ctx context.Context) (first Estimate, err error) {
 	var longer outcome
 	ratio := 3
-	if e.fine.steady() && len(e.fine.Axes) == 1 && e.fine.Axes[0].Points > 1000 { // whose cost falls only as the ratio
-		ratio = 5
+	if e.fine.steady() && len(e.fine.Axes) == 1 && e.fine.Axes[0].Points > 1000 {
+		ratio = 5 // since the cost of one solve on a line falls only as the ratio
 	}
 	if err = e.coarsen(ratio); err == nil {
 		longer, err = e.solve(ctx, longerSteps)

@@ -172,6 +172,16 @@ func TestAProbeThatIsFarOffWarnsThoughUEndsRight(t *testing.T) {
 	}
 }
 
+func TestAToleranceThatIsFarTooLooseShowsInTheEstimate(t *testing.T) {
+	axis := "{ range = [0, 1], points = 63, alpha = 1.6, d_plus = '0.1 + x' }, "
+	var config Config
+	config.Options.Tolerance = 0.95
+	s, warning, err := runText(t, "source = 1\naxis = ["+axis+axis+"]", config)
+	if err != nil || !strings.Contains(warning, "inaccurate") || !(s.ErrorEstimate > 0.2) {
+		t.Errorf("got %v, %v and the warning %q", s, err, warning)
+	}
+}
+
 // The coefficient is infinite at points that only the companions' grids have.
 func TestARunOutlivesItsCompanion(t *testing.T) {
 	text := line("end_time = 1\nsteps = 4\nsource = 1", "range = [0, 1], points = 16, alpha = 2, d_plus = 'abs((x - 1/9)*(x - 1/6))^-0.1'")
