@@ -1,4 +1,4 @@
-// Package app is the wing of what the command does with solvers and files.
+// Package app is the layer of what the command does with solvers and files.
 //
 //	run       a problem file, from its first step to its outputs
 //	linear    a Toeplitz system from array files
@@ -9,5 +9,5 @@
 //	progress  the bar on a terminal
 //	launcher  whether this process is part of an MPI job
 //
-// It may import every other wing but testkit, and the public packages. No library package imports it.
+// It may import every other layer but testkit, and the public packages. No library package imports it.
 package app

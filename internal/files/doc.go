@@ -1,4 +1,4 @@
-// Package files is the wing that reads and writes, and knows no solver.
+// Package files is the layer that reads and writes, and knows no solver.
 //
 //	arrayfile    arrays, in every format
 //	slab         one array in one file, from several processes
@@ -7,5 +7,5 @@
 //	formula      the expressions in it
 //	atomicfile   a file that is replaced whole or not at all
 //
-// It may import the kernel wing, and nothing else of this module.
+// It may import the kernel layer, and nothing else of this module.
 package files

@@ -1,4 +1,4 @@
-// Package kernel is the wing that moves and transforms numbers fast, and knows no matrix.
+// Package kernel is the layer that moves and transforms numbers fast, and knows no matrix.
 //
 //	simd      every inner loop, in assembly beside its plain twin
 //	sweep     the one driver that takes every line of a grid through a kernel
@@ -8,8 +8,8 @@
 //	grid      where the points of a vector live, and passes over them
 //	workers   a team of goroutines that allocates nothing
 //	memory    aligned vectors, and what the machine can hold
-//	scalar    one text for real and complex entries
+//	scalar    the same code for real and complex entries
 //	guard     one call at a time
 //
-// It imports no other wing, and of the public packages only fftw.
+// It imports no other layer, and of the public packages only fftw.
 package kernel

@@ -1,4 +1,4 @@
-// Package solve is the wing of matrices, preconditioners, methods and the choice among them. It
+// Package solve is the layer of matrices, preconditioners, methods and the choice among them. It
 // knows no file.
 //
 //	operator        the interfaces on which matrices and methods meet
@@ -13,6 +13,6 @@
 //	leastsquares    fits with a convolution or a rectangular matrix
 //	variable        the diffusion matrix when it is not Toeplitz
 //
-// It may import the kernel wing and the public packages blas, fftw, krylov and precond. Matrices
-// import no method: package structured knows package operator and nothing else of this wing.
+// It may import the kernel layer and the public packages blas, fftw and krylov. Matrices
+// import no method: package structured knows package operator and nothing else of this layer.
 package solve
