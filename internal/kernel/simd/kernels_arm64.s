@@ -11384,73 +11384,69 @@ TEXT ·levinsonStepNEON(SB), NOSPLIT, $0-48
 	WORD $0x4ee4d4a4 // fsub v4.2d, v5.2d, v4.2d
 	WORD $0x6e61fc81 // fdiv v1.2d, v4.2d, v1.2d
 	FMOVQ F1, 256(R3)
-	VMOV V0.B16, V1.B16
-	FMOVQ F1, -64(R6)
-	FMOVQ 16(R3), F1
-	FMOVQ 80(R3), F4
-	VMOV V0.B16, V5.B16
-	WORD $0x4ee4d4a4 // fsub v4.2d, v5.2d, v4.2d
-	WORD $0x6e61fc84 // fdiv v4.2d, v4.2d, v1.2d
-	FMOVQ 144(R3), F5
+	VMOV V0.B16, V4.B16
+	FMOVQ F4, -64(R6)
+	FMOVQ 16(R3), F4
+	FMOVQ 80(R3), F5
 	VMOV V0.B16, V6.B16
 	WORD $0x4ee5d4c5 // fsub v5.2d, v6.2d, v5.2d
-	WORD $0x6e61fca5 // fdiv v5.2d, v5.2d, v1.2d
-	VMOV V0.B16, V6.B16
-	FMOVQ 144(R3), F7
-	WORD $0x4ee7cc86 // fmls v6.2d, v4.2d, v7.2d
-	FMOVQ -48(R6), F7
-	WORD $0x4ee6d421 // fsub v1.2d, v1.2d, v6.2d
-	FMOVQ 208(R3), F6
-	WORD $0x4e66d4e6 // fadd v6.2d, v7.2d, v6.2d
-	FMOVQ F1, 16(R3)
+	WORD $0x6e64fca5 // fdiv v5.2d, v5.2d, v4.2d
+	FMOVQ 144(R3), F6
 	VMOV V0.B16, V7.B16
 	WORD $0x4ee6d4e6 // fsub v6.2d, v7.2d, v6.2d
-	WORD $0x6e61fcc1 // fdiv v1.2d, v6.2d, v1.2d
-	FMOVQ F1, 272(R3)
-	VMOV V0.B16, V1.B16
-	FMOVQ F1, -48(R6)
-	VMOV V0.B16, V1.B16
-	VMOV V0.B16, V6.B16
+	WORD $0x6e64fcc6 // fdiv v6.2d, v6.2d, v4.2d
+	VMOV V0.B16, V7.B16
+	FMOVQ 144(R3), F8
+	WORD $0x4ee8cca7 // fmls v7.2d, v5.2d, v8.2d
+	FMOVQ -48(R6), F8
+	WORD $0x4ee7d484 // fsub v4.2d, v4.2d, v7.2d
+	FMOVQ 208(R3), F7
+	WORD $0x4e67d507 // fadd v7.2d, v8.2d, v7.2d
+	FMOVQ F4, 16(R3)
+	VMOV V0.B16, V8.B16
+	WORD $0x4ee7d507 // fsub v7.2d, v8.2d, v7.2d
+	WORD $0x6e64fce4 // fdiv v4.2d, v7.2d, v4.2d
+	FMOVQ F4, 272(R3)
+	VMOV V0.B16, V7.B16
+	FMOVQ F7, -48(R6)
 	VMOV V0.B16, V7.B16
 	VMOV V0.B16, V8.B16
 	VMOV V0.B16, V9.B16
 	VMOV V0.B16, V10.B16
+	VMOV V0.B16, V11.B16
+	VMOV V0.B16, V12.B16
 
 loop62:
-	FMOVQ 0(R0), F11
-	FMOVQ 0(R1), F12
-	VMOV V11.B16, V13.B16
-	WORD $0x4eeccc4d // fmls v13.2d, v2.2d, v12.2d
-	FMOVQ F13, 0(R0)
-	WORD $0x4eebcc6c // fmls v12.2d, v3.2d, v11.2d
-	FMOVQ F12, 0(R1)
-	FMOVQ 0(R7), F11
-	WORD $0x4eebcda1 // fmls v1.2d, v13.2d, v11.2d
-	FMOVQ -64(R4), F11
-	WORD $0x4eebcd86 // fmls v6.2d, v12.2d, v11.2d
-	FMOVQ 0(R2), F11
-	FMOVQ 256(R3), F13
-	WORD $0x4eedcd8b // fmls v11.2d, v12.2d, v13.2d
-	FMOVQ F11, 0(R2)
-	FMOVQ 0(R7), F12
-	WORD $0x4eeccd67 // fmls v7.2d, v11.2d, v12.2d
-	FMOVQ 16(R0), F11
-	FMOVQ 16(R1), F12
-	VMOV V11.B16, V13.B16
-	WORD $0x4eeccc8d // fmls v13.2d, v4.2d, v12.2d
-	FMOVQ F13, 16(R0)
-	WORD $0x4eebccac // fmls v12.2d, v5.2d, v11.2d
-	FMOVQ F12, 16(R1)
-	FMOVQ 16(R7), F11
-	WORD $0x4eebcda8 // fmls v8.2d, v13.2d, v11.2d
-	FMOVQ -48(R4), F11
-	WORD $0x4eebcd89 // fmls v9.2d, v12.2d, v11.2d
-	FMOVQ 16(R2), F11
-	FMOVQ 272(R3), F13
-	WORD $0x4eedcd8b // fmls v11.2d, v12.2d, v13.2d
-	FMOVQ F11, 16(R2)
-	FMOVQ 16(R7), F12
-	WORD $0x4eeccd6a // fmls v10.2d, v11.2d, v12.2d
+	FMOVQ 0(R0), F13
+	FMOVQ 0(R1), F14
+	VMOV V13.B16, V15.B16
+	WORD $0x4eeecc4f // fmls v15.2d, v2.2d, v14.2d
+	FMOVQ F15, 0(R0)
+	WORD $0x4eedcc6e // fmls v14.2d, v3.2d, v13.2d
+	FMOVQ F14, 0(R1)
+	FMOVQ 0(R7), F13
+	WORD $0x4eedcde7 // fmls v7.2d, v15.2d, v13.2d
+	FMOVQ 0(R2), F15
+	WORD $0x4ee1cdcf // fmls v15.2d, v14.2d, v1.2d
+	FMOVQ F15, 0(R2)
+	FMOVQ -64(R4), F16
+	WORD $0x4ef0cdc8 // fmls v8.2d, v14.2d, v16.2d
+	WORD $0x4eedcde9 // fmls v9.2d, v15.2d, v13.2d
+	FMOVQ 16(R0), F13
+	FMOVQ 16(R1), F14
+	VMOV V13.B16, V15.B16
+	WORD $0x4eeeccaf // fmls v15.2d, v5.2d, v14.2d
+	FMOVQ F15, 16(R0)
+	WORD $0x4eedccce // fmls v14.2d, v6.2d, v13.2d
+	FMOVQ F14, 16(R1)
+	FMOVQ 16(R7), F13
+	WORD $0x4eedcdea // fmls v10.2d, v15.2d, v13.2d
+	FMOVQ 16(R2), F15
+	WORD $0x4ee4cdcf // fmls v15.2d, v14.2d, v4.2d
+	FMOVQ F15, 16(R2)
+	FMOVQ -48(R4), F16
+	WORD $0x4ef0cdcb // fmls v11.2d, v14.2d, v16.2d
+	WORD $0x4eedcdec // fmls v12.2d, v15.2d, v13.2d
 	ADD $64, R0
 	ADD $64, R1
 	ADD $64, R2
@@ -11458,12 +11454,12 @@ loop62:
 	ADD $-64, R4
 	SUB $1, R5
 	CBNZ R5, loop62
-	FMOVQ F1, 64(R3)
-	FMOVQ F6, 128(R3)
-	FMOVQ F7, 192(R3)
-	FMOVQ F8, 80(R3)
-	FMOVQ F9, 144(R3)
-	FMOVQ F10, 208(R3)
+	FMOVQ F7, 64(R3)
+	FMOVQ F8, 128(R3)
+	FMOVQ F9, 192(R3)
+	FMOVQ F10, 80(R3)
+	FMOVQ F11, 144(R3)
+	FMOVQ F12, 208(R3)
 	MOVD forward+0(FP), R0
 	MOVD backward+8(FP), R1
 	MOVD x+16(FP), R2
@@ -11495,85 +11491,81 @@ loop62:
 	WORD $0x4ee4d4a4 // fsub v4.2d, v5.2d, v4.2d
 	WORD $0x6e61fc81 // fdiv v1.2d, v4.2d, v1.2d
 	FMOVQ F1, 288(R3)
-	VMOV V0.B16, V1.B16
-	FMOVQ F1, -32(R6)
-	FMOVQ 48(R3), F1
-	FMOVQ 112(R3), F4
-	VMOV V0.B16, V5.B16
-	WORD $0x4ee4d4a4 // fsub v4.2d, v5.2d, v4.2d
-	WORD $0x6e61fc84 // fdiv v4.2d, v4.2d, v1.2d
-	FMOVQ 176(R3), F5
+	VMOV V0.B16, V4.B16
+	FMOVQ F4, -32(R6)
+	FMOVQ 48(R3), F4
+	FMOVQ 112(R3), F5
 	VMOV V0.B16, V6.B16
 	WORD $0x4ee5d4c5 // fsub v5.2d, v6.2d, v5.2d
-	WORD $0x6e61fca5 // fdiv v5.2d, v5.2d, v1.2d
-	VMOV V0.B16, V6.B16
-	FMOVQ 176(R3), F7
-	WORD $0x4ee7cc86 // fmls v6.2d, v4.2d, v7.2d
-	FMOVQ -16(R6), F7
-	WORD $0x4ee6d421 // fsub v1.2d, v1.2d, v6.2d
-	FMOVQ 240(R3), F6
-	WORD $0x4e66d4e6 // fadd v6.2d, v7.2d, v6.2d
-	FMOVQ F1, 48(R3)
+	WORD $0x6e64fca5 // fdiv v5.2d, v5.2d, v4.2d
+	FMOVQ 176(R3), F6
 	VMOV V0.B16, V7.B16
 	WORD $0x4ee6d4e6 // fsub v6.2d, v7.2d, v6.2d
-	WORD $0x6e61fcc1 // fdiv v1.2d, v6.2d, v1.2d
-	FMOVQ F1, 304(R3)
-	VMOV V0.B16, V1.B16
-	FMOVQ F1, -16(R6)
-	VMOV V0.B16, V1.B16
-	VMOV V0.B16, V6.B16
+	WORD $0x6e64fcc6 // fdiv v6.2d, v6.2d, v4.2d
+	VMOV V0.B16, V7.B16
+	FMOVQ 176(R3), F8
+	WORD $0x4ee8cca7 // fmls v7.2d, v5.2d, v8.2d
+	FMOVQ -16(R6), F8
+	WORD $0x4ee7d484 // fsub v4.2d, v4.2d, v7.2d
+	FMOVQ 240(R3), F7
+	WORD $0x4e67d507 // fadd v7.2d, v8.2d, v7.2d
+	FMOVQ F4, 48(R3)
+	VMOV V0.B16, V8.B16
+	WORD $0x4ee7d507 // fsub v7.2d, v8.2d, v7.2d
+	WORD $0x6e64fce4 // fdiv v4.2d, v7.2d, v4.2d
+	FMOVQ F4, 304(R3)
+	VMOV V0.B16, V7.B16
+	FMOVQ F7, -16(R6)
 	VMOV V0.B16, V7.B16
 	VMOV V0.B16, V8.B16
 	VMOV V0.B16, V9.B16
+	VMOV V0.B16, V10.B16
+	VMOV V0.B16, V11.B16
 	VMOV V0.B16, V0.B16
 
-loop172:
-	FMOVQ 32(R0), F10
-	FMOVQ 32(R1), F11
-	VMOV V10.B16, V12.B16
-	WORD $0x4eebcc4c // fmls v12.2d, v2.2d, v11.2d
-	FMOVQ F12, 32(R0)
-	WORD $0x4eeacc6b // fmls v11.2d, v3.2d, v10.2d
-	FMOVQ F11, 32(R1)
-	FMOVQ 32(R7), F10
-	WORD $0x4eeacd81 // fmls v1.2d, v12.2d, v10.2d
-	FMOVQ -32(R4), F10
-	WORD $0x4eeacd66 // fmls v6.2d, v11.2d, v10.2d
-	FMOVQ 32(R2), F10
-	FMOVQ 288(R3), F12
-	WORD $0x4eeccd6a // fmls v10.2d, v11.2d, v12.2d
-	FMOVQ F10, 32(R2)
-	FMOVQ 32(R7), F11
-	WORD $0x4eebcd47 // fmls v7.2d, v10.2d, v11.2d
-	FMOVQ 48(R0), F10
-	FMOVQ 48(R1), F11
-	VMOV V10.B16, V12.B16
-	WORD $0x4eebcc8c // fmls v12.2d, v4.2d, v11.2d
-	FMOVQ F12, 48(R0)
-	WORD $0x4eeaccab // fmls v11.2d, v5.2d, v10.2d
-	FMOVQ F11, 48(R1)
-	FMOVQ 48(R7), F10
-	WORD $0x4eeacd88 // fmls v8.2d, v12.2d, v10.2d
-	FMOVQ -16(R4), F10
-	WORD $0x4eeacd69 // fmls v9.2d, v11.2d, v10.2d
-	FMOVQ 48(R2), F10
-	FMOVQ 304(R3), F12
-	WORD $0x4eeccd6a // fmls v10.2d, v11.2d, v12.2d
-	FMOVQ F10, 48(R2)
-	FMOVQ 48(R7), F11
-	WORD $0x4eebcd40 // fmls v0.2d, v10.2d, v11.2d
+loop168:
+	FMOVQ 32(R0), F12
+	FMOVQ 32(R1), F13
+	VMOV V12.B16, V14.B16
+	WORD $0x4eedcc4e // fmls v14.2d, v2.2d, v13.2d
+	FMOVQ F14, 32(R0)
+	WORD $0x4eeccc6d // fmls v13.2d, v3.2d, v12.2d
+	FMOVQ F13, 32(R1)
+	FMOVQ 32(R7), F12
+	WORD $0x4eeccdc7 // fmls v7.2d, v14.2d, v12.2d
+	FMOVQ 32(R2), F14
+	WORD $0x4ee1cdae // fmls v14.2d, v13.2d, v1.2d
+	FMOVQ F14, 32(R2)
+	FMOVQ -32(R4), F15
+	WORD $0x4eefcda8 // fmls v8.2d, v13.2d, v15.2d
+	WORD $0x4eeccdc9 // fmls v9.2d, v14.2d, v12.2d
+	FMOVQ 48(R0), F12
+	FMOVQ 48(R1), F13
+	VMOV V12.B16, V14.B16
+	WORD $0x4eedccae // fmls v14.2d, v5.2d, v13.2d
+	FMOVQ F14, 48(R0)
+	WORD $0x4eeccccd // fmls v13.2d, v6.2d, v12.2d
+	FMOVQ F13, 48(R1)
+	FMOVQ 48(R7), F12
+	WORD $0x4eeccdca // fmls v10.2d, v14.2d, v12.2d
+	FMOVQ 48(R2), F14
+	WORD $0x4ee4cdae // fmls v14.2d, v13.2d, v4.2d
+	FMOVQ F14, 48(R2)
+	FMOVQ -16(R4), F15
+	WORD $0x4eefcdab // fmls v11.2d, v13.2d, v15.2d
+	WORD $0x4eeccdc0 // fmls v0.2d, v14.2d, v12.2d
 	ADD $64, R0
 	ADD $64, R1
 	ADD $64, R2
 	ADD $-64, R7
 	ADD $-64, R4
 	SUB $1, R5
-	CBNZ R5, loop172
-	FMOVQ F1, 96(R3)
-	FMOVQ F6, 160(R3)
-	FMOVQ F7, 224(R3)
-	FMOVQ F8, 112(R3)
-	FMOVQ F9, 176(R3)
+	CBNZ R5, loop168
+	FMOVQ F7, 96(R3)
+	FMOVQ F8, 160(R3)
+	FMOVQ F9, 224(R3)
+	FMOVQ F10, 112(R3)
+	FMOVQ F11, 176(R3)
 	FMOVQ F0, 240(R3)
 	RET
 
@@ -11781,28 +11773,28 @@ loop82:
 	WORD $0x4eebce02 // fmls v2.2d, v16.2d, v11.2d
 	WORD $0x4e6cce01 // fmla v1.2d, v16.2d, v12.2d
 	WORD $0x4eeccde2 // fmls v2.2d, v15.2d, v12.2d
+	FMOVQ 512(R3), F11
+	FMOVQ 576(R3), F12
+	FMOVQ 0(R2), F15
+	FMOVQ 64(R2), F16
+	WORD $0x4eebcdaf // fmls v15.2d, v13.2d, v11.2d
+	WORD $0x4eebcdd0 // fmls v16.2d, v14.2d, v11.2d
+	WORD $0x4e6ccdcf // fmla v15.2d, v14.2d, v12.2d
+	WORD $0x4eeccdb0 // fmls v16.2d, v13.2d, v12.2d
+	FMOVQ F15, 0(R2)
+	FMOVQ F16, 64(R2)
 	FMOVQ -128(R4), F11
 	FMOVQ -64(R4), F12
 	WORD $0x4eebcda3 // fmls v3.2d, v13.2d, v11.2d
 	WORD $0x4eebcdc4 // fmls v4.2d, v14.2d, v11.2d
 	WORD $0x4e6ccdc3 // fmla v3.2d, v14.2d, v12.2d
 	WORD $0x4eeccda4 // fmls v4.2d, v13.2d, v12.2d
-	FMOVQ 0(R2), F11
-	FMOVQ 64(R2), F12
-	FMOVQ 512(R3), F15
-	FMOVQ 576(R3), F16
-	WORD $0x4eefcdab // fmls v11.2d, v13.2d, v15.2d
-	WORD $0x4eefcdcc // fmls v12.2d, v14.2d, v15.2d
-	WORD $0x4e70cdcb // fmla v11.2d, v14.2d, v16.2d
-	WORD $0x4ef0cdac // fmls v12.2d, v13.2d, v16.2d
-	FMOVQ F11, 0(R2)
-	FMOVQ F12, 64(R2)
-	FMOVQ 0(R7), F13
-	FMOVQ 64(R7), F14
-	WORD $0x4eedcd65 // fmls v5.2d, v11.2d, v13.2d
-	WORD $0x4eedcd86 // fmls v6.2d, v12.2d, v13.2d
-	WORD $0x4e6ecd85 // fmla v5.2d, v12.2d, v14.2d
-	WORD $0x4eeecd66 // fmls v6.2d, v11.2d, v14.2d
+	FMOVQ 0(R7), F11
+	FMOVQ 64(R7), F12
+	WORD $0x4eebcde5 // fmls v5.2d, v15.2d, v11.2d
+	WORD $0x4eebce06 // fmls v6.2d, v16.2d, v11.2d
+	WORD $0x4e6cce05 // fmla v5.2d, v16.2d, v12.2d
+	WORD $0x4eeccde6 // fmls v6.2d, v15.2d, v12.2d
 	ADD $128, R0
 	ADD $128, R1
 	ADD $128, R2
@@ -11924,28 +11916,28 @@ loop224:
 	WORD $0x4eebce02 // fmls v2.2d, v16.2d, v11.2d
 	WORD $0x4e6cce01 // fmla v1.2d, v16.2d, v12.2d
 	WORD $0x4eeccde2 // fmls v2.2d, v15.2d, v12.2d
+	FMOVQ 528(R3), F11
+	FMOVQ 592(R3), F12
+	FMOVQ 16(R2), F15
+	FMOVQ 80(R2), F16
+	WORD $0x4eebcdaf // fmls v15.2d, v13.2d, v11.2d
+	WORD $0x4eebcdd0 // fmls v16.2d, v14.2d, v11.2d
+	WORD $0x4e6ccdcf // fmla v15.2d, v14.2d, v12.2d
+	WORD $0x4eeccdb0 // fmls v16.2d, v13.2d, v12.2d
+	FMOVQ F15, 16(R2)
+	FMOVQ F16, 80(R2)
 	FMOVQ -112(R4), F11
 	FMOVQ -48(R4), F12
 	WORD $0x4eebcda3 // fmls v3.2d, v13.2d, v11.2d
 	WORD $0x4eebcdc4 // fmls v4.2d, v14.2d, v11.2d
 	WORD $0x4e6ccdc3 // fmla v3.2d, v14.2d, v12.2d
 	WORD $0x4eeccda4 // fmls v4.2d, v13.2d, v12.2d
-	FMOVQ 16(R2), F11
-	FMOVQ 80(R2), F12
-	FMOVQ 528(R3), F15
-	FMOVQ 592(R3), F16
-	WORD $0x4eefcdab // fmls v11.2d, v13.2d, v15.2d
-	WORD $0x4eefcdcc // fmls v12.2d, v14.2d, v15.2d
-	WORD $0x4e70cdcb // fmla v11.2d, v14.2d, v16.2d
-	WORD $0x4ef0cdac // fmls v12.2d, v13.2d, v16.2d
-	FMOVQ F11, 16(R2)
-	FMOVQ F12, 80(R2)
-	FMOVQ 16(R7), F13
-	FMOVQ 80(R7), F14
-	WORD $0x4eedcd65 // fmls v5.2d, v11.2d, v13.2d
-	WORD $0x4eedcd86 // fmls v6.2d, v12.2d, v13.2d
-	WORD $0x4e6ecd85 // fmla v5.2d, v12.2d, v14.2d
-	WORD $0x4eeecd66 // fmls v6.2d, v11.2d, v14.2d
+	FMOVQ 16(R7), F11
+	FMOVQ 80(R7), F12
+	WORD $0x4eebcde5 // fmls v5.2d, v15.2d, v11.2d
+	WORD $0x4eebce06 // fmls v6.2d, v16.2d, v11.2d
+	WORD $0x4e6cce05 // fmla v5.2d, v16.2d, v12.2d
+	WORD $0x4eeccde6 // fmls v6.2d, v15.2d, v12.2d
 	ADD $128, R0
 	ADD $128, R1
 	ADD $128, R2
@@ -12067,28 +12059,28 @@ loop366:
 	WORD $0x4eebce02 // fmls v2.2d, v16.2d, v11.2d
 	WORD $0x4e6cce01 // fmla v1.2d, v16.2d, v12.2d
 	WORD $0x4eeccde2 // fmls v2.2d, v15.2d, v12.2d
+	FMOVQ 544(R3), F11
+	FMOVQ 608(R3), F12
+	FMOVQ 32(R2), F15
+	FMOVQ 96(R2), F16
+	WORD $0x4eebcdaf // fmls v15.2d, v13.2d, v11.2d
+	WORD $0x4eebcdd0 // fmls v16.2d, v14.2d, v11.2d
+	WORD $0x4e6ccdcf // fmla v15.2d, v14.2d, v12.2d
+	WORD $0x4eeccdb0 // fmls v16.2d, v13.2d, v12.2d
+	FMOVQ F15, 32(R2)
+	FMOVQ F16, 96(R2)
 	FMOVQ -96(R4), F11
 	FMOVQ -32(R4), F12
 	WORD $0x4eebcda3 // fmls v3.2d, v13.2d, v11.2d
 	WORD $0x4eebcdc4 // fmls v4.2d, v14.2d, v11.2d
 	WORD $0x4e6ccdc3 // fmla v3.2d, v14.2d, v12.2d
 	WORD $0x4eeccda4 // fmls v4.2d, v13.2d, v12.2d
-	FMOVQ 32(R2), F11
-	FMOVQ 96(R2), F12
-	FMOVQ 544(R3), F15
-	FMOVQ 608(R3), F16
-	WORD $0x4eefcdab // fmls v11.2d, v13.2d, v15.2d
-	WORD $0x4eefcdcc // fmls v12.2d, v14.2d, v15.2d
-	WORD $0x4e70cdcb // fmla v11.2d, v14.2d, v16.2d
-	WORD $0x4ef0cdac // fmls v12.2d, v13.2d, v16.2d
-	FMOVQ F11, 32(R2)
-	FMOVQ F12, 96(R2)
-	FMOVQ 32(R7), F13
-	FMOVQ 96(R7), F14
-	WORD $0x4eedcd65 // fmls v5.2d, v11.2d, v13.2d
-	WORD $0x4eedcd86 // fmls v6.2d, v12.2d, v13.2d
-	WORD $0x4e6ecd85 // fmla v5.2d, v12.2d, v14.2d
-	WORD $0x4eeecd66 // fmls v6.2d, v11.2d, v14.2d
+	FMOVQ 32(R7), F11
+	FMOVQ 96(R7), F12
+	WORD $0x4eebcde5 // fmls v5.2d, v15.2d, v11.2d
+	WORD $0x4eebce06 // fmls v6.2d, v16.2d, v11.2d
+	WORD $0x4e6cce05 // fmla v5.2d, v16.2d, v12.2d
+	WORD $0x4eeccde6 // fmls v6.2d, v15.2d, v12.2d
 	ADD $128, R0
 	ADD $128, R1
 	ADD $128, R2
@@ -12210,28 +12202,28 @@ loop508:
 	WORD $0x4ee6cde2 // fmls v2.2d, v15.2d, v6.2d
 	WORD $0x4e6bcde1 // fmla v1.2d, v15.2d, v11.2d
 	WORD $0x4eebcdc2 // fmls v2.2d, v14.2d, v11.2d
+	FMOVQ 560(R3), F6
+	FMOVQ 624(R3), F11
+	FMOVQ 48(R2), F14
+	FMOVQ 112(R2), F15
+	WORD $0x4ee6cd8e // fmls v14.2d, v12.2d, v6.2d
+	WORD $0x4ee6cdaf // fmls v15.2d, v13.2d, v6.2d
+	WORD $0x4e6bcdae // fmla v14.2d, v13.2d, v11.2d
+	WORD $0x4eebcd8f // fmls v15.2d, v12.2d, v11.2d
+	FMOVQ F14, 48(R2)
+	FMOVQ F15, 112(R2)
 	FMOVQ -80(R4), F6
 	FMOVQ -16(R4), F11
 	WORD $0x4ee6cd83 // fmls v3.2d, v12.2d, v6.2d
 	WORD $0x4ee6cda4 // fmls v4.2d, v13.2d, v6.2d
 	WORD $0x4e6bcda3 // fmla v3.2d, v13.2d, v11.2d
 	WORD $0x4eebcd84 // fmls v4.2d, v12.2d, v11.2d
-	FMOVQ 48(R2), F6
-	FMOVQ 112(R2), F11
-	FMOVQ 560(R3), F14
-	FMOVQ 624(R3), F15
-	WORD $0x4eeecd86 // fmls v6.2d, v12.2d, v14.2d
-	WORD $0x4eeecdab // fmls v11.2d, v13.2d, v14.2d
-	WORD $0x4e6fcda6 // fmla v6.2d, v13.2d, v15.2d
-	WORD $0x4eefcd8b // fmls v11.2d, v12.2d, v15.2d
-	FMOVQ F6, 48(R2)
-	FMOVQ F11, 112(R2)
-	FMOVQ 48(R7), F12
-	FMOVQ 112(R7), F13
-	WORD $0x4eecccc5 // fmls v5.2d, v6.2d, v12.2d
-	WORD $0x4eeccd60 // fmls v0.2d, v11.2d, v12.2d
-	WORD $0x4e6dcd65 // fmla v5.2d, v11.2d, v13.2d
-	WORD $0x4eedccc0 // fmls v0.2d, v6.2d, v13.2d
+	FMOVQ 48(R7), F6
+	FMOVQ 112(R7), F11
+	WORD $0x4ee6cdc5 // fmls v5.2d, v14.2d, v6.2d
+	WORD $0x4ee6cde0 // fmls v0.2d, v15.2d, v6.2d
+	WORD $0x4e6bcde5 // fmla v5.2d, v15.2d, v11.2d
+	WORD $0x4eebcdc0 // fmls v0.2d, v14.2d, v11.2d
 	ADD $128, R0
 	ADD $128, R1
 	ADD $128, R2

@@ -157,7 +157,7 @@ func TestBadBatchesAreRefused(t *testing.T) {
 func BenchmarkBatch(b *testing.B) {
 	for _, n := range []int{4, 16, 64, 1024, 1025} {
 		b.Run(fmt.Sprint(n), func(b *testing.B) {
-			rng, count := rand.New(rand.NewPCG(5, 6)), 80_000/n
+			rng, count := rand.New(rand.NewPCG(5, 6)), min(20_000, 1_280_000/n)
 			a := tausolve.Batch[float64]{Cols: dense.Random(rng, count*n), Rows: dense.Random(rng, count*n)}
 			for k := range count {
 				a.Cols[k*n] = 3 * math.Sqrt(float64(n))

@@ -103,7 +103,7 @@ func (n numbers) levinsonStep(offsets []int) {
 	above, count := n.pointer("t"), n.argument("count")
 	length := n.multiple(count, n.rows*rowBytes)
 	below, end := n.locate(above.Idx(length, 1)), n.locate(x.Idx(length, 1))
-	var kappa, lambda, alpha, beta, gamma []number
+	var kappa, lambda, mu, alpha, beta, gamma []number
 	for i, o := range offsets {
 		pivot := n.get(n.at(state, pivotAt, o))
 		kappa = append(kappa, n.quotient(n.get(n.at(state, alphaAt, o)), pivot))
@@ -114,7 +114,8 @@ func (n numbers) levinsonStep(offsets []int) {
 			residual[row] = n.add(residual[row], n.at(state, gammaAt, o+row*rowBytes))
 		}
 		n.put(n.at(state, pivotAt, o), pivot)
-		n.put(n.at(state, muAt, o), n.quotient(residual, pivot)) // there is no register left for it
+		mu = append(mu, n.quotient(residual, pivot))
+		n.put(n.at(state, muAt, o), mu[i])
 		n.put(n.at(end, -1, o), n.zeros(n.rows))
 	}
 	for range offsets {
@@ -129,11 +130,19 @@ func (n numbers) levinsonStep(offsets []int) {
 			}
 			n.put(forward.Offset(o), n.subtract(newF, kappa[i], b))
 			n.put(backward.Offset(o), n.subtract(b, lambda[i], f))
-			n.subtractAt(alpha[i], newF, below.Offset(o))
-			n.subtractAt(beta[i], b, n.at(above, -1, o))
-			newX := n.subtractAt(n.get(x.Offset(o)), b, n.at(state, muAt, o))
+			entry, factor := n.get(below.Offset(o)), mu[i]
+			n.subtract(alpha[i], newF, entry)
+			// Loads and stores bound this loop, but complex values leave no registers to keep these two in.
+			if n.rows == 2 {
+				factor = n.get(n.at(state, muAt, o))
+			}
+			newX := n.subtract(n.get(x.Offset(o)), b, factor)
 			n.put(x.Offset(o), newX)
-			n.subtractAt(gamma[i], newX, below.Offset(o))
+			n.subtractAt(beta[i], b, n.at(above, -1, o))
+			if n.rows == 2 {
+				entry = n.get(below.Offset(o))
+			}
+			n.subtract(gamma[i], newX, entry)
 		}
 		n.advance(n.rows*rowBytes, forward, backward, x)
 		n.advance(-n.rows*rowBytes, below, above)
