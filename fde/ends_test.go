@@ -381,6 +381,16 @@ func TestIterationsWithWallsDoNotGrow(t *testing.T) {
 	}
 }
 
+func TestAFlowThroughLayersTakesFewIterations(t *testing.T) {
+	p := eachAxis(square(96, 1.5, 0, outflow), func(i int, a *fde.Axis) {
+		a.DPlus = ofX(func(x float64) float64 { return 0.001 + 0.001*indicator(x < 0.5) })
+		a.Velocity = ofX(func(x float64) float64 { return (2 + 2*x) * indicator(i == 0) })
+	})
+	if step := mustStep(t, newSolver(t, p, tausolve.Options{})); step.Iterations > 12 {
+		t.Errorf("%d iterations of %s", step.Iterations, step.Preconditioner)
+	}
+}
+
 // BenchmarkEnds times steps with other ends in turn with the same steps with values, each on a size that suits its transform.
 func BenchmarkEnds(b *testing.B) {
 	for i, name := range []string{"walls", "ring", "outflow"} {

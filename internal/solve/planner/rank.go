@@ -110,7 +110,7 @@ func (t Traits) pads() bool {
 	if t.Variable && t.Survey.Skew < leastVariableSkew {
 		return false
 	}
-	return t.KronSum && t.Survey.Levels > 1 && t.Survey.Skew >= leastFlowSkew && !t.Hermitian && !t.Ends
+	return t.KronSum && t.Survey.Levels > 1 && t.Survey.Skew >= leastFlowSkew && !t.Hermitian && (!t.Ends || t.Variable)
 }
 
 func padded() Candidate {

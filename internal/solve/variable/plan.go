@@ -29,11 +29,11 @@ func (p *Problem) Traits(fixed planner.Choice) (t planner.Traits, err error) {
 			return t, preconditioner.NotOnRanks(fixed.Kind)
 		}
 	}
-	if p.Mean == nil || !p.Mean.IsKronSum() || p.Laplacian != nil || p.Mean.HasSpectral() || p.hasOwnProducts() {
+	if p.Mean == nil || !p.Mean.IsKronSum() || p.Laplacian != nil || p.Mean.HasSpectral() {
 		return t, nil
 	}
 	t.KronSum, t.Ends = p.suitsPadded() && !p.flowTurns(), p.Mean.HasEnds()
-	if t.Survey, err = p.Mean.Survey(); !slices.Contains(p.grid.Shape, 1) {
+	if t.Survey, err = p.Mean.Survey(); !slices.Contains(p.grid.Shape, 1) && !p.hasOwnProducts() {
 		t.Attainable = planner.Attainable(p.grid, t.Survey)
 	}
 	return t, p.grid.Agree(err)
@@ -59,8 +59,13 @@ func (p *Problem) flowTurns() bool {
 
 func (p *Problem) suitsPadded() bool {
 	shape := p.grid.Shape
+	for axis := range shape {
+		if p.Mean.Ends(axis).IsRing() { // which the padding would cut open
+			return false
+		}
+	}
 	return len(shape) > 1 && len(shape) <= 3 && !slices.Contains(shape, 1) && p.Laplacian == nil && p.Mean.IsKronSum() &&
-		!p.Mean.HasEnds()
+		!p.Mean.HasSpectral()
 }
 
 // Plan implements planner.Problem. Every preconditioner but TauLocal and Padded is that of the box with the
