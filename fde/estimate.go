@@ -73,7 +73,7 @@ func (e *estimator) advise(total Estimate, space, time float64) Estimate {
 	case e.fine.Accuracy > 0:
 		total.Accuracy = max(finestAccuracy, math.Pow(10, math.Floor(math.Log10(e.fine.Accuracy*advisedError/time/3))))
 	default:
-		total.Steps = needed(e.fine.Steps, time, e.fine.Scheme != FirstOrder)
+		total.Steps = needed(e.fine.Steps, time, e.fine.Scheme != FirstOrder && len(e.fine.TimeDerivatives) == 0)
 	}
 	return total
 }

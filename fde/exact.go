@@ -18,7 +18,7 @@ const Exponential krylov.Method = "exponential"
 
 // exactPlan reports whether the exponential of B can serve for steps, to the accuracy, faster and in as little memory.
 func (p *Problem) exactPlan(g *grid.Grid, o tausolve.Options) (plan integrator.ExactPlan, ok bool) {
-	const fewValues, spareVectors = 1 << 20, 10
+	const fewValues, spareVectors = 1 << 21, 20
 	e, points := p.equation(), float64(g.Points())
 	b := exponential.KroneckerSum{Shape: g.Shape, Decay: e.Decay.Value}
 	wantsSolves := o.Method != "" || o.Preconditioner != "" || o.CustomPreconditioner != nil

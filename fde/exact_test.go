@@ -120,7 +120,7 @@ func TestTheExponentialSurvivesFailuresAndResumes(t *testing.T) {
 	mustStep(t, solver)
 	mustStep(t, solver)
 	before := slices.Clone(solver.Solution())
-	for _, ctx := range []context.Context{ctx, background} {
+	for _, ctx := range []context.Context{nil, ctx, background} {
 		if _, err := solver.Step(ctx); err == nil || !slices.Equal(solver.Solution(), before) {
 			t.Fatalf("the error is %v, and u has moved by %g", err, maxError(solver.Solution(), before))
 		}

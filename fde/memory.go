@@ -1,7 +1,6 @@
 package fde
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"hash/crc32"
@@ -44,18 +43,25 @@ func (p *Problem) checkDerivatives() error {
 	return nil
 }
 
-// kernel approximates that of the derivatives to well within the error of the steps.
+// kernel approximates that of the derivatives to well within the error of the steps. The vectors in a checkpoint
+// belong to its rates, so a change to those needs a new format.
 func (p *Problem) kernel() *caputo.Kernel {
-	steps, accuracy := float64(p.Steps), p.Accuracy
-	// What is faster than the fastest rate acts at once. That is wrong by the ratio of the rates to the power 2-γ.
-	highest := slices.MaxFunc(p.TimeDerivatives, func(a, b TimeDerivative) int {
-		return cmp.Compare(math.Mod(a.Order, 1), math.Mod(b.Order, 1))
-	})
-	fastest := 100 * max(steps, integrator.FewestSteps) * math.Pow(accuracy, -1/(2-math.Mod(highest.Order, 1)))
-	if accuracy == 0 {
-		accuracy, fastest = max(min(1/(steps*steps), 1e-4), 1e-8), 100*steps
+	steps, interval := float64(p.Steps), p.outputs().Step(1).Length
+	if p.Accuracy == 0 {
+		return caputo.NewKernel(p.derivatives(), 100/interval, p.EndTime, max(min(1/(steps*steps), 1e-4), 1e-8))
 	}
-	return caputo.NewKernel(p.derivatives(), fastest/p.EndTime, p.EndTime, accuracy)
+	shortest := min(interval, p.EndTime/integrator.FewestSteps) / 100 // of the times over which u must be right
+	for _, t := range p.equation().Switches() {
+		if gap := interval - math.Mod(t, interval); t > 0 && t < p.EndTime && gap > 0x1p-40*t {
+			shortest = min(shortest, gap)
+		}
+	}
+	// What is faster than the fastest rate acts at once. That is wrong by the ratio of the rates to the power 2-γ.
+	highest := 0.0
+	for _, d := range p.TimeDerivatives {
+		highest = max(highest, math.Mod(d.Order, 1))
+	}
+	return caputo.NewKernel(p.derivatives(), math.Pow(p.Accuracy, -1/(2-highest))/shortest, p.EndTime, p.Accuracy)
 }
 
 // Memory is what a problem with TimeDerivatives needs of its past, beside u, to resume. Other problems have none.

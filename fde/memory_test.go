@@ -15,6 +15,7 @@ import (
 	"github.com/tausolve/tausolve"
 	"github.com/tausolve/tausolve/fde"
 	"github.com/tausolve/tausolve/internal/testkit"
+	"github.com/tausolve/tausolve/krylov"
 )
 
 // invertLaplace returns u at time t, from the initial value u0 and a constant source f, by the trapezoid rule on
@@ -80,7 +81,11 @@ func TestCaputoRunsAgainstLaplaceInversion(t *testing.T) {
 	} {
 		for _, p.TimeDerivatives = range [][]fde.TimeDerivative{orders(0.1), orders(0.5), orders(0.99), orders(1, 0.6), {{0.8, 30}, {0.01, 0.1}}, {{1, 2.5}}} {
 			p.EndTime, p.Steps = 2, 4
-			p, want := withPulse(p, 0.9)
+			off := 0.9
+			if p.Initial == nil {
+				off = 1 - 1e-7 // just before an output
+			}
+			p, want := withPulse(p, off)
 			for _, p.Accuracy = range []float64{1e-3, 1e-7} {
 				if worst, _, _ := worstError(t, p, want); !(worst < 10*p.Accuracy) {
 					t.Errorf("%s, %v at %g: the error is %.3g", name, p.TimeDerivatives, p.Accuracy, worst)
@@ -181,6 +186,19 @@ func TestEveryKindOfProblemResumesWithItsMemory(t *testing.T) {
 		}
 		if off := maxError(results[0], results[1]) / floats.Norm(results[1], math.Inf(1)); !(off < 2e-3) {
 			t.Errorf("%s: equal steps and an accuracy differ by %.2g", name, off)
+		}
+	}
+}
+
+func TestCaputoRunsKeepTheMassBetweenWalls(t *testing.T) {
+	p := fde.Problem{Axes: append(line(1, 24, 1.6, 0.1, 0.02), line(1, 10, 1.9, 0.1, 0.1)...), EndTime: 1, Steps: 20,
+		Initial: gaussian(0.3, 50), TimeDerivatives: orders(0.6)}
+	p.Axes[0].Ends, p.Axes[0].Velocity = [2]fde.End{fde.WallEnd, fde.WallEnd}, fde.Constant(0.2)
+	p.Axes[1].Ends = [2]fde.End{fde.PeriodicEnd, fde.PeriodicEnd}
+	for _, p.Accuracy = range []float64{0, 1e-4} {
+		u := solve(t, p, tausolve.Options{Settings: krylov.Settings{Tolerance: 1e-10}})
+		if lost := floats.Sum(u)/floats.Sum(sampled(p, p.Initial, 0)) - 1; !(math.Abs(lost) < 1e-8) {
+			t.Errorf("accuracy %g: the mass changes by %.2g", p.Accuracy, lost)
 		}
 	}
 }

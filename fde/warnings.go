@@ -41,7 +41,7 @@ func (s *Solver) Warnings() (warnings []Warning) {
 	if growth := s.stage.FastestGrowth(); s.theta != nil && growth >= p.shift() {
 		warnings = append(warnings, Warning{Axis: -1, Term: "reaction", Text: fmt.Sprintf(
 			"the steps are too long for a growth rate of %.3g, and may flip the sign of u; use well over %.0f steps",
-			growth, math.Ceil(growth*p.EndTime))})
+			growth, math.Ceil(p.derivatives().Rate(growth)*p.EndTime))})
 	}
 	if mean, kept := s.stage.KeptMean(); kept {
 		warnings = append(warnings, Warning{Axis: -1, Term: "ends", Text: fmt.Sprintf(

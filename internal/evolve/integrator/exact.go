@@ -2,6 +2,7 @@ package integrator
 
 import (
 	"context"
+	"errors"
 	"math"
 	"sort"
 
@@ -69,6 +70,9 @@ func (e *Exact) Restart(number int, u Fill) error {
 
 // Advance implements Controller.
 func (e *Exact) Advance(ctx context.Context, number int) (Counts, error) {
+	if e.IsExact() && ctx == nil {
+		return Counts{}, errors.New("the context is nil")
+	}
 	if e.IsExact() && !e.isReadTooOften() {
 		if safe, err := e.advance(ctx, number); err != nil || safe {
 			return Counts{}, err
