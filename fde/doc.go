@@ -5,7 +5,8 @@
 // on a box, with u given outside it. D₊ and D₋ are the left and right Riemann-Liouville derivatives
 // along axis i, of order 1 < αᵢ ≤ 2, and may be tempered. At αᵢ = 2 both are the ordinary second
 // derivative. Every term is optional. docs/transport.md gives the discretisation. An [Axis] may instead
-// have walls, open or periodic ends, and the conservative form; see docs/ends.md.
+// have walls, open or periodic ends, and the conservative form; see docs/ends.md. A sum of Caputo
+// derivatives, each a [TimeDerivative], may stand for ∂u/∂t; see docs/time.md.
 //
 // Only interior points are stored, row-major, so that the first axis varies slowest. Describe the
 // equation as a [Problem], and a [Solver] steps it to the end time or solves for the steady state.

@@ -17,7 +17,7 @@ func (b KroneckerSum) RoundingError(duration float64) float64 {
 func (b KroneckerSum) Cost(duration float64, forced bool) (first, later float64) {
 	points, lengths, _ := sizes(b.Shape)
 	later = 2 * points * lengths
-	products := float64(taylorDegree + squarings(b.norm()*duration))
+	products := float64(taylorDegree + squarings(b.norm()*duration, tolerance))
 	for axis, n := range b.Shape {
 		if b.firstEqual(axis) == axis {
 			first += products * float64(n) * float64(n) * math.Min(2*float64(n), squaringCost)

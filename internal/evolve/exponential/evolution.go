@@ -14,20 +14,22 @@ type Evolution struct {
 	Time float64
 
 	*operator
-	forcing    []float64 // nil for none
-	interval   float64
-	step, leap *propagator // over the interval, and over the last other duration
-	probes     []*probe
+	forcing       []float64 // nil for none
+	interval, end float64
+	step, leap    *propagator // over the interval, and over the last other duration
+	probes        []*probe
 	contraction
 }
 
-// New starts from u at time 0, without forcing, and changes u in place. Probes are read an interval apart.
-func New(g *grid.Grid, b KroneckerSum, u []float64, interval float64) (*Evolution, error) {
+// New starts from u at time 0, without forcing, and changes u in place. Probes are read an interval apart,
+// up to the time end.
+func New(g *grid.Grid, b KroneckerSum, u []float64, interval, end float64) (*Evolution, error) {
 	o, err := newOperator(g, b)
 	if err != nil {
 		return nil, err
 	}
-	e := &Evolution{U: u, operator: o, interval: interval, step: newPropagator(o), leap: newPropagator(o)}
+	e := &Evolution{U: u, operator: o, interval: interval, end: end,
+		step: newPropagator(o), leap: newPropagator(o)}
 	e.contraction.bind(g)
 	return e, nil
 }
@@ -71,7 +73,7 @@ func (e *Evolution) propagatorFor(ctx context.Context, from, to float64) (*propa
 	if p.duration > 0 && spans(p.duration, from, to) {
 		return p, nil
 	}
-	return p, p.prepare(ctx, to-from, e.forcing)
+	return p, p.prepare(ctx, to-from, tolerance*(to-from)/e.end, e.forcing)
 }
 
 // spans reports whether two times are a duration apart, but for their rounding errors.

@@ -94,7 +94,7 @@ func start(t *testing.T, rng *rand.Rand, b KroneckerSum, interval float64) *Evol
 		t.Fatal(err)
 	}
 	t.Cleanup(g.Close)
-	e, err := New(g, b, random(rng, g.Len()), interval)
+	e, err := New(g, b, random(rng, g.Len()), interval, 10*interval)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -6,15 +6,15 @@ import (
 )
 
 const (
-	// tolerance bounds the relative error of a propagator from truncation, which thus stays near that from rounding.
+	// tolerance bounds the relative error from truncation over a whole run, which thus stays near that from rounding.
 	tolerance = 1e-10
 	// taylorDegree balances the products of the series against the squarings that a lower degree would add.
 	taylorDegree = 8
 )
 
-// squarings returns how often a duration must be halved for the Taylor series to meet the tolerance over
+// squarings returns how often a duration must be halved for the Taylor series to meet a tolerance over
 // all of it. size is ‖B‖ times the duration.
-func squarings(size float64) (count int) {
+func squarings(size, tolerance float64) (count int) {
 	for theta := size; size*math.Pow(theta, taylorDegree)/math.Gamma(taylorDegree+2) > tolerance; theta /= 2 {
 		count++
 	}
@@ -40,8 +40,8 @@ func newPropagator(o *operator) *propagator {
 
 // prepare scales and squares. The response to the forcing f, unless nil, doubles with the factors, by
 // g(2τ) = g(τ) + exp(-τB)g(τ), which needs no inverse of B. It is collective, and fails only for the context.
-func (p *propagator) prepare(ctx context.Context, duration float64, f []float64) error {
-	count := squarings(p.norm * duration)
+func (p *propagator) prepare(ctx context.Context, duration, tolerance float64, f []float64) error {
+	count := squarings(p.norm*duration, tolerance)
 	// An error doubles with each squaring that is left.
 	tau, negligible := math.Ldexp(duration, -count), math.Ldexp(tolerance, -count)
 	p.duration, p.forced = 0, f != nil

@@ -44,7 +44,7 @@ const ExactVectors = 7
 // NewExact returns an Exact, which plans steps only to hand over to them.
 func NewExact(s System, plan ExactPlan, outputs Outputs, planSteps func() (Controller, error)) (*Exact, error) {
 	g := s.Grid
-	evolution, err := exponential.New(g, plan.B, g.Vector(), outputs.Step(1).Length)
+	evolution, err := exponential.New(g, plan.B, g.Vector(), outputs.Step(1).Length, outputs.EndTime)
 	return &Exact{system: s, outputs: outputs, plan: plan, evolution: evolution, planSteps: planSteps,
 		buffers: [2][]float64{g.Vector(), g.Vector()}, saved: g.Vector()}, err
 }
