@@ -28,7 +28,7 @@ def discretise(problem: dict[str, Any]) -> tuple[np.ndarray, np.ndarray, list[np
         value, basis = sl.eigh(-axis["d_plus"] * (left + left.T))
         values.append(value)
         bases.append(basis)
-    x, y = np.ix_(*(np.linspace(*axis["range"], axis["points"] + 2)[1:-1] for axis in problem["axis"]))
+    x, y = np.ix_(*(np.linspace(a["range"][0], a["range"][1], a["points"] + 2)[1:-1] for a in problem["axis"]))
     return eval(problem["initial"].replace("^", "**"), {**vars(np), "x": x, "y": y}), np.add.outer(*values), bases
 
 

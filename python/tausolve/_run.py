@@ -138,7 +138,7 @@ class _Run:
 class _Document:
     """Writes a dict as a problem file, so that one reader checks both. Python has no TOML writer of its own."""
 
-    _LISTS = ("range", "at", "axis", "probe")
+    _LISTS = ("range", "at", "ends", "axis", "probe", "time_derivative")
 
     def __init__(self, cleanup: contextlib.ExitStack) -> None:
         self.cleanup = cleanup

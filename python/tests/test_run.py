@@ -1,5 +1,6 @@
 """Diffusion runs, against a sine mode of the heat equation."""
 
+import math
 import os
 import re
 
@@ -33,6 +34,14 @@ def test_result_and_callback(tmp_path, monkeypatch, capfd):
     assert_allclose([(t, u[31, 15]) for t, u in seen], np.c_[result.times, decay][1:], atol=1e-3)
     assert_array_equal(tausolve.run(HEAT, parameters={"k": "1/2"}).u, result.u)
     assert os.listdir() == [] and capfd.readouterr() == ("", "")
+
+
+def test_a_caputo_derivative_with_a_list_of_ends():
+    result = tausolve.run({
+        "end_time": 1, "initial": "cos(pi*x/2)", "time_derivative": [{"order": 0.5, "coefficient": "pi^2/4"}],
+        "axis": [{**AXIS, "d_plus": 1, "ends": ["wall", "value"]}],
+    })
+    assert_allclose(result.u, np.e * math.erfc(1) * np.cos(np.pi * result.axes[0] / 2), atol=2e-4)
 
 
 def test_callbacks_and_probes_with_an_accuracy():
