@@ -5,6 +5,7 @@
 package leastsquares
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -29,7 +30,7 @@ type Fit struct {
 	kind        preconditioner.Kind
 	exponent    int
 	ridge, norm float64 // λ, and a bound on ‖KᴴK + λ‖₂
-	tolerance   float64
+	options     planner.Options
 	grids       [2]*grid.Grid // of x and of y
 	product     *product
 
@@ -68,9 +69,8 @@ func New(k Convolution, ridge float64, options planner.Options) (_ *Fit, err err
 		return nil, err
 	}
 	g.Complex = k.Complex
-	settings, _ := iterative.WithDefaults(options.Settings)
-	f := &Fit{tolerance: settings.Tolerance, grids: [2]*grid.Grid{g.Reshaped(k.X), g.Reshaped(k.Y)}}
-	if err = f.plan(k, ridge, direction, options); err != nil {
+	f := &Fit{options: options, grids: [2]*grid.Grid{g.Reshaped(k.X), g.Reshaped(k.Y)}}
+	if err = f.plan(k, ridge, direction); err != nil {
 		f.Close()
 		return nil, err
 	}
@@ -91,7 +91,7 @@ func checkOptions(ridge float64, o planner.Options) error {
 	return planner.Check(o)
 }
 
-func (f *Fit) plan(k Convolution, ridge float64, direction int, options planner.Options) (err error) {
+func (f *Fit) plan(k Convolution, ridge float64, direction int) (err error) {
 	g, larger := f.grids[0].Reshaped(k.KernelShape), f.grids[1-direction]
 	if err := g.CheckLength("the kernel", k.Kernel); err != nil {
 		return err
@@ -102,7 +102,7 @@ func (f *Fit) plan(k Convolution, ridge float64, direction int, options planner.
 	if size := max(min(floats.Norm(k.Kernel, 2), math.MaxFloat64), math.Sqrt(ridge)); size > 0 {
 		f.exponent = max(math.Ilogb(size), -1022)
 	}
-	kind, period := choosePreconditioner(f.grids[direction].Shape, k.KernelShape)
+	kind, period := choosePreconditioner(f.grids[direction].Shape, k.KernelShape, ridge)
 	f.kind = kind
 	if f.product, err = newProduct(g, k, f.exponent, period); err != nil {
 		return err
@@ -114,18 +114,30 @@ func (f *Fit) plan(k Convolution, ridge float64, direction int, options planner.
 	}
 	f.between, f.projected = larger.Vector(), f.grids[0].Vector()
 	f.unknown, f.rhs = f.grids[direction].Vector(), f.grids[1].Vector()
-	equations := func(direction int) *normal {
-		n := &normal{Fit: f, grid: f.grids[direction], direction: direction}
-		n.system = operator.System{Matrix: n}
-		return n
+	f.smaller = f.equations(direction)
+	if f.best, err = planner.New(f.smaller.grid, f.smaller, f.options); err != nil {
+		return err
 	}
-	f.smaller = equations(direction)
-	if f.best, err = planner.New(f.smaller.grid, f.smaller, options); err == nil {
-		options.Preconditioner = preconditioner.None
-		f.plain, err = planner.New(f.grids[0], equations(0), options)
+	return f.planPlain()
+}
+
+func (f *Fit) equations(direction int) *normal {
+	n := &normal{Fit: f, grid: f.grids[direction], direction: direction}
+	n.system = operator.System{Matrix: n}
+	return n
+}
+
+func (f *Fit) planPlain() error {
+	options := f.options
+	options.Preconditioner = preconditioner.None
+	plain, err := planner.New(f.grids[0], f.equations(0), options)
+	if err == nil {
+		f.plain = plain // the last holds nothing outside Go's heap
 	}
 	return err
 }
+
+func (f *Fit) deficient() bool { return f.condition >= rankDeficient && f.ridge == 0 }
 
 // Solve sets x to the fit of y.
 func (f *Fit) Solve(ctx context.Context, x, y []float64) (result planner.Result, err error) {
@@ -140,7 +152,10 @@ func (f *Fit) Solve(ctx context.Context, x, y []float64) (result planner.Result,
 		err = rows.FindNotFinite(krylov.ErrNotFinite, "y", y)
 	case f.condition == 0:
 		f.condition, f.lost, err = f.smaller.probe(ctx, f.best)
-		f.probed = true
+		if f.probed = true; f.deficient() && f.options.ToRounding && f.options.Tolerance > 0 {
+			f.options.ToRounding = false // which would fit the rounding errors in K
+			err = f.planPlain()
+		}
 	}
 	if err != nil {
 		return f.best.Idle(), err
@@ -174,31 +189,34 @@ var noIterations = func() context.Context {
 func (f *Fit) solveScaled(ctx context.Context, x []float64) (planner.Result, error) {
 	f.product.multiply[1](f.projected, f.rhs, sweep.Overwrite)
 	f.grids[0].Clear(x)
+	request := planner.Request{X: x, B: f.projected}
+	if f.deficient() {
+		// A preconditioner would add to x from the null space, so it is only the last resort.
+		outcome, err := f.plain.Do(ctx, request)
+		if limit := f.options.MaxIterations; !errors.Is(err, krylov.ErrNotConverged) ||
+			limit > 0 && limit < krylov.DefaultMaxIterations {
+			return outcome.Result, err
+		}
+	}
 	// The normal equations square the condition number, so unless the tolerance is loose, go on for sure digits.
-	size, relative := f.grids[0].Magnitude(f.projected), f.tolerance
-	if digits := 1e-3; f.tolerance <= krylov.DefaultTolerance {
-		if f.probed {
+	relative := f.options.Tolerance
+	if digits := 1e-3; relative <= krylov.DefaultTolerance {
+		if relative = cmp.Or(relative, krylov.DefaultTolerance); f.probed {
 			digits = 1e-7
 		}
-		relative = min(relative, max(digits/f.condition, 0x1p-50))
-	}
-	request := planner.Request{X: x, B: f.projected, TargetResidual: relative * size}
-	var first planner.Outcome
-	var err error
-	switch {
-	case f.condition >= rankDeficient && f.ridge == 0: // a preconditioner would add to x from the null space
-		request.TargetResidual = max(request.TargetResidual, 1e-12*size)
-	case f.smaller.direction == 0:
-		first, err = f.best.Do(ctx, request)
-		return first.Result, err
-	default:
-		f.grids[1].Clear(f.unknown)
-		target := request.TargetResidual / math.Sqrt(f.norm)
-		first, err = f.best.Do(ctx, planner.Request{X: f.unknown, B: f.rhs, TargetResidual: target})
-		f.product.multiply[1](x, f.unknown, sweep.Overwrite)
-		if request.TargetResidual = 0; err != nil && !errors.Is(err, krylov.ErrStagnation) {
-			ctx = noIterations
+		if !f.deficient() {
+			relative = min(relative, max(digits/f.condition, 0x1p-50))
 		}
+	}
+	target := relative * f.grids[0].Magnitude(f.projected)
+	if f.smaller.direction == 0 {
+		outcome, err := f.best.Do(ctx, planner.Request{X: x, B: f.projected, TargetResidual: target})
+		return outcome.Result, err
+	}
+	f.grids[1].Clear(f.unknown)
+	first, err := f.best.Do(ctx, planner.Request{X: f.unknown, B: f.rhs, TargetResidual: target / math.Sqrt(f.norm)})
+	if f.product.multiply[1](x, f.unknown, sweep.Overwrite); err != nil && !errors.Is(err, krylov.ErrStagnation) {
+		ctx = noIterations
 	}
 	last, failure := f.plain.Do(ctx, request)
 	if ctx != noIterations || failure == nil {

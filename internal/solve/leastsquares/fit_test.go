@@ -180,6 +180,18 @@ func TestARankDeficientFitWarnsAndHasTheLeastNorm(t *testing.T) {
 	}
 }
 
+// The sines of large angles carry rounding errors, which a solve to rounding must not take for more tones.
+func TestAFitToRoundingLeavesOutWhatRoundingAddsToTheRank(t *testing.T) {
+	tone := solvetest.Sequence(20000, func(k float64) float64 { return math.Sin(0.3 * k) })
+	k := tausolve.Convolution[float64]{Kernel: tone, KernelShape: []int{20000}, XShape: []int{50}, YShape: []int{19951}}
+	s := testkit.Must(tausolve.NewLeastSquares(k, 0, tausolve.Options{Settings: krylov.Settings{Tolerance: 1e-8, ToRounding: true}}))
+	defer s.Close()
+	x := make([]float64, 50)
+	if result, err := s.Solve(t.Context(), x, dense.Random(solvetest.Seeded(6), 19951)); err != nil || !result.IllConditioned || slices.Max(x) > 0.01 {
+		t.Errorf("got %+v, %v, and entries up to %g", result, err, slices.Max(x))
+	}
+}
+
 func TestAFitThatRunsOutReportsItsTrueResidual(t *testing.T) {
 	for _, mode := range []string{"full", "valid"} {
 		k := shaped(mode, []int{50, 50}, []int{5, 5})

@@ -47,17 +47,17 @@ func (n *normal) MulAdd(dst, x []float64, alpha, beta float64, wantDot bool) (do
 
 // choosePreconditioner returns an approximate inverse of the kernel's autocorrelation for equations on a shape, and
 // the least period that it needs. The kernel's own spectrum serves only if the kernel is short; a long one, such as
-// a signal, has too rough a spectrum.
-func choosePreconditioner(shape, kernel []int) (kind preconditioner.Kind, period []int) {
-	levels, long := 0, false
+// a signal, has too rough a spectrum. Without a ridge, its zeros too would make the inverse far too large.
+func choosePreconditioner(shape, kernel []int, ridge float64) (kind preconditioner.Kind, period []int) {
+	levels, rough := 0, ridge == 0
 	for axis, points := range shape {
-		levels, long = levels+min(points-1, 1), long || kernel[axis] > points
+		levels, rough = levels+min(points-1, 1), rough || kernel[axis] > points
 		period = append(period, points+kernel[axis]-1)
 	}
 	switch {
 	case levels <= 1:
 		return toeplitz, structured.Extents(shape)
-	case long:
+	case rough:
 		return preconditioner.Chan, structured.Extents(shape)
 	}
 	return preconditioner.Embedding, period
