@@ -17,7 +17,7 @@ import (
 //
 //   - Seed uint64 fixes the random numbers. The results are then the same on any number of threads.
 //   - Threads int limits the workers. Zero means all cores.
-//   - StandardError float64, unless zero, is the most that EstimateLogDet may return. Halving it takes four times the work.
+//   - StandardError float64, unless zero, is the most that EstimateLogDet may return. Half takes four times as long.
 //   - Draws int is the number of fields to draw. Zero means 1 for Sample, and 100 for Krige.
 type Options = covariance.Options
 

@@ -11,7 +11,9 @@ import (
 // hardCovariances holds those that defeat the transforms to the plain Matérn case.
 func (c *comparer) hardCovariances() error {
 	// With a tiny nugget everywhere, b of white noise makes x so large that rounding leaves a residual of about 10⁻⁸.
-	cases := [][3]string{{"matern"}, {"smooth", "holes", "-rounding"}, {"rotated", "", "-rounding"}, {"smooth", sixDecades}}
+	cases := [][3]string{
+		{"matern"}, {"smooth", "holes", "-rounding"}, {"rotated", "", "-rounding"}, {"smooth", sixDecades},
+	}
 	var programs []program
 	for _, each := range cases {
 		programs = append(programs, c.trial(each[0], square(c.side), "-once", "-variant="+each[1], each[2]))

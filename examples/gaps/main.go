@@ -42,7 +42,9 @@ func run(side int, out string) model {
 	}
 	y := must(gaussian.Sample(ctx, model{length: 25, noise: 0.1}.matrix(side, seen), gaussian.Options{Seed: 1}))[0]
 
-	best := minimise(model{length: 10, noise: 0.3}, func(m model) float64 { return deviance(ctx, m.matrix(side, seen), y) })
+	best := minimise(model{length: 10, noise: 0.3}, func(m model) float64 {
+		return deviance(ctx, m.matrix(side, seen), y)
+	})
 	fmt.Printf("length %.0f, noise %.2f\n", best.length, best.noise)
 	fit := must(gaussian.Krige(ctx, best.matrix(side, seen), y, gaussian.Options{Seed: 1}))
 

@@ -123,7 +123,7 @@ func (j *job) random(p purpose, index int) *rand.Rand {
 	return rand.New(rand.NewPCG(mixed.Uint64(), mixed.Uint64()))
 }
 
-// each runs the tasks from first to end-1 on the workers that open prepares, of which there are fewer if memory is short.
+// each runs the tasks from first to end-1 on the workers that open prepares: fewer, if memory is short.
 func each[W interface{ close() }](j *job, first, end int, open func() (W, error), task func(W, int) error) error {
 	var team []W
 	for range min(j.pool.Size(), end-first) {
