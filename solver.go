@@ -43,8 +43,8 @@ const FFTW = planner.FFTW
 //   - Method [krylov.Method] and Preconditioner [precond.Kind] are what the solve ended with.
 //   - Kernels [Kernels] is what it ran on.
 //   - Converged bool is whether the error was nil.
-//   - Condition float64 estimates ‖A‖₂‖A⁻¹‖₂, or is 0 where no estimate comes cheaply. On one level an
-//     automatic or direct solve has one.
+//   - Condition float64 estimates ‖A‖₂‖A⁻¹‖₂, mostly from below, or is 0 if the solve has shown nothing.
+//     It is rough for an iteration on a general matrix that is not definite.
 //   - IllConditioned bool warns that, although the residual is as reported, x may have fewer than
 //     about two right digits.
 //   - ShortOfMemory bool says that the automatic choice passed over a better method that did not fit.

@@ -38,7 +38,7 @@ typedef struct {
 	double tolerance;           /* on |b - Ax|/|b|; 0 means 1e-8, or none with to_rounding or a run's accuracy */
 	const char *method;         /* "minres", "gmres", "cg" or "direct"; null chooses */
 	const char *preconditioner; /* as the command's --precond; null chooses */
-	int32_t max_iterations;     /* 0 means 1000 */
+	int32_t max_iterations;     /* 0 means 1000, and more while it converges steadily */
 	int32_t threads;            /* 0 means all cores */
 	int32_t to_rounding;        /* go on until rounding stops progress */
 	int32_t use_guess;          /* start from x, which is otherwise only written */

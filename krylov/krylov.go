@@ -42,8 +42,10 @@ type Settings struct {
 	AbsoluteTolerance float64
 	// ToRounding goes on until rounding stops progress, and has no default tolerance. Success is then
 	// also a backward error ‖b - Ax‖₂/(‖A‖₂‖x‖₂ + ‖b‖₂) of at most 1.5e-14, with ‖b - Ax‖₂ ≤ ‖b‖₂/100.
+	// A triangular system needs only that backward error in each row, and is then marked as ill-conditioned.
 	ToRounding bool
-	// MaxIterations limits one solve, over all its restarts. Zero means DefaultMaxIterations.
+	// MaxIterations limits one solve, over all its restarts. Zero means about DefaultMaxIterations: a solve goes on
+	// while its rate promises to finish within twenty times that, and stops at half of it if it gains nothing.
 	MaxIterations int
 	// Monitor is called for the initial guess, as iteration 0, and after each iteration. residual is
 	// ‖b - Ax‖₂/‖b‖₂ as a recurrence gives it; with a left preconditioner, GMRES can only scale the

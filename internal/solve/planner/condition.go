@@ -8,12 +8,15 @@ import (
 	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/solve/direct"
 	"github.com/tausolve/tausolve/internal/solve/iterative"
+	"github.com/tausolve/tausolve/internal/solve/preconditioner"
 	"github.com/tausolve/tausolve/krylov"
 )
 
 // A factorable is a Problem whose factors can say more of its condition than iterations do.
 type factorable interface {
 	conditioning() conditioning
+	// substitute returns what direct.Substitute does.
+	substitute(b []float64) (x []float64, residual float64)
 	setProgress(progress func(done float64))
 }
 
@@ -42,6 +45,26 @@ func (c conditioning) diagnose(err error) error {
 		return fmt.Errorf("%w; %w", err, direct.ErrTooLarge)
 	}
 	return err
+}
+
+// substitute solves a triangular system that seems singular, and reports whether that is a success. In a solve to
+// rounding it is whatever the residual, since each equation is met to the rounding of its own terms.
+func (s *Solver) substitute(q Request, result *Result) bool {
+	f, ok := s.problem.(factorable)
+	if !ok {
+		return false
+	}
+	x, residual := f.substitute(q.B)
+	settings, _ := iterative.WithDefaults(s.options.Settings) // checked by NewDriver
+	if len(x) == 0 || !settings.ToRounding && !(residual <= settings.Tolerance) {
+		return false
+	}
+	copy(q.X, x)
+	result.Method, result.Preconditioner = krylov.Direct, preconditioner.None
+	if result.Converged, result.IllConditioned, result.Residual = true, true, residual; result.History != nil {
+		result.History[len(result.History)-1] = residual
+	}
+	return true
 }
 
 const (

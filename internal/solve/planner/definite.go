@@ -30,8 +30,10 @@ func rankDefinite(t Traits, method krylov.Method) []Candidate {
 	} else if t.NoiseSpread > 1e3 || condition > 1e8 && (!exact || t.Masked) {
 		at = 0
 	}
-	ranked = append(slices.Insert(ranked, at, vecchia), cg(ranked[0].Kind, 15, 3, 1500))
-	ranked[len(ranked)-1].Method = krylov.MINRES
+	minres := cg(ranked[0].Kind, 15, 3, 1500) // for a matrix that is only nearly definite
+	if ranked, minres.Method = slices.Insert(ranked, at, vecchia), krylov.MINRES; method == "" {
+		ranked = append(ranked, minres)
+	}
 
 	// The plain method needs about 8√κ iterations. With clusters it needs far fewer, but gains little at first.
 	plain := cg(preconditioner.None, 0, 1, 400)

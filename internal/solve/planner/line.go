@@ -5,6 +5,8 @@ import (
 	"errors"
 	"math"
 
+	"gonum.org/v1/gonum/cmplxs"
+
 	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/kernel/scalar"
 	"github.com/tausolve/tausolve/internal/solve/direct"
@@ -171,6 +173,18 @@ func (p *lineProblem) conditioning() (c conditioning) {
 		c.wanted = c.estimate
 	}
 	return c
+}
+
+func (p *lineProblem) substitute(b []float64) (x []float64, residual float64) {
+	if p.matrix.Block() > 1 || p.shifted.Shift != 0 {
+		return nil, 0
+	}
+	if p.grid.Complex {
+		z, residual := direct.Substitute(p.matrix, scalar.View[complex128](b))
+		return scalar.Floats(z), residual
+	}
+	z, residual := direct.Substitute(p.matrix, cmplxs.Complex(make([]complex128, len(b)), b, make([]float64, len(b))))
+	return cmplxs.Real(make([]float64, len(z)), z), residual
 }
 
 func (p *lineProblem) singular() bool {

@@ -33,7 +33,9 @@ func Rank(t Traits, fixed Choice) (ranked []Candidate) {
 		if t.Definite { // they are for when conjugate gradients fail, and would seldom be faster
 			c.Iterations *= 5
 		}
-		ranked = append(ranked, c)
+		if c.Method != krylov.CG {
+			ranked = append(ranked, c)
+		}
 	}
 	ranked = slices.DeleteFunc(ranked, func(c Candidate) bool {
 		return fixed.Method != "" && c.Method != fixed.Method || !preconditioner.Has(c.Kind, t.Needs)

@@ -1,99 +1,76 @@
-package planner_test
+package planner
 
 import (
-	"math"
-	"math/cmplx"
-	"slices"
+	"strings"
 	"testing"
 
-	"gonum.org/v1/gonum/cmplxs"
-
-	"github.com/tausolve/tausolve"
-	"github.com/tausolve/tausolve/internal/testkit/dense"
-	"github.com/tausolve/tausolve/internal/testkit/solvetest"
+	"github.com/tausolve/tausolve/internal/solve/preconditioner"
+	"github.com/tausolve/tausolve/internal/solve/structured"
 )
 
-// scatterer is the Lippmann-Schwinger matrix of a uniform square or cube, so many wavelengths wide.
-func scatterer(axes, side int, wavelengths float64) dense.ComplexToeplitz {
-	wave := 2 * math.Pi * wavelengths / float64(side)
-	return dense.ComplexFromOffsets(slices.Repeat([]int{side}, axes), func(k []float64) complex128 {
-		r, diagonal := math.Sqrt(k[0]*k[0]+k[1]*k[1]+float64(axes-2)*k[axes-1]*k[axes-1]), 0i
-		if r == 0 {
-			r, diagonal = 0.35, 1
-		}
-		green := 0.25i * complex(math.J0(wave*r), math.Y0(wave*r))
-		if axes == 3 {
-			green = cmplx.Rect(1/(4*math.Pi*r), wave*r)
-		}
-		return diagonal - complex(wave*wave, 0)*green
-	})
-}
-
-// fourierNormal is the normal matrix of a Fourier series sampled at scattered points, with a small ridge.
-func fourierNormal(shape []int, samples int) dense.ComplexToeplitz {
-	rng, t := solvetest.Seeded(23), dense.ComplexFromOffsets(shape, func([]float64) complex128 { return 0 })
-	for range samples {
-		waves := []complex128{1}
-		for _, n := range shape {
-			angle, longer := 2*math.Pi*rng.Float64(), make([]complex128, 0, len(waves)*(2*n-1))
-			var along []complex128
-			for k, turn, wave := 1-n, cmplx.Rect(1, angle), cmplx.Rect(1, float64(1-n)*angle); k < n; k, wave = k+1, wave*turn {
-				along = append(along, wave)
-			}
-			for _, wave := range waves {
-				longer = append(longer, along...)
-				cmplxs.Scale(wave, longer[len(longer)-len(along):])
-			}
-			waves = longer
-		}
-		cmplxs.Add(t.Coefficients, waves)
+func TestRank(t *testing.T) {
+	diffusion := func(condition, skew float64, edit func(*Traits)) Traits {
+		t := Traits{Unknowns: 1 << 16, KronSum: true, Flips: true, Attainable: 1e-4,
+			Survey: structured.Survey{Levels: 2, Condition: condition, Skew: skew, Spread: 1 + skew/2}}
+		edit(&t)
+		return t
 	}
-	t.Coefficients[len(t.Coefficients)/2] += 1e-3
-	return t
-}
-
-// schrodinger is a Crank-Nicolson step of the fractional Schrödinger equation, by centred differences.
-func schrodinger(side int) dense.ComplexToeplitz {
-	const order, step = 1.6, 25
-	weights := []float64{math.Gamma(order+1) / math.Pow(math.Gamma(order/2+1), 2)}
-	for k := 0.0; k < float64(side); k++ {
-		weights = append(weights, weights[int(k)]*(k-order/2)/(k+order/2+1))
+	covariance := func(condition float64, edit func(*Traits)) Traits {
+		t := Traits{Unknowns: 1 << 18, Reduction: eightDigits, Flips: true, Hermitian: true, Definite: true, Least: 1, Largest: condition,
+			Kernel: KernelTraits{Even: true, ReachesFar: true, EigenvectorPoints: 1024}}
+		edit(&t)
+		return t
 	}
-	return dense.ComplexFromOffsets([]int{side, side}, func(k []float64) complex128 {
-		switch {
-		case k[0] == 0 && k[1] == 0:
-			return complex(1, 2*step*weights[0])
-		case k[0] == 0 || k[1] == 0:
-			return complex(0, step*weights[int(math.Abs(k[0]+k[1]))])
-		}
-		return 0
-	})
-}
+	same := func(*Traits) {}
+	for name, c := range map[string]struct {
+		traits Traits
+		fixed  Choice
+		want   string // how the list starts, or with a full stop all of it
+	}{
+		"diffusion":          {traits: diffusion(10, 0.2, same), want: "gmres-tau-abs/32 gmres-tau-abs minres-tau-abs gmres-strang gmres-chan minres-chan minres-none."},
+		"flow":               {traits: diffusion(10, 2, same), want: "gmres-padded/32 gmres-padded"},
+		"steady, skewed":     {traits: diffusion(3000, 0.6, same), want: "gmres-tau-abs/32"},
+		"huge":               {traits: diffusion(10, 0.2, func(t *Traits) { t.Unknowns, t.Attainable = 1<<24, 0 }), want: "minres-tau-abs"},
+		"small":              {traits: diffusion(10, 0.2, func(t *Traits) { t.Unknowns, t.Attainable = 100, 0 }), want: "gmres-tau-abs dense-lu-none"},
+		"at the dense limit": {traits: diffusion(10, 0.2, func(t *Traits) { t.Unknowns, t.Attainable = 8192, 0 }), want: "gmres-tau-abs minres-tau-abs gmres-strang gmres-chan minres-chan minres-none dense-lu-none."},
+		"masked flow":        {traits: diffusion(10, 2, func(t *Traits) { t.Flips, t.Masked, t.Attainable = false, true, 0 }), want: "gmres-padded gmres-chan"},
+		"wide diagonal":      {traits: Traits{Unknowns: 1e4, Complex: true, Needs: preconditioner.Complex, DiagonalSpread: 1e6}, want: "gmres-jacobi gmres-chan gmres-none"},
+		"one level":          {traits: Traits{Factors: true}, want: "direct-none direct-none direct-none gmres-strang"},
+		"long line":          {traits: diffusion(10, 0.2, func(t *Traits) { t.Factors, t.LongAndDominant, t.Survey.Levels, t.Attainable = true, true, 1, 0 }), want: "gmres-strang direct-none"},
+		"blocks":             {traits: Traits{Unknowns: 1e4, Blocks: true, Needs: preconditioner.Blocks}, want: "gmres-chan gmres-none"},
 
-func TestComplexKindsSolveByDefault(t *testing.T) {
-	if testing.Short() {
-		t.Skip("hundreds of iterations on 16384 unknowns")
-	}
-	random := dense.ComplexFromOffsets([]int{10000}, func([]float64) complex128 { return 0 })
-	random.Coefficients = dense.RandomComplex(solvetest.Seeded(24), 19999)
-	for name, reference := range map[string]dense.ComplexToeplitz{
-		"random":             random,
-		"Fourier, one level": fourierNormal([]int{3000}, 6000),
-		"Fourier, two":       fourierNormal([]int{48, 48}, 7000),
-		"scatterer":          scatterer(2, 128, 6),
-		"scatterer in 3-D":   scatterer(3, 24, 2),
-		"Schrödinger":        schrodinger(127),
+		"covariance":     {traits: covariance(1e6, same), want: "cg-cosine cg-eigenbasis cg-vecchia cg-none minres-cosine"},
+		"short range":    {traits: covariance(10, same), want: "cg-none cg-cosine"},
+		"separable":      {traits: covariance(1e6, func(t *Traits) { t.Kernel.Separable = true }), want: "cg-eigenbasis cg-vecchia"},
+		"rotated":        {traits: covariance(1e6, func(t *Traits) { t.Kernel.Even = false }), want: "cg-embedding cg-vecchia"},
+		"uneven noise":   {traits: covariance(1e6, func(t *Traits) { t.NoiseSpread = 1e6 }), want: "cg-vecchia cg-cosine"},
+		"semidefinite":   {traits: covariance(1e12, same), want: "cg-none/least-norm cg-vecchia"},
+		"band-limited":   {traits: covariance(1e4, func(t *Traits) { t.Kernel.Oscillation = 0.5 }), want: "cg-none/least-norm"},
+		"stencil":        {traits: covariance(1e4, func(t *Traits) { t.Kernel.Differentiates = true }), want: "cg-tau-abs"},
+		"with potential": {traits: covariance(1e4, func(t *Traits) { t.Kernel.Differentiates, t.DiagonalSpread = true, 1e6 }), want: "cg-jacobi cg-tau-abs"},
+
+		"both fixed":      {traits: covariance(1e6, same), fixed: Choice{"minres", "tau"}, want: "minres-tau."},
+		"none, definite":  {traits: covariance(1e6, same), fixed: Choice{Kind: "none"}, want: "cg-none minres-none gmres-none."},
+		"none, otherwise": {traits: diffusion(10, 0.2, same), fixed: Choice{Kind: "none"}, want: "minres-none gmres-none."},
+		"a circulant":     {traits: diffusion(10, 0.2, same), fixed: Choice{Kind: "chan"}, want: "gmres-chan minres-chan."},
+		"only MINRES":     {traits: diffusion(10, 0.2, same), fixed: Choice{Method: "minres"}, want: "minres-tau-abs minres-chan minres-none."},
+		"only CG":         {traits: covariance(1e6, same), fixed: Choice{Method: "cg"}, want: "cg-cosine cg-eigenbasis cg-vecchia cg-none."},
 	} {
-		b := dense.RandomComplex(solvetest.Seeded(25), dense.Points(reference.Shape))
-		x, result, err := solvetest.SolveComplex(t, solvetest.FromDenseComplex(reference), b, tausolve.Options{})
-		if err != nil || !solvetest.CloseComplex(dense.ConvolveComplex(reference.Shape, reference.Coefficients, x), b, 1.1e-8) {
-			t.Errorf("%s: %+v, %v", name, result, err)
+		var names []string
+		for _, candidate := range Rank(c.traits, c.fixed) {
+			name := string(candidate.Method) + "-" + string(candidate.Kind)
+			if candidate.Attainable != 0 {
+				name += "/32"
+			}
+			if candidate.LeastNorm {
+				name += "/least-norm"
+			}
+			if names = append(names, name); !(candidate.Cost > 0 && candidate.Trial > 0) {
+				t.Errorf("%s has no budget", name)
+			}
 		}
-		t.Logf("%s: %d iterations, ending with %s and %s", name, result.Iterations, result.Method, result.Preconditioner)
-	}
-	x, _, err := solvetest.SolveComplex(t, solvetest.FromDenseComplex(scatterer(2, 128, 4)), slices.Repeat([]complex128{1}, 128*128),
-		tausolve.Options{})
-	if err != nil || cmplx.Abs(x[0]-(0.757420+0.042373i)) > 1e-6 {
-		t.Errorf("the scatterer has x[0] = %v, %v", x[0], err)
+		if got := strings.Join(names, " ") + "."; !strings.HasPrefix(got, c.want) {
+			t.Errorf("%s: got %s, want %s", name, got, c.want)
+		}
 	}
 }

@@ -145,6 +145,9 @@ func (s *Solver) Do(ctx context.Context, q Request) (Outcome, error) {
 	} else if failed {
 		s.forget()
 	}
+	if failed && known.singular && s.substitute(q, &result) {
+		return Outcome{Result: result, Final: iterative.Final{NormOfB: outcome.NormOfB}}, nil
+	}
 	return Outcome{Result: result, Final: outcome.Final}, err
 }
 

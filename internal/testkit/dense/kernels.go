@@ -94,13 +94,13 @@ func ConvolveComplex(shape []int, coefficients, x []complex128) []complex128 {
 		for i, v := range values {
 			z[place(shape, i, false)] = v
 		}
-		return transform(z, padded, fourier.CoefficientsRadix2)
+		return transform(z, padded, (*fourier.CmplxFFT).Coefficients)
 	}
 	z := spectrum(extents, coefficients)
 	for i, v := range spectrum(shape, x) {
 		z[i] *= v / complex(float64(len(z)), 0)
 	}
-	z = transform(z, padded, fourier.SequenceRadix2)
+	z = transform(z, padded, (*fourier.CmplxFFT).Sequence)
 	y := make([]complex128, len(x))
 	for i := range y {
 		y[i] = z[place(shape, i, true)]
@@ -109,17 +109,19 @@ func ConvolveComplex(shape []int, coefficients, x []complex128) []complex128 {
 }
 
 // transform applies a transform of lines along every axis of z.
-func transform(z []complex128, shape []int, ofLine func([]complex128) []complex128) []complex128 {
+func transform(
+	z []complex128, shape []int, ofLine func(_ *fourier.CmplxFFT, dst, src []complex128) []complex128,
+) []complex128 {
 	stride := len(z)
 	for _, n := range shape {
 		stride /= n
-		line := make([]complex128, n)
+		line, fft := make([]complex128, n), fourier.NewCmplxFFT(n)
 		for k := range len(z) / n {
 			start := k/stride*stride*n + k%stride
 			for j := range line {
 				line[j] = z[start+j*stride]
 			}
-			for j, v := range ofLine(line) {
+			for j, v := range ofLine(fft, line, line) {
 				z[start+j*stride] = v
 			}
 		}

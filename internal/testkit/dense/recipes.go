@@ -104,6 +104,14 @@ var Recipes = map[string][]Recipe{
 	},
 }
 
+// LargeCovariances have 512² points. The first is the ordinary one, by which to measure the others.
+var LargeCovariances = definite([]Recipe{
+	{Name: "Matérn 3/2", Axes: 2, Side: 512, At: isotropic(matern(1, 51.2)), Nugget: 0.01},
+	{Name: "Matérn 5/2 with holes", Axes: 2, Side: 512, At: isotropic(matern(2, 51.2)), Nugget: 1e-6, Keeps: holes},
+	{Name: "Matérn 5/2, rotated", Axes: 2, Side: 512, At: rotated(matern(2, 102.4), 4), Nugget: 1e-6},
+	{Name: "noise over six decades", Axes: 2, Side: 512, At: isotropic(matern(1, 51.2)), Diagonal: decades(-4, 2)},
+})
+
 // RadialSamples is the normal equations of an image of a disc, from 128 spokes through its spectrum.
 var RadialSamples = Recipe{Name: "radial", Axes: 2, Side: 128, At: spokes(128, 256), Solution: Disc, Tolerance: 1e-4}
 
