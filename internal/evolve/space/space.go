@@ -94,12 +94,6 @@ func (s *Space) planToeplitz(shift float64) error {
 	if err = s.Grid.Agree(err); err == nil {
 		s.Matrix, err = planner.NewToeplitz(s.Grid, box)
 	}
-	for _, a := range s.Axes {
-		if err == nil && !a.Velocity.IsZero() {
-			s.Matrix = planner.WithFlow(s.Grid, s.Matrix, box)
-			break
-		}
-	}
 	return err
 }
 

@@ -59,11 +59,12 @@ func (d *Driver) AtRoundingFloor() bool { return d.atFloor }
 
 // findRoundingFloor settles that after an attempt has failed. The bound from norms spares most the products.
 func (d *Driver) findRoundingFloor() error {
-	if !(d.best <= roundingError*max(d.normA, 1)*d.scaledSize() && d.best < 0.1*d.run.normB) {
+	bound := roundingError * max(d.normA, 1) * d.scaledSize()
+	if !(d.best <= 0x1p10*bound && d.best < 0.1*d.run.normB) { // the norm may be far above the entries
 		return nil
 	}
 	noise, err := d.measureRounding(d.x)
-	d.fresh, d.atFloor = false, d.best <= 16*noise
+	d.fresh, d.atFloor = false, d.best <= max(noise, min(16*noise, bound))
 	return err
 }
 

@@ -92,6 +92,8 @@ func (s *Solver) alternative() int {
 const (
 	// advantage is the factor by which an alternative must promise to be faster, since both forecasts are rough.
 	advantage = 1.5
+	// restartLoss is about the number of iterations that a change of method throws away.
+	restartLoss = 20
 	// leastNormPatience is the number of further iterations that the solution of least norm is worth.
 	leastNormPatience = 3000
 )
@@ -106,7 +108,7 @@ func (s *Solver) terms(next int) iterative.Terms {
 		Trial:     own.trial,
 	}
 	if next >= 0 {
-		terms.Patience = max(advantage*s.candidates[next].Setup/a.Cost, 1)
+		terms.Patience = advantage*s.candidates[next].Setup/a.Cost + restartLoss
 		terms.Pace, terms.Shares = advantage*s.records[next].pace/a.Cost, !s.records[next].tried
 	}
 	if next >= 0 && a.LeastNorm {

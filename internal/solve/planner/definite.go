@@ -19,6 +19,12 @@ func rankDefinite(t Traits, method krylov.Method) []Candidate {
 	k, condition := t.Kernel, t.Largest/t.Least
 	exact := k.Separable && t.NoiseSpread <= 1 // the eigenbasis, but for a mask
 	ranked := rankTransforms(t)
+	hard := t.NoiseSpread > 1e3 || condition > 1e8 && (!exact || t.Masked)
+	for i := range ranked { // a transform sees one typical value of the noise, and smears the faint end of the spectrum
+		if ranked[i].Iterations *= max(1, math.Pow(min(t.NoiseSpread, 1e3), 0.4)); hard {
+			ranked[i].Iterations = 500
+		}
+	}
 
 	// Vecchia's factor takes about as long on any covariance, and its rows repeat unless the points differ.
 	vecchia, at := cg(preconditioner.Vecchia, 60, 2.7, 50), len(ranked)
@@ -27,7 +33,7 @@ func rankDefinite(t Traits, method krylov.Method) []Candidate {
 	}
 	if k.Oscillation > faintTail || k.Differentiates {
 		vecchia.Setup, vecchia.Iterations = 500, 300
-	} else if t.NoiseSpread > 1e3 || condition > 1e8 && (!exact || t.Masked) {
+	} else if hard {
 		at = 0
 	}
 	minres := cg(ranked[0].Kind, 15, 3, 1500) // for a matrix that is only nearly definite

@@ -27,6 +27,9 @@ type lineProblem struct {
 	dominance  float64 // a bound on the condition number from a dominant diagonal, or 0
 	others     float64 // a bound on the sum of the moduli beside the diagonal
 	refinement iterative.PreconditionerOnly
+	// The σ of the matrix as it was given and that of the factors, if it changes, and whether it has left the latter.
+	sigma0, factoredAt float64
+	stale              bool
 }
 
 // setProgress gives it the function to tell how far a factorisation is.
@@ -53,7 +56,10 @@ func (p *lineProblem) noteDiagonal(diagonal float64) {
 	}
 }
 
-// SetShift leaves the factors to be found again, in the same memory, by the next solve that needs them.
+// drift is the relative change in σ up to which old factors serve. Each step of refinement then gains that factor.
+const drift = 0.3
+
+// SetShift keeps the factors while σ stays near. Otherwise the next solve finds them again, in the same memory.
 func (p *lineProblem) SetShift(delta float64) error {
 	if err := p.toeplitzProblem.SetShift(delta); err != nil {
 		return err
@@ -63,8 +69,12 @@ func (p *lineProblem) SetShift(delta float64) error {
 		line.SetShift(p.shifted.Shift)
 		p.system.Norm = line.Norm()
 	}
-	if p.factors != nil {
-		p.factors.Outdate()
+	sigma := p.sigma0 + delta
+	p.stale = p.factors != nil && p.factors.Grade() == direct.Exact && math.Abs(sigma-p.factoredAt) < drift*p.factoredAt
+	if !p.stale {
+		if p.factoredAt = sigma; p.factors != nil {
+			p.factors.Outdate()
+		}
 	}
 	return nil
 }
@@ -115,6 +125,7 @@ func (p *lineProblem) Traits(fixed Choice) (t Traits, err error) {
 }
 
 func (p *lineProblem) Plan(a *Attempt, use preconditioner.Use) (err error) {
+	p.sigma0 = use.Shift
 	if a.Method == krylov.Direct || p.matrix.Points() < structured.ThreadedLine {
 		err = p.planLine(a.Method == krylov.Direct)
 		a.Matrix = p.short
@@ -169,7 +180,7 @@ func (p *lineProblem) conditioning() (c conditioning) {
 	default:
 		c.unsure, c.tooLarge = true, p.factors.Grade() == direct.Useless && p.matrix.Points() > direct.LargestPivoted
 	}
-	if p.mayFactor && !c.unsure {
+	if p.mayFactor && !c.unsure && !p.stale {
 		c.wanted = c.estimate
 	}
 	return c

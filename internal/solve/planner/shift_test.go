@@ -36,8 +36,7 @@ type newProblem func(g *grid.Grid, sigma float64) (planner.Problem, error)
 func flowing(velocity float64) newProblem {
 	return func(g *grid.Grid, sigma float64) (planner.Problem, error) {
 		a, _ := diffusion(g.Shape, sigma, velocity)
-		p, err := planner.NewToeplitz(g, a)
-		return planner.WithFlow(g, p, a), err
+		return planner.NewToeplitz(g, a)
 	}
 }
 
@@ -121,5 +120,26 @@ func TestSetShiftMatchesAFreshPlan(t *testing.T) {
 				t.Errorf("a change of shift and a solve make %g allocations", n)
 			}
 		})
+	}
+}
+
+func TestALineKeepsItsFactorsWhileTheShiftIsNear(t *testing.T) {
+	factorisations := 0
+	options := planner.Options{Progress: func(done float64) { factorisations += int(done) }}
+	g := testkit.Must(planner.NewGrid([]int{700}, options, 0))
+	defer g.Close()
+	s := testkit.Must(planner.NewShifted(g, testkit.Must(flowing(30)(g, 10)), 10, options))
+	defer s.Close()
+	b := dense.Random(rand.New(rand.NewPCG(1, 2)), g.Len())
+	for _, c := range [][2]int{{1000, 1}, {1200, 1}, {800, 1}, {500, 2}} {
+		x := g.Vector()
+		testkit.Check(t, s.SetShift(float64(c[0])))
+		testkit.Must(s.Do(t.Context(), planner.Request{X: x, B: b}))
+		_, levels := diffusion(g.Shape, 0, 30)
+		levels[0][699] += float64(c[0])
+		a := dense.Toeplitz{Shape: g.Shape, Extents: []int{1399}, Coefficients: levels[0]}
+		if factorisations != c[1] || !dense.Close(a.Times(x), b, 1.1e-8) {
+			t.Errorf("σ = %d: a wrong answer, or %d factorisations", c[0], factorisations)
+		}
 	}
 }
