@@ -113,6 +113,8 @@ bench-peers: deps-peers build bin/peer_fftw bench-python
 bench-python: deps-peers library
 	cp bin/libtausolve.so python/tausolve/
 	$(PYTHON) python/benchmark.py
+	@SUDO=$(SUDO) scripts/install libslicot-dev
+	PYTHONPATH=python $(PYTHON) bench/blocks.py
 
 bench-mpi: deps-mpi mpi
 	@SUDO=$(SUDO) scripts/install time

@@ -2,7 +2,8 @@
 //
 // Describe the matrix with package multilevel, plan a [Solver] once, and solve for any number of
 // right-hand sides. A nil error means that the true residual met the tolerance. For the space-fractional
-// diffusion equations that give such matrices, package fde builds them and steps in time.
+// diffusion equations that give such matrices, package fde builds them and steps in time. [LeastSquares]
+// fits with a rectangular matrix or a convolution.
 //
 // # The method
 //

@@ -28,7 +28,7 @@ def test_contents():
     assert not any(name in library for name in (b"libfftw", b"fftw_execute", b"libopenblas"))
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"] + SLOW_PAGES)
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/blocks.md"] + SLOW_PAGES)
 def test_samples_print_what_their_comments_say(page, monkeypatch, capsys):
     monkeypatch.chdir(SOURCE)
     code = "".join(re.findall(r"(?s)```python\n(.*?)```", (SOURCE / page).read_text(encoding="utf-8")))
