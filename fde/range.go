@@ -42,7 +42,8 @@ func (s *Solver) CheckRange() (warning string, err error) {
 	if excess <= noticeableExcess*width {
 		return "", nil
 	}
-	text := fmt.Sprintf("runs from %.4g to %.4g, where its data keep it %s; %s", least, greatest, allowed, s.problem.cure())
+	text := fmt.Sprintf("runs from %.4g to %.4g, where its data keep it %s; %s",
+		least, greatest, allowed, s.problem.cure())
 	if excess > fatalExcess*(high-low) {
 		return "", fmt.Errorf("%w: the scheme is unstable, and u %s", krylov.ErrNotConverged, text)
 	}

@@ -39,7 +39,14 @@ func TestEveryExampleRuns(t *testing.T) {
 				text = resized(text, 15)
 			}
 			inDirectory(t, "p.toml", text)
-			r := command(t, "run p.toml --out u.npy --plot u.png --plot-residuals r.svg --json").succeeds().record()
+			o := command(t, "run p.toml --out u.npy --plot u.png --plot-residuals r.svg --json")
+			r := o.record()
+			if r["method"] == "exponential" {
+				o.warns("r.svg is not written")
+				writeFile(t, "r.svg", "")
+			} else if o.succeeds(); !testing.Short() && o.stderr != "" {
+				t.Errorf("an example warns: %s", o.stderr)
+			}
 			chosen := strings.Contains(text, "accuracy") // steps, whose solves stop sooner
 			if r["converged"] != true || !chosen && !(r.number("residual") <= 1e-8) || !(floats.Norm(readArray(t, "u.npy"), 2) > 0) {
 				t.Errorf("got %v", r)

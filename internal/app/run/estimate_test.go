@@ -120,11 +120,11 @@ func TestTheMonotoneSchemeIsRightWhereTheDefaultIsNot(t *testing.T) {
 	}
 }
 
-// With TAUSOLVE_SWEEP, examples on several axes are judged too, against four times the points.
+// The errors are against four times the points, or twice on three axes. The slow examples need TAUSOLVE_SWEEP.
 func TestExamplesAreSilentAndTheirEstimatesNearTheirErrors(t *testing.T) {
 	for _, path := range testkit.Must(filepath.Glob("../../../examples/*.toml")) {
 		file := testkit.Must(problemfile.Load(path, nil))
-		if len(file.Axes) > 1 && os.Getenv("TAUSOLVE_SWEEP") == "" || !file.Steady() && testing.Short() {
+		if quick := file.Steady() && (len(file.Axes) == 1 || !testing.Short()); !quick && os.Getenv("TAUSOLVE_SWEEP") == "" {
 			continue
 		}
 		s := runSilently(t, string(testkit.Must(os.ReadFile(path))), Config{})

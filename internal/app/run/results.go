@@ -7,8 +7,10 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tausolve/tausolve/fde"
 	"github.com/tausolve/tausolve/internal/app/outputs"
 	"github.com/tausolve/tausolve/internal/app/plots"
+	"github.com/tausolve/tausolve/internal/app/report"
 	"github.com/tausolve/tausolve/internal/files/arrayfile"
 	"github.com/tausolve/tausolve/internal/files/atomicfile"
 )
@@ -102,6 +104,9 @@ func (r *Runner) writeResults() error {
 	})
 	if err != nil {
 		return err
+	}
+	if r.PlotResiduals != "" && r.summary.Method == report.Name(fde.Exponential) {
+		r.warn(fmt.Errorf("%s is not written, since the exact exponential has no residuals", r.PlotResiduals))
 	}
 	return r.WriteResidualPlot(&r.history, r.tolerance())
 }

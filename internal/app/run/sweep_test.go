@@ -114,7 +114,7 @@ func distance(s, finer *Summary) float64 {
 	return wrong / right
 }
 
-// TAUSOLVE_SWEEP is the number of problems. With 400 it gives the counts in docs/accuracy.md.
+// TAUSOLVE_SWEEP is the number of problems. With 600 it gives the counts in docs/accuracy.md.
 func TestRandomProblemsAreNotWrongInSilence(t *testing.T) {
 	count, err := strconv.Atoi(os.Getenv("TAUSOLVE_SWEEP"))
 	if err != nil {
