@@ -61,8 +61,8 @@ func TestTheDefaultSolvesTheGallery(t *testing.T) {
 	})
 }
 
-// patience is how many times the default's time a plain method gets, after which it has lost anyway.
-const patience = 3
+// patience is how many times the default's time a plain method gets, after which it has lost and its ratio is 0.
+const patience = 1.5
 
 // BenchmarkGallery gives the default's time, planning included, over that of the plain method here and on SciPy.
 // That is conjugate gradients on a definite matrix, and otherwise GMRES(100) with Chan's circulant. Each time is

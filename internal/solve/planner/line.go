@@ -57,7 +57,7 @@ func (p *lineProblem) noteDiagonal(diagonal float64) {
 }
 
 // drift is the relative change in σ up to which old factors serve. Each step of refinement then gains that factor.
-const drift = 0.3
+const drift = 0.25
 
 // SetShift keeps the factors while σ stays near. Otherwise the next solve finds them again, in the same memory.
 func (p *lineProblem) SetShift(delta float64) error {

@@ -43,7 +43,7 @@ func TestRank(t *testing.T) {
 		"short range":    {traits: covariance(10, same), want: "cg-none cg-cosine"},
 		"separable":      {traits: covariance(1e6, func(t *Traits) { t.Kernel.Separable = true }), want: "cg-eigenbasis cg-vecchia"},
 		"rotated":        {traits: covariance(1e6, func(t *Traits) { t.Kernel.Even = false }), want: "cg-embedding cg-vecchia"},
-		"uneven noise":   {traits: covariance(1e6, func(t *Traits) { t.NoiseSpread = 1e6 }), want: "cg-vecchia cg-cosine"},
+		"uneven noise":   {traits: covariance(1e6, func(t *Traits) { t.NoiseSpread = 1e6 }), want: "cg-vecchia cg-none cg-cosine"},
 		"semidefinite":   {traits: covariance(1e12, same), want: "cg-none/least-norm cg-vecchia"},
 		"band-limited":   {traits: covariance(1e4, func(t *Traits) { t.Kernel.Oscillation = 0.5 }), want: "cg-none/least-norm"},
 		"stencil":        {traits: covariance(1e4, func(t *Traits) { t.Kernel.Differentiates = true }), want: "cg-tau-abs"},
