@@ -10,8 +10,9 @@
 //   - Making a solver, solving and closing are collective. Every process must make the same calls in
 //     the same order, with the same matrix and options, and all then get the same result or error.
 //     Only Threads, Monitor and History may differ. Cancelling the context in one process stops them all.
-//   - The matrix must be a Kronecker sum on at least two axes, so an fde.Problem must have constant
-//     coefficients and no domain. The preconditioner must be tau, tau-abs or none.
+//   - There must be at least two axes, and a matrix must be a real Kronecker sum. fde.Problem.Check names
+//     any term that cannot be shared. The preconditioner must be of the Tau family, padded or none.
+//   - An fde.Reaction sees only the slab, and is not called equally often in every process.
 //   - Close every solver before the World.
 //   - A message between two processes, about N/P² values for N unknowns on P processes, must be below
 //     2³¹ values, which is as far as MPI counts.

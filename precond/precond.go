@@ -44,7 +44,8 @@ const (
 	// Jacobi is the diagonal of A. It suits a matrix whose diagonal varies by many decades.
 	Jacobi = preconditioner.Jacobi
 	// Padded inverts a Kronecker sum on a periodic box a sixteenth larger than the grid. Under GMRES it suits a
-	// matrix that is far from symmetric, as a flow makes it.
+	// matrix that is far from symmetric, as a flow makes it. With variable coefficients it interpolates between
+	// such inverses for several directions of flow.
 	Padded = preconditioner.Padded
 	// SymmetricPart is (A + Aᵀ)/2, inverted by an inner solve. It is ideal but slow, for comparison.
 	SymmetricPart = preconditioner.SymmetricPart

@@ -19,7 +19,7 @@ import (
 type comparer struct {
 	self, purego, peer, python, scripts, plot string
 	threads, rounds                           int
-	matrices, ducc, command                   string
+	matrices, ducc, command, commit           string
 	side, length                              int
 }
 
@@ -46,6 +46,7 @@ func run() (err error) {
 	flag.StringVar(&c.command, "command", "bin/tausolve", "the command, for whole runs")
 	flag.StringVar(&c.python, "python", "/usr/bin/python3", "a Python that has SciPy")
 	flag.StringVar(&c.ducc, "ducc", "", "a Python that has ducc0 and SciPy (default that of -python)")
+	flag.StringVar(&c.commit, "commit", "9a0d9e7", "what the runs section compares with")
 	flag.StringVar(&c.scripts, "scripts", "bench/peers", "the folder of the SciPy peers")
 	flag.StringVar(&c.plot, "plot", "", "draw the sizes or the accuracy section in this PNG or SVG file")
 	flag.IntVar(&c.threads, "threads", 2, "threads for every program")

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"math"
@@ -16,13 +17,10 @@ import (
 	"github.com/tausolve/tausolve/internal/files/arrayfile"
 )
 
-// firstRelease is the commit that whole runs are measured against.
-const firstRelease = "0458004"
-
-// The files in bench/runs. The mean is of the smooth ones; in the others, earlier steps say less about the next.
+// The files in bench/runs. The mean is of those that leave the constant box.
 var (
-	smoothRuns = []string{"line", "plane", "plume"}
-	roughRuns  = []string{"moving", "jumping"}
+	offBoxRuns = []string{"medium", "seasons", "disc", "reaction", "onesided"}
+	boxRuns    = []string{"box", "line", "plane", "plume", "moving"}
 )
 
 // A wholeRun is what the command did with a problem file.
@@ -34,8 +32,8 @@ type wholeRun struct {
 
 func (r *wholeRun) median() float64 { return slices.Sorted(slices.Values(r.seconds))[len(r.seconds)/2] }
 
-// runs times the command from start to exit, in turn with that of the first release. It must be called at the top
-// of a clone that has that commit.
+// runs times the command from start to exit, in turn with that of an earlier commit, to catch a loss of speed. It
+// must be called at the top of a clone that has that commit.
 func (c *comparer) runs() error {
 	folder, err := os.MkdirTemp("", "compare")
 	if err != nil {
@@ -45,23 +43,23 @@ func (c *comparer) runs() error {
 	const script = `mkdir "$1/source" && git archive --output "$1/source.tar" "$2" &&
 		tar -xf "$1/source.tar" -C "$1/source" && go build -C "$1/source" -o "$1/release" ./cmd/tausolve &&
 		go build -o "$1/ours" ./cmd/tausolve`
-	if output, err := exec.Command("sh", "-c", script, "sh", folder, firstRelease).CombinedOutput(); err != nil {
+	if output, err := exec.Command("sh", "-c", script, "sh", folder, c.commit).CombinedOutput(); err != nil {
 		return fmt.Errorf("building the commands: %w: %s", err, output)
 	}
-	fmt.Printf("Whole runs on %d threads, beside commit %s\n", c.threads, firstRelease)
+	fmt.Printf("Whole runs on %d threads, beside commit %s\n", c.threads, c.commit)
 	fmt.Printf("%-8s %10s %10s %9s %9s %6s %11s\n", "file", "its", "its then", "seconds", "then", "ratio", "difference")
 	mean, count := 1.0, 0
-	for _, name := range c.chosen(slices.Concat(smoothRuns, roughRuns)...) {
+	for _, name := range c.chosen(slices.Concat(offBoxRuns, boxRuns)...) {
 		ratio, err := c.compareRuns(folder, name)
 		if err != nil {
 			return fmt.Errorf("%s: %w", name, err)
 		}
-		if slices.Contains(smoothRuns, name) {
+		if slices.Contains(offBoxRuns, name) {
 			mean, count = mean*ratio, count+1
 		}
 	}
-	if count == len(smoothRuns) {
-		fmt.Printf("geometric mean of %v: %.3f\n", smoothRuns, math.Pow(mean, 1/float64(count)))
+	if count == len(offBoxRuns) {
+		fmt.Printf("geometric mean of %v: %.3f\n", offBoxRuns, math.Pow(mean, 1/float64(count)))
 	}
 	return nil
 }
@@ -91,6 +89,9 @@ func (c *comparer) timeRun(r *wholeRun, binary, name string) error {
 	out := binary + ".npy"
 	command := exec.Command(binary, "run", filepath.Join("bench", "runs", name+".toml"),
 		"--json", "--out", out, "--threads", strconv.Itoa(c.threads))
+	if help, _ := exec.Command(binary, "run", "--help").Output(); bytes.Contains(help, []byte("--no-estimate")) {
+		command.Args = append(command.Args, "--no-estimate")
+	}
 	command.Stderr = os.Stderr
 	start := time.Now()
 	report, err := command.Output()

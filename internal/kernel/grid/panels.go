@@ -15,9 +15,9 @@ type Panels struct {
 	lines, points int // along the last axis
 
 	// Arguments of the conversion in progress.
-	narrow, wide []float64
-	scale        float64
-	convert      conversion
+	narrow, wide, base []float64
+	scale, factor      float64
+	convert            conversion
 
 	convertPart func(worker, piece, first, end int)
 }
@@ -39,9 +39,14 @@ func (g *Grid) Narrowed() *Panels {
 	}
 	p := &Panels{Grid: g.relative(g.Shape, simd.Single), lines: g.lineCount(), points: g.Shape[len(g.Shape)-1]}
 	g.panels = p
-	p.convertPart = func(_, _, first, end int) {
+	p.convertPart = func(_, piece, first, end int) {
+		sums := p.partial[piece]
+		sums[0] = 0
 		for line := first * bandLines; line < end*bandLines; line += bandLines {
-			p.convertBand(p.wide[line*p.points:], line)
+			band := p.wide[line*p.points : min(line+bandLines, p.lines)*p.points]
+			if p.convertBand(band, line); p.base != nil {
+				sums[0] += simd.Combine(band, p.factor, band, 1, p.base[line*p.points:])
+			}
 		}
 	}
 	return p
@@ -62,10 +67,23 @@ func (p *Panels) Widen(dst []float64, scale float64, src []float64) {
 	p.run(simd.Widen, src, dst, scale)
 }
 
-func (p *Panels) run(convert conversion, narrow, wide []float64, scale float64) {
+// WidenOnto is Widen. Unless base is nil, it then sets dst to factor·dst + base while that is in cache, and returns dst·dst.
+func (p *Panels) WidenOnto(dst []float64, scale float64, src []float64, factor float64, base []float64) float64 {
+	squares := 0.0
+	p.factor, p.base = factor, base
+	for _, sums := range p.partial[:p.run(simd.Widen, src, dst, scale)] {
+		squares += sums[0]
+	}
+	p.base = nil
+	return p.Total(squares)
+}
+
+func (p *Panels) run(convert conversion, narrow, wide []float64, scale float64) (pieces int) {
 	p.convert, p.narrow, p.wide, p.scale = convert, narrow, wide, scale
-	p.Pool.Deal(p.bands(), p.Pool.Pieces(p.bands(), workers.PieceValues/(bandLines*p.points)), p.convertPart)
+	pieces = p.Pool.Pieces(p.bands(), workers.PieceValues/(bandLines*p.points))
+	p.Pool.Deal(p.bands(), pieces, p.convertPart)
 	p.narrow, p.wide = nil, nil
+	return pieces
 }
 
 // Fill sets dst from a function that gives the float64 values from point lo on. It allocates.

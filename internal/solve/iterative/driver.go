@@ -113,6 +113,11 @@ func (d *Driver) Start(ctx context.Context, system *operator.System, q Request) 
 		run.solveTarget = min(run.solveTarget, math.Ldexp(q.TargetResidual, d.bPower))
 	}
 	norm := run.normB
+	if sizeOfX != 0 && q.GuessResidual == nil && d.isUseless(x) {
+		g.Clear(x)
+		g.Scale(d.r, math.Ldexp(1, d.bPower), b)
+		sizeOfX = 0
+	}
 	if sizeOfX != 0 && q.GuessResidual != nil {
 		norm = q.GuessResidual(d.r, math.Ldexp(1, d.bPower))
 		run.estimated = norm > run.solveTarget && norm < run.normB

@@ -170,16 +170,21 @@ func (d *Driver) cycle(
 		basis.Enter(d.r)
 	}
 	run.beginCycle(norm, power)
-	ending, err = method.Cycle(run, d.e, d.r, math.Ldexp(norm, power))
-	ending.Estimate = math.Ldexp(ending.Estimate, -power)
-	if basis != nil {
-		basis.Leave(d.e)
+	squares, total := 0.0, power+d.xPower
+	direct := max(total, -total) <= directPower
+	if mixed, ok := method.(*Mixed); ok && direct {
+		ending, squares, err = mixed.cycleOnto(run, d.e, d.r, math.Ldexp(norm, power), math.Ldexp(1, -total), current)
+	} else {
+		if ending, err = method.Cycle(run, d.e, d.r, math.Ldexp(norm, power)); basis != nil {
+			basis.Leave(d.e)
+		}
+		if !direct {
+			g.ScaleByPower(d.e, d.e, -total)
+			total = 0
+		}
+		squares = g.Combine(d.e, math.Ldexp(1, -total), d.e, 1, current)
 	}
-	if power += d.xPower; power < -directPower || power > directPower {
-		g.ScaleByPower(d.e, d.e, -power)
-		power = 0
-	}
-	if squares := g.Combine(d.e, math.Ldexp(1, -power), d.e, 1, current); squares > 0x1p-900 && squares < 0x1p900 {
+	if ending.Estimate = math.Ldexp(ending.Estimate, -power); grid.SquaresInRange(squares) {
 		return ending, math.Sqrt(squares), err
 	}
 	return ending, g.Largest(d.e), err

@@ -29,6 +29,14 @@ func NewMixed(panels *grid.Panels, basis operator.Basis, method Method, attainab
 
 // Cycle implements Method.
 func (m *Mixed) Cycle(run *Run, e, r []float64, norm float64) (Ending, error) {
+	ending, _, err := m.cycleOnto(run, e, r, norm, 1, nil)
+	return ending, err
+}
+
+// cycleOnto is Cycle, but unless base is nil it leaves in e that plus factor times the correction, and returns e·e.
+func (m *Mixed) cycleOnto(
+	run *Run, e, r []float64, norm, factor float64, base []float64,
+) (_ Ending, squares float64, _ error) {
 	// Cycles of equal length have the shortest recurrences.
 	needed := max(math.Ldexp(run.cycleTarget, run.power)/norm, 0x1p-52)
 	if cycles := math.Ceil(math.Log(needed) / math.Log(m.attainable)); cycles > 1 {
@@ -44,9 +52,9 @@ func (m *Mixed) Cycle(run *Run, e, r []float64, norm float64) (Ending, error) {
 	if m.basis != nil {
 		m.basis.Leave(m.e)
 	}
-	m.panels.Widen(e, math.Ldexp(1, -power), m.e)
+	squares = m.panels.WidenOnto(e, math.Ldexp(1, -power), m.e, factor, base)
 	ending.Restart = ending.Restart || math.Ldexp(ending.Estimate, -run.power) > run.cycleTarget
 	ending.Estimate = math.Ldexp(ending.Estimate, -power)
 	run.power -= power
-	return ending, err
+	return ending, squares, err
 }

@@ -38,6 +38,8 @@ type System struct {
 	Excess   int     // a power of two left in Matrix, because removing it would cost a pass
 	Norm     float64 // an estimate of ‖Matrix‖₂, or 0 if none is known
 	Mask     *Mask   // the points that take part, or nil for all
+	// Row, unless nil, returns entry i of Matrix·x. A guess that is no better than zero may then be dropped.
+	Row func(i int, x []float64) float64
 }
 
 // Apply sets dst = Ax.

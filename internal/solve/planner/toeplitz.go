@@ -66,6 +66,11 @@ func (p *toeplitzProblem) Close() {
 func (p *toeplitzProblem) System() *operator.System { return &p.system }
 
 func (p *toeplitzProblem) Plan(a *Attempt, use preconditioner.Use) (err error) {
+	// Beside cycles in float32, a product with the guess is a tenth of a solve.
+	if a.Attainable != 0 && p.grid.Ranks == nil && !p.matrix.HasEnds() {
+		terms, _ := p.matrix.Terms() // which the product has found
+		p.system.Row = func(i int, x []float64) float64 { return structured.Row(terms, i, x) + p.shifted.Shift*x[i] }
+	}
 	switch {
 	case a.Method == krylov.DenseLU:
 		keep := func(place int) bool { return p.matrix.Kept() == nil || p.matrix.Kept()[place/p.grid.Parts()] }

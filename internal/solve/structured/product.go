@@ -79,3 +79,17 @@ func (k *kronProduct) MulAdd(dst, x []float64, alpha, beta float64, wantDot bool
 	}
 	return dot, nil
 }
+
+// Row returns entry i of the product with the Kronecker sum of some Toeplitz terms, by its definition.
+func Row(terms []Term, i int, x []float64) (sum float64) {
+	stride := len(x)
+	for _, term := range terms {
+		n := (len(term.Coefficients) + 1) / 2
+		stride /= n
+		k := i / stride % n
+		for j := range n {
+			sum += term.Coefficients[n-1+k-j] * x[i+(j-k)*stride]
+		}
+	}
+	return sum
+}
