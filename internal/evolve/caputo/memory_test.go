@@ -26,7 +26,7 @@ func TestDerivativesOfACubicOnRandomSteps(t *testing.T) {
 				now += length
 				distances, values := []float64{length, 3 * length, 4 * length}, [][]float64{{now + now*now*now}}
 				for _, d := range distances {
-					values = append(values, []float64{now - d + math.Pow(now-d, 3)})
+					values = append(values, []float64{now - d + (now-d)*(now-d)*(now-d)})
 				}
 				past, weights, want := []float64{0}, make([]float64, 4), 0.0
 				m.SubtractPast(past, length)

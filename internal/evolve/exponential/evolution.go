@@ -30,7 +30,7 @@ func New(g *grid.Grid, b KroneckerSum, u []float64, interval, end float64) (*Evo
 	}
 	e := &Evolution{U: u, operator: o, interval: interval, end: end,
 		step: newPropagator(o), leap: newPropagator(o)}
-	e.contraction.bind(g)
+	e.bind(g)
 	return e, nil
 }
 
