@@ -78,7 +78,8 @@ func TestDefaultSpreadIsWithinATenth(t *testing.T) {
 	const n, length, noise = 6000, 20, 0.25
 	rho := math.Exp(-1.0 / length)
 	innovation := 1 - rho*rho
-	want := math.Sqrt(innovation / math.Sqrt(math.Pow(1+rho*rho+innovation/noise, 2)-4*rho*rho))
+	centre := 1 + rho*rho + innovation/noise
+	want := math.Sqrt(innovation / math.Sqrt(centre*centre-4*rho*rho))
 	fit := newFit(n, 1, UsualDraws)
 	a := build(dense.Covariance{Shape: []int{n}, Kernel: dense.Matern(0.5, length), Noise: []float64{noise}}, 0)
 	stdError, err := Krige(ctx, a, make([]float64, n), fit, Options{})

@@ -15,8 +15,11 @@ import (
 	"github.com/tausolve/tausolve/internal/solve/structured"
 )
 
-// FewNeighbours suit one solve with most covariances, and the smoothest need MostNeighbours.
-const FewNeighbours, MostNeighbours = 32, 256
+// The range of the neighbours of a group.
+const (
+	FewNeighbours  = 32  // suit one solve with most covariances
+	MostNeighbours = 256 // are for the smoothest
+)
 
 // A Factor is G, whose rows and columns are zero at the points that are left out. It never changes, and does not
 // depend on the number of workers that built it.
