@@ -113,7 +113,8 @@ func (p *Problem) check() error {
 		if err := axis.check(p.Laplacian.Order); err != nil {
 			return fmt.Errorf("axis %d: %w", i, err)
 		}
-		if p.hasLaplacian() && p.equation().HasEnds() && (slices.Contains(axis.Ends[:], ValueEnd) || slices.Contains(axis.Ends[:], OpenEnd)) {
+		leaks := slices.Contains(axis.Ends[:], ValueEnd) || slices.Contains(axis.Ends[:], OpenEnd)
+		if p.hasLaplacian() && leaks && p.equation().HasEnds() {
 			return fmt.Errorf("axis %d: the Laplacian needs values at all the ends of the box, "+
 				"or else only walls and periodic ends", i)
 		}

@@ -391,24 +391,28 @@ func TestAFlowThroughLayersTakesFewIterations(t *testing.T) {
 	}
 }
 
-// BenchmarkEnds times steps with other ends in turn with the same steps with values, each on a size that suits its transform.
+// BenchmarkEnds times steps with other ends in turn with the same steps with values, each on a size that suits its
+// transform. The first step, which brings in the memory, is left out.
 func BenchmarkEnds(b *testing.B) {
 	for i, name := range []string{"walls", "ring", "outflow"} {
 		for _, alpha := range []float64{1.2, 1.5, 1.8} {
 			for _, n := range []int{64, 256, 1024} {
 				b.Run(fmt.Sprintf("%s/alpha=%v/n=%d", name, alpha, n), func(b *testing.B) {
-					problems := []fde.Problem{square(n, alpha, 0.3, allEnds[i]), square(n-1, alpha, 0.3, [2]fde.End{})}
 					var seconds, iterations, steps [2]float64
 					for b.Loop() {
-						for k, p := range problems {
-							solver := testkit.Must(fde.NewSolver(p, tausolve.Options{}))
-							for range 4 {
-								start := b.Elapsed()
-								iterations[k] += float64(testkit.Must(solver.Step(background)).Iterations)
-								seconds[k], steps[k] = seconds[k]+(b.Elapsed()-start).Seconds(), steps[k]+1
-							}
-							solver.Close()
+						solvers := []*fde.Solver{
+							testkit.Must(fde.NewSolver(square(n, alpha, 0.3, allEnds[i]), tausolve.Options{})),
+							testkit.Must(fde.NewSolver(square(n-1, alpha, 0.3, [2]fde.End{}), tausolve.Options{})),
 						}
+						for turn := range 14 {
+							k, start := turn%2, b.Elapsed()
+							if step := testkit.Must(solvers[k].Step(background)); step.Number > 1 {
+								seconds[k] += (b.Elapsed() - start).Seconds()
+								iterations[k], steps[k] = iterations[k]+float64(step.Iterations), steps[k]+1
+							}
+						}
+						solvers[0].Close()
+						solvers[1].Close()
 					}
 					b.ReportMetric(1e3*seconds[0]/steps[0], "ms/step")
 					b.ReportMetric(seconds[0]/seconds[1], "ratio")

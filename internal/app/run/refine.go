@@ -128,7 +128,7 @@ func (r *Runner) writeInstead(config Config, failure error) error {
 	return fmt.Errorf("%w; the results written are those of the run before, on a grid of shape %v", failure, r.layout.Shape)
 }
 
-// refinements returns the problem on each grid. With values at the ends, every point of one is a point of the next.
+// refinements returns the problem on each grid. Between values, every point of one is a point of the next.
 func refinements(file *problemfile.Problem, grids int) ([]*problemfile.Problem, error) {
 	for _, v := range file.Fields() {
 		if v.Kind == problemfile.File && grids > 1 {

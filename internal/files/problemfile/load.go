@@ -219,7 +219,8 @@ func (p *Problem) checkSteady() error {
 		return nil
 	}
 	// For Newton's method it is the first guess, and where no mass can leave it gives the mean.
-	if p.Initial.Kind != Absent && !p.Nonlinear && slices.ContainsFunc(p.Axes, func(a Axis) bool { return a.has(ValueEnd) }) {
+	hasValue := slices.ContainsFunc(p.Axes, func(a Axis) bool { return a.has(ValueEnd) })
+	if p.Initial.Kind != Absent && !p.Nonlinear && hasValue {
 		return p.Initial.origin.errorf("a steady problem has no initial value; %s", remedy)
 	}
 	for _, v := range p.Fields() {

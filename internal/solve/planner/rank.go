@@ -112,7 +112,7 @@ func (t Traits) pads() bool {
 	if t.Variable && t.Survey.Skew < leastVariableSkew {
 		return false
 	}
-	return t.KronSum && t.Survey.Levels > 1 && t.Survey.Skew >= leastFlowSkew && !t.Hermitian && (!t.Ends || t.Variable)
+	return t.KronSum && t.Survey.Levels > 1 && t.Survey.Skew >= leastFlowSkew && !t.Hermitian && !t.Ring
 }
 
 func padded() Candidate {
@@ -130,7 +130,7 @@ func rankGeneral(t Traits, method krylov.Method) (ranked []Candidate) {
 	if t.DiagonalSpread > scalingSpread {
 		ranked = append(ranked, longGMRES(preconditioner.Jacobi, longRestart, 100))
 	}
-	if t.pads() && !t.Flips {
+	if t.pads() && !t.Flips && (t.Variable || !t.Ends) { // rankBySymbol places it for the others
 		if t.Variable && t.Attainable != 0 && method == "" {
 			ranked = append(ranked, padded().inFloat32(t.Attainable))
 		}

@@ -64,7 +64,7 @@ func plan(g *grid.Grid, a *structured.Matrix, kind Kind, use Use) (Inverse, erro
 
 func newPadded(g *grid.Grid, a *structured.Matrix, name Kind, use Use) (Inverse, error) {
 	switch {
-	case !a.IsKronSum() || a.Levels() < 2 || a.HasEnds():
+	case !a.IsKronSum() || a.Levels() < 2 || a.HasSpectral():
 		return nil, fmt.Errorf("%s needs a Kronecker sum of at least two levels", name)
 	case use.Definite:
 		return nil, fmt.Errorf("%w: %s is not symmetric; use GMRES", krylov.ErrIndefinite, name)

@@ -35,7 +35,8 @@ func (f *fluxPass) addConvolution(p *axisPass, diffusion, weights []float64) err
 	if faces == 0 {
 		return nil
 	}
-	newKernel, err := p.nest(faces, func(q *axisPass) error { return q.planConvolution(diffusion[f.n-faces+1 : f.n+faces]) })
+	level := diffusion[f.n-faces+1 : f.n+faces]
+	newKernel, err := p.nest(faces, func(q *axisPass) error { return q.planConvolution(level) })
 	f.convolutions, f.weights = append(f.convolutions, newKernel), append(f.weights, weights)
 	return err
 }
