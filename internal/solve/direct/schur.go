@@ -132,7 +132,9 @@ func (s *schur[T]) close() {
 }
 
 // factor sets the generators of each side, for the matrix with the coefficients t plus shift on its diagonal.
-func (s *schur[T]) factor(ctx context.Context, g []generators[T], t [][]T, shift T, progress func(float64)) (err error) {
+func (s *schur[T]) factor(
+	ctx context.Context, g []generators[T], t [][]T, shift T, progress func(float64),
+) (err error) {
 	p, n := s.p, s.theta.length
 	windows := s.theta.first(n - 1)
 	for entry, t := range t {

@@ -223,7 +223,8 @@ func (f *Fit) solveScaled(ctx context.Context, x []float64) (planner.Result, err
 		err = failure
 	}
 	if first.Iterations > 0 {
-		f.history = append(append(f.history[:0], first.History[:min(len(first.History), first.Iterations)]...), last.History...)
+		f.history = append(f.history[:0], first.History[:min(len(first.History), first.Iterations)]...)
+		f.history = append(f.history, last.History...)
 		last.Method, last.Preconditioner, last.History = first.Method, first.Preconditioner, f.history
 		last.Iterations += first.Iterations
 	}
