@@ -42,10 +42,12 @@ type denseWorker struct {
 // a vector, which is zero elsewhere.
 func NewDense(pool *workers.Pool, places []int, fill func(entries []float64)) (*Dense, error) {
 	n := len(places)
-	if err := memory.Require(float64(n * n)); err != nil {
+	stride := 8 * ((n+7)/8 | 1) // an odd number of cache lines, so that a column spreads over the cache
+	if err := memory.Require(float64(n * stride)); err != nil {
 		return nil, err
 	}
-	d := &Dense{pool: pool, fill: fill, places: places, lu: linalg.New(n, n), order: make([]int, n), y: make([]float64, n)}
+	d := &Dense{pool: pool, fill: fill, places: places, order: make([]int, n), y: make([]float64, n)}
+	d.lu = linalg.New(n, stride).Part(0, 0, n, n)
 	for range pool.Size() {
 		d.workers = append(d.workers, denseWorker{linalg.NewMultiplier(panelWidth), linalg.New(tileRows, tileColumns)})
 	}
@@ -66,6 +68,9 @@ func (d *Dense) Factor(ctx context.Context) error {
 	}
 	n := d.lu.Rows
 	d.fill(d.lu.Data)
+	for i := n - 1; i > 0; i-- {
+		copy(d.lu.Row(i), d.lu.Data[i*n:])
+	}
 	copy(d.order, d.places)
 	for d.lo = 0; d.lo < n; d.lo = d.hi {
 		if err := ctx.Err(); err != nil {

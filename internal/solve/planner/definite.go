@@ -86,7 +86,10 @@ func rankTransforms(t Traits) []Candidate {
 	case !k.Even:
 		return []Candidate{cg(preconditioner.Embedding, 15, 2, iterations)}
 	case k.Differentiates && (t.KronSum || !k.Separable):
-		first = cg(preconditioner.TauAbs, 10, 2.5, iterations/2)
+		first = cg(preconditioner.TauAbs, 10, 3, 10)
+		if t.Masked {
+			first.Iterations = iterations
+		}
 	case k.EigenvectorPoints > 0 && (k.Separable || k.EigenvectorPoints < 630):
 		return []Candidate{eigenbasis}
 	}

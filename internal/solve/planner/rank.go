@@ -109,7 +109,7 @@ const leastVariableSkew = 1.1
 
 // pads reports whether the padded circulant is worth trying.
 func (t Traits) pads() bool {
-	if t.Variable && t.Survey.Skew < leastVariableSkew {
+	if t.Scattered || t.Variable && t.Survey.Skew < leastVariableSkew {
 		return false
 	}
 	return t.KronSum && t.Survey.Levels > 1 && t.Survey.Skew >= leastFlowSkew && !t.Hermitian && !t.Ring
@@ -151,6 +151,10 @@ func rankGeneral(t Traits, method krylov.Method) (ranked []Candidate) {
 		return append(rankBySymbol(t, method), longGMRES(preconditioner.TauAbs, longestRestart, 300))
 	case t.Flips:
 		ranked = append(ranked, rankBySymbol(t, method)...)
+		if !t.KronSum && t.Survey.Levels > 1 && math.IsInf(t.Survey.Skew, 0) && !t.Hermitian {
+			// The symbol is rough or passes round zero. Chan's circulant smooths it, and needs long cycles.
+			return append(slices.Insert(ranked, 0, chan100), pair(cmp.Or(method, krylov.MINRES), preconditioner.None))
+		}
 		// Strang's circulant can be singular where Chan's is not, and every preconditioner where A is not.
 		ranked = append(ranked, chan100, pair(krylov.MINRES, preconditioner.Chan))
 		return append(ranked, pair(cmp.Or(method, krylov.MINRES), preconditioner.None))

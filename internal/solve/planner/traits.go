@@ -61,11 +61,16 @@ func (p *toeplitzProblem) Traits(fixed Choice) (t Traits, err error) {
 	t = Traits{Unknowns: a.Points(), Complex: a.IsComplex(), Blocks: a.Block() > 1, Ends: a.HasEnds(), Ring: a.IsRing(),
 		Masked: a.Kept() != nil}
 	t.Flips = p.plain() && !t.Ends
-	for _, keep := range a.Kept() {
+	kept, edges := a.Kept(), 0
+	for i, keep := range kept {
 		if !keep {
 			t.Unknowns--
 		}
+		if keep != kept[max(i-1, 0)] {
+			edges++
+		}
 	}
+	t.Scattered = edges > t.Unknowns/10
 	t.KronSum = a.IsKronSum() && !t.Complex && !t.Blocks
 	for ability, needed := range map[preconditioner.Abilities]bool{
 		preconditioner.Complex: t.Complex, preconditioner.Blocks: t.Blocks,
@@ -170,19 +175,16 @@ func (p *toeplitzProblem) describeHermitian(t *Traits, box *structured.Matrix, f
 // describeMask moves an end of the spectrum to the Rayleigh quotient of a vector that is constant on the points kept.
 // Each edge raises the least eigenvalue of a kernel that differentiates, and each gap lowers the largest of any other.
 func (p *toeplitzProblem) describeMask(t *Traits) error {
-	g, kept, edges := p.grid, p.matrix.Kept(), 0
+	g := p.grid
 	ones, product := g.Vector(), g.Vector()
-	for i, keep := range kept {
+	for i, keep := range p.matrix.Kept() {
 		if keep {
 			ones[i*g.Parts()] = 1
-		}
-		if i > 0 && keep != kept[i-1] {
-			edges++
 		}
 	}
 	count := g.Dot(ones, ones)
 	energy, err := p.product.MulAdd(product, ones, 1, 0, true)
-	if t.Scattered = float64(edges) > count/10; t.Kernel.Differentiates {
+	if t.Kernel.Differentiates {
 		t.Least = max(t.Least, energy/count)
 	} else if t.Kernel.Oscillation < faintTail && !t.Complex {
 		t.Largest = max(min(t.Largest, energy/count), t.Least)
