@@ -17,9 +17,9 @@
 // That pair is not the best for every matrix. With default options the Solver factors a matrix of one
 // level in O(n log² n), and takes conjugate gradients for a covariance or a blur. For any other it ranks
 // MINRES and GMRES with Tau and circulant preconditioners by the symbol. It starts with the most
-// promising, and moves on from its best iterate if one stalls or proves indefinite. A system of up to
-// 2048 unknowns may end in dense LU. If every choice is slow, the best of them gets the iterations that
-// are left. [Result] names what was used. A choice made in [Options] is never swapped.
+// promising, measures its progress, and moves on if another promises more. The plain method is always a
+// candidate, and a system of up to 8192 unknowns may end in dense LU.
+// [Result] names what was used. A choice made in [Options] is never swapped.
 //
 // The Tau of an automatic choice is [precond.TauAbs], which is never indefinite. For the paper's own
 // pair, ask for [krylov.MINRES] and [precond.Tau].
