@@ -67,7 +67,8 @@ func (p *Panels) Widen(dst []float64, scale float64, src []float64) {
 	p.run(simd.Widen, src, dst, scale)
 }
 
-// WidenOnto is Widen. Unless base is nil, it then sets dst to factor·dst + base while that is in cache, and returns dst·dst.
+// WidenOnto is Widen. Unless base is nil, it then sets dst to factor·dst + base while that is in cache, and
+// returns dst·dst.
 func (p *Panels) WidenOnto(dst []float64, scale float64, src []float64, factor float64, base []float64) float64 {
 	squares := 0.0
 	p.factor, p.base = factor, base

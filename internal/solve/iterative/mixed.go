@@ -20,8 +20,8 @@ type Mixed struct {
 // MixedVectors is the number of float32 vectors that a Mixed holds beside its method's.
 const MixedVectors = 2
 
-// NewMixed takes a basis, which may be nil, and a method that were planned on the panels. attainable, which is below 1, is the
-// factor by which rounding lets one cycle reduce a residual.
+// NewMixed takes a basis, which may be nil, and a method that were planned on the panels. attainable, which is below
+// 1, is the factor by which rounding lets one cycle reduce a residual.
 func NewMixed(panels *grid.Panels, basis operator.Basis, method Method, attainable float64) *Mixed {
 	e, r := panels.Vector(), panels.Vector()
 	return &Mixed{panels: panels, basis: basis, method: method, attainable: attainable, e: e, r: r}

@@ -122,7 +122,8 @@ func (l *localPadded) addTerm(axis int, level, values []float64, factor float64)
 	if size := cmplx.Abs(middle); size > 0 {
 		level = slices.Clone(level)
 		simd.Combine(level, 1/size, level, 0, level)
-		l.terms = append(l.terms, paddedTerm{axis: axis, values: values, factor: factor, symbol: l.Symbol(axis, level), size: size})
+		symbol := l.Symbol(axis, level)
+		l.terms = append(l.terms, paddedTerm{axis: axis, values: values, factor: factor, symbol: symbol, size: size})
 	}
 }
 

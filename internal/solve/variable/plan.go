@@ -115,7 +115,9 @@ func (p *Problem) planSingle(a *planner.Attempt) (w working, err error) {
 	return w, err
 }
 
-func (p *Problem) newInverse(w working, kind preconditioner.Kind, use preconditioner.Use) (preconditioner.Inverse, error) {
+func (p *Problem) newInverse(
+	w working, kind preconditioner.Kind, use preconditioner.Use,
+) (preconditioner.Inverse, error) {
 	var f follower
 	var err error
 	switch local := kind == preconditioner.TauLocal && p.rowsDiffer(); {
