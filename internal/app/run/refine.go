@@ -125,7 +125,8 @@ func (r *Runner) writeInstead(config Config, failure error) error {
 		r.warn(err)
 		return failure
 	}
-	return fmt.Errorf("%w; the results written are those of the run before, on a grid of shape %v", failure, r.layout.Shape)
+	return fmt.Errorf("%w; the results written are those of the run before, on a grid of shape %v",
+		failure, r.layout.Shape)
 }
 
 // refinements returns the problem on each grid. Between values, every point of one is a point of the next.
