@@ -220,7 +220,8 @@ func (s *Solver) LogDet(ctx context.Context) (complex128, error) {
 	case ctx == nil:
 		return 0, errors.New("the context is nil")
 	case !ok:
-		return 0, errors.New("a determinant needs a Toeplitz matrix of one level, with no mask and no diagonal that varies")
+		return 0, errors.New("an exact determinant needs one level, with no mask and no diagonal that varies; for any " +
+			"positive definite matrix there is gaussian.EstimateLogDet, tausolve_estimate_logdet, or logdet() in Python")
 	}
 	if err := line.planLine(true); err != nil {
 		return 0, err
