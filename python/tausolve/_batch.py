@@ -41,7 +41,7 @@ def solve_batch(alone: Operation, cols: Array, rows: Array | None, sides: Array)
         failed = (status == SINGULAR) | (status == NOT_CONVERGED)
         if ((status != 0) & (status != NOT_FINITE) & ~failed).any():
             raise
-        for i in map(tuple, np.argwhere(status == NOT_FINITE)):
+        for i in zip(*np.nonzero(status == NOT_FINITE)):
             try:
                 answer[i] = alone(cols[i], None if rows is None else rows[i], sides[i])
             except SolveError:

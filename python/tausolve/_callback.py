@@ -19,7 +19,7 @@ class Callback:
         if not callable(apply) and not hasattr(operator, "__matmul__"):
             raise TypeError(f"precond is {operator!r}, want a name, a function, a matrix or an object with matvec")
         failures: list[BaseException] = []
-        memory = ctypes.c_char * (n * dtype.itemsize)
+        memory: Any = ctypes.c_char * (n * dtype.itemsize)
 
         def call(_: int, y: int, x: int) -> int:
             try:
