@@ -45,7 +45,7 @@ func goSolveBatch(
 		for k := range out {
 			r := &results[k]
 			out[k] = C.tausolve_outcome{
-				residual: C.double(r.Residual), status: C.int32_t(statusOf(r.Err)), ill_conditioned: truth(r.IllConditioned),
+				residual: C.double(r.Residual), status: statusOf(r.Err), ill_conditioned: truth(r.IllConditioned),
 			}
 		}
 		return err

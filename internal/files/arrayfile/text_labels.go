@@ -120,7 +120,8 @@ func (r request) settleFirstColumn(d document, t *table) {
 	}
 	headed := names >= t.columns-1 && !d.apart(d.header, d.first)
 	// R names only the other columns. pandas can name the labels, and number the other columns.
-	unnamed := headed && d.labels == 0 && (names == t.columns-1 || names == t.columns && describeRow(d.header, t.separator, 1).numbered)
+	unnamed := headed && d.labels == 0 &&
+		(names == t.columns-1 || names == t.columns && describeRow(d.header, t.separator, 1).numbered)
 	besideFractions := !t.fractionFirst && t.integers < t.parsed
 	const longRise = 10 // rows, over which values seldom do nothing but rise
 	name := cellAt(d.header.text, t.separator, max(0, d.labelsIn(d.first, t.separator)-d.header.tabs))
