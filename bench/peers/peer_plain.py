@@ -67,6 +67,7 @@ def main() -> None:
                 seconds = solve(job, t, diagonal, b, kept)
         except TimeoutError:
             seconds = math.inf
+        time.sleep(0.15)  # OpenBLAS's threads spin for a while, and would slow whatever is timed next
         sys.stdout.buffer.write(struct.pack("<d", seconds))
         sys.stdout.flush()
 

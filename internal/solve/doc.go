@@ -6,7 +6,7 @@
 //	preconditioner  Tau and the other preconditioners
 //	vecchia         the sparse inverse Cholesky factor of a covariance
 //	iterative       the Krylov methods, and the Driver that holds them to the true residual
-//	direct          the inverse and the determinant of a matrix of one level
+//	direct          the inverse and the determinant of a matrix of one level, and dense LU
 //	batch           many small matrices of one level, one in each SIMD lane
 //	planner         the choice of a method, and the fallback when one fails
 //	covariance      log-determinants, draws and kriging

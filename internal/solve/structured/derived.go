@@ -94,12 +94,16 @@ func (a *Matrix) FoldedLags() (sums []float64, evenness float64, err error) {
 	}
 	last, all := len(a.shape)-1, 0.0
 	a.eachRun(func(offset []int, run []float64, unit complex128) {
-		row, squares := sums[lagRow(offset, a.shape):], 0.0
-		for i, t := range run {
-			k, scaled := offset[last]+i, t*real(unit)
-			row[max(k, -k)] += scaled
-			if k != 0 || &row[0] != &sums[0] { // the diagonal comes in parts, and is even anyway
-				squares += scaled * scaled
+		row, scale, centre := sums[lagRow(offset, a.shape):], real(unit), -offset[last]
+		squares := 0.0
+		for i, t := range run[:max(min(centre, len(run)), 0)] {
+			row[centre-i] += scale * t
+			squares += scale * t * (scale * t)
+		}
+		for i := max(centre, 0); i < len(run); i++ {
+			t := scale * run[i]
+			if row[i-centre] += t; i != centre || &row[0] != &sums[0] { // the diagonal comes in parts, and is even anyway
+				squares += t * t
 			}
 		}
 		all += squares
