@@ -24,6 +24,12 @@ const (
 
 // LogDet returns the log-determinant of a positive definite matrix, and a standard error that is 0 if it is exact.
 func LogDet(ctx context.Context, core *structured.Matrix, options Options) (value, standardError float64, err error) {
+	if ctx != nil && core.Check() == nil && core.Block() > 1 {
+		if value, err = blockLogDet(ctx, core, options.Threads); err != nil {
+			return math.NaN(), math.NaN(), err
+		}
+		return value, 0, nil
+	}
 	j, a, err := start(ctx, core, options)
 	if err != nil {
 		return math.NaN(), math.NaN(), err

@@ -42,7 +42,7 @@ type Factors interface {
 	// Outdate forgets the inverse, after the shift of the line has changed.
 	Outdate()
 	Grade() Grade
-	// Definite reports, after Factor, whether a Hermitian matrix without blocks is positive definite.
+	// Definite reports, after Factor, whether a Hermitian matrix is positive definite.
 	Definite() bool
 	// Condition estimates ‖T‖₂‖T⁻¹‖₂. Below the grade Rough it may be far too small.
 	Condition() float64

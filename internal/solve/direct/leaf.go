@@ -92,6 +92,7 @@ func (s *schur[T]) takeBlockOrder(next, a, b []T, m, part int) {
 func (s *schur[T]) record(dst, kappa, lambda []T) {
 	p, divisor := s.p, s.blocks[2]
 	products := [2][]T{dst[:p*p], dst[p*p:]}
+	s.noteSign()
 	clear(dst)
 	subtractRows(products[0], products[0], kappa, s.pivots[1], p)
 	subtractRows(products[1], products[1], lambda, s.pivots[0], p)
@@ -104,6 +105,16 @@ func (s *schur[T]) record(dst, kappa, lambda []T) {
 			multiplyPivots(&s.determinant, divisor, p)
 		}
 		subtractRows(s.pivots[side], s.pivots[side], factor, both[(1-side)*p*p:][:p*p], p)
+	}
+}
+
+// noteSign finds whether the newest pivot, if Hermitian, is definite. Exchanging its rows would hide that.
+func (s *schur[T]) noteSign() {
+	pivot := s.blocks[2]
+	copy(pivot, s.pivots[0])
+	linalg.Invert(s.blocks[3], pivot, s.p, false)
+	for k := range s.p {
+		s.indefinite = s.indefinite || !(real(scalar.Widen(pivot[k*(s.p+1)])) > 0)
 	}
 }
 

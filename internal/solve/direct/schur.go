@@ -42,6 +42,7 @@ type schur[T scalar.Number] struct {
 	side, done  int
 	pivots      [2][]T  // the newest of a and of b, each transposed
 	determinant product // of the others
+	indefinite  bool    // some pivot block is
 
 	// Arguments of the products in progress.
 	level   *level[T]
@@ -150,7 +151,7 @@ func (s *schur[T]) factor(
 			windows.at(i, p+c)[n-2], windows.at(p+i, c)[0] = centre, centre
 		}
 	}
-	s.ctx, s.progress, s.determinant = ctx, progress, one
+	s.ctx, s.progress, s.determinant, s.indefinite = ctx, progress, one, false
 	for s.side = 0; s.side < len(g) && err == nil; s.side++ {
 		s.done = 0
 		if err = s.advance(s.theta, windows); err == nil {
@@ -164,8 +165,13 @@ func (s *schur[T]) factor(
 // finish sets one side's generators from the Θ of all the orders.
 func (s *schur[T]) finish(g generators[T]) error {
 	p, n, reciprocal, pivot := s.p, s.theta.length, s.blocks[0], s.pivots[s.side]
+	if s.side == 0 {
+		s.noteSign()
+	}
 	if linalg.Invert(reciprocal, pivot, p, true); s.side == 0 {
-		multiplyPivots(&s.determinant, pivot, p)
+		if multiplyPivots(&s.determinant, pivot, p); p > 1 {
+			s.determinant.negative = s.indefinite
+		}
 	}
 	if !s.determinant.valid() {
 		return errBreakdown
