@@ -41,7 +41,7 @@ func run() (err error) {
 	if c.self, err = os.Executable(); err != nil {
 		return err
 	}
-	flag.StringVar(&c.peer, "peer", "bin/peer_fftw", "the C peer")
+	flag.StringVar(&c.peer, "peer", "bin/peer_fftw", "the C peer; if empty, the default and orders sections leave it out")
 	flag.StringVar(&c.purego, "purego", "bin/compare-purego", "this program, built with the purego tag")
 	flag.StringVar(&c.command, "command", "bin/tausolve", "the command, for whole runs")
 	flag.StringVar(&c.python, "python", "/usr/bin/python3", "a Python that has SciPy")

@@ -43,7 +43,9 @@ func (c *comparer) duccPeer() func(n int, alpha1, alpha2 float64) program {
 		return nil
 	}
 	return func(n int, alpha1, alpha2 float64) program {
-		return program{c.ducc, filepath.Join(c.scripts, "peer_ducc.py"), n, alpha1, alpha2, c.threads}
+		// Its BLAS calls are few, and idle OpenBLAS threads would take the cores from its transforms.
+		return program{"env", "OPENBLAS_NUM_THREADS=1", c.ducc, filepath.Join(c.scripts, "peer_ducc.py"),
+			n, alpha1, alpha2, c.threads}
 	}
 }
 
@@ -52,14 +54,22 @@ func (c *comparer) example1(sizes []int, orders ...float64) error {
 	ducc := c.duccPeer()
 	fmt.Printf("Example 1 on %d threads: seconds for one solve, and each peer's over the default's and minres-tau's\n",
 		c.threads)
-	fmt.Printf("%6s %9s %4s %10s %8s %4s %10s %8s %11s %8s %11s\n",
-		"n", "α", "its", "residual", "default", "its", "minres-tau", "C", "ratios", "ducc0", "ratios")
+	fmt.Printf("%6s %9s %4s %10s %8s %4s %10s", "n", "α", "its", "residual", "default", "its", "minres-tau")
+	if c.peer != "" {
+		fmt.Printf(" %8s %11s", "C", "ratios")
+	}
+	if ducc != nil {
+		fmt.Printf(" %8s %11s", "ducc0", "ratios")
+	}
+	fmt.Println()
 	for i := range len(sizes) * len(orders) * len(orders) {
 		n, alpha1, alpha2 := sizes[i%len(sizes)], orders[i/len(sizes)/len(orders)], orders[i/len(sizes)%len(orders)]
 		programs := []program{
 			{c.self, "measure", "default", square(n), c.threads, alpha1, alpha2},
 			{c.self, "measure", "minres-tau", square(n), c.threads, alpha1, alpha2},
-			{c.peer, n, alpha1, alpha2, c.threads},
+		}
+		if c.peer != "" {
+			programs = append(programs, program{c.peer, n, alpha1, alpha2, c.threads})
 		}
 		if ducc != nil {
 			programs = append(programs, ducc(n, alpha1, alpha2))
