@@ -50,6 +50,13 @@ func (s *Sweep) squaresOf(v []float64, rowMajor bool, n, block, lo int) squares 
 // whole reports whether each square is contiguous and complete, so that it can be turned where it lies.
 func (q squares) whole() bool { return q.lines == simd.SingleLanes && q.pitch == simd.Lanes }
 
+// prefetchAfter asks for the squares that follow the first few, since each is on another page.
+func (q squares) prefetchAfter(count int) {
+	for at := count * q.stride; at < min(len(q.values), 2*count*q.stride); at += q.stride {
+		simd.Prefetch(q.values[at:], q.pitch, q.lines)
+	}
+}
+
 func (q squares) copyTo(tile []float64, count int) {
 	if q.lines < simd.SingleLanes {
 		clear(tile)
@@ -76,7 +83,7 @@ func (s *Sweep) loadAcross(kernel Kernel, own *scratch, block int) {
 			continue
 		}
 		src := s.squaresOf(s.src, s.RowMajorIn, s.In, block, lo)
-		if !src.whole() {
+		if src.prefetchAfter(count); !src.whole() {
 			src.copyTo(own.tile, count)
 			src.values, src.stride = own.tile, simd.Square
 		}
@@ -94,7 +101,7 @@ func (s *Sweep) storeAcross(kernel Kernel, own *scratch, block int) {
 		}
 		count, tile := panels(hi-lo), rows[lo*simd.Lanes:]
 		dst := s.squaresOf(s.dst, s.RowMajorOut, s.Out, block, lo)
-		if dst.whole() {
+		if dst.prefetchAfter(count); dst.whole() {
 			simd.TurnSquares(dst.values, tile, dst.stride, simd.Square, count, s.blend.Alpha, s.blend.Beta)
 			continue
 		}

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/tausolve/tausolve/internal/kernel/grid"
+	"github.com/tausolve/tausolve/internal/kernel/memory"
 	"github.com/tausolve/tausolve/internal/solve/operator"
 	"github.com/tausolve/tausolve/krylov"
 )
@@ -43,6 +44,7 @@ func (d *Driver) Improve(basis operator.Basis, method Method, terms Terms) error
 
 func (d *Driver) refine(basis operator.Basis, method Method, terms Terms) (err error) {
 	run, x, current, norm := &d.run, d.x, d.x, d.best
+	defer d.restore(x)
 	if terms.Condition > 0 {
 		run.solveTarget = min(run.solveTarget, max(1e-6/terms.Condition, 0x1p-50)*run.normB)
 	}
@@ -76,8 +78,8 @@ func (d *Driver) refine(basis operator.Basis, method Method, terms Terms) (err e
 		d.fresh, run.estimated = t.quality == better, false
 		switch t.quality {
 		case better:
-			d.keep(x, t)
-			current = x
+			d.keep(t)
+			x, current = d.x, d.x
 		case worse:
 			d.grid.Copy(d.spare, d.e)
 			current = d.spare
@@ -125,11 +127,19 @@ func (d *Driver) try(basis operator.Basis, method Method, current []float64, nor
 	return t, err
 }
 
-// keep makes a trial's iterate the best.
-func (d *Driver) keep(x []float64, t trial) {
-	d.grid.Copy(x, d.e)
+// keep makes a trial's iterate the best. The two vectors change places, so that two cycles need no copy.
+func (d *Driver) keep(t trial) {
+	d.x, d.e = d.e, d.x
 	if d.best, d.size = t.norm, t.size; d.run.settings.ToRounding {
 		d.followRounding()
+	}
+}
+
+// restore puts the best iterate in the request's x, if keep has left it elsewhere.
+func (d *Driver) restore(x []float64) {
+	if memory.Overlap(d.e, x) {
+		d.x, d.e = x, d.x
+		d.grid.Copy(x, d.e)
 	}
 }
 
