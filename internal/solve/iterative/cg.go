@@ -97,7 +97,7 @@ func (c *CG) Cycle(run *Run, e, r []float64, norm float64) (_ Ending, err error)
 	return Ending{Estimate: least}, err
 }
 
-// inverseNorm estimates ‖A⁻¹‖₂ from below, as the largest uᵀu over the combinations u of the search directions that have
+// inverseNorm estimates ‖A⁻¹‖₂ from below, as the largest uᵀu over the combinations u of the search directions with
 // uᵀAu = 1. It turns the best u so far towards each new direction (Meurant and Tichý's incremental estimate).
 type inverseNorm struct {
 	squares float64 // uᵀu

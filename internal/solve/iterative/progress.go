@@ -102,7 +102,7 @@ func (r *Run) judge(norm float64) error {
 
 func (r *Run) limit() int { return cmp.Or(r.settings.MaxIterations, mostIterations) }
 
-// Progress returns the rate at which the last Improve was reducing the logarithm of the residual, and the verdict on it.
+// Progress returns the rate at which the last Improve was reducing the logarithm of the residual, and its verdict.
 func (d *Driver) Progress() (rate float64, verdict Verdict) {
 	return d.run.progress.hopedRate(), d.run.progress.verdict
 }

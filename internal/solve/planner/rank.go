@@ -48,7 +48,8 @@ func Rank(t Traits, fixed Choice) (ranked []Candidate) {
 
 // withElimination adds dense LU where it is open. It is sure, so it precedes any fallback that should take longer.
 func withElimination(ranked []Candidate, t Traits, fixed Choice) []Candidate {
-	if fixed != (Choice{}) || t.Unknowns > direct.LargestDense || t.Needs&(preconditioner.SineBasis|preconditioner.Ranks) != 0 {
+	if fixed != (Choice{}) || t.Unknowns > direct.LargestDense ||
+		t.Needs&(preconditioner.SineBasis|preconditioner.Ranks) != 0 {
 		return ranked
 	}
 	lu := pair(krylov.DenseLU, preconditioner.None)

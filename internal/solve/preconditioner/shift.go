@@ -26,7 +26,7 @@ func (r *replanned) SetShift(delta float64) {
 		return
 	}
 	if inverse, err := r.build(shifted); err == nil { // otherwise the old one is the best at hand
-		r.Inverse.Close()
+		r.Close()
 		r.Inverse, r.planned = inverse, sigma
 	}
 }
