@@ -19,8 +19,9 @@ const (
 	SecondOrder Scheme = iota
 	// FirstOrder is backward Euler with shifted Grünwald differences: (νI + B)u′ = νu + f(t + Δt).
 	FirstOrder
-	// Monotone is Crank-Nicolson with weights that give no sawtooth, and are stable for any coefficients.
-	// They are SecondOrder's from α = 1.56 up and of first order below, with as much upwinding as a velocity needs.
+	// Monotone is Crank-Nicolson with weights that give no sawtooth, and outside the conservative form are stable for
+	// any coefficients. They are SecondOrder's from α = 1.56 up and of first order below, with as much upwinding as
+	// a velocity needs.
 	Monotone
 )
 

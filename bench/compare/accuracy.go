@@ -22,8 +22,8 @@ const goal = 1e-4
 // A contender solves one problem with an effort from 0 up, each about halving the error, into a file.
 type contender func(effort int, out string) (seconds float64, err error)
 
-// accuracy gives the time to an error in time, with steps chosen for an accuracy and with the best number of equal ones.
-// On one axis the rival is SciPy's BDF.
+// accuracy gives the seconds to an error in time, with steps chosen for an accuracy and with the best number of equal
+// ones. On one axis the rival is SciPy's BDF.
 func (c *comparer) accuracy() error {
 	folder, err := os.MkdirTemp("", "compare")
 	if err != nil {

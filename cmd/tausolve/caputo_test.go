@@ -25,16 +25,19 @@ func TestACaputoRunResumesWithItsMemory(t *testing.T) {
 	}
 	for text, allowed := range map[string]float64{halfOrder: 1e-5, strings.Replace(halfOrder, "accuracy = 1e-6", "", 1): 0.06} {
 		inDirectory(t, "p.toml", text, "other.toml", strings.Replace(text, "0.5\n", "0.6\n", 1))
-		command(t, "run p.toml --no-estimate --out whole.npy --probes whole.csv").succeeds()
-		command(t, "run p.toml --no-estimate --out u.npy --every 3").succeeds() // whose last checkpoint is at step 6
-		if format := readFile(t, "u.checkpoint")[8]; format != 3 {
-			t.Errorf("the checkpoint has format %d", format)
+		// The two runs differ only by the errors of their solves, which are rough under an accuracy.
+		for run, agreement := range map[string]float64{"run p.toml --no-estimate --tol rounding": 1e-12, "run p.toml --no-estimate": 1e-6} {
+			command(t, run+" --out whole.npy --probes whole.csv").succeeds()
+			command(t, run+" --out u.npy --every 3").succeeds() // whose last checkpoint is at step 6
+			if format := readFile(t, "u.checkpoint")[8]; format != 3 {
+				t.Errorf("the checkpoint has format %d", format)
+			}
+			command(t, "run other.toml --resume u.checkpoint").fails(2, "another problem")
+			command(t, run+" --resume u.checkpoint --out u.npy --probes resumed.csv").succeeds()
+			checkClose(t, readArray(t, "u.npy"), readArray(t, "whole.npy"), agreement)
+			_, values := readProbes(t, "resumed.csv")
+			checkClose(t, values, want, allowed)
 		}
-		command(t, "run other.toml --resume u.checkpoint").fails(2, "another problem")
-		command(t, "run p.toml --no-estimate --resume u.checkpoint --out u.npy --probes resumed.csv").succeeds()
-		checkClose(t, readArray(t, "u.npy"), readArray(t, "whole.npy"), 1e-12)
-		_, values := readProbes(t, "resumed.csv")
-		checkClose(t, values, want, allowed)
 	}
 }
 
