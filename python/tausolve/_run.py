@@ -19,6 +19,9 @@ from ._arrays import Array
 from ._errors import SolveError, warn
 from ._library import Handle, State, call, call_long, library, pointer
 
+# Told from a caller's 1e-8 by its identity, since only a tolerance that was given overrides an accuracy.
+_DEFAULT_TOL = float("1e-8")
+
 
 @dataclass(frozen=True, eq=False)
 class RunResult:
@@ -41,7 +44,7 @@ class RunResult:
 def run(
     problem: str | os.PathLike[str] | Mapping[str, Any], /, *,
     callback: Callable[[float, Array], object] | None = None, parameters: Mapping[str, float | str] | None = None,
-    tol: float | str | None = None, method: str | None = None, precond: str | None = None,
+    tol: float | str = _DEFAULT_TOL, method: str | None = None, precond: str | None = None,
     max_iter: int | None = None, threads: int | None = None, estimate: bool = True, **overrides: float | str,
 ) -> RunResult:
     """Solve the problem in a TOML file, or in a dict with the same keys, where a field may also be an array.
@@ -53,7 +56,7 @@ def run(
     Nothing is printed or saved.
     """
     settings = [_library.text(f"{name}={value}") for name, value in {**(parameters or {}), **overrides}.items()]
-    options = _library.options(tol, method, precond, max_iter, threads)
+    options = _library.options(None if tol is _DEFAULT_TOL else tol, method, precond, max_iter, threads)
     path: bytes | None = None
     text: bytes | None = None
     with contextlib.ExitStack() as cleanup:
