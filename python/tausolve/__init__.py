@@ -11,7 +11,7 @@ from ._run import RunResult, run
 from ._scipy import matmul_toeplitz, solve_toeplitz
 from ._toeplitz import Preconditioner, SolveInfo, Toeplitz
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Fit",
