@@ -3,7 +3,8 @@
 // Describe the matrix with package multilevel, plan a [Solver] once, and solve for any number of
 // right-hand sides. A nil error means that the true residual met the tolerance. For the space-fractional
 // diffusion equations that give such matrices, package fde builds them and steps in time. [LeastSquares]
-// fits with a rectangular matrix or a convolution.
+// fits with a rectangular matrix or a convolution, and [Batch] solves many small systems. Package gaussian
+// has log-determinants, random fields and kriging for covariances.
 //
 // # The method
 //
@@ -16,10 +17,10 @@
 //
 // That pair is not the best for every matrix. With default options the Solver factors a matrix of one
 // level in O(n log² n), and takes conjugate gradients for a covariance or a blur. For any other it ranks
-// MINRES and GMRES with Tau and circulant preconditioners by the symbol. It starts with the most
-// promising, measures its progress, and moves on if another promises more. The plain method is always a
-// candidate, and a system of up to 8192 unknowns may end in dense LU.
-// [Result] names what was used. A choice made in [Options] is never swapped.
+// MINRES and GMRES with Tau and circulant preconditioners by the symbol. It starts with the one predicted
+// to be fastest, measures its progress, and switches if another is then predicted to be faster.
+// An iteration with no preconditioner is always a candidate, and so is dense LU for up to 8192 unknowns.
+// [Result] names what was used. A choice made in [Options] is never changed.
 //
 // The Tau of an automatic choice is [precond.TauAbs], which is never indefinite. For the paper's own
 // pair, ask for [krylov.MINRES] and [precond.Tau].

@@ -22,7 +22,8 @@ import (
 //   - CustomPreconditioner [krylov.Operator] applies the inverse of a preconditioner of your own, in
 //     place of Preconditioner. For MINRES it must be symmetric positive definite.
 //   - Side [krylov.Side] is where GMRES applies the preconditioner. Any but the right implies GMRES.
-//   - Restart int is the number of GMRES iterations between restarts. Zero means 30.
+//   - Restart int is the number of GMRES iterations between restarts. Zero means 30, or up to 400
+//     where an automatic choice needs it.
 //   - Threads int limits the workers. Zero means all cores. A small system uses fewer.
 //   - Cluster [krylov.Cluster] spreads the solve over MPI processes; see package mpi.
 //   - Kernels [Kernels] is [FFTW], or empty for the fastest that the processor runs.
@@ -68,7 +69,7 @@ func NewSolver(a *multilevel.Matrix, options Options) (*Solver, error) {
 }
 
 // NewComplexSolver plans solves with a complex matrix, by [Solver.SolveComplex]. MINRES and CG need it
-// Hermitian, and its preconditioners are the circulants and precond.Embedding.
+// Hermitian, and its preconditioners are None, Strang, Chan, Embedding, Vecchia and Jacobi.
 func NewComplexSolver(a *multilevel.Complex, options Options) (*Solver, error) {
 	return newSolver((*structured.Matrix)(a), options)
 }
@@ -156,9 +157,9 @@ type Determinant struct {
 func (d Determinant) Sign() float64 { return math.Copysign(1, math.Cos(d.Phase)) }
 
 // LogDet returns the determinant of a Toeplitz matrix of one level, from the same factors that direct
-// solves use. With a solve it gives a Gaussian likelihood.
+// solves use. With a solve it gives a Gaussian likelihood. For other covariances, see package gaussian.
 //
-// It is right or refused. The error wraps krylov.ErrSingularMatrix if rounding hides it. An indefinite
+// It is never an estimate. The error wraps krylov.ErrSingularMatrix if it is lost in rounding. An indefinite
 // matrix often needs elimination with pivoting, which takes O(n²) time and at most 131072 unknowns.
 func (s *Solver) LogDet(ctx context.Context) (Determinant, error) {
 	refused := Determinant{LogAbs: math.NaN(), Phase: math.NaN()}

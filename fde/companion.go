@@ -15,7 +15,7 @@ import (
 	"github.com/tausolve/tausolve/krylov"
 )
 
-// A Companion holds what [EstimateError] can use beyond the problem. The zero value serves.
+// A Companion holds the optional inputs of [EstimateError]. The zero value is ready to use.
 type Companion struct {
 	// Probes are points at which the run called [Solver.At]. Curves has a row of their values for time 0
 	// and for each step, or one row for a steady problem.

@@ -26,8 +26,9 @@ type (
 	GridFunc func(dst []float64, t float64) error
 )
 
-// Piecewise is a field that jumps in time, such as a source that is switched off. No step passes over the Switches
-// of a source or a boundary value unseen, and steps chosen for an accuracy end on those of every field.
+// Piecewise is a field that jumps in time, such as a source that is switched off. An equal step integrates a
+// source or a boundary value separately on each side of its Switches. Steps chosen for an accuracy end on the
+// Switches of every field.
 type Piecewise struct {
 	Field
 	Switches []float64

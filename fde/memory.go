@@ -64,14 +64,14 @@ func (p *Problem) kernel() *caputo.Kernel {
 	return caputo.NewKernel(p.derivatives(), math.Pow(p.Accuracy, -1/(2-highest))/shortest, p.EndTime, p.Accuracy)
 }
 
-// Memory is what a problem with TimeDerivatives needs of its past, beside u, to resume. Other problems have none.
+// Memory is the history that a problem with TimeDerivatives needs, besides u, to resume. Other problems have none.
 // Its sizes depend only on the problem, and each vector has the layout of u.
 type Memory struct {
 	Numbers []float64
 	Vectors [][]float64
 }
 
-// Memory returns that after the last finished step, for [Solver.Resume]. The vectors are the solver's own:
+// Memory returns the history after the last finished step, for [Solver.Resume]. The vectors are the solver's own:
 // copy them to keep them past the next step. They may be overwritten only to be passed to Resume.
 func (s *Solver) Memory() (m Memory) {
 	if s.enter() != nil {

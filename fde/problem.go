@@ -49,7 +49,7 @@ const (
 	ValueEnd End = iota
 	// WallEnd lets nothing through. It lies half a spacing beyond the last point.
 	WallEnd
-	// OpenEnd lies there too, and lets only the flow through: out with u, or in with the Boundary.
+	// OpenEnd lies where a wall would, and has no diffusive flux. The flow carries u out, or the Boundary in.
 	OpenEnd
 	// PeriodicEnd joins the two ends, and must be at both. The first point is at Low.
 	PeriodicEnd
@@ -69,7 +69,8 @@ type Axis struct {
 	DPlus, DMinus Field
 	// Tempering is the rate λ ≥ 0 at which both derivatives cut off long jumps. It leaves the mean alone.
 	Tempering float64
-	// Velocity adds -v ∂u/∂x, by central differences in the second-order scheme and upwind in the first.
+	// Velocity adds -v ∂u/∂x, by central differences under SecondOrder, upwind under FirstOrder, and a mixture
+	// under Monotone.
 	Velocity Field
 	// Ends are the low and the high one. A Laplacian needs values at all the ends of the box, or else only
 	// walls and periodic ends.
@@ -115,12 +116,13 @@ type Reaction func(dst, u []float64, t float64) error
 type Problem struct {
 	Axes   []Axis
 	Scheme Scheme
-	// EndTime is reached from time 0 in Steps equal steps. If both are zero the problem is the steady
-	// one, Bu = f, with its fields taken at time 0.
+	// EndTime is reached from time 0 in Steps equal steps, unless there is an Accuracy. If both are zero the
+	// problem is the steady one, Bu = f, with its fields taken at time 0.
 	EndTime float64
 	Steps   int
 	Source  Field
-	// Initial is u at time 0. For a steady problem it is the initial guess, and if no mass can leave it gives the mean.
+	// Initial is u at time 0. For a steady problem it is the initial guess; if no mass can leave the box, the
+	// solution also takes its mean.
 	Initial Field
 	// Domain, unless nil, is nonzero at the points where the equation holds. Elsewhere u is the Boundary,
 	// and the other fields are ignored. It is taken at time 0.
@@ -141,7 +143,7 @@ type Problem struct {
 	// largest |u|. Steps then only sets the times at which [Solver.Step] returns, and the Scheme only the weights in
 	// space. Wrap a field that jumps in time in a [Piecewise].
 	Accuracy float64
-	// TimeDerivatives, if there are any, add up to stand for u_t. An Accuracy serves them far better than equal steps,
+	// TimeDerivatives, if any, are summed and replace u_t. An Accuracy suits them far better than equal steps,
 	// whose error falls only as Δt, since u starts as t to the power of the order. To resume, see [Solver.Memory].
 	TimeDerivatives []TimeDerivative
 }

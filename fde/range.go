@@ -15,7 +15,7 @@ const (
 	fatalExcess      = 10
 )
 
-// CheckRange holds u to the range that its data allow. Without a source or growth that is the range of the initial
+// CheckRange compares u with the range that its data allow. Without a source or growth that is the range of the initial
 // and boundary values, and of zero if u decays. Data that are nowhere negative keep u so. A Reaction sets no range.
 //
 // If u is noticeably outside, the warning names the cure. If it is outside by ten times the range's width, there is

@@ -31,7 +31,8 @@ type Solver struct {
 // NewSolver checks the problem, evaluates the fields that do not change, and plans the solves.
 //
 // Each equal step meets the options' tolerance, and is solved more tightly where the errors of many small
-// steps could otherwise add up to rival that of the scheme.
+// steps could otherwise add up to as much as that of the scheme. With an Accuracy and no tolerance, each solve
+// stops at the residual that the accuracy needs.
 func NewSolver(problem Problem, options tausolve.Options) (*Solver, error) {
 	problem.Axes, problem.TimeDerivatives = slices.Clone(problem.Axes), slices.Clone(problem.TimeDerivatives)
 	g, err := problem.newGrid(options)
@@ -123,7 +124,8 @@ func (v *pointValues) At(i int) float64 { return v.outside.at(v.controller, i) }
 // With a Reaction, u must be one that this problem led to, unless steps is 0.
 func (s *Solver) Restore(steps int, u []float64) error { return s.Resume(steps, u, Memory{}) }
 
-// Resume is Restore for any problem. m is what [Solver.Memory] returned after those steps.
+// Resume is Restore for a problem that may have TimeDerivatives.
+// m is what [Solver.Memory] returned after those steps.
 func (s *Solver) Resume(steps int, u []float64, m Memory) error {
 	if err := s.enter(); err != nil {
 		return err

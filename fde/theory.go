@@ -10,7 +10,8 @@ var errBeyondTheory = errors.New("the theorems do not cover velocity, tempering,
 
 // Epsilon returns the ε of Li and Hon's theorems, the largest |d+ - d-|/(d+ + d-)·|tan(απ/2)| over the
 // axes that diffuse. With the Tau preconditioner P, every eigenvalue of P⁻¹YA has a modulus between
-// 1/2 and 3(1+ε)/2, whatever the grid. The coefficients must be [Constant] and there must be no Domain.
+// 1/2 and 3(1+ε)/2, whatever the grid. The coefficients must be [Constant], with no Domain, Reaction, velocity,
+// tempering, growth or Laplacian. The proof is for FirstOrder and SecondOrder, with values at the ends.
 func (p *Problem) Epsilon() (epsilon float64, err error) {
 	if err := p.check(); err != nil {
 		return 0, err

@@ -22,7 +22,8 @@ type Warning struct {
 	Text string
 }
 
-// Warnings judges the grid by the coefficients at every step so far, and at first by those of step 1.
+// Warnings returns the warnings for the steps taken so far, or before any for the coefficients of step 1. Those on
+// velocity and tempering are rules of thumb, which [EstimateError] supersedes.
 func (s *Solver) Warnings() (warnings []Warning) {
 	if s == nil || s.stage == nil {
 		return nil

@@ -17,15 +17,17 @@ import (
 //
 //   - Seed uint64 fixes the random numbers. The results are then the same on any number of threads.
 //   - Threads int limits the workers. Zero means all cores.
-//   - StandardError float64, unless zero, is the most that EstimateLogDet may return. Half takes four times as long.
+//   - StandardError float64, unless zero, is the largest standard error that EstimateLogDet may return.
+//     Halving it takes four times as long.
 //   - Draws int is the number of fields to draw. Zero means 1 for Sample, and 100 for Krige.
 type Options = covariance.Options
 
 // EstimateLogDet returns the logarithm of the determinant on the kept points, and its standard error.
 //
-// That is 0 where the value is exact: for up to 2048 points, for a separable kernel with a nugget and no mask, and on
-// one level with even noise and up to 4096 gaps. Otherwise, for a fixed seed and no StandardError, the estimate is
-// smooth enough in the kernel's parameters for an optimiser.
+// The error is 0 where the value is exact: for up to 2048 points, for a separable kernel with a nugget and no mask,
+// and on one level with uniform noise and up to 4096 gaps. Otherwise, for a fixed seed and no StandardError, the
+// estimate is smooth enough in the kernel's parameters for an optimiser. A matrix with blocks gets an exact value or
+// is refused; see docs/blocks.md.
 func EstimateLogDet[M *multilevel.Matrix | *multilevel.Complex](
 	ctx context.Context, a M, options Options,
 ) (value, standardError float64, err error) {
@@ -76,7 +78,7 @@ type Fit[T float64 | complex128] struct {
 	// StdError is the relative standard error of each Std. It is 0 for a small problem, and otherwise that of the
 	// spread of the draws: 7% for 100.
 	StdError float64
-	Draws    [][]T // independent fields that could have given the data
+	Draws    [][]T // independent draws of the field, conditional on the data
 }
 
 // Krige conditions the field on data y, which it ignores where the mask is false.

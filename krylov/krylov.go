@@ -45,7 +45,7 @@ type Settings struct {
 	// A triangular system needs only that backward error in each row, and is then marked as ill-conditioned.
 	ToRounding bool
 	// MaxIterations limits one solve, over all its restarts. Zero means about DefaultMaxIterations: a solve goes on
-	// while its rate promises to finish within twenty times that, and stops at half of it if it gains nothing.
+	// while its rate predicts an end within twenty times that, and stops at half of it if the residual has not fallen.
 	MaxIterations int
 	// Monitor is called for the initial guess, as iteration 0, and after each iteration. residual is
 	// ‖b - Ax‖₂/‖b‖₂ as a recurrence gives it; with a left preconditioner, GMRES can only scale the
@@ -105,7 +105,8 @@ var (
 	// ErrSingularMatrix is the ErrStagnation of a matrix that has been shown to be singular, or so
 	// nearly that rounding hides the answer.
 	ErrSingularMatrix error = diagnosis{text: "the matrix is singular to working precision", kind: ErrStagnation}
-	// ErrIndefiniteMatrix is the ErrStagnation of conjugate gradients on a matrix that they do not suit.
+	// ErrIndefiniteMatrix is the ErrStagnation of conjugate gradients, or of package gaussian, on a matrix that
+	// is not positive definite.
 	ErrIndefiniteMatrix error = diagnosis{text: "the matrix is not positive definite", kind: ErrStagnation}
 	// ErrIndefinite means that the method needs a positive definite preconditioner.
 	ErrIndefinite = errors.New("the preconditioner is not positive definite")

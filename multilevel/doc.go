@@ -14,8 +14,8 @@
 // lets MINRES solve with it. A product is a convolution with t, by FFTs along each axis: see
 // internal/solve/structured, whose twist.go has one axis and sineproduct.go the product in the sine basis.
 //
-// A covariance is given by its lags, and may have a diagonal added and points masked out. [Complex] is
-// the same for complex entries.
+// A covariance is given by its lags, and may have a diagonal added and points masked out. [NewFromBlocks]
+// puts a small dense block at each offset. [Complex] is the same for complex entries.
 //
 // A [Matrix] is only a description. A [Product] holds the plans and workers that apply it, and the
 // root package solves with it.

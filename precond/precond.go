@@ -28,17 +28,18 @@ const (
 	// Chan is T. Chan's circulant, the nearest to A in the Frobenius norm.
 	Chan = preconditioner.Chan
 	// Cosine is the nearest matrix to A that the DCT-II diagonalises. It suits a kernel that is positive
-	// and smooth, as Tau suits one that differentiates.
+	// and smooth, as Tau suits one that is like a derivative.
 	Cosine = preconditioner.Cosine
 	// Eigenbasis is the nearest matrix that the eigenvectors of A's central level on each axis diagonalise.
 	// It is exact for a Kronecker sum or product of symmetric levels plus a shift, and costs dense products.
-	// An axis takes the cosine basis if it has over 2048 points, or over 512 and over four times its lines.
+	// An axis takes the cosine basis if it has over 2048 points, or over 512 and over four times as many as
+	// there are lines along it.
 	Eigenbasis = preconditioner.Eigenbasis
 	// Embedding inverts the circulant of twice the size that holds A, and keeps the leading block.
 	// It suits kernels that lie along a diagonal of the grid. The definite form for a kernel of long range
 	// takes a tapered circulant only a quarter wider, and extends the vector smoothly over the margin.
 	Embedding = preconditioner.Embedding
-	// Vecchia is GᵀG for a sparse inverse Cholesky factor G, whose rows regress each point on 32 to 256 near ones.
+	// Vecchia is (GᵀG)⁻¹ for a sparse inverse Cholesky factor G, whose rows regress each point on 32 to 256 near ones.
 	// It needs a positive definite matrix, and suits covariances with holes, a rotation or uneven noise.
 	Vecchia = preconditioner.Vecchia
 	// Jacobi is the diagonal of A. It suits a matrix whose diagonal varies by many decades.
@@ -65,7 +66,8 @@ type Options struct {
 	// Definite asks for the form that MINRES needs: a circulant takes the moduli of its eigenvalues,
 	// and a Tau with a negative one is refused with krylov.ErrIndefinite.
 	Definite bool
-	// Root asks for P^-½, to go on both sides of GMRES. Tau, circulant and basis kinds have one.
+	// Root asks for P^-½, to go on both sides of GMRES. The Tau kinds, Strang, Chan, Cosine, Eigenbasis
+	// and None have one.
 	Root bool
 	// Threads limits the workers. Zero means all cores.
 	Threads int
