@@ -111,7 +111,10 @@ func (s *Solver) terms(next int) iterative.Terms {
 		terms.Patience = advantage*s.candidates[next].Setup/a.Cost + restartLoss
 		terms.Pace, terms.Shares = advantage*s.records[next].pace/a.Cost, !s.records[next].tried
 	}
-	if next >= 0 && a.LeastNorm {
+	if next < 0 && known.singular { // b is most likely outside the range, so only fast convergence is worth waiting for
+		terms.Patience = krylov.DefaultMaxIterations
+	}
+	if terms.Patience > 0 && a.LeastNorm {
 		terms.Persistence = leastNormPatience
 	}
 	return terms
