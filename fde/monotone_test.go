@@ -76,6 +76,9 @@ func TestMonotoneWeightsAreThePapersWhereThoseAreMonotone(t *testing.T) {
 	})
 	want := solve(t, p, tight)
 	p.Scheme = fde.Monotone
+	if _, err := (&fde.Problem{Axes: line(1, 9, 1.2, 1, 0), Scheme: fde.Monotone}).Epsilon(); err == nil {
+		t.Error("the theorems are claimed for monotone weights")
+	}
 	if off := maxError(solve(t, p, tight), want); !(off < 1e-11) {
 		t.Errorf("they differ by %g", off)
 	}

@@ -6,7 +6,8 @@ import (
 	"math"
 )
 
-var errBeyondTheory = errors.New("the theorems do not cover velocity, tempering, growth or the Laplacian")
+var errBeyondTheory = errors.New("the theorems do not cover velocity, tempering, growth or the Laplacian, " +
+	"nor monotone weights or ends without values")
 
 // Epsilon returns the ε of Li and Hon's theorems, the largest |d+ - d-|/(d+ + d-)·|tan(απ/2)| over the
 // axes that diffuse. With the Tau preconditioner P, every eigenvalue of P⁻¹YA has a modulus between
@@ -19,11 +20,11 @@ func (p *Problem) Epsilon() (epsilon float64, err error) {
 	if !p.equation().IsToeplitz() {
 		return 0, errNotToeplitz
 	}
-	if lower(p.Decay).Value < 0 || p.hasLaplacian() {
+	if lower(p.Decay).Value < 0 || p.hasLaplacian() || p.Scheme == Monotone {
 		return 0, errBeyondTheory
 	}
 	for _, axis := range p.Axes {
-		if axis.Tempering != 0 || !lower(axis.Velocity).IsZero() {
+		if axis.Tempering != 0 || !lower(axis.Velocity).IsZero() || axis.Ends != [2]End{} {
 			return 0, errBeyondTheory
 		}
 		if plus, minus := lower(axis.DPlus).Value, lower(axis.DMinus).Value; plus != minus {
