@@ -13,7 +13,7 @@ linters:
   settings:
     lll:
       line-length: 120
-    # The wings of internal/ import one way. Each wing's doc.go gives its rule in words.
+    # The layers of internal/ import one way. Each layer's doc.go gives its rule in words.
     depguard:
       rules:
         kernel:
@@ -23,7 +23,7 @@ linters:
             - github.com/tausolve/tausolve/internal/kernel
             - github.com/tausolve/tausolve/fftw
           deny:
-            - { pkg: github.com/tausolve/tausolve, desc: the kernel wing knows no matrix }
+            - { pkg: github.com/tausolve/tausolve, desc: the kernel layer knows no matrix }
         solve:
           list-mode: lax
           files: ["**/internal/solve/**", "!$test"]
@@ -34,7 +34,7 @@ linters:
             - github.com/tausolve/tausolve/fftw
             - github.com/tausolve/tausolve/krylov
           deny:
-            - { pkg: github.com/tausolve/tausolve, desc: the solve wing knows no file }
+            - { pkg: github.com/tausolve/tausolve, desc: the solve layer knows no file }
         krylov:
           list-mode: lax
           files: ["**/krylov/*.go", "**/blas/*.go", "**/fftw/*.go", "!$test"]
@@ -78,7 +78,7 @@ linters:
             - github.com/tausolve/tausolve/internal/kernel
             - github.com/tausolve/tausolve/internal/files
           deny:
-            - { pkg: github.com/tausolve/tausolve, desc: the files wing knows no solver }
+            - { pkg: github.com/tausolve/tausolve, desc: the files layer knows no solver }
         library:
           list-mode: lax
           files: ["!**/internal/**", "!**/cmd/**", "!**/capi/**", "!**/bench/compare/**", "!**/examples/**", "!$test"]

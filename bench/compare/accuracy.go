@@ -23,7 +23,7 @@ const goal = 1e-4
 type contender func(effort int, out string) (seconds float64, err error)
 
 // accuracy gives the seconds to an error in time, with steps chosen for an accuracy and with the best number of equal
-// ones. On one axis the rival is SciPy's BDF.
+// ones. On one axis the peer is SciPy's BDF.
 func (c *comparer) accuracy() error {
 	folder, err := os.MkdirTemp("", "compare")
 	if err != nil {
@@ -31,7 +31,7 @@ func (c *comparer) accuracy() error {
 	}
 	defer os.RemoveAll(folder)
 	fmt.Printf("Seconds to an error of %g on %d threads, with %d² points or a line\n", goal, c.threads, c.side-1)
-	fmt.Printf("%-12s %9s %9s %9s\n", "file", "accuracy", "rival", "ratio")
+	fmt.Printf("%-12s %9s %9s %9s\n", "file", "accuracy", "peer", "ratio")
 	var series []plots.Series
 	for _, name := range c.chosen("fisher", "allen-cahn", "example1", "moving", "fisher-line") {
 		text, err := os.ReadFile(filepath.Join("bench", "accuracy", name+".toml"))
@@ -42,20 +42,20 @@ func (c *comparer) accuracy() error {
 		ours := func(effort int, out string) (float64, error) {
 			return c.timeFile(fmt.Sprintf("accuracy = %g\n%s", 0.02/math.Exp2(float64(effort)), body), out)
 		}
-		rivalName, rival := "equal steps", func(effort int, out string) (float64, error) {
+		peerName, peer := "equal steps", func(effort int, out string) (float64, error) {
 			return c.timeFile(fmt.Sprintf("steps = %.0f\n%s", 8*math.Exp2(float64(effort)/2), body), out)
 		}
 		if name == "fisher-line" {
-			rivalName, rival = "SciPy's BDF", c.scipyBDF
+			peerName, peer = "SciPy's BDF", c.scipyBDF
 		}
-		curves, err := c.race(filepath.Join(folder, "u.npy"), ours, rival)
+		curves, err := c.race(filepath.Join(folder, "u.npy"), ours, peer)
 		if err != nil {
 			return fmt.Errorf("%s: %w", name, err)
 		}
-		curves[0].Name, curves[1].Name, curves[1].Rival = name, "by "+rivalName, true
+		curves[0].Name, curves[1].Name, curves[1].Peer = name, "by "+peerName, true
 		series = append(series, curves[:]...)
 		mine, theirs := timeTo(goal, curves[0]), timeTo(goal, curves[1])
-		fmt.Printf("%-12s %9.3f %9.3f %9.2f  %s\n", name, mine, theirs, theirs/mine, rivalName)
+		fmt.Printf("%-12s %9.3f %9.3f %9.2f  %s\n", name, mine, theirs, theirs/mine, peerName)
 	}
 	return c.draw(fmt.Sprintf("Error in time, on %d threads", c.threads), "seconds", "error", series)
 }

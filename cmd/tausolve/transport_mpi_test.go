@@ -75,11 +75,11 @@ func TestRanksMatchOneProcessByTheExponentialAndWithMemory(t *testing.T) {
 }
 
 func TestTransportFaultsEndAllRanks(t *testing.T) {
-	inDirectory(t, "square.toml", problem("reaction = 'u^2'", 4, 4),
+	inDirectory(t, "square.toml", problem("end_time = 2\nsteps = 20\ninitial = 100\nreaction = 'u^2'", 4, 4),
 		"isotropic.toml", problem("laplacian.order = 1", 4, 4),
 		"face.toml", problem("boundary = 'sqrt(0.9 - x)'", 4, 4),
 		"growth.toml", problem("end_time = 2\nsteps = 200\ninitial = 1e250\nreaction = '190*u'", 4, 4))
-	mpirun(t, 2, "run square.toml").fails(2, "not linear in u")
+	mpirun(t, 2, "run square.toml").fails(1, "blows up")
 	mpirun(t, 2, "run isotropic.toml").fails(2, "Laplacian")
 	mpirun(t, 2, "run face.toml").fails(2, "face.toml:1: boundary")
 	mpirun(t, 2, "run growth.toml --out u.npy").fails(1, "blows up", "the last good step")

@@ -16,8 +16,8 @@ import (
 type Series struct {
 	Name string
 	X, Y []float64
-	// Rival draws it dashed, in the colour of the series before.
-	Rival bool
+	// Peer draws it dashed, in the colour of the series before.
+	Peer bool
 }
 
 var seriesShapes = []draw.GlyphDrawer{
@@ -52,7 +52,7 @@ func Scaling(w io.Writer, format Format, title, xName, yName string, series []Se
 	style := 0
 	for i, points := range curves {
 		line := draw.LineStyle{Width: 1.25}
-		if series[i].Rival {
+		if series[i].Peer {
 			line.Dashes = []vg.Length{3, 3}
 		} else if i > 0 {
 			style++

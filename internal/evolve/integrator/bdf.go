@@ -13,7 +13,7 @@ import (
 
 const highestOrder = 5
 
-// mostGrowth bounds the ratio of a step to the one before, by order. Higher orders are unstable on steps that grow fast.
+// mostGrowth bounds the ratio of a step to the one before, by order. High orders are unstable if steps grow fast.
 var mostGrowth = [highestOrder + 1]float64{1: 10, 2: 3, 3: 2, 4: 1.5, 5: 1.3}
 
 // BDF is the backward differentiation formula of orders 1 to 5, on steps of any lengths.
