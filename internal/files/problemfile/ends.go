@@ -58,6 +58,16 @@ func (a *Axis) readEnds(t table) error {
 	return nil
 }
 
+// checkBoundary refuses boundary values that nothing would read.
+func (p *Problem) checkBoundary() error {
+	reads := func(a Axis) bool { return a.has(ValueEnd) || a.has(OpenEnd) }
+	if p.Boundary.IsZero() || p.Domain.Varies() || slices.ContainsFunc(p.Axes, reads) {
+		return nil
+	}
+	return p.Boundary.origin.errorf(`it would be ignored, since every end is a wall or periodic; ` +
+		`remove it, or give it an end, as in ends = ["value", "wall"]`)
+}
+
 // checkLaplacianEnds refuses the ends on which the Laplacian has no definition here.
 func (p *Problem) checkLaplacianEnds() error {
 	other := slices.IndexFunc(p.Axes, Axis.HasEnds)

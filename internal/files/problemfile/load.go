@@ -48,7 +48,8 @@ func Parse(path string, data []byte, set map[string]string) (*Problem, error) {
 	if err := p.read(top, axes); err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(parameters.checkStrays(), p.checkDomain(), p.checkLaplacianEnds(), p.checkSteady()); err != nil {
+	err = cmp.Or(parameters.checkStrays(), p.checkDomain(), p.checkLaplacianEnds(), p.checkBoundary(), p.checkSteady())
+	if err != nil {
 		return nil, err
 	}
 	return p, nil

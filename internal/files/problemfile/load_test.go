@@ -122,6 +122,7 @@ var mistakes = map[string]string{
 	changed("1.5", "1"):                            ":4: alpha of axis 1: expected a number with 1 < alpha <= 2, found 1",
 	changed("1.5", "0.7"):                          "for a symmetric order that low use [laplacian]",
 	steady + "ends = 'closed'":                     `:6: ends of axis 1: expected "value", "wall", "open" or "periodic"`,
+	"boundary = 1\n" + steady + "ends = 'wall'":    ":1: boundary: it would be ignored",
 	steady + "ends = ['wall']":                     "expected one word, or two",
 	steady + "ends = ['wall', [1]]":                `or "periodic", found`,
 	steady + "ends = ['wall', 'periodic']":         "one end is periodic",
