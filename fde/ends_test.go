@@ -309,6 +309,11 @@ func TestSteadyStateOfAClosedBox(t *testing.T) {
 		if u, _ := finish(t, solver); maxError(u, sampled(p, exact, 0)) > 1e-6 || !warns(solver, "mean of the initial value, 5") {
 			t.Errorf("%T: the error is %.3g, and the warnings are %v", d, maxError(u, sampled(p, exact, 0)), solver.Warnings())
 		}
+		still := p
+		still.Source = nil
+		if warning, err := rangeChecked(t, still); warning != "" || err != nil {
+			t.Errorf("%T: the range of a constant gives %q and %v", d, warning, err)
+		}
 		// Against a wall, a flow piles the mass up.
 		p.Source, p.Axes[0].Velocity = nil, fde.Constant(3)
 		exact = ofX(func(x float64) float64 { return 15 * math.Exp(3*x) / math.Expm1(3) })

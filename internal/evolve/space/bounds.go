@@ -41,7 +41,7 @@ func (s *Space) Bounds() (low, high float64) {
 		leastDecay, mostDecay = s.Range(values)
 	}
 	grows := leastDecay < 0 || s.Decay.Changes
-	unbounded := s.Reaction != nil
+	unbounded := s.Reaction != nil || s.terms.meanRate != 0 // a closed box has a steady state for every mean
 	for _, a := range s.Axes {
 		// In the flux form a flow can pile mass up, and a fractional flux through a varying d can change the sign of u.
 		blocked := !a.Velocity.IsZero() && slices.Contains(a.Ends[:], structured.Wall)
