@@ -82,6 +82,7 @@ type estimator struct {
 	u            []float64  // on that grid
 	ratio        int        // of the coarse problem's spacing and steps to the fine one's
 	run          outcome    // of the fine problem
+	negligible   float64    // the size of u below which steps for an accuracy no longer follow it
 }
 
 // An outcome is where a run led: u at the coarse points, and the probes' curves.
@@ -211,7 +212,9 @@ func (e *estimator) solve(ctx context.Context, pace pace) (o outcome, err error)
 	if err == nil {
 		err = s.Run(ctx, record)
 	}
-	o.u = s.Solution()
+	if o.u = s.Solution(); s.accurate != nil && err == nil {
+		e.negligible = s.accurate.Negligible()
+	}
 	return o, err
 }
 

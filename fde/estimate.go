@@ -25,11 +25,15 @@ type Estimate struct {
 	Steps    int
 	Accuracy float64
 
-	mayOscillate bool
+	mayOscillate, decayed bool
 }
 
 // Warning returns a sentence with the cause and the cure if the run is inaccurate, and otherwise nothing.
 func (e Estimate) Warning() string {
+	if e.decayed {
+		return "the last u is inaccurate in relative terms: it has decayed to below 1e-12 of its greatest size, " +
+			"and should be read as zero"
+	}
 	var causes, cures []string
 	if e.Points != nil {
 		causes = append(causes, "the grid is too coarse")
@@ -60,6 +64,9 @@ func (e Estimate) worst() float64 { return max(e.Error, e.ProbeError) }
 // advise adds the cure to an inaccurate estimate, given the parts that are due to the grid and to the steps.
 func (e *estimator) advise(total Estimate, space, time float64) Estimate {
 	if total.worst() <= inaccurate {
+		return total
+	}
+	if total.decayed = total.ProbeError <= inaccurate && e.grid.Largest(e.u) < e.negligible; total.decayed {
 		return total
 	}
 	if space >= min(time, inaccurate/2) {

@@ -112,3 +112,17 @@ func TestTheCompanionCallsNoCallbackAndGivesUpWithoutMemory(t *testing.T) {
 		t.Errorf("got %v after %d tries", err, tries)
 	}
 }
+
+func TestADecayToNothingBlamesNeitherTheMatrixNorTheGrid(t *testing.T) {
+	p := fde.Problem{Axes: line(1, 400, 2, 0.5, 0.5), EndTime: 10, Steps: 100, Accuracy: 1e-4, Initial: sine(1)}
+	s := newSolver(t, p, tausolve.Options{})
+	testkit.Check(t, s.Run(t.Context(), func(step fde.Step) error {
+		if step.IllConditioned {
+			t.Errorf("step %d is ill-conditioned, with a condition number of %g", step.Number, step.Condition)
+		}
+		return nil
+	}))
+	if _, estimate := estimated(t, p); estimate.Points != nil || !strings.Contains(estimate.Warning(), "read as zero") {
+		t.Errorf("the warning is %q", estimate.Warning())
+	}
+}

@@ -88,6 +88,11 @@ func (s *Solver) Memory() (m Memory) {
 	for _, k := range state.Integers {
 		m.Numbers = append(m.Numbers, float64(*k))
 	}
+	for _, flag := range state.Flags {
+		if m.Numbers = append(m.Numbers, 0); *flag {
+			m.Numbers[len(m.Numbers)-1] = 1
+		}
+	}
 	return Memory{Numbers: append(m.Numbers, checksum(s.done, m.Numbers)), Vectors: state.Vectors}
 }
 
@@ -95,6 +100,9 @@ func (s *Solver) state() integrator.State {
 	state := integrator.State{Vectors: slices.Clone(s.memory.Modes())}
 	for _, part := range s.stateful {
 		part.AddTo(&state)
+	}
+	if s.guards != nil {
+		state.Flags = append(state.Flags, s.guards.Signed())
 	}
 	return state
 }
@@ -112,7 +120,7 @@ func (s *Solver) checkMemory(steps int, m Memory) error {
 		return errors.New("a problem without time derivatives has no memory")
 	}
 	state := s.state()
-	count := len(state.Reals) + len(state.Integers)
+	count := len(state.Reals) + len(state.Integers) + len(state.Flags)
 	switch {
 	case len(m.Numbers) == 0:
 		return errors.New("time derivatives depend on the whole past, so u alone cannot restore them; use Resume")
@@ -137,6 +145,9 @@ func (s *Solver) loadMemory(m Memory) {
 	}
 	for i, k := range state.Integers {
 		*k = int(m.Numbers[len(state.Reals)+i])
+	}
+	for i, flag := range state.Flags {
+		*flag = m.Numbers[len(state.Reals)+len(state.Integers)+i] != 0
 	}
 	for i, v := range state.Vectors {
 		copy(v, m.Vectors[i])

@@ -19,6 +19,7 @@ type method struct {
 	theta      *integrator.Theta
 	damper     *integrator.Damper
 	guards     *stage.Guards
+	accurate   *integrator.Accurate
 
 	exact   *integrator.Exact
 	weights [][]float64 // for its probes
@@ -36,11 +37,11 @@ func (p *Problem) vectors() int {
 	if len(p.TimeDerivatives) > 0 {
 		count += p.kernel().Len() + integrator.CaputoVectors
 	}
-	if p.Accuracy > 0 {
-		return count + integrator.BDFVectors + integrator.AccurateVectors + 1 // the forcing
-	}
 	if p.Reaction != nil {
 		count += stage.GuardVectors
+	}
+	if p.Accuracy > 0 {
+		return count + integrator.BDFVectors + integrator.AccurateVectors + 1 // the forcing
 	}
 	if p.steady() {
 		return count + integrator.SteadyVectors
@@ -78,15 +79,15 @@ func (s *Solver) planMethod(options tausolve.Options) error {
 	if system.Derivatives = p.derivatives(); system.Derivatives != nil {
 		s.memory = caputo.NewMemory(system.Grid, p.kernel())
 	}
+	if p.Reaction != nil {
+		s.guards = stage.NewGuards(s.stage)
+		system.Stages = s.guards
+	}
 	if p.Accuracy > 0 {
 		return s.planForAccuracy(system, options)
 	}
 	if err := s.stage.Plan(); err != nil {
 		return err
-	}
-	if p.Reaction != nil {
-		s.guards = stage.NewGuards(s.stage)
-		system.Stages = s.guards
 	}
 	if p.steady() {
 		s.controller = integrator.NewSteady(system)
@@ -122,9 +123,10 @@ func (s *Solver) planForAccuracy(system integrator.System, options tausolve.Opti
 			return nil, err
 		}
 		bdf := integrator.NewBDF(system)
-		accurate := integrator.NewAccurate(system, bdf, p.outputs(), p.Accuracy)
-		bdf.Memory, accurate.Accepted, s.stateful = s.memory, s.followPerturbation, append(s.stateful, bdf, accurate)
-		return accurate, nil
+		s.accurate = integrator.NewAccurate(system, bdf, p.outputs(), p.Accuracy)
+		bdf.Memory, s.accurate.Accepted = s.memory, s.followPerturbation
+		s.stateful = append(s.stateful, bdf, s.accurate)
+		return s.accurate, nil
 	}
 	plan, ok := p.exactPlan(system.Grid, options)
 	if !ok {
@@ -165,7 +167,7 @@ func (s *Solver) resumeGuards(steps int) {
 	switch {
 	case s.guards == nil:
 		return
-	case steps == 0:
+	case steps == 0 || s.problem.Accuracy > 0:
 		s.guards.Start(s.controller.Solution())
 	case s.problem.theta() == 1: // Crank-Nicolson's ringing may lie beyond a pole
 		s.guards.Trust(s.controller.Solution())

@@ -77,3 +77,36 @@ func TestAStiffFallDoesNotHideAPole(t *testing.T) {
 		}
 	}
 }
+
+func TestStepsForAnAccuracyDoNotPassANarrowPole(t *testing.T) {
+	// Each takes u to its limit by about t = 1, and holds it there.
+	const half = 1e-8
+	for name, c := range map[string]struct {
+		reaction    func(float64) float64
+		start, want float64
+	}{
+		"depletion":  {func(u float64) float64 { return -u / (half + u) }, 1, 0},
+		"two terms":  {func(u float64) float64 { return -u/(half+u) - 3*u/(1+u) }, 1, 0},
+		"saturation": {func(u float64) float64 { return (1 - u) / (1e-6 + 1 - u) }, 0, 1},
+	} {
+		for _, accuracy := range []float64{1e-2, 1e-4} {
+			p := fde.Problem{Axes: line(1, 7, 1.8, 1e-3, 1e-3), EndTime: 2, Steps: 4, Accuracy: accuracy,
+				Initial: fde.Constant(c.start), Reaction: pointwiseReaction(c.reaction)}
+			u := solve(t, p, tausolve.Options{})
+			if off := maxError(u, slices.Repeat([]float64{c.want}, len(u))); !(off < accuracy) {
+				t.Errorf("%s, accuracy %g: u is %g from %g", name, accuracy, off, c.want)
+			}
+		}
+	}
+}
+
+func TestAHalfOrderReactionLeavesADeadCore(t *testing.T) {
+	// The steady state of d u″ = √u is (1 - x/l)⁴ up to l = √(12d) from each end, and zero between.
+	const d, layer = 0.04 / 12, 0.2
+	p := fde.Problem{Axes: line(1, 63, 2, d/2, d/2), EndTime: 5, Steps: 1, Accuracy: 1e-4, Initial: fde.Constant(1),
+		Boundary: fde.Constant(1), Reaction: pointwiseReaction(func(u float64) float64 { return -math.Sqrt(u) })}
+	exact := ofX(func(x float64) float64 { return math.Pow(max(0, 1-min(x, 1-x)/layer), 4) })
+	if off := maxError(solve(t, p, tausolve.Options{}), sampled(p, exact, 0)); !(off < 1e-3) {
+		t.Errorf("the error is %g", off)
+	}
+}

@@ -48,6 +48,9 @@ func (s *Solver) Step(ctx context.Context) (Step, error) {
 	if s.exact != nil && s.exact.IsExact() {
 		step.Method = Exponential
 	}
+	if step.Condition > 0 && step.Condition*0x1p-53 < p.Accuracy {
+		step.IllConditioned = false // the solves left out only the digits that the accuracy does not need
+	}
 	switch {
 	case err == nil:
 		step.Damped = s.damper != nil && s.damper.Damped

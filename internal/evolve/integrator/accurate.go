@@ -108,6 +108,9 @@ func (a *Accurate) Solution() []float64 { return a.output.form() }
 // At implements Controller.
 func (a *Accurate) At(i int) float64 { return a.output.at(i) }
 
+// Negligible returns the size below which the steps no longer follow a u that decays.
+func (a *Accurate) Negligible() float64 { return a.scale.floor() }
+
 // Advance implements Controller.
 func (a *Accurate) Advance(ctx context.Context, number int) (counts Counts, err error) {
 	t := a.outputs.Time(number)

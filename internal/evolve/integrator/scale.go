@@ -22,7 +22,9 @@ func newScale(s System) *scale {
 }
 
 // value returns the scale for a step that leads to the given size.
-func (s *scale) value(size float64) float64 { return max(size, s.size, s.forced, 1e-12*s.peak) }
+func (s *scale) value(size float64) float64 { return max(size, s.size, s.forced, s.floor()) }
+
+func (s *scale) floor() float64 { return 1e-12 * s.peak }
 
 // accept takes the size of u at time t.
 func (s *scale) accept(size, t float64) {

@@ -5,6 +5,7 @@ package integrator
 type State struct {
 	Reals    []*float64
 	Integers []*int
+	Flags    []*bool
 	Vectors  [][]float64
 }
 

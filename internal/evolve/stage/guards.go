@@ -7,9 +7,11 @@ import (
 	"github.com/tausolve/tausolve/internal/solve/planner"
 )
 
-// Guards keep Newton's method from the false roots of a stage whose step cannot be shortened: that of a steady
-// problem, or one of equal steps. They try other guesses, keep u from going negative, and refuse roots beyond a pole.
+// Guards keep Newton's method from the false roots of a stage. They keep u from going negative, and refuse roots beyond
+// a pole. No estimate of a step's error sees a narrow one, since r is smooth on both sides of it. If the step cannot
+// be shortened, as in a steady problem or equal steps, they also try other guesses.
 type Guards struct {
+	solver *Solver
 	newton *newton
 	signs  *signGuard
 	poles  *poleGuard
@@ -20,7 +22,8 @@ const GuardVectors = 4
 
 // NewGuards wraps a Solver that is Nonlinear, whose stages must from then on be solved through them.
 func NewGuards(s *Solver) *Guards {
-	g := &Guards{newton: s.newton, signs: newSignGuard(s.Space), poles: newPoleGuard(s.Space, s.newton.reaction)}
+	g := &Guards{solver: s, newton: s.newton, signs: newSignGuard(s.Space),
+		poles: newPoleGuard(s.Space, s.newton.reaction)}
 	s.newton.reaction.function = g.signs.reaction
 	return g
 }
@@ -34,6 +37,9 @@ func (g *Guards) Start(u []float64) {
 // Trust takes a u that no pole separates from the initial value.
 func (g *Guards) Trust(u []float64) { g.poles.trust(u) }
 
+// Signed points to whether the data may take u below zero, which a run with a memory needs in order to resume.
+func (g *Guards) Signed() *bool { return &g.signs.signed }
+
 // Skip stands for a stage that a resumed run leaves out, once its forcing has been evaluated or has failed to be.
 // It reports whether further ones need to be.
 func (g *Guards) Skip(err error) (goOn bool) {
@@ -46,7 +52,11 @@ func (g *Guards) Skip(err error) (goOn bool) {
 func (g *Guards) Solve(ctx context.Context, q Request) (planner.Outcome, error) {
 	grid, steady := g.newton.space.Grid, q.Start == nil
 	definedAtZero := g.signs.survey()
+	g.signs.flat = q.Adaptive
 	err := g.try(ctx, q)
+	if q.Adaptive {
+		return planner.Outcome{}, err
+	}
 	if errors.Is(err, ErrReaction) && !steady {
 		// An extrapolated guess can lie where the reaction is not defined, or nearer to a false root.
 		grid.Copy(q.X, q.Start)
@@ -66,10 +76,10 @@ func (g *Guards) Solve(ctx context.Context, q Request) (planner.Outcome, error) 
 }
 
 func (g *Guards) try(ctx context.Context, q Request) error {
-	if err := g.newton.solve(ctx, q); err != nil {
+	if _, err := g.solver.Solve(ctx, q); err != nil {
 		return err
 	}
-	return g.poles.check(q.X, g.newton.rate, g.signs.signed)
+	return g.poles.check(q.X, g.newton.rate, g.signs.signed && !q.Adaptive)
 }
 
 // relax finds a better guess at a steady state, or else restores the first. With growth left out of the Jacobian,

@@ -13,12 +13,14 @@ import (
 // While the initial value, the source, the boundary values and r(0) are nowhere negative, neither is the true u,
 // whatever r does below zero. A step's equation often has false roots there, and ringing can lead to where u
 // runs away. So below zero r is then replaced by r(0) + |r(-u) - r(0)|, which only pushes u back.
+// Steps for an accuracy undershoot by less than that accuracy, and take r(0), which is easier for Newton's method.
 type signGuard struct {
 	space  *space.Space
 	signed bool // the data may take u below zero
+	flat   bool // r is r(0) below zero
 
 	zeros, atZero []float64 // u = 0, which is never written, and r there
-	mirrored      []float64 // |u|
+	mirrored      []float64 // |u|, or max(u, 0) if flat
 }
 
 func newSignGuard(s *space.Space) *signGuard {
@@ -46,6 +48,12 @@ func (g *signGuard) survey() (definedAtZero bool) {
 func (g *signGuard) reaction(dst, u []float64, t float64) error {
 	if g.signed || !slices.ContainsFunc(u, func(v float64) bool { return v < 0 }) {
 		return g.space.Reaction(dst, u, t)
+	}
+	if g.flat {
+		for i, v := range u {
+			g.mirrored[i] = max(v, 0)
+		}
+		return g.space.Reaction(dst, g.mirrored, t)
 	}
 	err := g.space.Reaction(dst, g.withoutUndershoot(u), t)
 	for i, v := range u {
