@@ -1,18 +1,16 @@
 package plots
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// A Series is one curve of a benchmark, with its points in any order.
+// A Series is one curve of a benchmark.
 type Series struct {
 	Name string
 	X, Y []float64
@@ -42,11 +40,11 @@ func Scaling(w io.Writer, format Format, title, xName, yName string, series []Se
 	}
 
 	p := newChart(logAxis(xName, xs), logAxis(yName, ys))
-	p.Legend.Top = curves[0][0].Y <= curves[0][len(curves[0])-1].Y // curves that rise leave the upper left free
-	p.Legend.Left = true
-	p.Legend.XOffs = 10
-	if p.Legend.YOffs = 6; p.Legend.Top {
-		p.Legend.YOffs = -6
+	// Curves that rise leave the upper left free, and those that fall the upper right.
+	first, last := curves[0][0], curves[0][len(curves[0])-1]
+	p.Legend.Top, p.Legend.Left = true, (last.X-first.X)*(last.Y-first.Y) >= 0
+	if p.Legend.XOffs, p.Legend.YOffs = -10, -6; p.Legend.Left {
+		p.Legend.XOffs = 10
 	}
 	p.Legend.Padding = 3
 	style := 0
@@ -66,7 +64,7 @@ func Scaling(w io.Writer, format Format, title, xName, yName string, series []Se
 	return writeChart(w, format, title, p)
 }
 
-// logarithms returns the base-10 logarithms of the series' points, in order of X.
+// logarithms returns the base-10 logarithms of the series' points.
 func (s Series) logarithms() (plotter.XYs, error) {
 	if len(s.X) == 0 || len(s.X) != len(s.Y) {
 		return nil, fmt.Errorf("has %d sizes and %d times, want as many of each and at least one", len(s.X), len(s.Y))
@@ -78,6 +76,5 @@ func (s Series) logarithms() (plotter.XYs, error) {
 		}
 		points[i] = plotter.XY{X: log10(size), Y: log10(s.Y[i])}
 	}
-	slices.SortFunc(points, func(a, b plotter.XY) int { return cmp.Compare(a.X, b.X) })
 	return points, nil
 }
