@@ -233,3 +233,15 @@ func TestEqualStepsIntegrateAcrossASwitch(t *testing.T) {
 		}
 	}
 }
+
+func TestStepsTooLongForRoundingLoseNoMassInSilence(t *testing.T) {
+	p := fde.Problem{Axes: line(1, 20, 1.6, 0.1, 0.02), Steps: 2, Accuracy: 1e-4, Initial: gaussian(0.3, 100)}
+	p.Axes[0].Ends = [2]fde.End{fde.WallEnd, fde.WallEnd}
+	for _, p.EndTime = range []float64{1e10, 1e30} {
+		solver := newSolver(t, p, tausolve.Options{})
+		err := solver.Run(background, nil)
+		if mean := floats.Sum(solver.Solution()) / 20; err != nil && p.EndTime < 1e20 || !(math.Abs(mean-0.17724) < 1e-3) {
+			t.Errorf("to time %g the mean is %v, with the error %v", p.EndTime, mean, err)
+		}
+	}
+}

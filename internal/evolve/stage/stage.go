@@ -26,6 +26,9 @@ type Request struct {
 func (q *Request) tighten(s *space.Space, guessResidual float64) {
 	if system := s.Matrix.System(); q.Adaptive {
 		rounding := math.Ldexp(s.Grid.Magnitude(q.X), system.Exponent+system.Excess-50)
+		if rounding > q.TargetResidual { // it excuses only so much, or a step that loses σ beside B would lose u too
+			rounding = min(rounding, s.Grid.Magnitude(q.B)/100)
+		}
 		q.TargetResidual = max(rounding, min(q.TargetResidual, guessResidual/8))
 		if q.SufficientResidual > 0 {
 			q.SufficientResidual = q.TargetResidual
