@@ -131,7 +131,7 @@ func worstError(t *testing.T, p fde.Problem, want [][]float64) (worst float64, t
 
 func TestARunIsWithinTenTimesItsAccuracy(t *testing.T) {
 	for name, c := range accuracyCases() {
-		if testing.Short() && c.Axes[0].Points > 100 {
+		if testing.Short() && name != "spill" && name != "Fisher on two" {
 			continue
 		}
 		want := rungeKutta(c.Problem, c.substeps)
@@ -191,7 +191,15 @@ func TestABlowUpEndsARunToAnAccuracy(t *testing.T) {
 	}
 }
 
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("it takes thousands of steps")
+	}
+}
+
 func TestStepsThatWouldCrawlEndARun(t *testing.T) {
+	skipIfShort(t)
 	for want, p := range map[string]fde.Problem{
 		"the steps have shrunk": {Source: fde.Func(func(_ []float64, t float64) float64 { return math.Sin(1e9 * t) })},
 		"blows up":              {Initial: sine(1), Decay: fde.Values{-900, -900, -900}},
@@ -235,6 +243,7 @@ func TestEqualStepsIntegrateAcrossASwitch(t *testing.T) {
 }
 
 func TestStepsTooLongForRoundingLoseNoMassInSilence(t *testing.T) {
+	skipIfShort(t)
 	p := fde.Problem{Axes: line(1, 20, 1.6, 0.1, 0.02), Steps: 2, Accuracy: 1e-4, Initial: gaussian(0.3, 100)}
 	p.Axes[0].Ends = [2]fde.End{fde.WallEnd, fde.WallEnd}
 	for _, p.EndTime = range []float64{1e10, 1e30} {
