@@ -60,6 +60,24 @@ func TestGalleryAgainstDenseLU(t *testing.T) {
 	}
 }
 
+// exactResidual is the relative residual in twice the working precision. For the largest x here, a product in
+// float64 errs by as much as the tolerance.
+func exactResidual(a *mat.Dense, x, b []float64) float64 {
+	r := make([]float64, len(b))
+	for i, sum := range b {
+		lost := 0.0
+		for j, entry := range a.RawRowView(i) {
+			product := float64(-entry * x[j])
+			next := sum + product
+			part := next - sum
+			lost += math.FMA(-entry, x[j], -product) + (sum - (next - part)) + (product - part)
+			sum = next
+		}
+		r[i] = sum + lost
+	}
+	return floats.Norm(r, 2) / floats.Norm(b, 2)
+}
+
 func compareWithLU(t *testing.T, f dense.Family, n int) {
 	line := f.Line(n)
 	a, entries, want := solvetest.FromDense(line), line.Matrix(), dense.Random(solvetest.Seeded(1), n)
@@ -74,7 +92,7 @@ func compareWithLU(t *testing.T, f dense.Family, n int) {
 			continue
 		}
 		result, err := s.Solve(t.Context(), x, b)
-		if truth := dense.RelativeResidual(entries, x, b); err != nil || !(truth <= 1.1e-8) {
+		if truth := exactResidual(entries, x, b); err != nil || !(truth <= 1.1e-8) {
 			t.Errorf("%s of %d, side %d: the residual is %g: %+v, %v", f.Name, n, i, truth, result, err)
 		}
 		if i == 0 && !result.IllConditioned && !dense.Close(x, want, 0.03) {
