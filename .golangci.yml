@@ -4,6 +4,7 @@ linters:
   enable:
     - depguard
     - errorlint
+    - forbidigo
     - lll
     - misspell
     - nolintlint
@@ -11,6 +12,9 @@ linters:
     - unconvert
     - unparam
   settings:
+    forbidigo:
+      forbid:
+        - { pattern: ^testing\.AllocsPerRun$, msg: it counts the threads that the runtime starts; use testkit.Allocations }
     lll:
       line-length: 120
     # The layers of internal/ import one way. Each layer's doc.go gives its rule in words.

@@ -208,7 +208,11 @@ func TestCaputoStepsAllocateNothing(t *testing.T) {
 		TimeDerivatives: orders(0.5)}
 	for _, p.Accuracy = range []float64{0, 1e-5} {
 		solver := newSolver(t, p, tausolve.Options{})
-		if count := testing.AllocsPerRun(20, func() { _, _ = solver.Step(background) }); count != 0 {
+		if count := testkit.Allocations(func() {
+			for range 5 {
+				mustStep(t, solver)
+			}
+		}); count != 0 {
 			t.Errorf("accuracy %g: %v allocations", p.Accuracy, count)
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tausolve/tausolve/internal/kernel/grid"
+	"github.com/tausolve/tausolve/internal/testkit"
 )
 
 // An axis has shifted Grünwald differences and central ones on (0, 1). Between walls, its first and last rows
@@ -160,7 +161,7 @@ func TestProbesDoNotFormTheSolution(t *testing.T) {
 			t.Errorf("at %v the probe is %v, want %v, and u was formed at %v", time, got, want, e.Time)
 		}
 	}
-	if allocations := testing.AllocsPerRun(3, func() {
+	if allocations := testkit.Allocations(func() {
 		_ = e.Advance(t.Context(), 2*e.Time+1)
 		_, _ = e.Probe(t.Context(), e.Time+interval, weights)
 	}); allocations != 0 {

@@ -251,7 +251,7 @@ func TestBadFitsAreRefusedAndGoodOnesAllocateNothing(t *testing.T) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
-	if count := testing.AllocsPerRun(20, func() { testkit.Must(s.Solve(t.Context(), x, y)) }); count > 0 {
+	if count := testkit.Allocations(func() { testkit.Must(s.Solve(t.Context(), x, y)) }); count > 0 {
 		t.Errorf("a fit allocates %v times", count)
 	}
 	s.Close()

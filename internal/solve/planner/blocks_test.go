@@ -162,7 +162,7 @@ func TestStrangsBlockCirculantIsExactOnACirculant(t *testing.T) {
 		s := blockSolver(t, blocks, nil, tausolve.Options{Method: krylov.GMRES, Preconditioner: precond.Strang})
 		x, b := make([]complex128, 105), dense.RandomEntries(rng, 105, isComplex)
 		var result tausolve.Result
-		count := testing.AllocsPerRun(10, func() {
+		count := testkit.Allocations(func() {
 			clear(x)
 			result = testkit.Must(s.SolveComplex(t.Context(), x, b))
 		})

@@ -101,7 +101,7 @@ func TestHardCovariancesTakeFewIterations(t *testing.T) {
 		if residual := math.Sqrt(squares) / floats.Norm(b, 2); err != nil || result.Iterations > c.most || !(residual < 1e-7) {
 			t.Errorf("%s: %d iterations, a residual of %g, %v", c.Name, result.Iterations, residual, err)
 		}
-		if c.Name == "line" && testing.AllocsPerRun(1, func() { clear(x); _, _ = solver.Solve(context.Background(), x, b) }) > 0 {
+		if c.Name == "line" && testkit.Allocations(func() { clear(x); _, _ = solver.Solve(context.Background(), x, b) }) > 0 {
 			t.Error("a solve allocates")
 		}
 	}
