@@ -57,6 +57,8 @@ type Engine int
 const (
 	// AcrossLines runs simd.Lanes lines at once, one in each lane.
 	AcrossLines Engine = iota
+	// WithinLine runs one line at a time in all the lanes, or like Library if its length is no multiple of them.
+	WithinLine
 	// Library runs one line at a time through package fftw.
 	Library
 	// Threaded runs one long line at a time on all workers.
@@ -83,6 +85,8 @@ func Choose(g *grid.Grid, n, lines int) Engine {
 		return SingleBlocks
 	case long && !g.FFTW:
 		return Threaded
+	case lines < simd.Lanes/2 && !g.FFTW && simd.Vectorised():
+		return WithinLine
 	case long, lines < simd.Lanes/2, libraryIsFaster() && n > 32:
 		return Library
 	case g.FFTW:
@@ -135,7 +139,10 @@ func (e Engine) Padded(n int) int {
 // New plans transforms of a length that Length returned.
 func (e Engine) New(n int, pool *workers.Pool) (Plan, error) {
 	switch e {
-	case Library:
+	case WithinLine, Library:
+		if e == WithinLine && n%simd.Lanes == 0 {
+			return newLinePlan(n), nil
+		}
 		plan, err := newLibraryPlan(n)
 		if err != nil {
 			return nil, err

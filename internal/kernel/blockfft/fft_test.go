@@ -16,6 +16,7 @@ import (
 
 var engineNames = map[Engine]string{
 	AcrossLines:   "across-lines",
+	WithinLine:    "within-line",
 	Library:       "library",
 	Threaded:      "threaded",
 	LibraryBlocks: "library-blocks",
@@ -98,7 +99,7 @@ func BenchmarkConvolve(b *testing.B) {
 	pool := workers.New(runtime.GOMAXPROCS(0))
 	defer pool.Close()
 	for _, n := range []int{256, 1024, 2048, 4096, 8192, 1 << 15, 1 << 17, 1 << 20} {
-		for _, engine := range []Engine{AcrossLines, Library, LibraryBlocks, Threaded} {
+		for _, engine := range []Engine{AcrossLines, WithinLine, Library, LibraryBlocks, Threaded} {
 			b.Run(fmt.Sprintf("%d/%s", n, engineNames[engine]), func(b *testing.B) {
 				plan, err := engine.New(n, pool)
 				if err != nil {

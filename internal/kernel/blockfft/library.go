@@ -46,8 +46,7 @@ func (p *libraryPlan) Inverse(z []float64) {
 func (p *libraryPlan) Position(k int) int { return k }
 
 func (p *libraryPlan) Spectrum(kernel []complex128) []float64 {
-	spectrum := memory.Floats(2 * p.n)
-	simd.ScatterLane(spectrum, scalar.Floats(kernel), 1, 2*p.n, 1, 1/float64(p.n), 0)
+	spectrum := scaledForSpectrum(kernel)
 	p.Forward(spectrum)
 	return spectrum
 }

@@ -15,17 +15,16 @@ import (
 // simd.SumProducts. Coefficients of a product from the length on wrap round and spoil the lowest ones.
 // A Ring never changes, so workers may share it.
 //
-// One polynomial fills all the lanes, as in threadedPlan. A real one is taken modulo z²ᵐ + 1, which is
+// One polynomial fills all the lanes, as in linePlan. A real one is taken modulo z²ᵐ + 1, which is
 // a complex one modulo zᵐ - i, and so costs a transform of half its length m.
 type Ring[T scalar.Number] struct {
 	*ringTables
-	library *libraryPlan // takes the place of lanes on a grid that asks for FFTW
+	library *libraryPlan // takes the place of line on a grid that asks for FFTW
 }
 
 type ringTables struct {
 	points int // of the complex transform
-	lanes  *lanefft.Plan
-	across []float64
+	line   linePlan
 	twists func() (twist, untwist []float64) // powers of exp(iπ/2m), which only real polynomials need
 }
 
@@ -70,19 +69,11 @@ func NewRing[T scalar.Number](g *grid.Grid, length int) (r Ring[T], err error) {
 }
 
 func newRingTables(points int) *ringTables {
-	t := &ringTables{points: points, lanes: lanefft.NewPlan(points / simd.Lanes), across: memory.Floats(2 * points)}
-	turns := lanefft.NewTurns(4 * points)
-	for k := range t.lanes.Length {
-		at := t.across[element*t.lanes.Position(k):]
-		for lane, point := range simd.UnzippedPoint {
-			w := turns.At(4 * k * point)
-			at[lane], at[simd.Lanes+lane] = real(w), -imag(w)
-		}
-	}
+	t := &ringTables{points: points, line: newLinePlan(points)}
 	t.twists = sync.OnceValues(func() (twist, untwist []float64) {
 		twist, untwist = memory.Floats(2*points), memory.Floats(2*points)
-		scale := 1 / float64(points)
-		for j := range t.lanes.Length {
+		turns, scale := lanefft.NewTurns(4*points), 1/float64(points)
+		for j := range points / simd.Lanes {
 			for lane, point := range simd.UnzippedPoint {
 				w, at := turns.At(simd.Lanes*j+point), element*j+lane
 				twist[at], twist[at+simd.Lanes] = real(w), imag(w)
@@ -119,7 +110,7 @@ func (r Ring[T]) Forward(spectrum []float64, x []T) {
 func (r Ring[T]) Multiply(dst, x []T, spectrum, scratch []float64, from int) {
 	z := scratch[:r.Values()]
 	if r.enter(z, x); r.library == nil {
-		(&lanefft.Job{Forward: true, Inverse: true, Spectrum: spectrum, Across: r.across}).Descend(r.lanes.Passes, z, 0)
+		r.line.descend(lanefft.Job{Forward: true, Inverse: true, Spectrum: spectrum}, z)
 	} else {
 		r.transform(z, false)
 		simd.Multiply(z, spectrum)
@@ -145,7 +136,7 @@ func (r Ring[T]) enter(z []float64, x []T) {
 // transform takes the DFT, or its inverse, of one line that is dealt out among the lanes.
 func (r Ring[T]) transform(z []float64, inverse bool) {
 	if r.library == nil {
-		(&lanefft.Job{Forward: !inverse, Inverse: inverse, Across: r.across}).Descend(r.lanes.Passes, z, 0)
+		r.line.descend(lanefft.Job{Forward: !inverse, Inverse: inverse}, z)
 		return
 	}
 	simd.Unzip(z)

@@ -8,17 +8,14 @@ import (
 	"github.com/tausolve/tausolve/internal/kernel/workers"
 )
 
-// threadedPlan gives one long line both the vector lanes and the workers. As it lies in memory the
-// line is a block of simd.Lanes interleaved lines, so a lanefft.Plan transforms those where they are, and
-// a DFT across the lanes finishes the job. The workers share each of the outermost passes, until
-// there are enough independent parts to deal out.
+// threadedPlan is a linePlan on all the workers. They share each of the outermost passes, until there are
+// enough independent parts to deal out.
 type threadedPlan struct {
-	lanes    *lanefft.Plan
+	linePlan
 	pool     *workers.Pool
-	shared   int       // how many passes the workers share
-	part     int       // the elements in each part that they leave
-	twiddles []float64 // between the two transforms, for each element
-	position []int32   // of each frequency of the lanes
+	shared   int     // how many passes the workers share
+	part     int     // the elements in each part that they leave
+	position []int32 // of each frequency of the lanes
 	sorted   []float64
 
 	// Arguments of the step in progress.
@@ -31,24 +28,17 @@ type threadedPlan struct {
 }
 
 func newThreadedPlan(n int, pool *workers.Pool) Plan {
-	p := &threadedPlan{lanes: lanefft.NewPlan(n / simd.Lanes), pool: pool, twiddles: memory.Floats(2 * n),
-		position: make([]int32, n/simd.Lanes), sorted: memory.Floats(2 * n)}
+	p := &threadedPlan{linePlan: newLinePlan(n), pool: pool, position: make([]int32, n/simd.Lanes),
+		sorted: memory.Floats(2 * n)}
 	for i, pass := range p.lanes.Passes {
 		p.shared, p.part = i+1, pass.Span
 		if parts := p.lanes.Length / p.part; parts%pool.Size() == 0 || parts >= 8*pool.Size() {
 			break
 		}
 	}
-	pool.Split(p.lanes.Length, func(_, lo, hi int) {
-		for k := lo; k < hi; k++ {
-			p.position[k] = int32(p.lanes.Position(k))
-			at := p.twiddles[element*int(p.position[k]):]
-			for lane, point := range simd.UnzippedPoint {
-				w := Turn(-k*point, n)
-				at[lane], at[simd.Lanes+lane] = real(w), imag(w)
-			}
-		}
-	})
+	for k := range p.position {
+		p.position[k] = int32(p.lanes.Position(k))
+	}
 	p.passTask, p.partsTask, p.sortTask = p.sharePass, p.ownParts, p.sort
 	p.copyTask = func(_, lo, hi int) { copy(p.z[lo:hi], p.sorted[lo:hi]) }
 	return p
@@ -57,7 +47,7 @@ func newThreadedPlan(n int, pool *workers.Pool) Plan {
 // run transforms z, and with a spectrum multiplies by it and inverts.
 func (p *threadedPlan) run(z, spectrum []float64) {
 	p.z, p.inverse = z, false
-	p.job = lanefft.Job{Forward: true, Inverse: spectrum != nil, Across: p.twiddles, Spectrum: spectrum}
+	p.job = lanefft.Job{Forward: true, Inverse: spectrum != nil, Across: p.across, Spectrum: spectrum}
 	for p.depth = 0; p.depth < p.shared; p.depth++ {
 		p.pool.Split(p.lanes.Length/p.lanes.Passes[p.depth].Radix, p.passTask)
 	}
@@ -117,12 +107,9 @@ func (p *threadedPlan) sort(_, lo, hi int) {
 func (p *threadedPlan) Position(k int) int { return k }
 
 func (p *threadedPlan) Spectrum(kernel []complex128) []float64 {
-	spectrum := memory.Floats(2 * len(kernel))
-	simd.Combine(spectrum, 1/float64(len(kernel)), scalar.Floats(kernel), 0, scalar.Floats(kernel))
+	spectrum := scaledForSpectrum(kernel)
 	p.run(spectrum, nil)
 	return spectrum
 }
 
 func (p *threadedPlan) Convolve(z, spectrum []float64) { p.run(z, spectrum) }
-
-func (p *threadedPlan) Close() {}

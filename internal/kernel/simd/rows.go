@@ -1,12 +1,25 @@
 package simd
 
+import "github.com/tausolve/tausolve/internal/kernel/scalar"
+
 // Twist sets element j of the complex block z to row j of x times the complex factors[j].
 func (p Precision) Twist(z, x, factors []float64, lanes int) {
 	if rows := len(x) / lanes; lanes == Lanes && tuned != nil {
 		p.kernels().twist(first(z, 2*len(x)), &x[0], first(factors, 2*rows), rows)
 		return
 	}
+	if lanes == 1 {
+		twistLine(z, x, factors)
+		return
+	}
 	twistPlain(z, x, factors, lanes)
+}
+
+func twistLine(z, x, factors []float64) {
+	line, turns := scalar.View[complex128](z[:2*len(x)])[:len(x)], scalar.View[complex128](factors)[:len(x)]
+	for j, v := range x {
+		line[j] = complex(v*real(turns[j]), v*imag(turns[j]))
+	}
 }
 
 func twistPlain(z, x, factors []float64, lanes int) {
@@ -23,7 +36,18 @@ func (p Precision) Untwist(x, z, factors []float64, lanes int) {
 		p.kernels().untwist(&x[0], first(z, 2*len(x)), first(factors, 2*rows), rows)
 		return
 	}
+	if lanes == 1 {
+		untwistLine(x, z, factors)
+		return
+	}
 	untwistPlain(x, z, factors, lanes)
+}
+
+func untwistLine(x, z, factors []float64) {
+	line, turns := scalar.View[complex128](z[:2*len(x)])[:len(x)], scalar.View[complex128](factors)[:len(x)]
+	for j, v := range line {
+		x[j] = real(v)*real(turns[j]) - imag(v)*imag(turns[j])
+	}
 }
 
 func untwistPlain(x, z, factors []float64, lanes int) {

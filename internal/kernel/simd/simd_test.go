@@ -223,3 +223,22 @@ func TestLargestMagnitude(t *testing.T) {
 		}
 	}
 }
+
+func TestTwistsOfOneLineMatchTheirPlainTwins(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 6))
+	for n := range 20 {
+		values := make([]float64, 5*n)
+		for i := range values {
+			values[i] = float64(rng.IntN(100) - 50) // whole numbers, so that fused and separate products agree
+		}
+		x, z, factors := values[:n], values[n:3*n], values[3*n:]
+		got, want := make([]float64, 3*n), make([]float64, 3*n)
+		Double.Twist(got[n:], x, factors, 1)
+		Double.Untwist(got[:n], z, factors, 1)
+		twistPlain(want[n:], x, factors, 1)
+		untwistPlain(want[:n], z, factors, 1)
+		if !slices.Equal(got, want) {
+			t.Errorf("%d points: got %v, want %v", n, got, want)
+		}
+	}
+}
