@@ -46,7 +46,8 @@ func (f *fields) transferred(v problemfile.Value, use role) []float64 {
 // seen to have the same integral, or if the formula is not defined all over the cells.
 func (f *fields) averaged(v problemfile.Value, atPoints fde.GridFunc) fde.GridFunc {
 	const negligible = 0.01
-	samplers, sample := f.cellSamplers(v.Formula), memory.Floats(f.layout.Len())
+	samplers, room := f.cellSamplers(v.Formula)
+	share := 1 / float64(transfer.CellSamples(len(f.coordinates)))
 	differs := !v.DependsOnTime() // one evaluation is not worth saving
 	return func(dst []float64, t float64) (err error) {
 		if samplers == nil {
@@ -54,13 +55,16 @@ func (f *fields) averaged(v problemfile.Value, atPoints fde.GridFunc) fde.GridFu
 		}
 		clear(dst)
 		for _, sampler := range samplers {
-			err = cmp.Or(err, sampler.Fill(sample, t))
-			simd.Combine(dst, 1, dst, 1/float64(len(samplers)), sample)
+			err = cmp.Or(err, sampler.Fill(room, t))
+			for at := 0; at < len(room); at += len(dst) {
+				simd.Combine(dst, 1, dst, share, room[at:])
+			}
 		}
 		if f.layout.Agree(err) != nil {
 			samplers = nil
 			return atPoints(dst, t)
 		}
+		sample := room[:len(dst)]
 		if differs || f.layout.Agree(atPoints(sample, t)) != nil {
 			return nil
 		}
@@ -77,28 +81,34 @@ func (f *fields) averaged(v problemfile.Value, atPoints fde.GridFunc) fde.GridFu
 	}
 }
 
-// cellSamplers binds a formula to each sample point of the cells, or returns nil if it cannot. It is collective.
-func (f *fields) cellSamplers(of *formula.Formula) (samplers []*formula.Evaluator) {
-	count := transfer.CellSamples(len(f.coordinates))
-	for k := range count {
+// cellSamplers binds a formula to each sample point of the cells, and returns room for what one sampler fills.
+// It returns no samplers if it cannot. It is collective.
+func (f *fields) cellSamplers(of *formula.Formula) (samplers []*formula.Evaluator, room []float64) {
+	count, together := transfer.CellSamples(len(f.coordinates)), 1
+	if len(f.coordinates) == 1 { // the samples of a line make one longer line, which is far quicker to bind
+		together = count
+	}
+	for first := 0; first < count; first += together {
 		shifted := make([][]float64, len(f.coordinates))
 		for i, axis := range f.file.Axes {
-			offset := transfer.CellOffset(k, count, i) * gridAxis(axis).Spacing()
-			shifted[i] = make([]float64, len(f.coordinates[i]))
-			for j, x := range f.coordinates[i] {
-				shifted[i][j] = max(axis.Low, x+offset)
+			shifted[i] = slices.Repeat(f.coordinates[i], together)
+			for k := range together {
+				offset := transfer.CellOffset(first+k, count, i) * gridAxis(axis).Spacing()
+				for j, x := range f.coordinates[i] {
+					shifted[i][k*len(f.coordinates[i])+j] = max(axis.Low, x+offset)
+				}
 			}
 		}
 		sampler, err := of.Bind(shifted, f.pool)
-		if err == nil {
-			err = sampler.SetMask(f.mask)
+		if err == nil && f.mask != nil {
+			err = sampler.SetMask(slices.Repeat(f.mask, together))
 		}
 		if f.layout.Agree(err) != nil {
-			return nil
+			return nil, nil
 		}
 		samplers = append(samplers, sampler)
 	}
-	return samplers
+	return samplers, memory.Floats(together * f.layout.Len())
 }
 
 // total adds up a value over the processes.
