@@ -114,23 +114,3 @@ func askSciPy(b *testing.B, requests io.Writer, answers io.Reader, s dense.Syste
 	testkit.Check(b, binary.Read(answers, binary.LittleEndian, &seconds))
 	return seconds
 }
-
-// BenchmarkHardCovariances gives the default's time on each, planning included, over that on an ordinary covariance.
-func BenchmarkHardCovariances(b *testing.B) {
-	ordinary := solvetest.Prepare(dense.LargeCovariances[0].Build())
-	for _, r := range dense.LargeCovariances[1:] {
-		b.Run(r.Name, func(b *testing.B) {
-			solves, least := [2]solvetest.SolveFunc{ordinary, solvetest.Prepare(r.Build())}, [2]float64{math.Inf(1), math.Inf(1)}
-			for b.Loop() {
-				for i, solve := range solves {
-					start := time.Now()
-					_, _, err := solve(b.Context(), tausolve.Options{})
-					testkit.Check(b, err)
-					least[i] = min(least[i], time.Since(start).Seconds())
-				}
-			}
-			b.ReportMetric(least[1]*1e9, "ns/op")
-			b.ReportMetric(least[1]/least[0], "hard/ordinary")
-		})
-	}
-}

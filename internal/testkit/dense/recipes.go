@@ -105,16 +105,6 @@ var Recipes = map[string][]Recipe{
 	},
 }
 
-// LargeCovariances have 512² points. The first is the ordinary one, by which to measure the others.
-// With a nugget of 1e-6, rounding allows a random b no residual below 2e-8.
-var LargeCovariances = definite([]Recipe{
-	{Name: "Matérn 3/2", Axes: 2, Side: 512, At: isotropic(matern(1, 51.2)), Nugget: 0.01},
-	{Name: "Matérn 5/2 with holes", Axes: 2, Side: 512, At: isotropic(matern(2, 51.2)), Nugget: 1e-6, Keeps: holes,
-		Tolerance: 1e-7},
-	{Name: "Matérn 5/2, rotated", Axes: 2, Side: 512, At: rotated(matern(2, 102.4), 4), Nugget: 1e-6, Tolerance: 1e-7},
-	{Name: "noise over six decades", Axes: 2, Side: 512, At: isotropic(matern(1, 51.2)), Diagonal: decades(-4, 2)},
-})
-
 // RadialSamples is the normal equations of an image of a disc, from 128 spokes through its spectrum.
 var RadialSamples = Recipe{Name: "radial", Axes: 2, Side: 128, At: spokes(128, 256), Solution: Disc, Tolerance: 1e-4}
 
