@@ -233,6 +233,9 @@ func (s *Space) SetTime(t float64) error {
 // Time returns that of the last SetTime.
 func (s *Space) Time() float64 { return s.time }
 
+// Exponent returns the power of two that is about the size of the entries of σ + B.
+func (s *Space) Exponent() int { return s.Matrix.System().Exponent + s.Matrix.System().Excess }
+
 // Apply sets dst = (σ + B)x.
 func (s *Space) Apply(dst, x []float64) error {
 	if s.varying != nil {

@@ -106,7 +106,7 @@ func (n *newton) tolerance(scale float64) float64 {
 	if !n.linear.settings.ToRounding {
 		return n.linear.tolerance(scale)
 	}
-	product := math.Ldexp(n.space.Grid.Norm(n.x, n.scratch), n.space.Matrix.System().Exponent)
+	product := math.Ldexp(n.space.Grid.Norm(n.x, n.scratch), n.space.Exponent())
 	return max(n.linear.tolerance(scale), min(0x1p-46*(product+scale), scale/100))
 }
 

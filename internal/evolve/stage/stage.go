@@ -24,8 +24,8 @@ type Request struct {
 
 // tighten lowers the residuals of an Adaptive request to a part of that of its guess, as far as rounding allows.
 func (q *Request) tighten(s *space.Space, guessResidual float64) {
-	if system := s.Matrix.System(); q.Adaptive {
-		rounding := math.Ldexp(s.Grid.Magnitude(q.X), system.Exponent+system.Excess-50)
+	if q.Adaptive {
+		rounding := math.Ldexp(s.Grid.Magnitude(q.X), s.Exponent()-50)
 		if rounding > q.TargetResidual { // it excuses only so much, or a step that loses σ beside B would lose u too
 			rounding = min(rounding, s.Grid.Magnitude(q.B)/100)
 		}
@@ -130,9 +130,6 @@ func (s *Solver) ApplyLinearised(dst, x []float64) error { return s.Matrix.Syste
 func (s *Solver) SolveLinearised(ctx context.Context, x, b []float64, sufficient float64) error {
 	return s.linear.solveRoughly(ctx, x, b, sufficient)
 }
-
-// Exponent returns the power of two that is about the size of the entries of σ + B.
-func (s *Solver) Exponent() int { return s.Matrix.System().Exponent + s.Matrix.System().Excess }
 
 // Growth returns a bound on the rate at which the decay and the reaction make u grow, as of the last Solve.
 func (s *Solver) Growth() float64 {
