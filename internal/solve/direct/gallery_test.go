@@ -78,6 +78,11 @@ func exactResidual(a *mat.Dense, x, b []float64) float64 {
 	return floats.Norm(r, 2) / floats.Norm(b, 2)
 }
 
+// residualRounding is ε‖A‖‖x‖/‖b‖, the scale of the error in a relative residual that is computed in float64.
+func residualRounding(a *mat.Dense, x, b []float64) float64 {
+	return 0x1p-52 * mat.Norm(a, 1) * floats.Norm(x, 2) / floats.Norm(b, 2)
+}
+
 func compareWithLU(t *testing.T, f dense.Family, n int) {
 	line := f.Line(n)
 	a, entries, want := solvetest.FromDense(line), line.Matrix(), dense.Random(solvetest.Seeded(1), n)
@@ -92,7 +97,11 @@ func compareWithLU(t *testing.T, f dense.Family, n int) {
 			continue
 		}
 		result, err := s.Solve(t.Context(), x, b)
-		if truth := exactResidual(entries, x, b); err != nil || !(truth <= 1.1e-8) {
+		// The solver holds to the tolerance a residual that it computes in float64. Where the rounding in that is as
+		// large as the tolerance, it is chance whether LU or the solver gets below it.
+		byChance := errors.Is(err, krylov.ErrStagnation) && residualRounding(entries, reference.RawVector().Data, b) > 1e-8
+		truth := exactResidual(entries, x, b)
+		if err != nil && !byChance || !(truth <= 1e-8+residualRounding(entries, x, b)) {
 			t.Errorf("%s of %d, side %d: the residual is %g: %+v, %v", f.Name, n, i, truth, result, err)
 		}
 		if i == 0 && !result.IllConditioned && !dense.Close(x, want, 0.03) {
