@@ -13,6 +13,8 @@ const wordLabels = -1
 var axisName = regexp.MustCompile(`^(?i:[tx]|time|timestamp|date|year|month|day|hour|sec(ond)?s?|index|lag|depth|` +
 	`dist(ance)?|pos(ition)?|freq(uency)?|wavelength)($|[\s_.(\[/])`)
 
+var digits = regexp.MustCompile(`\d+`)
+
 // resemblesLabelledRow reports a header that lacks a name, or has something like a value in place of one.
 func resemblesLabelledRow(d document, separator byte) bool {
 	if d.header.text[0] == '"' && describeRow(d.header, separator, 0).integers > 0 {
@@ -109,6 +111,16 @@ func (d document) labelsIn(l line, separator byte) int {
 	return d.labels
 }
 
+// inSeries reports names that differ only in their digits, or in a last letter that advances by one.
+func inSeries(name, next string) bool {
+	if name == "" || next == "" {
+		return false
+	}
+	last := len(name) - 1
+	return digits.ReplaceAllString(name, "") == digits.ReplaceAllString(next, "") ||
+		next == name[:last]+string(name[last]+1) && !axisName.MatchString(name)
+}
+
 // settleFirstColumn decides whether a first column of numbers labels the rows, where no empty cell says so.
 func (r request) settleFirstColumn(d document, t *table) {
 	if t.columns < 2 || t.rows < 2 || r.Header == HeaderNo || !r.fits(shapeOf(t.rows, t.columns-1)) {
@@ -124,8 +136,15 @@ func (r request) settleFirstColumn(d document, t *table) {
 		(names == t.columns-1 || names == t.columns && describeRow(d.header, t.separator, 1).numbered)
 	besideFractions := !t.fractionFirst && t.integers < t.parsed
 	const longRise = 10 // rows, over which values seldom do nothing but rise
-	name := cellAt(d.header.text, t.separator, max(0, d.labelsIn(d.first, t.separator)-d.header.tabs))
-	namedAxis := headed && names == t.columns && axisName.MatchString(name)
+	name := func(column int) string {
+		return cellAt(d.header.text, t.separator, column+max(0, d.labelsIn(d.first, t.separator)-d.header.tabs))
+	}
+	named := headed && names == t.columns
+	namedAxis := named && axisName.MatchString(name(0))
+	// However short, a column may be an index unless its name belongs with the next, as b1 does with b2.
+	standsApart := named && !inSeries(name(0), name(1)) &&
+		(namedAxis || t.firstColumnIsMonotone() || inSeries(name(1), name(2))) ||
+		unnamed && t.firstColumnIsMonotone()
 	fits := r.fits(t.shape())
 	isAxis := steps != unordered && (namedAxis || t.rows >= longRise && (headed || fits))
 	if headed || steps != unordered {
@@ -135,14 +154,14 @@ func (r request) settleFirstColumn(d document, t *table) {
 	switch {
 	case unnamed && r.Header == HeaderYes && (steps != unordered || !t.fractionFirst):
 		t.dropFirstColumn()
-	case t.fractionFirst && !isAxis || steps == unordered && !besideFractions:
+	case (t.fractionFirst && !isAxis || steps == unordered && !besideFractions) && !(fits && standsApart):
 	case !fits && (steps == byOne && (unnamed || besideFractions) || headed && (isAxis || t.integers < t.parsed)):
 		t.warn(d.first, "the first column is taken as row labels, since only then does the shape fit")
 		t.dropFirstColumn()
-	case fits && unnamed && (steps == byOne || besideFractions):
+	case fits && unnamed && (steps == byOne || besideFractions || standsApart):
 		t.warn(d.first, fmt.Sprintf("the first column is taken as values, but could be row labels under the header "+
 			"%s; give --header yes to skip it, or --header no to keep it", excerpt(d.header.text)))
-	case fits && (isAxis || steps == byOne && (headed || t.integers < t.parsed) || headed && besideFractions):
+	case fits && (isAxis || standsApart || steps == byOne && (headed || t.integers < t.parsed) || headed && besideFractions):
 		t.warn(d.first, "the first column is taken as values, which --header no confirms; "+t.hint)
 	}
 }

@@ -222,6 +222,16 @@ func (t *table) firstColumnSteps() progression {
 	return steps
 }
 
+// firstColumnIsMonotone allows repeated values, as a MultiIndex has, but not a constant column.
+func (t *table) firstColumnIsMonotone() bool {
+	rises, falls := false, false
+	for at := t.columns; at < len(t.data); at += t.columns {
+		step := t.data[at] - t.data[at-t.columns]
+		rises, falls = rises || step > 0, falls || step < 0
+	}
+	return rises != falls
+}
+
 func (t *table) dropFirstRow(numbered bool) {
 	t.rows--
 	t.numberedHeader = numbered
