@@ -31,7 +31,9 @@ type fields struct {
 	digests     map[string]uint64
 	arrays      map[problemfile.Value][]float64 // from files
 	fine        *fields                         // of the run itself, if these are its companion's
-	failure     error                           // of a formula that the solver called
+	moving      []*movingFormula
+	stepping    bool  // so an evaluation is for a step, and not for a probe or an output
+	failure     error // of a formula that the solver called
 }
 
 func newFields(file *problemfile.Problem, layout slab.Layout, threads int) *fields {
@@ -179,7 +181,9 @@ func (f *fields) bind(v problemfile.Value, use role) (fde.GridFunc, error) {
 	if err == nil {
 		err = evaluator.SetMask(f.mask)
 	}
+	moving := f.track(v)
 	fill := func(dst []float64, t float64) error {
+		f.record(moving, t, nil)
 		err := evaluator.Fill(dst, t)
 		if err == nil && use == coefficient && slices.ContainsFunc(dst, isNegative) {
 			err = f.checkSign(dst, fmt.Sprintf(", t = %.10g", t))
@@ -195,8 +199,9 @@ func (f *fields) bind(v problemfile.Value, use role) (fde.GridFunc, error) {
 
 // pointwise returns a formula as a field that can be taken on the faces too.
 func (f *fields) pointwise(v problemfile.Value) fde.Field {
-	at := v.Formula.Pointwise()
+	at, moving := v.Formula.Pointwise(), f.track(v)
 	checked := func(x []float64, t float64) float64 {
+		f.record(moving, t, x)
 		value := at(x, t)
 		if !grid.Finite(value) {
 			f.failure = v.Wrap(fmt.Errorf("the formula is %v at position %.10g, t = %.8g", value, x, t))
@@ -214,7 +219,11 @@ func (f *fields) reaction() (fde.Reaction, error) {
 	if err != nil {
 		return nil, f.file.Reaction.Wrap(err)
 	}
-	return evaluator.React, nil
+	moving := f.track(f.file.Reaction)
+	return func(dst, u []float64, t float64) error {
+		f.record(moving, t, nil)
+		return evaluator.React(dst, u, t)
+	}, nil
 }
 
 // sum adds two fields of general use, which are nil, Constant, Values or a GridFunc.
@@ -266,11 +275,7 @@ func (f *fields) checkSign(values []float64, when string) error {
 	if i < 0 {
 		return nil
 	}
-	index := grid.Index(f.layout.Shape, f.layout.Offset()+i)
-	position := make([]float64, len(index))
-	for axis, k := range index {
-		position[axis] = gridAxis(f.file.Axes[axis]).Coordinate(k)
-	}
+	index, position := f.place(i)
 	return fmt.Errorf("%w, but is %.6g at index %v, position %.10g%s", errNegative, values[i], index, position, when)
 }
 

@@ -1,7 +1,6 @@
 package run
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/tausolve/tausolve/fde"
@@ -95,9 +94,7 @@ func (f *fields) withSwitches(field fde.Field, values ...problemfile.Value) fde.
 		}
 		times, constant, err := v.Formula.Switches(f.file.EndTime)
 		piecewise.Switches, piecewise.Constant = append(piecewise.Switches, times...), piecewise.Constant && constant
-		if err != nil && f.fine == nil {
-			f.warn(v.Wrap(fmt.Errorf("u may be inaccurate, since steps can pass over a switch: %w", err)))
-		}
+		f.warnOfSwitches(v, err)
 	}
 	slices.Sort(piecewise.Switches)
 	return piecewise

@@ -78,6 +78,7 @@ type Runner struct {
 	outOfRange, unstable bool
 	// concluded says that the solving came to an end, converged or not.
 	concluded bool
+	startTime float64 // which is not 0 if the run was resumed
 }
 
 // Run solves the problem. It returns a summary if the solving came to an end, converged or not,
@@ -199,7 +200,8 @@ func (r *Runner) resume() error {
 	if err != nil {
 		return err
 	}
-	r.summary.Step, r.summary.Time, r.summary.Probes.Values = saved.Step, timeAfter(r.file, saved.Step), saved.Probes
+	r.startTime = timeAfter(r.file, saved.Step)
+	r.summary.Step, r.summary.Time, r.summary.Probes.Values = saved.Step, r.startTime, saved.Probes
 	if err := r.solver.Resume(saved.Step, saved.Solution, fde.Memory(saved.Memory)); err != nil {
 		return fmt.Errorf("%s: %w", r.Resume, err)
 	}

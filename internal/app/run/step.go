@@ -91,7 +91,9 @@ func (r *Runner) solve(ctx context.Context) error {
 		return err
 	}
 	start := time.Now()
+	r.fields.stepping = true
 	step, err := r.solver.Step(ctx)
+	r.fields.stepping = false
 	r.summary.Add(step.Result, err == nil, time.Since(start).Seconds())
 	r.summary.TimeSteps += step.TimeSteps
 	r.summary.RejectedSteps += step.RejectedSteps
@@ -161,5 +163,6 @@ func (r *Runner) concludeTransient(ctx context.Context, failure error) error {
 		return r.rescue(err)
 	}
 	r.saver.tidy()
+	r.checkPulses()
 	return r.estimate(ctx)
 }

@@ -1,6 +1,9 @@
 package formula
 
-import "math"
+import (
+	"math"
+	"math/bits"
+)
 
 // variables is a set of the things that a value may depend on: bit i for axis i, time, and u.
 type variables uint64
@@ -13,6 +16,7 @@ const (
 func (v variables) changes() bool     { return v != v.space() }
 func (v variables) space() variables  { return v &^ (timeVariable | solutionVariable) }
 func (v variables) has(axis int) bool { return v&(1<<axis) != 0 }
+func (v variables) first() (axis int) { return bits.TrailingZeros64(uint64(v)) }
 
 // A node is one value in a formula. Nodes are shared, so a walk must remember where it has been.
 type node struct {

@@ -1,9 +1,7 @@
 package formula
 
-import "math/bits"
-
-// Pointwise returns a formula without u as a function of one position, for points that lie on no grid.
-// The function allocates nothing, and one goroutine at a time may call it.
+// Pointwise returns a formula as a function of one position, for points that lie on no grid. If it has u, that follows
+// the coordinates in x. The function allocates nothing, and one goroutine at a time may call it.
 func (f *Formula) Pointwise() func(x []float64, t float64) float64 {
 	type step struct {
 		*node
@@ -34,7 +32,9 @@ func (f *Formula) Pointwise() func(x []float64, t float64) float64 {
 			case opTime:
 				values[i] = t
 			case opCoordinate:
-				values[i] = x[bits.TrailingZeros64(uint64(s.uses))]
+				values[i] = x[s.uses.first()]
+			case opSolution:
+				values[i] = x[f.axes]
 			default:
 				values[i] = s.op.apply([3]float64{values[s.from[0]], values[s.from[1]], values[s.from[2]]})
 			}

@@ -24,7 +24,7 @@ var errSwitches = fmt.Errorf("the formula switches more than %d times, or at tim
 //
 // It bisects with interval arithmetic, since sampling would miss a short pulse.
 func (f *Formula) Switches(end float64) (times []float64, constant bool, err error) {
-	s := switchFinder{graph: graph{}, numbers: map[*node]int{}, stepwise: map[*node]bool{}, gap: resolution * end}
+	s := newSwitchFinder(end, nil)
 	constant = s.survey(f.root)
 	if !s.bisect(s.gap, end-s.gap) {
 		return nil, false, errSwitches
@@ -48,9 +48,16 @@ type switchFinder struct {
 	enclosures []enclosure // each after its arguments, and after the indicators of its own branches
 	numbers    map[*node]int
 	stepwise   map[*node]bool
+	position   []float64 // nil to leave out the switches that depend on it
+	moving     bool      // some switch depends on the position
 	gap        float64
 	work       int
 	times      []float64
+}
+
+func newSwitchFinder(end float64, position []float64) *switchFinder {
+	return &switchFinder{graph: graph{}, numbers: map[*node]int{}, stepwise: map[*node]bool{},
+		position: position, gap: resolution * end}
 }
 
 // opQuotient is the whole number that mod leaves out, and changes at exactly the same argument.
@@ -76,7 +83,7 @@ func (s *switchFinder) indicators(n *node) (indicators []*node, flat bool) {
 	return nil, false
 }
 
-// survey lists the indicators in n that depend on t alone, and reports whether n changes only with them.
+// survey lists the indicators in n that depend on t but not on u, and reports whether n changes only with them.
 func (s *switchFinder) survey(n *node) bool {
 	if stepwise, seen := s.stepwise[n]; seen || n.uses&timeVariable == 0 {
 		return stepwise || !seen
@@ -87,7 +94,12 @@ func (s *switchFinder) survey(n *node) bool {
 	}
 	indicators, flat := s.indicators(n)
 	for _, indicator := range indicators {
-		if indicator.uses == timeVariable {
+		inSpace := indicator.uses.space()
+		if indicator.uses != timeVariable|inSpace {
+			continue
+		}
+		s.moving = s.moving || inSpace != 0
+		if inSpace == 0 || s.position != nil {
 			number := s.enclose(indicator)
 			s.enclosures[number].indicator = true
 			stepwise = stepwise || flat
@@ -135,6 +147,9 @@ func (s *switchFinder) maySwitch(start, end float64) bool {
 		case opConstant:
 		case opTime:
 			e.interval = interval{low: start, high: end}
+		case opCoordinate:
+			x := s.position[e.node.uses.first()]
+			e.interval = interval{low: x, high: x}
 		default:
 			if e.interval = s.hull(e); e.indicator && e.low < e.high {
 				return true

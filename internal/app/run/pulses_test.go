@@ -1,0 +1,79 @@
+package run
+
+import (
+	"math"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+const (
+	unitAxis  = "range = [0, 1], points = 49, alpha = 1.5, d_plus = 0.01, d_minus = 0.01"
+	passOver  = "steps can pass over a switch"
+	latePulse = "(t > 5.02 + x/100) * (t < 5.03 + x/100)"
+)
+
+func TestAMissedPulseWhoseTimeDependsOnThePositionWarns(t *testing.T) {
+	for _, key := range []string{
+		"source = '(abs(t - x) < 0.001)'",
+		"source = '" + latePulse + "'",
+		"source = '0.01 + 100*max(0, 1 - 200*abs(t - 5.025 - x/100))'",
+		"source = '(x == 0.5) * " + latePulse + "'",
+		"source = 't < 0.001*x'",
+		"boundary = '" + latePulse + "'",
+		"reaction = '-100*u * " + latePulse + "'",
+		"reaction = 'u^2/10 + 100*" + latePulse + "'",
+	} {
+		for _, steps := range []string{"steps = 100", "accuracy = 1e-3"} {
+			if steps == "accuracy = 1e-3" && strings.Contains(key, "0.001*x") {
+				continue // the first steps are short enough
+			}
+			_, warning, err := runText(t, line(key+"\ninitial = 'sin(pi*x)'\nend_time = 10\n"+steps, unitAxis), Config{NoEstimate: true})
+			name, _, _ := strings.Cut(key, " ")
+			if err != nil || !strings.Contains(warning, name+": u may be inaccurate") || strings.Count(warning, passOver) != 1 {
+				t.Errorf("%s with %s: got %v and the warning %q", key, steps, err, warning)
+			}
+		}
+	}
+}
+
+// Walls keep all the mass that the pulse brings.
+func TestTheStepsThatAMissedPulseAsksForDeliverItsMass(t *testing.T) {
+	text := line("source = '(abs(t - x) < 0.001)'\nend_time = 2\nsteps = 20", unitAxis+", ends = 'wall'")
+	_, warning, _ := runText(t, text, Config{NoEstimate: true})
+	if s := runSilently(t, followAdvice(text, warning), Config{}); !(math.Abs(float64(s.Integral)/0.002-1) < 0.02) {
+		t.Errorf("after %q, got %v", warning, s)
+	}
+}
+
+func TestMovingSwitchesThatTheStepsResolveDoNotWarn(t *testing.T) {
+	for _, key := range []string{
+		"source = 'x < t'",
+		"source = 'abs(x - t/2) < 0.1'",
+		"source = '(abs(x - t/2) < 0.1) * (x < 0.5)'",
+		"source = 'abs(x - t/2) < 0.1'\ndomain = 'x < 0.5'",
+		"source = '(x < 5*t) * (t > 0.1) * (t < 0.101)'",
+		"source = 'exp(-abs(x - t))'",
+		"source = 'x < t - 100'",
+		"boundary = 'abs(t - 1 - x) < 0.3'",
+		"boundary = 'abs(t - 1 - x) < 0.3'\ndomain = 'x < 0.5'\nprobe = [{ at = [0.01] }, { at = [0.9] }]",
+		"reaction = 'u*(1 - u) * (x < t)'",
+		"exact = 'abs(t - x) < 0.001'",
+	} {
+		for _, steps := range []string{"steps = 100", "steps = 100\nscheme = 'first-order'", "accuracy = 1e-3",
+			"steps = 100\ntime_derivative = [{ order = 0.7 }]", "accuracy = 1e-3\ntime_derivative = [{ order = 0.7 }]"} {
+			_, warning, err := runText(t, line(key+"\ninitial = 'sin(pi*x)'\nend_time = 3\n"+steps, unitAxis), Config{NoEstimate: true})
+			if err != nil || strings.Contains(warning, passOver) {
+				t.Errorf("%s with %s: got %v and the warning %q", key, steps, err, warning)
+			}
+		}
+	}
+}
+
+func TestAResumedRunHasNotMissedThePulsesBeforeIt(t *testing.T) {
+	text := line("source = 'abs(x - t) < 0.2'\nend_time = 2\nsteps = 100", unitAxis)
+	config := Config{Every: 70, Checkpoint: filepath.Join(t.TempDir(), "c")}
+	config.Out = filepath.Join(t.TempDir(), "u.npy")
+	runSilently(t, text, config)
+	runSilently(t, text, Config{Resume: config.Checkpoint})
+}
