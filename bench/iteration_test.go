@@ -49,10 +49,10 @@ func timeParts(b *testing.B, n int) {
 		flipped := g.Precision == simd.Double // as MINRES has it
 		product := testkit.Must(structured.NewSineProduct(g, (*structured.Matrix)(a), flipped))
 		defer product.Close()
-		sine := testkit.Must(structured.NewSineTransform(g))
+		sine := testkit.Must(structured.NewTransform(g, nil))
 		defer sine.Close()
 		part(prefix+"product", func(x, y []float64) { testkit.Must(product.MulAdd(x, y, 1, 0.5, flipped)) })
-		part(prefix+"sine-transform", func(x, _ []float64) { sine.Apply(x, x, false) })
+		part(prefix+"sine-transform", func(x, _ []float64) { sine.Forward(x, x, false) })
 	}
 	sweeps("", g)
 	timeSolves(b, g, problem, part, vectors[0], vectors[1])

@@ -35,15 +35,8 @@ func fromParts(size int, part func(k int) (*structured.Matrix, error)) (*Complex
 	if err := memory.Require(2 * float64(size)); err != nil {
 		return nil, err
 	}
-	re, err := part(0)
-	if err != nil {
-		return nil, err
-	}
-	im, err := part(1)
-	if err != nil {
-		return nil, err
-	}
-	return (*Complex)(structured.NewComplex(re, im)), nil
+	a, err := structured.FromParts(2, part)
+	return (*Complex)(a), err
 }
 
 // NewComplexToeplitz returns the one-level matrix with the given first column and first row.

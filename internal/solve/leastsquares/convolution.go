@@ -102,18 +102,13 @@ func square(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
 
 // autocorrelation returns the Toeplitz matrix of the scaled kernel's periodic autocorrelation, on the shape of g.
 // That is KᴴK for a full convolution, and KKᴴ for a valid one. The period must hold all its coefficients.
-func (p *product) autocorrelation(g *grid.Grid) (_ *structured.Matrix, err error) {
+func (p *product) autocorrelation(g *grid.Grid) (*structured.Matrix, error) {
 	extents := structured.Extents(g.Shape)
 	box, lags := p.Box(extents), g.Reshaped(extents).Vector()
 	lags[(len(lags)-g.Parts())/2] = 1
 	power := p.mapSymbol(func(z complex128) complex128 { return complex(square(z), 0) })
 	box.Convolution(box, power)(lags, lags, sweep.Overwrite)
-	var parts [2]*structured.Matrix
-	for part := 0; err == nil && part < g.Parts(); part++ {
-		parts[part], err = structured.New(extents, blockfft.Channel(make([]float64, len(lags)/2), lags, part, g.Parts()))
-	}
-	if err != nil || !g.Complex {
-		return parts[0], err
-	}
-	return structured.NewComplex(parts[0], parts[1]), nil
+	return structured.FromParts(g.Parts(), func(k int) (*structured.Matrix, error) {
+		return structured.New(extents, blockfft.Channel(make([]float64, len(lags)/2), lags, k, g.Parts()))
+	})
 }

@@ -76,7 +76,6 @@ func (a *Matrix) Entry(k int) *Matrix {
 // FromEntries undoes Entry, for all p² of them. It takes each at its own scale.
 func FromEntries(shape []int, p int, entry func(k int) (*Matrix, error)) (*Matrix, error) {
 	extents, steps := append(Extents(shape), p, p), strides(Extents(shape))
-	var parts []*Matrix
 	var arrays [][]float64
 	for k := range p * p {
 		e, err := entry(k)
@@ -90,23 +89,13 @@ func FromEntries(shape []int, p int, entry func(k int) (*Matrix, error)) (*Matri
 		}
 		e.derive(0).eachRun(func(offset []int, run []float64, unit complex128) {
 			array := arrays[int(imag(unit))]
-			at := len(array) / (p * p) / 2
-			for axis, distance := range offset {
-				at += distance * steps[axis]
-			}
+			at := len(array)/(p*p)/2 + distance(offset, steps)
 			for i, t := range run {
 				array[(at+i)*p*p+k] += t
 			}
 		})
 	}
-	for _, array := range arrays {
-		part, err := NewBlocks(extents, array)
-		if err != nil || len(arrays) == 1 {
-			return part, err
-		}
-		parts = append(parts, part)
-	}
-	return NewComplex(parts[0], parts[1]), nil
+	return FromParts(len(arrays), func(k int) (*Matrix, error) { return NewBlocks(extents, arrays[k]) })
 }
 
 // mirrored returns the coefficient that transposing the matrix brings to place i of one of its arrays.

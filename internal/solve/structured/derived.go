@@ -35,6 +35,19 @@ func NewComplex(re, im *Matrix) *Matrix {
 	return a
 }
 
+// FromParts returns the matrix whose real part is part(0) and, if count is 2, whose imaginary part is part(1).
+func FromParts(count int, part func(k int) (*Matrix, error)) (*Matrix, error) {
+	re, err := part(0)
+	if err != nil || count == 1 {
+		return re, err
+	}
+	im, err := part(1)
+	if err != nil {
+		return nil, err
+	}
+	return NewComplex(re, im), nil
+}
+
 func (a *Matrix) largest() float64 {
 	largest := max(math.Abs(a.shift), simd.LargestMagnitude(a.coefficients), a.spectral.largest())
 	for _, level := range a.levels {

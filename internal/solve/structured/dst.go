@@ -5,55 +5,21 @@ import (
 	"math/cmplx"
 
 	"github.com/tausolve/tausolve/internal/kernel/blockfft"
-	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/kernel/scalar"
 	"github.com/tausolve/tausolve/internal/kernel/simd"
 	"github.com/tausolve/tausolve/internal/kernel/sweep"
 	"github.com/tausolve/tausolve/internal/kernel/workers"
 )
 
-// A SineTransform is S, the orthonormal DST-I on every axis. It is its own inverse.
-type SineTransform struct {
-	axisPasses
-	grid *grid.Grid
-	// flip holds, for each pass, the function that makes it negate every second output, or not.
-	flip []func(on bool)
-}
-
-// NewSineTransform plans the transform of a grid.
-func NewSineTransform(g *grid.Grid) (*SineTransform, error) {
-	s := &SineTransform{grid: g}
-	for axis, n := range g.Shape {
-		if n == 1 {
-			continue
-		}
-		if err := s.add(g, axis, s.plan); err != nil {
-			return nil, err
-		}
-	}
-	return s, nil
-}
-
-func (s *SineTransform) plan(p *axisPass) error {
+// planSine makes p the orthonormal DST-I, which is its own inverse.
+func (t *Transform) planSine(p *axisPass) error {
 	if p.grid.FFTW {
-		return s.planLibrary(p)
+		return t.planLibrary(p)
 	}
 	if m := p.layout.In + 1; p.engine.Length(m) == m {
-		return s.planDirect(p, m)
+		return t.planDirect(p, m)
 	}
-	return s.planChirp(p)
-}
-
-// Apply sets dst = S·src, or S·Y·src if flipped. dst may be src.
-func (s *SineTransform) Apply(dst, src []float64, flipped bool) {
-	if len(s.axisPasses) == 0 {
-		s.grid.Copy(dst, src)
-	}
-	for i, p := range s.axisPasses {
-		s.flip[i](flipped)
-		p.run(dst, src, 1, 0, false)
-		src = dst
-	}
+	return t.planChirp(p)
 }
 
 // A directDST pads a line with zeros to 2m points, takes them as m complex ones, and keeps the imaginary part
@@ -66,7 +32,7 @@ type directDST struct {
 	weights   []float64 // for both of those
 }
 
-func (s *SineTransform) planDirect(p *axisPass, m int) error {
+func (t *Transform) planDirect(p *axisPass, m int) error {
 	if err := p.planFFT(m); err != nil {
 		return err
 	}
@@ -91,7 +57,7 @@ func (s *SineTransform) planDirect(p *axisPass, m int) error {
 		}
 	})
 	d.precision.PackAll(plain, flipped)
-	s.flip = append(s.flip, selector(&d.weights, plain, flipped))
+	t.flip = append(t.flip, selector(&d.weights, plain, flipped))
 	p.planSweep(func() sweep.Kernel {
 		z := sweep.NewRows(2*m+simd.SingleLanes, d.lanes) // a short line's last square reaches beyond its padding
 		k := &directKernel{directDST: d, x: sweep.NewRows(m-1, d.lanes), z: z[:2*m*d.lanes]}
@@ -104,6 +70,7 @@ func (s *SineTransform) planDirect(p *axisPass, m int) error {
 	return nil
 }
 
+// selector returns the function that makes table the flipped one, or the plain one again.
 func selector[T any](table *T, plain, flipped T) func(on bool) {
 	*table = plain
 	return func(on bool) {
@@ -143,28 +110,28 @@ func (k *directKernel) Store(_, _ int) {}
 
 // planChirp is Bluestein's method, for an m that is no fast length. With c[j] = exp(iπj²/2m),
 // sin(πjk/m) is the imaginary part of c[j]·c[k]·conj(c[k-j]), which makes the sum a convolution.
-func (s *SineTransform) planChirp(p *axisPass) error {
+func (t *Transform) planChirp(p *axisPass) error {
 	n := p.layout.In
-	t := &twist{n: n, length: p.engine.Padded(2*n - 1), lanes: p.layout.Lanes, before: make([]complex128, n)}
-	if err := p.planFFT(t.length); err != nil {
+	w := &twist{n: n, length: p.engine.Padded(2*n - 1), lanes: p.layout.Lanes, before: make([]complex128, n)}
+	if err := p.planFFT(w.length); err != nil {
 		return err
 	}
 	plain := make([]complex128, n)
 	flipped := make([]complex128, n)
-	kernel := make([]complex128, t.length)
+	kernel := make([]complex128, w.length)
 	scale := complex(0, -math.Sqrt(2/float64(n+1)))
 	chirp := complex(1, 0)
 	for j := range n {
 		kernel[j] = cmplx.Conj(chirp)
-		kernel[(t.length-j)%t.length] = cmplx.Conj(chirp)
+		kernel[(w.length-j)%w.length] = cmplx.Conj(chirp)
 		chirp = blockfft.Turn((j+1)*(j+1), 4*(n+1))
-		t.before[j] = chirp
+		w.before[j] = chirp
 		plain[j] = scale * chirp
 		flipped[j] = scale * chirp * complex(float64(1-2*(j&1)), 0)
 	}
-	t.precision = p.grid.Precision
-	t.precision.PackAll(scalar.Floats(t.before), scalar.Floats(plain), scalar.Floats(flipped))
-	s.flip = append(s.flip, selector(&t.after, plain, flipped))
-	p.planTwist(t, kernel)
+	w.precision = p.grid.Precision
+	w.precision.PackAll(scalar.Floats(w.before), scalar.Floats(plain), scalar.Floats(flipped))
+	t.flip = append(t.flip, selector(&w.after, plain, flipped))
+	p.planTwist(w, kernel)
 	return nil
 }

@@ -30,9 +30,6 @@ func (a *Matrix) Entries() (*Entries, error) {
 	if !a.IsHermitian() {
 		return nil, errors.New("the matrix is not symmetric or Hermitian, so it is not positive definite")
 	}
-	if a.Block() > 1 {
-		return nil, errors.New("a matrix of blocks is not supported as a covariance")
-	}
 	e := &Entries{Shape: a.shape, Parts: a.parts(), Kept: a.kept}
 	shape := append(slices.Clone(a.shape), e.Parts)
 	var err error
@@ -43,14 +40,8 @@ func (a *Matrix) Entries() (*Entries, error) {
 		return nil, err
 	}
 	steps, last := strides(Extents(shape)), len(a.shape)-1
-	placeOf := func(index []int) (place int) {
-		for axis, k := range index {
-			place += k * steps[axis]
-		}
-		return place
-	}
 	a.Signal().eachRun(func(offset []int, run []float64, unit complex128) {
-		at := len(e.Table)/2 + placeOf(offset)
+		at := len(e.Table)/2 + distance(offset, steps)
 		for _, t := range run {
 			if e.Table[at] += t * real(unit); imag(unit) != 0 {
 				e.Table[at+1] += t * imag(unit)
@@ -61,7 +52,7 @@ func (a *Matrix) Entries() (*Entries, error) {
 	})
 	e.Places = make([]int, 0, a.points*e.Parts)
 	for index, more := make([]int, len(shape)), true; more; more = grid.Advance(index, shape) {
-		e.Places = append(e.Places, placeOf(index))
+		e.Places = append(e.Places, distance(index, steps))
 	}
 	e.Noise = make([]float64, max(len(a.diagonal), 1))
 	copy(e.Noise, a.diagonal)

@@ -1,7 +1,6 @@
 package structured
 
 import (
-	"math/cmplx"
 	"slices"
 
 	"github.com/tausolve/tausolve/internal/kernel/blockfft"
@@ -63,11 +62,7 @@ func generalSpectrum(g *grid.Grid, a *Matrix, f *blockfft.Filter, lastLength int
 		}
 		row := kernel[wrap(squeezed, padded[:last])*padded[last]:]
 		for i, t := range run {
-			if k, value := squeezed[last]+i, complex(t, 0)*unit; k >= 0 {
-				row[k] += value * before[k]
-			} else {
-				row[lastLength+k] += value * cmplx.Conj(before[-k])
-			}
+			addTwisted(row, before, lastLength, squeezed[last]+i, complex(t, 0)*unit)
 		}
 	})
 	values, spectrum := scalar.Floats(kernel), memory.Floats(2*count)

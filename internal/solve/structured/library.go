@@ -15,29 +15,15 @@ import (
 // in the sine basis is not among them: as a complex convolution it takes FFTW a fifth of the time of the
 // two sine and two cosine transforms that it stands for.
 
-// A lineKernel hands the real lines of its block to a transform, one at a time.
-type lineKernel struct {
-	block     []float64
-	lines     blockfft.Lines
-	transform func(line []float64)
-}
-
-// newLineKernel returns a kernel whose transform has room for length values in each line.
+// newLineKernel returns a kernel that hands the real lines of its block to a transform, one at a time and each with
+// room for length values.
 func (p *axisPass) newLineKernel(length int, transform func(line []float64)) sweep.Kernel {
-	return &lineKernel{
-		block:     memory.Floats(p.layout.In * p.layout.Lanes),
-		lines:     blockfft.NewLines(length, p.layout.Lanes),
-		transform: transform,
-	}
+	block, lines := memory.Floats(p.layout.In*p.layout.Lanes), blockfft.NewLines(length, p.layout.Lanes)
+	return &wholeKernel{x: block, transform: func() { lines.Each(block, transform) }}
 }
-
-func (k *lineKernel) Rows() (in, out []float64) { return k.block, k.block }
-func (k *lineKernel) Load(_, _ int)             {}
-func (k *lineKernel) Transform(int)             { k.lines.Each(k.block, k.transform) }
-func (k *lineKernel) Store(_, _ int)            {}
 
 // planLibrary is FFTW's own DST-I.
-func (s *SineTransform) planLibrary(p *axisPass) error {
+func (t *Transform) planLibrary(p *axisPass) error {
 	n := p.layout.In
 	var plan *fftw.Trig
 	err := p.require(n)
@@ -54,7 +40,7 @@ func (s *SineTransform) planLibrary(p *axisPass) error {
 		plain[j] = 1 / math.Sqrt(float64(2*(n+1)))
 		flipped[j] = plain[j] * float64(1-2*(j&1))
 	}
-	s.flip = append(s.flip, selector(&weights, plain, flipped))
+	t.flip = append(t.flip, selector(&weights, plain, flipped))
 	p.planSweep(func() sweep.Kernel {
 		return p.newLineKernel(n, func(line []float64) {
 			line = line[:n]

@@ -19,9 +19,9 @@ func TestLibraryPassesAgainstDenseMatrices(t *testing.T) {
 			matrix, s, y := reference.Matrix(), dense.Sine(shape), dense.Flip(g.Len())
 			checkProduct(t, "A", testkit.Must(NewProduct(g, a)), a, x, dense.Mul(x, matrix))
 			checkProduct(t, "S·Y·A·S", testkit.Must(NewSineProduct(g, a, true)), a, x, dense.Mul(x, s, y, matrix, s))
-			sine, got := testkit.Must(NewSineTransform(g)), g.Vector()
+			sine, got := testkit.Must(NewTransform(g, nil)), g.Vector()
 			defer sine.Close()
-			if sine.Apply(got, x, true); !dense.Close(got, dense.Mul(x, s, y), 1e-13) {
+			if sine.Forward(got, x, true); !dense.Close(got, dense.Mul(x, s, y), 1e-13) {
 				t.Error("SY is wrong")
 			}
 		})

@@ -159,6 +159,14 @@ func strides(shape []int) []int {
 	return strides
 }
 
+// distance returns how far an offset moves in an array with the given strides.
+func distance(offset, strides []int) (sum int) {
+	for axis, k := range offset {
+		sum += k * strides[axis]
+	}
+	return sum
+}
+
 // Check returns an error unless a came from a constructor.
 func (a *Matrix) Check() error {
 	if a == nil || a.points == 0 {
@@ -310,13 +318,7 @@ func Build(shape []int, fill func(add func(offset []int, t float64))) (*Matrix, 
 		return nil, err
 	}
 	steps := strides(extents)
-	fill(func(offset []int, t float64) {
-		at := len(coefficients) / 2
-		for axis, k := range offset {
-			at += k * steps[axis]
-		}
-		coefficients[at] += t
-	})
+	fill(func(offset []int, t float64) { coefficients[len(coefficients)/2+distance(offset, steps)] += t })
 	return New(extents, coefficients)
 }
 

@@ -60,11 +60,11 @@ func TestProductsAgainstDenseMatrices(t *testing.T) {
 					checkProduct(t, "SAS", testkit.Must(NewSineProduct(g, a, false)), a, x, dense.Mul(x, s, matrix, s))
 					checkProduct(t, "S·Y·A·S", testkit.Must(NewSineProduct(g, a, true)), a, x, dense.Mul(x, s, y, matrix, s))
 				}
-				sine, got := testkit.Must(NewSineTransform(g)), g.Vector()
-				if sine.Apply(got, x, false); !dense.Close(got, dense.Mul(x, s), 1e-13) {
+				sine, got := testkit.Must(NewTransform(g, nil)), g.Vector()
+				if sine.Forward(got, x, false); !dense.Close(got, dense.Mul(x, s), 1e-13) {
 					t.Error("S is wrong")
 				}
-				if sine.Apply(got, x, true); !dense.Close(got, dense.Mul(x, s, y), 1e-13) {
+				if sine.Forward(got, x, true); !dense.Close(got, dense.Mul(x, s, y), 1e-13) {
 					t.Error("SY is wrong")
 				}
 			})
@@ -92,7 +92,7 @@ func TestLargeProductsAgainstDirectSums(t *testing.T) {
 					}
 				}
 			}
-			a, sine := testkit.Must(NewKronSum(0, levels)), testkit.Must(NewSineTransform(g))
+			a, sine := testkit.Must(NewKronSum(0, levels)), testkit.Must(NewTransform(g, nil))
 			checkProduct(t, "A", testkit.Must(NewProduct(g, a)), a, x, want)
 
 			reference, transformed := testkit.Must(fftw.NewDST(shape, fftw.Estimate)), g.Vector()
@@ -101,10 +101,10 @@ func TestLargeProductsAgainstDirectSums(t *testing.T) {
 				t.Fatal(err)
 			}
 			floats.Scale(floats.Norm(x, 2)/floats.Norm(transformed, 2), transformed)
-			if sine.Apply(x, x, false); !dense.Close(x, transformed, 1e-13) {
+			if sine.Forward(x, x, false); !dense.Close(x, transformed, 1e-13) {
 				t.Error("S is wrong")
 			}
-			sine.Apply(want, want, true)
+			sine.Forward(want, want, true)
 			checkProduct(t, "S·Y·A·S", testkit.Must(NewSineProduct(g, a, true)), a, x, want)
 		})
 	}

@@ -47,8 +47,8 @@ func TestFloat32SweepsAgreeWithFloat64(t *testing.T) {
 			testkit.Must(testkit.Must(NewSineProduct(g, a, false)).MulAdd(want, x, 3, -2, false))
 			testkit.Must(testkit.Must(NewSineProduct(panels.Grid, a, false)).MulAdd(y32, x32, 3, -2, false))
 			check("SAS")
-			testkit.Must(NewSineTransform(g)).Apply(want, want, false)
-			testkit.Must(NewSineTransform(panels.Grid)).Apply(y32, y32, false)
+			testkit.Must(NewTransform(g, nil)).Forward(want, want, false)
+			testkit.Must(NewTransform(panels.Grid, nil)).Forward(y32, y32, false)
 			check("S")
 		})
 	}

@@ -151,16 +151,7 @@ func (s Sampling) Matrix(shape []int) (*Matrix, error) {
 		if err := transformComplex(s.Shape, s.Values, (*fftw.Complex).Backward); err != nil {
 			return nil, err
 		}
-		periodic := scalar.Floats(s.Values)
-		re, err := s.unwrap(shape, periodic, 2)
-		if err != nil {
-			return nil, err
-		}
-		im, err := s.unwrap(shape, periodic[1:], 2)
-		if err != nil {
-			return nil, err
-		}
-		return NewComplex(re, im), nil
+		return FromParts(2, func(k int) (*Matrix, error) { return s.unwrap(shape, scalar.Floats(s.Values)[k:], 2) })
 	}
 	plan, err := fftw.NewReal(s.Shape, fftw.Estimate)
 	if err != nil {

@@ -21,19 +21,21 @@ import (
 //
 // All but the first are fastest when n itself has no prime factor above 5.
 type Transform struct {
-	sine             *SineTransform // on the axes with two values
-	forward, inverse axisPasses     // on the others
+	grid             *grid.Grid
+	sine             axisPasses      // on the axes with two values
+	flip             []func(on bool) // for each of those, makes it negate every second output, or not
+	forward, inverse axisPasses      // on the other axes
 }
 
-// NewTransform plans the transform for the ends of a, on a grid of its shape.
+// NewTransform plans the transform for the ends of a, on a grid of its shape. A nil a has values at every end.
 func NewTransform(g *grid.Grid, a *Matrix) (*Transform, error) {
-	t := &Transform{sine: &SineTransform{grid: g}}
+	t := &Transform{grid: g}
 	for axis, n := range g.Shape {
 		var err error
 		switch ends := a.Ends(axis); {
 		case n == 1:
 		case ends == Ends{}:
-			err = t.sine.add(g, axis, t.sine.plan)
+			err = t.sine.add(g, axis, t.planSine)
 		default:
 			if err = t.forward.add(g, axis, func(p *axisPass) error { return p.planModes(ends, false) }); err == nil {
 				err = t.inverse.add(g, axis, func(p *axisPass) error { return p.planModes(ends, true) })
@@ -47,19 +49,25 @@ func NewTransform(g *grid.Grid, a *Matrix) (*Transform, error) {
 	return t, nil
 }
 
-// Forward sets dst to the coefficients of src, which it may be. flipped is as for SineTransform.Apply.
+// Forward sets dst to the coefficients of src, which it may be. If flipped, src is taken in reverse along the axes
+// with two values.
 func (t *Transform) Forward(dst, src []float64, flipped bool) { t.apply(dst, src, t.forward, flipped) }
 
 // Inverse sets dst to the vector with the coefficients src, which it may be.
 func (t *Transform) Inverse(dst, src []float64) { t.apply(dst, src, t.inverse, false) }
 
 func (t *Transform) apply(dst, src []float64, passes axisPasses, flipped bool) {
+	if len(passes)+len(t.sine) == 0 {
+		t.grid.Copy(dst, src)
+	}
 	for _, p := range passes {
 		p.run(dst, src, 1, 0, false)
 		src = dst
 	}
-	if len(passes) == 0 || len(t.sine.axisPasses) > 0 {
-		t.sine.Apply(dst, src, flipped)
+	for i, p := range t.sine {
+		t.flip[i](flipped)
+		p.run(dst, src, 1, 0, false)
+		src = dst
 	}
 }
 

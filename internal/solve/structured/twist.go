@@ -74,11 +74,11 @@ func rightAngle(n, length int) (before, after []complex128) {
 }
 
 // addTwisted adds the coefficient t at offset k to a kernel for the factors of rightAngle.
-func addTwisted(kernel, before []complex128, length, k int, t float64) {
+func addTwisted(kernel, before []complex128, length, k int, t complex128) {
 	if k >= 0 {
-		kernel[k] += complex(t, 0) * before[k]
+		kernel[k] += t * before[k]
 	} else {
-		kernel[length+k] += complex(t, 0) * cmplx.Conj(before[-k])
+		kernel[length+k] += t * cmplx.Conj(before[-k])
 	}
 }
 
@@ -95,7 +95,7 @@ func (p *axisPass) planConvolution(level []float64) error {
 	t.before, t.after = rightAngle(n, t.length)
 	kernel := make([]complex128, t.length)
 	for i, coefficient := range level {
-		addTwisted(kernel, t.before, t.length, i-(n-1), coefficient)
+		addTwisted(kernel, t.before, t.length, i-(n-1), complex(coefficient, 0))
 	}
 	joining := blockfft.Joining(p.plan)
 	if joining == nil {
