@@ -95,12 +95,7 @@ func (n *normal) Plan(a *planner.Attempt, use preconditioner.Use) (err error) {
 	case a.Kind == toeplitz:
 		return planFactors[float64](n, a, matrix)
 	}
-	inverse, err := preconditioner.New(n.grid, matrix, a.Kind, use)
-	if err == nil {
-		a.Inverse = inverse
-		a.OnClose(inverse.Close)
-	}
-	return err
+	return a.Precondition(n.grid, matrix, use)
 }
 
 func planFactors[T scalar.Number](n *normal, a *planner.Attempt, matrix *structured.Matrix) error {
@@ -113,12 +108,8 @@ func planFactors[T scalar.Number](n *normal, a *planner.Attempt, matrix *structu
 	if err != nil {
 		return err
 	}
-	a.Inverse = factors
 	a.OnClose(factors.Close)
-	a.Prepare(func(ctx context.Context) (suited bool, err error) {
-		err = factors.Factor(ctx)
-		return err == nil && factors.Grade() >= direct.Regularised, err
-	})
+	a.Inverse, a.Prepare = factors, planner.FactorTo(factors, direct.Regularised)
 	return nil
 }
 

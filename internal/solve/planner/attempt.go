@@ -9,6 +9,7 @@ import (
 	"github.com/tausolve/tausolve/internal/solve/iterative"
 	"github.com/tausolve/tausolve/internal/solve/operator"
 	"github.com/tausolve/tausolve/internal/solve/preconditioner"
+	"github.com/tausolve/tausolve/internal/solve/structured"
 	"github.com/tausolve/tausolve/krylov"
 )
 
@@ -31,20 +32,15 @@ type Attempt struct {
 	Basis   operator.Basis
 	Matrix  operator.Matrix
 	Inverse krylov.Operator
-
-	pool   *workers.Pool
-	panels *grid.Panels // on which the three above work, if in float32
-	method iterative.Method
-	// prepare, unless nil, does the part of the planning that a context must be able to cancel.
+	// Prepare, unless nil, does the part of the planning that a context must be able to cancel.
 	// It reports whether the attempt is then worth making.
-	prepare   func(ctx context.Context) (suited bool, err error)
+	Prepare func(ctx context.Context) (suited bool, err error)
+
+	pool      *workers.Pool
+	panels    *grid.Panels // on which the three above work, if in float32
+	method    iterative.Method
 	closers   []func()
 	followers []follower
-}
-
-// Prepare registers the part of the planning that a context must be able to cancel.
-func (a *Attempt) Prepare(prepare func(ctx context.Context) (suited bool, err error)) {
-	a.prepare = prepare
 }
 
 // Narrow returns the float32 panels of g, on which an attempt with an Attainable reduction must be planned.
@@ -70,8 +66,20 @@ func (a *Attempt) SolveDensely(
 	}
 	a.Follow(lu, 0)
 	a.method = &iterative.PreconditionerOnly{Inverse: lu}
-	a.prepare = func(ctx context.Context) (bool, error) { return true, lu.Factor(ctx) }
+	a.Prepare = func(ctx context.Context) (bool, error) { return true, lu.Factor(ctx) }
 	return lu.Outdate, nil
+}
+
+// Precondition gives the attempt its kind of preconditioner, made from a matrix on g.
+func (a *Attempt) Precondition(g *grid.Grid, matrix *structured.Matrix, use preconditioner.Use) error {
+	inverse, err := preconditioner.New(g, matrix, a.Kind, use)
+	if err != nil {
+		return err
+	}
+	a.OnClose(inverse.Close)
+	a.Follow(inverse, matrix.Exponent())
+	a.Inverse = inverse
+	return nil
 }
 
 // OnClose registers what to free with the attempt.
@@ -107,14 +115,14 @@ func (s *Solver) plan(a *Attempt) (err error) {
 		if err = s.grid.Require(iterative.MINRESVectors); err == nil {
 			a.method = iterative.NewMINRES(s.grid, a.Matrix, a.Inverse)
 		}
-		return err
 	case krylov.CG:
 		if err = s.grid.Require(iterative.CGVectors); err == nil {
 			a.method = iterative.NewCG(s.grid, a.Matrix, a.Inverse)
 		}
-		return err
+	default:
+		err = s.planGMRES(a)
 	}
-	return s.planGMRES(a)
+	return err
 }
 
 func (s *Solver) planGMRES(a *Attempt) error {

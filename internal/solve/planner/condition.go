@@ -55,8 +55,7 @@ func (s *Solver) substitute(q Request, result *Result) bool {
 		return false
 	}
 	x, residual := f.substitute(q.B)
-	settings, _ := iterative.WithDefaults(s.options.Settings) // checked by NewDriver
-	if len(x) == 0 || !settings.ToRounding && !(residual <= settings.Tolerance) {
+	if len(x) == 0 || !s.settings.ToRounding && !(residual <= s.settings.Tolerance) {
 		return false
 	}
 	copy(q.X, x)

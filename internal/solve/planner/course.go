@@ -151,8 +151,8 @@ func (s *Solver) noteOutOfMemory(err error) {
 
 // prepare finishes planning the attempt, and reports whether to make it.
 func (s *Solver) prepare(ctx context.Context) (suited bool, err error) {
-	if suited = true; s.attempt.prepare != nil {
-		suited, err = s.attempt.prepare(ctx)
+	if suited = true; s.attempt.Prepare != nil {
+		suited, err = s.attempt.Prepare(ctx)
 	}
 	s.singular = s.singular || s.attempt.Sure && errors.Is(err, krylov.ErrSingular)
 	if s.noteOutOfMemory(err); errors.Is(err, krylov.ErrMemory) || errors.Is(err, krylov.ErrSingular) {

@@ -143,20 +143,20 @@ func (p *lineProblem) Plan(a *Attempt, use preconditioner.Use) (err error) {
 	switch a.Grade {
 	case direct.Exact:
 		p.refinement.Inverse = p.factors
-		a.method, a.prepare = &p.refinement, p.factorTo(direct.Exact)
+		a.method, a.Prepare = &p.refinement, FactorTo(p.factors, direct.Exact)
 	case direct.Regularised:
-		a.prepare = p.factorTo(direct.Regularised)
+		a.Prepare = FactorTo(p.factors, direct.Regularised)
 	case direct.Rough:
-		a.prepare = p.pivot
+		a.Prepare = p.pivot
 	}
 	return nil
 }
 
-// factorTo returns a preparation that is suited if the inverse reaches a grade.
-func (p *lineProblem) factorTo(grade direct.Grade) func(context.Context) (bool, error) {
+// FactorTo returns an Attempt's Prepare, which is suited if the factors reach a grade.
+func FactorTo(factors direct.Factors, grade direct.Grade) func(context.Context) (bool, error) {
 	return func(ctx context.Context) (bool, error) {
-		err := p.factors.Factor(ctx)
-		return err == nil && p.factors.Grade() >= grade, err
+		err := factors.Factor(ctx)
+		return err == nil && factors.Grade() >= grade, err
 	}
 }
 

@@ -8,7 +8,6 @@ import (
 	"math"
 
 	"github.com/tausolve/tausolve/internal/kernel/memory"
-	"github.com/tausolve/tausolve/internal/solve/iterative"
 	"github.com/tausolve/tausolve/krylov"
 )
 
@@ -29,8 +28,7 @@ func (s *Solver) SolveComplex(ctx context.Context, x, b []float64) (Result, erro
 	if err := s.split(x, b); err != nil {
 		return s.Idle(), err
 	}
-	p := s.parts
-	settings, _ := iterative.WithDefaults(s.options.Settings) // checked by NewDriver
+	p, settings := s.parts, &s.settings
 	var whole Result
 	var failure error
 	var residual, size float64

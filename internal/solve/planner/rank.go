@@ -153,11 +153,12 @@ func rankGeneral(t Traits, method krylov.Method) (ranked []Candidate) {
 	case t.Flips:
 		ranked = append(ranked, rankBySymbol(t, method)...)
 		if !t.KronSum && t.Survey.Levels > 1 && math.IsInf(t.Survey.Skew, 0) && !t.Hermitian {
-			// The symbol is rough or passes round zero. Chan's circulant smooths it, and needs long cycles.
-			return append(slices.Insert(ranked, 0, chan100), pair(cmp.Or(method, krylov.MINRES), preconditioner.None))
+			// The symbol is rough or winds round zero. Chan's circulant smooths it, and needs long cycles.
+			ranked = slices.Insert(ranked, 0, chan100)
+		} else { // Strang's circulant can be singular where Chan's is not
+			ranked = append(ranked, chan100, pair(krylov.MINRES, preconditioner.Chan))
 		}
-		// Strang's circulant can be singular where Chan's is not, and every preconditioner where A is not.
-		ranked = append(ranked, chan100, pair(krylov.MINRES, preconditioner.Chan))
+		// Every preconditioner can be singular where A is not.
 		return append(ranked, pair(cmp.Or(method, krylov.MINRES), preconditioner.None))
 	case skewed && !t.Hermitian:
 		ranked = append(ranked, chan100, longGMRES(preconditioner.TauAbs, longRestart, 200))

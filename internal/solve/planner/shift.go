@@ -3,15 +3,8 @@ package planner
 import (
 	"math"
 
-	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/solve/operator"
 )
-
-// NewShifted is New for a real problem σ₀ + B whose shift SetShift will change. The method is chosen for σ₀,
-// and σ - σ₀ is added to products with σ₀ + B, so σ₀ should be positive and about the least σ to come.
-func NewShifted(g *grid.Grid, problem Problem, sigma0 float64, options Options) (*Solver, error) {
-	return (&Solver{grid: g, problem: problem, options: options, sigma0: sigma0}).start()
-}
 
 // SetShift makes the matrix σ + B, for the solves and for products with the problem's System.
 func (s *Solver) SetShift(sigma float64) error {

@@ -42,6 +42,7 @@ type Solver struct {
 	grid        *grid.Grid
 	problem     Problem
 	options     Options
+	settings    krylov.Settings // those of the options, with their defaults
 	custom      *iterative.CallerOperator
 	driver      *iterative.Driver
 	traits      Traits
@@ -63,8 +64,11 @@ func New(g *grid.Grid, problem Problem, options Options) (*Solver, error) {
 	return NewShifted(g, problem, 0, options)
 }
 
-func (s *Solver) start() (_ *Solver, err error) {
-	g, problem, options := s.grid, s.problem, s.options
+// NewShifted is New for a real problem σ₀ + B whose shift SetShift will change. The method is chosen for σ₀,
+// and σ - σ₀ is added to products with σ₀ + B, so σ₀ should be positive and about the least σ to come.
+func NewShifted(g *grid.Grid, problem Problem, sigma0 float64, options Options) (_ *Solver, err error) {
+	s := &Solver{grid: g, problem: problem, options: options, sigma0: sigma0}
+	s.settings, _ = iterative.WithDefaults(options.Settings) // NewDriver reports any error
 	if f, ok := problem.(factorable); ok {
 		f.setProgress(options.Progress)
 	}
@@ -82,8 +86,7 @@ func (s *Solver) start() (_ *Solver, err error) {
 		s.traits, err = problem.Traits(fixed)
 	}
 	if err == nil {
-		settings, _ := iterative.WithDefaults(options.Settings) // checked by NewDriver
-		s.traits.Reduction = -math.Log(cmp.Or(settings.Tolerance, krylov.DefaultTolerance))
+		s.traits.Reduction = -math.Log(cmp.Or(s.settings.Tolerance, krylov.DefaultTolerance))
 		s.candidates = Rank(s.traits, fixed)
 		s.records = make([]record, len(s.candidates))
 		s.forget()

@@ -81,13 +81,9 @@ func (p *toeplitzProblem) Plan(a *Attempt, use preconditioner.Use) (err error) {
 	case a.Attainable != 0:
 		return p.planSingle(a, use)
 	case a.Kind != preconditioner.None && a.Kind != preconditioner.Custom:
-		inverse, err := preconditioner.New(p.grid, p.matrix, a.Kind, use)
-		if err != nil {
+		if err := a.Precondition(p.grid, p.matrix, use); err != nil {
 			return err
 		}
-		a.OnClose(inverse.Close)
-		a.Follow(inverse, p.system.Exponent)
-		a.Inverse = inverse
 	}
 	switch kept := p.matrix.Kept(); {
 	case p.flips(a.Choice):
@@ -110,15 +106,9 @@ func (p *toeplitzProblem) planSingle(a *Attempt, use preconditioner.Use) error {
 		return err
 	}
 	a.OnClose(product.Close)
-	inverse, err := preconditioner.New(panels.Grid, p.matrix, a.Kind, use)
-	if err != nil {
-		return err
-	}
-	a.OnClose(inverse.Close)
-	a.Matrix, a.Inverse = &operator.Shifted{Matrix: product, Grid: panels.Grid}, inverse
+	a.Matrix = &operator.Shifted{Matrix: product, Grid: panels.Grid}
 	a.Follow(a.Matrix, p.system.Exponent)
-	a.Follow(inverse, p.system.Exponent)
-	return nil
+	return a.Precondition(panels.Grid, p.matrix, use)
 }
 
 // plain reports whether the matrix is real and Toeplitz, as the paper's are.

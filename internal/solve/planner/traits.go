@@ -129,8 +129,8 @@ func (p *toeplitzProblem) refuse(t Traits, fixed Choice) error {
 	case fixed.Method == krylov.MINRES && !t.Hermitian && !t.Flips:
 		return fmt.Errorf("this matrix is not %s, and reversing its rows does not make it so, "+
 			"as MINRES needs; use GMRES", needed)
-	case p.grid.Ranks != nil && fixed.Kind != "" && !preconditioner.Has(fixed.Kind, preconditioner.Ranks):
-		return preconditioner.NotOnRanks(fixed.Kind)
+	case p.grid.Ranks != nil:
+		return preconditioner.CheckOnRanks(fixed.Kind)
 	}
 	return nil
 }

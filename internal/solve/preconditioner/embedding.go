@@ -17,7 +17,7 @@ const leastShare = 1e-12
 // Cutting the coefficients off makes the eigenvalues ripple. Where the ripple reaches through zero, its
 // depth says which eigenvalues mean nothing, and their moduli are raised to it.
 func newEmbedding(g *grid.Grid, a *structured.Matrix, _ Kind, use Use) (Inverse, error) {
-	if use.Definite && ReachesFar(a) {
+	if use.Definite && reachesFar(a) {
 		return newExtendedEmbedding(g, a)
 	}
 	eigenvalues, err := a.Sample(func(n int) int { return blockfft.SmoothMultiple(2*n-1, 2) }, nil)
@@ -45,9 +45,9 @@ func newEmbedding(g *grid.Grid, a *structured.Matrix, _ Kind, use Use) (Inverse,
 	return newFromEigenvalues(g, eigenvalues)
 }
 
-// ReachesFar reports whether the coefficients add up to over a hundred times the central one. The jump to
+// reachesFar reports whether the coefficients add up to over a hundred times the central one. The jump to
 // zero at the faces of the box is then what costs most of the iterations.
-func ReachesFar(a *structured.Matrix) bool {
+func reachesFar(a *structured.Matrix) bool {
 	sum, err := a.Sample(func(int) int { return 1 }, structured.JacksonWeight)
 	return err == nil && real(sum.Values[0]) > 100*math.Abs(math.Ldexp(a.At(0, 0), -a.Exponent()))
 }

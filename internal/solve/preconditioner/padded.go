@@ -1,12 +1,14 @@
 package preconditioner
 
 import (
+	"fmt"
 	"math"
 	"math/cmplx"
 
 	"github.com/tausolve/tausolve/internal/kernel/blockfft"
 	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/solve/structured"
+	"github.com/tausolve/tausolve/krylov"
 )
 
 // padded inverts a Kronecker sum on a periodic box a little larger than the grid, and restricts the result.
@@ -19,8 +21,14 @@ type padded struct {
 	shift   float64
 }
 
-// NewPadded plans that inverse for a Kronecker sum with at least two axes of several points, in either precision.
-func NewPadded(g *grid.Grid, a *structured.Matrix) (Inverse, error) {
+// newPadded plans that inverse in either precision.
+func newPadded(g *grid.Grid, a *structured.Matrix, name Kind, use Use) (Inverse, error) {
+	switch {
+	case !a.IsKronSum() || a.Levels() < 2 || a.HasSpectral():
+		return nil, fmt.Errorf("%s needs a Kronecker sum of at least two levels", name)
+	case use.Definite:
+		return nil, fmt.Errorf("%w: %s is not symmetric; use GMRES", krylov.ErrIndefinite, name)
+	}
 	terms, err := a.Terms()
 	if err = g.Agree(err); err != nil {
 		return nil, err

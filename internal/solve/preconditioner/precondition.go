@@ -62,16 +62,6 @@ func plan(g *grid.Grid, a *structured.Matrix, kind Kind, use Use) (Inverse, erro
 	return wrapped{Operator: restricted, inner: inverse}, nil
 }
 
-func newPadded(g *grid.Grid, a *structured.Matrix, name Kind, use Use) (Inverse, error) {
-	switch {
-	case !a.IsKronSum() || a.Levels() < 2 || a.HasSpectral():
-		return nil, fmt.Errorf("%s needs a Kronecker sum of at least two levels", name)
-	case use.Definite:
-		return nil, fmt.Errorf("%w: %s is not symmetric; use GMRES", krylov.ErrIndefinite, name)
-	}
-	return NewPadded(g, a)
-}
-
 // wrapped is an operator built round an Inverse.
 type wrapped struct {
 	krylov.Operator

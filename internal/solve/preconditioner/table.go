@@ -104,8 +104,11 @@ func Names(abilities Abilities) (names []string) {
 	return names
 }
 
-// NotOnRanks returns the error for a kind that cannot run under MPI.
-func NotOnRanks(kind Kind) error {
+// CheckOnRanks returns an error if a kind has been chosen that cannot run under MPI.
+func CheckOnRanks(kind Kind) error {
+	if kind == "" || Has(kind, Ranks) {
+		return nil
+	}
 	return fmt.Errorf("an MPI run cannot use the %s preconditioner; it has %s", kind, strings.Join(Names(Ranks), ", "))
 }
 

@@ -25,8 +25,9 @@ func (p *Problem) Traits(fixed planner.Choice) (t planner.Traits, err error) {
 	}
 	t = planner.Traits{Unknowns: int(p.inside), Variable: true, RowsDiffer: p.rowsDiffer()}
 	if p.grid.Ranks != nil {
-		if t.Needs = preconditioner.Ranks; fixed.Kind != "" && !preconditioner.Has(fixed.Kind, t.Needs) {
-			return t, preconditioner.NotOnRanks(fixed.Kind)
+		t.Needs = preconditioner.Ranks
+		if err := preconditioner.CheckOnRanks(fixed.Kind); err != nil {
+			return t, err
 		}
 	}
 	if p.Mean == nil || !p.Mean.IsKronSum() || p.Laplacian != nil || p.Mean.HasSpectral() {
