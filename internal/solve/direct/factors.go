@@ -131,7 +131,7 @@ func sidesOf[T scalar.Number](line *structured.Line[T]) []*structured.Line[T] {
 }
 
 func (f *factors[T]) Outdate() {
-	f.keepNearby(nil)
+	f.dropNearby()
 	f.grade, f.pivoted, f.shifts = Unfactored, false, true
 	f.norm, f.gain = f.line.Norm(), 0
 	f.basis = measure{defect: math.Inf(1), backward: math.Inf(1)}
@@ -160,11 +160,17 @@ func (f *factors[T]) Fork() (operator.Matrix, krylov.Operator) {
 }
 
 func (f *factors[T]) Close() {
-	f.keepNearby(nil)
+	f.dropNearby()
 	f.schur.close()
+}
+
+// dropNearby frees all that the search for a nearby matrix has planned.
+func (f *factors[T]) dropNearby() {
+	f.keepNearby(nil)
 	for _, ring := range f.shiftedRings {
 		ring.Close()
 	}
+	f.shiftedRings = nil
 }
 
 func (f *factors[T]) keepNearby(inverse preconditioner.Inverse) {

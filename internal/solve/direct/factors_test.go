@@ -52,3 +52,20 @@ func checkEachWay[T scalar.Number](t *testing.T, rng *rand.Rand, n, p int) {
 		f.Close()
 	}
 }
+
+// A run in time factors again whenever its step has changed much.
+func TestFactoringAgainKeepsNoOldPlans(t *testing.T) {
+	const n = 200
+	level := make([]float64, 2*n-1)
+	level[n-2], level[n] = 1, 1 // the zero diagonal stops Schur's recursion
+	a := testkit.Must(structured.NewKronSum(0, [][]float64{level}))
+	g := testkit.Must(grid.New(a.Shape(), 1, nil))
+	f := testkit.Must(New(g, a, testkit.Must(structured.NewLine[float64](g, a)), nil)).(*factors[float64])
+	defer f.Close()
+	for range 3 {
+		f.Outdate()
+		if testkit.Check(t, f.Factor(t.Context())); f.grade != Exact || len(f.shiftedRings) != 1 {
+			t.Fatalf("the grade is %d, with the plans of %d shifted matrices", f.grade, len(f.shiftedRings))
+		}
+	}
+}
