@@ -117,19 +117,29 @@ func (a *Matrix) Box() *Matrix {
 					values = append(values, part.diagonal[i])
 				}
 			}
-			const samples, stride = 1001, 7919 // a prime, lest the samples follow a row
-			var sample []float64
-			for i := range min(len(values), samples) {
-				sample = append(sample, values[i*stride%len(values)])
-			}
-			if slices.Sort(sample); sample != nil {
-				medians[channel] = sample[len(sample)/2]
-			}
+			medians[channel] = roughMedian(values)
 		}
 		part.addToCentre(medians)
 		part.diagonal, part.kept = nil, nil
 	}
 	return box
+}
+
+// roughMedian returns the median of a thousand of the values, or 0 if there are none.
+func roughMedian(values []float64) float64 {
+	if len(values) == 0 {
+		return 0
+	}
+	stride := 7919 // a prime, so that the samples neither follow a row nor repeat
+	if len(values)%stride == 0 {
+		stride = 7907
+	}
+	sample := make([]float64, min(len(values), 1001))
+	for i := range sample {
+		sample[i] = values[i*stride%len(values)]
+	}
+	slices.Sort(sample)
+	return sample[len(sample)/2]
 }
 
 // modifiedProduct is a Toeplitz product between two passes.

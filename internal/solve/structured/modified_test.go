@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/tausolve/tausolve"
+	"github.com/tausolve/tausolve/internal/solve/structured"
 	"github.com/tausolve/tausolve/internal/testkit"
 	"github.com/tausolve/tausolve/internal/testkit/dense"
 	"github.com/tausolve/tausolve/internal/testkit/solvetest"
@@ -87,5 +88,16 @@ func TestBadModificationsAreNamed(t *testing.T) {
 	}
 	if !slices.Equal(x, solvetest.Ones(9)) {
 		t.Error("a refusal changed x")
+	}
+}
+
+func TestOneNoisyPointDoesNotMoveTheBox(t *testing.T) {
+	for _, n := range []int{3, 1000, 7907, 7919, 2 * 7919} { // with multiples of the strides of the samples
+		noise := solvetest.Ones(n)
+		noise[0] = 1e6
+		zero := testkit.Must(structured.NewKronSum(0, [][]float64{make([]float64, 2*n-1)}))
+		if got := testkit.Must(zero.WithDiagonal(noise)).Box().At(0, 0); got != 1 {
+			t.Errorf("on %d points the box has the diagonal %g, want 1", n, got)
+		}
 	}
 }
