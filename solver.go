@@ -45,7 +45,7 @@ const FFTW = planner.FFTW
 //   - Kernels [Kernels] is what it ran on.
 //   - Converged bool is whether the error was nil.
 //   - Condition float64 estimates ‖A‖₂‖A⁻¹‖₂, mostly from below, or is 0 if the solve has shown nothing.
-//     It is rough for an iteration on a general matrix that is not definite.
+//     For an iteration on a matrix that is not definite it can be thousands of times too small.
 //   - IllConditioned bool warns that, although the residual is as reported, x may have fewer than
 //     about two right digits.
 //   - ShortOfMemory bool says that the automatic choice passed over a better method that did not fit.
