@@ -108,7 +108,7 @@ func (s *Space) planVarying(shift float64) (err error) {
 		parts.Flows = append(parts.Flows, a.planFlows(s.Grid)...)
 	}
 	if s.Reaction != nil {
-		parts.Tangent = s.Grid.Vector()
+		parts.Jacobian = s.Grid.Vector()
 	}
 	if err = s.planBoxes(&parts, shift); err != nil {
 		return err
@@ -245,10 +245,10 @@ func (s *Space) Apply(dst, x []float64) error {
 }
 
 // Jacobian returns the diagonal that a Reaction adds to the Matrix, -∂r/∂u. After writing it, call UpdateJacobian.
-func (s *Space) Jacobian() []float64 { return s.varying.Tangent }
+func (s *Space) Jacobian() []float64 { return s.varying.Jacobian }
 
 // UpdateJacobian has the Matrix and its preconditioner take in a new Jacobian.
-func (s *Space) UpdateJacobian() error { return s.varying.UpdateTangent() }
+func (s *Space) UpdateJacobian() error { return s.varying.UpdateJacobian() }
 
 // DecayAt returns the decay at this process's point i, as of the last SetTime.
 func (s *Space) DecayAt(i int) float64 { return s.terms.decay.at(i) }

@@ -9,7 +9,7 @@ import (
 
 const (
 	// margin is the number of elements on each side of a vector that the kernels may read or write.
-	// Whatever they leave after its end reaches only other such elements.
+	// What they write after its end affects only elements after the end of other vectors.
 	margin = simd.ConvolutionOutputs
 	// Refinement goes on while the backward error still falls and is above √n·targetError, which is about the
 	// rounding in the residual itself. A solution is accepted at acceptedError.

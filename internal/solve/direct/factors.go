@@ -24,7 +24,7 @@ type Grade int
 // The grades, from worst to best.
 const (
 	Unfactored Grade = iota
-	Useless          // every way that was open has failed
+	Useless          // every applicable algorithm has failed
 	// Regularised is the inverse of a nearby matrix, where T itself is singular or nearly. It is a good
 	// preconditioner for a right-hand side in the range of T.
 	Regularised
@@ -37,7 +37,7 @@ type Factors interface {
 	krylov.Operator
 	// Factor finds the inverse, unless that has been done. It fails only for the context or for memory.
 	Factor(ctx context.Context) error
-	// Pivot is Factor by elimination with pivoting, for when a cheaper inverse has disappointed.
+	// Pivot is Factor by elimination with pivoting, for when a cheaper inverse has proved too inaccurate.
 	Pivot(ctx context.Context) error
 	// Outdate forgets the inverse, after the shift of the line has changed.
 	Outdate()
@@ -54,7 +54,7 @@ type Factors interface {
 }
 
 const (
-	exactDefect = 1e-5 // the largest of an Exact inverse
+	exactDefect = 1e-5 // the largest defect, as in type measure, of an Exact inverse
 	roughDefect = 3e-2 // and of a Rough one
 	// NearlySingular is the condition number from which the inverse of a nearby matrix will do.
 	NearlySingular = 1e10
@@ -67,12 +67,12 @@ type factors[T scalar.Number] struct {
 	grid     *grid.Grid
 	matrix   *structured.Matrix
 	line     *structured.Line[T]
-	sides    []*structured.Line[T] // the line, and for blocks T' too
+	sides    []*structured.Line[T] // T, and for blocks T' too; see type generators
 	n, p     int                   // the number of blocks in a row, and their order
 	progress func(done float64)
 
-	schur        *schur[T] // until it has run, or for good once the shift has changed
-	shifts       bool
+	schur        *schur[T]       // freed after use, unless shifts
+	shifts       bool            // the shift has changed, so more factorisations are likely
 	generators   []generators[T] // for each side
 	own          *inverse[T]
 	nearby       preconditioner.Inverse // if the grade is Regularised

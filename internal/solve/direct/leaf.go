@@ -5,7 +5,7 @@ import (
 	"github.com/tausolve/tausolve/internal/kernel/scalar"
 )
 
-// leafWidth is the length of a leaf's rows, in whole rounds of the vector kernels.
+// leafWidth is the length of a leaf's rows, rounded up to a multiple of the vector kernels' step.
 func leafWidth(p, orders int) int { return (2*p*(orders+1) + 31) &^ 31 }
 
 // advanceLeaf takes the orders one at a time. Each column of Θ grows into the room that a window

@@ -32,8 +32,8 @@ const LargestPivoted = 1 << 17
 type pivoted struct {
 	pool *workers.Pool
 	n    int
-	// The first step of the rows and of the columns are finished.
-	g, h                  []split      // g goes on with as many right-hand sides
+	// The rows and the columns before index step are finished.
+	g, h                  []split      // g has the right-hand sides after its own 2p columns
 	entries               split        // of the rows, in the pivot's column
 	rowNodes, columnNodes []int        // exp(iπ·node/n)
 	kernel                []complex128 // 1/(exp(iπm/n) - 1) at m+2n, for -2n < m < 2n

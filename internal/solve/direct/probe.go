@@ -28,8 +28,8 @@ func (f *factors[T]) solve(inverse krylov.Operator, dst, b []T) {
 	_ = inverse.Apply(scalar.Floats(dst), scalar.Floats(b)) // none of this package's can fail
 }
 
-// observe leaves Tz in f.r. However z was found, ‖z‖/‖Tz‖ is a lower bound on ‖T⁻¹‖, so the estimate
-// of the condition number cannot be fooled by a poor inverse.
+// observe leaves Tz in f.r. However z was found, ‖z‖/‖Tz‖ is a lower bound on ‖T⁻¹‖, so a poor
+// inverse cannot inflate the estimate of the condition number.
 func (f *factors[T]) observe(z []T) {
 	f.line.Multiply(f.r, z)
 	if size := norm(z); size > 0 && size < 0x1p500 {

@@ -19,9 +19,9 @@ import (
 // polishingIterations bounds each solve for a generator, and so the vectors that it holds.
 const polishingIterations = 40
 
-// polish grades the generators, after solving for them again with GMRES if the inverse at hand has too
-// large a defect. That inverse is f.own, or with generators of zero any other preconditioner. Each
-// round has the last one's inverse, so the digits double.
+// polish grades the generators. While their inverse has too large a defect, it first solves for them again with
+// GMRES. The first preconditioner is the given inverse: f.own, or any other if the generators are zero. Each later
+// round takes the inverse from the round before, so the digits double.
 func (f *factors[T]) polish(ctx context.Context, inverse krylov.Operator, defect float64) error {
 	const hopeless = 0.9
 	for last := 10 * hopeless; (defect > exactDefect || inverse != krylov.Operator(f.own)) && defect < last/10; {

@@ -41,8 +41,8 @@ type schur[T scalar.Number] struct {
 	progress    func(done float64)
 	side, done  int
 	pivots      [2][]T  // the newest of a and of b, each transposed
-	determinant product // of the others
-	indefinite  bool    // some pivot block is
+	determinant product // of the pivots before those
+	indefinite  bool    // some pivot block is not positive definite
 
 	// Arguments of the products in progress.
 	level   *level[T]

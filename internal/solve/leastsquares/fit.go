@@ -40,7 +40,7 @@ type Fit struct {
 
 	condition float64 // of smaller: from a probe, or else the bound that the ridge gives, or 0 before either
 	probed    bool
-	lost      bool // as probe says
+	lost      bool // the probe could not recover its vector
 
 	between, unknown, rhs, projected, history []float64
 }
@@ -132,7 +132,7 @@ func (f *Fit) planPlain() error {
 	options.Preconditioner = preconditioner.None
 	plain, err := planner.New(f.grids[0], f.equations(0), options)
 	if err == nil {
-		f.plain = plain // the last holds nothing outside Go's heap
+		f.plain = plain // any earlier one holds only Go's memory, and needs no Close
 	}
 	return err
 }
@@ -198,7 +198,8 @@ func (f *Fit) solveScaled(ctx context.Context, x []float64) (planner.Result, err
 			return outcome.Result, err
 		}
 	}
-	// The normal equations square the condition number, so unless the tolerance is loose, go on for sure digits.
+	// The normal equations square the condition number, so unless the tolerance is loose, go on until x has
+	// some correct digits.
 	relative := f.options.Tolerance
 	if digits := 1e-3; relative <= krylov.DefaultTolerance {
 		if relative = cmp.Or(relative, krylov.DefaultTolerance); f.probed {

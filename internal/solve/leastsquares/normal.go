@@ -125,7 +125,7 @@ func (n *normal) entries(dst []float64, _ []int) {
 
 // probe solves for a known irregular vector, and judges the matrix by the error e. An iteration cannot see
 // the null space, since the right-hand side has no part in it, but e keeps all that lies there.
-// ‖e‖²/‖Ke‖² bounds the norm of the inverse from below. lost says that e has a sizeable part of an entry.
+// ‖e‖²/‖Ke‖² bounds the norm of the inverse from below. lost says that ‖e‖ is over a hundredth of the largest entry.
 func (n *normal) probe(ctx context.Context, solver *planner.Solver) (condition float64, lost bool, err error) {
 	g, e := n.grid, n.unknown[:n.grid.Len()]
 	b, between := n.rhs[:g.Len()], n.between[:n.grids[1-n.direction].Len()]

@@ -37,7 +37,7 @@ type Attempt struct {
 	Prepare func(ctx context.Context) (suited bool, err error)
 
 	pool      *workers.Pool
-	panels    *grid.Panels // on which the three above work, if in float32
+	panels    *grid.Panels // the grid of Basis, Matrix and Inverse if they work in float32, or nil
 	method    iterative.Method
 	closers   []func()
 	followers []follower
@@ -49,8 +49,8 @@ func (a *Attempt) Narrow(g *grid.Grid) (*grid.Panels, error) {
 	return a.panels, a.panels.Require(iterative.MixedVectors + 1)
 }
 
-// SolveDensely makes the attempt an elimination on the values of a vector that keep accepts. fill writes the scaled
-// entries in their places, row by row. After the matrix changes, outdate must be called.
+// SolveDensely makes the attempt dense LU. Its unknowns are the places of a vector, below values, that keep accepts.
+// fill writes their scaled matrix, row by row. After the matrix changes, outdate must be called.
 func (a *Attempt) SolveDensely(
 	values int, keep func(place int) bool, fill func(entries []float64, places []int),
 ) (outdate func(), err error) {
@@ -92,7 +92,7 @@ func (a *Attempt) close() {
 	*a = Attempt{}
 }
 
-// plan has the problem fill in an attempt, and then gives it its recurrence.
+// plan has the problem fill in an attempt, and then gives it its Krylov method.
 func (s *Solver) plan(a *Attempt) (err error) {
 	use := preconditioner.Use{
 		Definite: a.Method == krylov.MINRES || a.Method == krylov.CG,

@@ -16,7 +16,7 @@ type Choice struct {
 type Candidate struct {
 	Choice
 	Budget
-	// Restart is the cycle of GMRES where memory allows and the caller has not chosen, or 0 for the default.
+	// Restart is the restart length of GMRES if memory allows and the caller has not set one, or 0 for the default.
 	Restart int
 	// Attainable, unless 0, has it iterate in float32, where a cycle can reduce the residual by that factor.
 	Attainable float64
@@ -46,7 +46,7 @@ const eightDigits = 18.4
 // pace returns the expected work for each factor of e by which the residual falls.
 func (b Budget) pace() float64 { return b.Cost * b.Iterations / eightDigits }
 
-// fallback is the budget of a candidate of which little is known or hoped.
+// fallback is the budget of a candidate for which there is no better forecast.
 var fallback = Budget{Setup: 15, Cost: 2.5, Iterations: 300, Trial: 40}
 
 // pairs returns each method with one preconditioner, as fallbacks.

@@ -23,10 +23,10 @@ type factorable interface {
 // conditioning is what factors have shown. The zero value is nothing.
 type conditioning struct {
 	estimate float64 // of the condition number, or 0
-	wanted   float64 // the same, if it is sure and the caller has left the accuracy open
-	unsure   bool    // the matrix has resisted every factorisation, so the estimate may be far too small
+	wanted   float64 // the estimate, if it is reliable and the solve may refine x further on that account
+	unsure   bool    // no factorisation was accurate, so the estimate may be far too small
 	singular bool
-	tooLarge bool // for the one factorisation that was left
+	tooLarge bool // for elimination with pivoting, the only one not yet tried
 }
 
 func (s *Solver) conditioning() conditioning {
@@ -47,8 +47,8 @@ func (c conditioning) diagnose(err error) error {
 	return err
 }
 
-// substitute solves a triangular system that seems singular, and reports whether that is a success. In a solve to
-// rounding it is whatever the residual, since each equation is met to the rounding of its own terms.
+// substitute solves a triangular system that seems singular, and reports whether that is a success. A solve to
+// rounding accepts any residual, since each equation is met to the rounding of its own terms.
 func (s *Solver) substitute(q Request, result *Result) bool {
 	f, ok := s.problem.(factorable)
 	if !ok {
@@ -67,9 +67,9 @@ func (s *Solver) substitute(q Request, result *Result) bool {
 }
 
 const (
-	// fewestDigits is the relative error from which x has too few sure digits to go unremarked.
+	// fewestDigits is the bound on the relative error in x from which the result is marked as ill-conditioned.
 	fewestDigits = 1e-2
-	// mildGrowth is the most that such an error can exceed the relative residual, and be the doing of a loose tolerance.
+	// mildGrowth is the ratio of that bound to the relative residual up to which a loose tolerance is to blame instead.
 	mildGrowth = 100
 )
 
@@ -98,6 +98,6 @@ func (s *Solver) judge(o iterative.Outcome, converged bool) (condition float64, 
 		// The scaled matrix has an entry of about 1.
 		condition = max(o.Largest, t.Largest+shift, least, 1) / least
 	}
-	// Nothing tells a solve that only rounding excuses from one of a singular system that has no solution.
+	// A residual that is accepted only for its small backward error may be that of an inconsistent singular system.
 	return condition, o.ResidualOverX > max(fewestDigits, mildGrowth*o.Residual)*least || converged && o.ExcusedByRounding
 }

@@ -47,7 +47,7 @@ func (s *Solver) improve(ctx context.Context) (used Choice, err error) {
 			return used, err
 		}
 		s.singular = s.singular || s.attempt.Sure
-		// A restart loses what a recurrence has learnt, so a candidate that comes back is left alone for longer.
+		// A change of method discards the Krylov space, so a candidate that is tried again gets a longer trial.
 		*own = record{tried: true, pace: s.attempt.Cost / rate, trial: 3 * own.trial}
 		if verdict != iterative.Outpaced || singular || s.singular {
 			own.pace = math.Inf(1)
@@ -94,11 +94,11 @@ const (
 	advantage = 1.5
 	// restartLoss is about the number of iterations that a change of method throws away.
 	restartLoss = 20
-	// leastNormPatience is the number of further iterations that the solution of least norm is worth.
+	// leastNormPatience is the most further iterations to spend on keeping the solution of least norm.
 	leastNormPatience = 3000
 )
 
-// terms returns those on which the attempt runs, given its alternative.
+// terms tells the driver when to give the attempt up in favour of candidate next, which may be -1.
 func (s *Solver) terms(next int) iterative.Terms {
 	a, own, known := &s.attempt, s.records[s.current], s.conditioning()
 	terms := iterative.Terms{

@@ -10,23 +10,24 @@ import (
 )
 
 // The Oscillation from which a kernel may be band-limited, and from which it surely is. Its symbol then jumps or is
-// unbounded, which no preconditioner of ours can match, but its eigenvalues gather in a few clusters.
+// unbounded, which none of the preconditioners can match, but its eigenvalues gather in a few clusters.
 const faintTail, heavyTail = 1e-4, 0.05
 
 // rankDefinite is the part of Rank for a Hermitian matrix that may be definite. Conjugate gradients find out in a
 // few iterations if it is not.
 func rankDefinite(t Traits, method krylov.Method) []Candidate {
 	k, condition := t.Kernel, t.Largest/t.Least
-	exact := k.Separable && t.NoiseSpread <= 1 // the eigenbasis, but for a mask
+	exact := k.Separable && t.NoiseSpread <= 1 // the eigenbasis inverts the matrix, unless it has a mask
 	ranked := rankTransforms(t)
 	hard := t.NoiseSpread > 1e3 || condition > 1e8 && (!exact || t.Masked)
-	for i := range ranked { // a transform sees one typical value of the noise, and smears the faint end of the spectrum
+	for i := range ranked { // a transform sees one typical value of the noise, and resolves the least eigenvalues poorly
 		if ranked[i].Iterations *= max(1, math.Pow(min(t.NoiseSpread, 1e3), 0.4)); hard {
 			ranked[i].Iterations = 500
 		}
 	}
 
-	// Vecchia's factor takes about as long on any covariance, and its rows repeat unless the points differ.
+	// Vecchia's factor needs about as many iterations on any covariance. It is quick to build if most of its rows
+	// are alike, which uneven noise or a scattered mask prevents.
 	vecchia, at := cg(preconditioner.Vecchia, 60, 2.7, 50), len(ranked)
 	if t.NoiseSpread > 1 || t.Scattered {
 		vecchia.Setup, vecchia.Cost = 200, 4
@@ -49,7 +50,7 @@ func rankDefinite(t Traits, method krylov.Method) []Candidate {
 	if k.Oscillation > faintTail {
 		plain.Iterations, plain.Trial = min(plain.Iterations, 150), 250
 	}
-	// If the residual may not determine x, a preconditioner would magnify whatever the matrix cannot see.
+	// If the residual may not determine x, a preconditioner would magnify its part near the null space.
 	undetermined := t.Least > 0 && condition > math.Exp(t.Reduction)
 	switch jacobi := cg(preconditioner.Jacobi, 2, 1.2, plain.Iterations); {
 	case t.DiagonalSpread > scalingSpread && k.Differentiates:
@@ -99,6 +100,7 @@ func rankTransforms(t Traits) []Candidate {
 	return []Candidate{first, eigenbasis}
 }
 
+// cg returns conjugate gradients with a preconditioner and a budget.
 func cg(kind preconditioner.Kind, setup, cost, iterations float64) Candidate {
 	budget := Budget{Setup: setup, Cost: cost, Iterations: iterations, Trial: 30}
 	return Candidate{Choice: Choice{Method: krylov.CG, Kind: kind}, Budget: budget}

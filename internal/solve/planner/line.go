@@ -27,9 +27,9 @@ type lineProblem struct {
 	dominance  float64 // a bound on the condition number from a dominant diagonal, or 0
 	others     float64 // a bound on the sum of the moduli beside the diagonal
 	refinement iterative.PreconditionerOnly
-	// The σ of the matrix as it was given and that of the factors, if it changes, and whether it has left the latter.
-	sigma0, factoredAt float64
-	stale              bool
+	sigma0     float64 // the shift σ of the matrix as it was given, if that will change
+	factoredAt float64 // the σ of the factors
+	stale      bool    // σ has moved from factoredAt, but by less than drift
 }
 
 // setProgress gives it the function to tell how far a factorisation is.
@@ -160,7 +160,7 @@ func FactorTo(factors direct.Factors, grade direct.Grade) func(context.Context) 
 	}
 }
 
-// pivot is not worth a long wait on a matrix that has already proved nearly singular.
+// pivot prepares elimination with pivoting, unless that would be slow on a matrix already found nearly singular.
 func (p *lineProblem) pivot(ctx context.Context) (suited bool, err error) {
 	if n := p.matrix.Points(); n > direct.LargestPivoted || n > quickPivoting && p.singular() {
 		return false, nil

@@ -93,7 +93,7 @@ type member struct {
 // memberVectors is the most vectors that a member holds.
 const memberVectors = iterative.DriverVectors + 14
 
-// shareOut solves what it can with a team. Whatever it leaves unconverged is the caller's to try again.
+// shareOut solves what it can with a team. The caller must solve again whatever it leaves unconverged.
 func (s *Solver) shareOut(ctx context.Context, x, b []float64, results []Result) {
 	line, ok := s.problem.(*lineProblem)
 	if !ok || s.attempt.Grade != direct.Exact || line.factors.Grade() != direct.Exact {

@@ -46,7 +46,8 @@ func Rank(t Traits, fixed Choice) (ranked []Candidate) {
 	return withElimination(ranked, t, fixed)
 }
 
-// withElimination adds dense LU where it is open. It is sure, so it precedes any fallback that should take longer.
+// withElimination adds dense LU to an automatic choice on a small system. It solves any nonsingular one, so it precedes
+// every fallback that should take longer.
 func withElimination(ranked []Candidate, t Traits, fixed Choice) []Candidate {
 	if fixed != (Choice{}) || t.Unknowns > direct.LargestDense ||
 		t.Needs&(preconditioner.SineBasis|preconditioner.Ranks) != 0 {
@@ -66,7 +67,7 @@ func insertByWork(ranked []Candidate, from int, c Candidate, gap float64) []Cand
 	return slices.Insert(ranked, from, c)
 }
 
-// rankMethods is for a preconditioner that the caller has fixed.
+// rankMethods ranks the methods for a preconditioner that the caller has fixed.
 func rankMethods(t Traits, kind preconditioner.Kind) []Candidate {
 	switch {
 	case t.Hermitian:
@@ -89,7 +90,7 @@ func factorings() []Candidate {
 	return ranked
 }
 
-// afterFactoring serves one level that is singular, or too large to factor with pivoting.
+// afterFactoring ranks the iterations for one level that is singular, or too large to factor with pivoting.
 func afterFactoring(t Traits) []Candidate {
 	if t.Blocks {
 		return rankGeneral(t, "")

@@ -68,7 +68,8 @@ const (
 	longestSingleAxis  = 1 << 14
 )
 
-// poorestReduction is the least gain that repays a cycle's changes of basis and its float64 residual.
+// poorestReduction is the largest factor on the residual that repays a cycle's changes of basis and its
+// float64 residual.
 const poorestReduction = 3e-3
 
 // Attainable returns the factor by which a cycle in float32 can reduce a residual, or 0 if float32 is

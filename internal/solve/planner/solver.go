@@ -1,5 +1,5 @@
-// Package planner chooses a method and a preconditioner, plans them, and changes course when an
-// automatic choice fails.
+// Package planner chooses a method and a preconditioner, plans them, and tries others when an
+// automatic choice fails or converges too slowly.
 package planner
 
 import (

@@ -41,7 +41,7 @@ func newToeplitzProblem(g *grid.Grid, a *structured.Matrix, product structured.P
 	p := &toeplitzProblem{product: product, shifted: operator.Shifted{Matrix: product, Grid: g}, grid: g, matrix: a}
 	p.system = operator.System{Matrix: &p.shifted, Exponent: a.Exponent(), Mask: operator.NewMask(g, a.Kept())}
 	if least, largest := a.DiagonalRange(); largest > scalingSpread*least {
-		// The diagonal rounds each row in proportion to that row alone, so only the rest limits the residual.
+		// A large diagonal entry causes rounding only in its own row, so leave it out of the norm that limits the residual.
 		diagonal, others := a.Dominance()
 		p.system.Norm = diagonal + others
 	}
@@ -66,7 +66,7 @@ func (p *toeplitzProblem) Close() {
 func (p *toeplitzProblem) System() *operator.System { return &p.system }
 
 func (p *toeplitzProblem) Plan(a *Attempt, use preconditioner.Use) (err error) {
-	// Beside cycles in float32, a product with the guess is a tenth of a solve.
+	// In float32 the product with the guess is a tenth of a solve, so let the driver judge the guess by a few rows.
 	if a.Attainable != 0 && p.grid.Ranks == nil && !p.matrix.HasEnds() {
 		terms, _ := p.matrix.Terms() // which the product has found
 		p.system.Row = func(i int, x []float64) float64 { return structured.Row(terms, i, x) + p.shifted.Shift*x[i] }
@@ -89,7 +89,7 @@ func (p *toeplitzProblem) Plan(a *Attempt, use preconditioner.Use) (err error) {
 	case p.flips(a.Choice):
 		flipped := structured.NewFlipped(p.grid, a.Matrix)
 		a.Basis, a.Matrix = flipped, flipped
-	case kept != nil && a.Kind == preconditioner.Custom: // which may be made for the mask
+	case kept != nil && a.Kind == preconditioner.Custom: // it may allow for the mask already, so extend nothing
 		a.Inverse, err = preconditioner.Restrict(p.grid, a.Inverse, kept, preconditioner.Use{})
 	}
 	return err

@@ -13,7 +13,7 @@ import (
 	"github.com/tausolve/tausolve/krylov"
 )
 
-// Traits are all that Rank knows of a matrix. Those that the choice does not turn on may be left zero.
+// Traits are all that Rank knows of a matrix. Those on which the choice does not depend may be left zero.
 type Traits struct {
 	Unknowns  int                      // the points that take part
 	Needs     preconditioner.Abilities // of any preconditioner
@@ -22,7 +22,7 @@ type Traits struct {
 	Complex, Blocks bool
 	KronSum         bool // real, and coupling points only along the axes, but for a mask or a diagonal
 	Flips           bool // reversing the rows makes it symmetric
-	Ends, Ring      bool // some axis has an end with no value, or every axis is periodic
+	Ends, Ring      bool // some end has no given value; every axis is periodic
 	Hermitian       bool
 	Definite        bool // Hermitian, with no sign of a negative eigenvalue
 	Masked          bool
@@ -34,15 +34,16 @@ type Traits struct {
 	// Own, unless empty, is a preconditioner that the problem builds for itself. The matrix is then semidefinite.
 	Own preconditioner.Kind
 
-	// DiagonalSpread is the ratio of the largest modulus on the diagonal to the least. NoiseSpread is that of the
-	// least eigenvalue, if the added diagonal were everywhere its largest and its least. Both are 0 if it is constant.
+	// DiagonalSpread is the ratio of the largest modulus on the diagonal to the least. NoiseSpread is the factor
+	// by which the least eigenvalue grows as a constant diagonal goes from that least to that largest.
+	// Both are 0 if the diagonal is constant.
 	DiagonalSpread, NoiseSpread float64
 	// Least and Largest estimate the extreme singular values of the scaled matrix, or are 0.
 	Least, Largest float64
 
 	Survey     structured.Survey // of a real matrix that is not Definite
 	Attainable float64           // as in Candidate, or 0 if float32 is not to be used
-	Kernel     KernelTraits      // of one that is
+	Kernel     KernelTraits      // of a Hermitian one
 }
 
 // KernelTraits describe the coefficients of a Hermitian matrix.

@@ -26,7 +26,7 @@ type inBasis struct {
 	axes        []axisBasis
 	inverse     []float64
 	use         Use
-	eigenvalues []float64 // which the inverses overwrite, unless the shift will change
+	eigenvalues []float64 // the same array as inverse, unless the shift will change
 }
 
 func newInBasis(g *grid.Grid, a *structured.Matrix, name Kind, use Use) (_ Inverse, err error) {

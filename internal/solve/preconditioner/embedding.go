@@ -9,13 +9,13 @@ import (
 	"github.com/tausolve/tausolve/internal/solve/structured"
 )
 
-// leastShare of the largest eigenvalue is the least that an embedding keeps.
+// leastShare is the floor on the eigenvalues of an embedding, relative to the largest.
 const leastShare = 1e-12
 
 // newEmbedding inverts the circulant of twice the size that holds the matrix, and keeps the leading block.
 //
-// Cutting the coefficients off makes the eigenvalues ripple. Where the ripple reaches through zero, its
-// depth says which eigenvalues mean nothing, and their moduli are raised to it.
+// Truncating the coefficients makes the eigenvalues oscillate, and some of a definite matrix negative. The most
+// negative shows the size of that error, so smaller moduli are raised to it.
 func newEmbedding(g *grid.Grid, a *structured.Matrix, _ Kind, use Use) (Inverse, error) {
 	if use.Definite && reachesFar(a) {
 		return newExtendedEmbedding(g, a)

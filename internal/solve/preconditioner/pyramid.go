@@ -11,10 +11,10 @@ import (
 
 // A pyramid is a linear map E that fills each missing point of a grid with a mean of the known ones, from
 // the finest of ever coarser grids that has any near it.
-type pyramid []storey
+type pyramid []coarsening
 
-// A storey joins a grid to one with half the points on every axis.
-type storey struct {
+// A coarsening joins a grid to one with half the points on every axis.
+type coarsening struct {
 	missing  []int // on the fine grid
 	halvings []halving
 	coarse   []float64
@@ -25,7 +25,7 @@ type storey struct {
 func newPyramid(g *grid.Grid, known []float64, periodic bool) (p pyramid) {
 	// The parts of a number make one more axis, which is never halved.
 	for shape := append(slices.Clone(g.Shape), g.Parts()); slices.Contains(known, 0); {
-		var s storey
+		var s coarsening
 		for i, is := range known {
 			if is == 0 {
 				s.missing = append(s.missing, i)
@@ -82,7 +82,7 @@ func (p pyramid) gather(x, scratch []float64) {
 	simd.Combine(x, 1, x, 1, scratch)
 }
 
-func (s *storey) coarsen(fine []float64) {
+func (s *coarsening) coarsen(fine []float64) {
 	for _, h := range s.halvings {
 		h.coarsen(fine)
 		fine = h.coarse
@@ -90,14 +90,14 @@ func (s *storey) coarsen(fine []float64) {
 }
 
 // interpolate is the transpose of coarsen.
-func (s *storey) interpolate(fine []float64) {
+func (s *coarsening) interpolate(fine []float64) {
 	for i := len(s.halvings) - 1; i > 0; i-- {
 		s.halvings[i].interpolate(s.halvings[i-1].coarse)
 	}
 	s.halvings[0].interpolate(fine)
 }
 
-func (s *storey) average() {
+func (s *coarsening) average() {
 	for i, weight := range s.weight {
 		s.coarse[i] *= weight
 	}

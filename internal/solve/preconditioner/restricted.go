@@ -37,8 +37,8 @@ func Restrict(g *grid.Grid, inverse krylov.Operator, kept []bool, use Use) (kryl
 	m.extended = g.Vector()
 	m.setOnes()
 	whole := newPyramid(g, m.extended, false)
-	// A kernel of short range wants an extension that soon fades, and one that differentiates wants none.
-	// So keep the height that gives a constant the least energy.
+	// A kernel of short range needs an extension that soon decays, and one that differentiates needs none.
+	// So keep the number of coarse grids that makes xᵀEᵀQEx least for a constant x.
 	least, product := math.Inf(1), g.Vector()
 	for height := range len(whole) + 1 {
 		m.setOnes()

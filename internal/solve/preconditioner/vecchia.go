@@ -18,6 +18,6 @@ func newVecchia(g *grid.Grid, a *structured.Matrix, name Kind, _ Use) (Inverse, 
 	case errors.Is(err, krylov.ErrMemory):
 		return nil, err
 	}
-	// The cause is only quoted, since its kind would say that a solve has run and not converged.
+	// The cause is not wrapped: it is a krylov.ErrNotConverged, and no solve has run.
 	return nil, fmt.Errorf("%w: %s does not exist: %s", krylov.ErrIndefinite, name, err.Error())
 }

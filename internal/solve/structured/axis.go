@@ -26,8 +26,8 @@ type axisPass struct {
 	signs     []int8
 	shift     float64 // see SetShift
 
-	inner     axisPasses          // those that nest has made
-	nested    bool                // it is one of them, and has no sweep
+	inner     axisPasses          // the passes that run inside this one's kernels; see nest
+	nested    bool                // this pass runs inside another, and has no sweep of its own
 	newKernel func() sweep.Kernel // if it is nested
 }
 

@@ -12,7 +12,8 @@ import (
 )
 
 // A matrix with a p×p block at each offset has the shape (n₁, .., n_d, p), so that masks, diagonals and methods
-// see each unknown as a point. What reads the symbol or the lags takes one Entry at a time.
+// see each unknown as a point. A channel is the unknowns with one index on that last axis. Code that reads the symbol
+// or the lags takes one Entry at a time.
 
 // BlockShape returns the shape of a vector, for an array of blocks with the extents (2n₁-1, .., 2n_d-1, p, p).
 func BlockShape(extents []int) ([]int, error) {
@@ -31,7 +32,7 @@ func BlockShape(extents []int) ([]int, error) {
 	return append(shape, extents[d]), err
 }
 
-// NewBlocks returns the matrix with such an array, which it keeps.
+// NewBlocks returns the matrix with an array of blocks as BlockShape describes, which it keeps.
 func NewBlocks(extents []int, coefficients []float64) (*Matrix, error) {
 	shape, err := BlockShape(extents)
 	if err == nil {

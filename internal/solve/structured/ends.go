@@ -127,7 +127,7 @@ func NewWithEnds(shift float64, fluxes []Flux, spectral *Spectral) (*Matrix, err
 	levels := make([][]float64, len(fluxes))
 	for axis := range fluxes {
 		levels[axis] = fluxes[axis].Level()
-		if n := fluxes[axis].points(); fluxes[axis].Ends.IsRing() { // a far diagonal is a near one again
+		if n := fluxes[axis].points(); fluxes[axis].Ends.IsRing() { // the far diagonals of a circulant repeat the near ones
 			clear(levels[axis][:(n-1)/2])
 			clear(levels[axis][n+n/2:])
 		}
@@ -157,7 +157,7 @@ func (a *Matrix) Ends(axis int) Ends {
 	return a.fluxes[axis].Ends
 }
 
-// followEnds gives a term the scaled flux of its axis, unless that has two values.
+// followEnds gives a term the scaled flux of its axis, unless that has values at both ends.
 func (a *Matrix) followEnds(term *Term) {
 	ends, n := a.Ends(term.Axis), a.shape[term.Axis]
 	if ends == (Ends{}) {

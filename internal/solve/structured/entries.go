@@ -62,7 +62,7 @@ func (a *Matrix) Entries() (*Entries, error) {
 	return e, nil
 }
 
-// Signal returns a as it was before any WithDiagonal or WithMask, but with a's exponent.
+// Signal returns a without its noise: as it was before any WithDiagonal or WithMask, but with a's exponent.
 func (a *Matrix) Signal() *Matrix {
 	b := a.derive(a.exponent)
 	for part := b; part != nil; part = part.imaginary {

@@ -258,8 +258,8 @@ func (a *Matrix) At(i, j int) float64 {
 }
 
 // eachRun visits all the coefficients, in runs of consecutive offsets along the last axis that start at
-// offset. Times unit they are the scaled ones, or parts of them that add up. visit must not keep or
-// change offset.
+// offset. Multiplied by unit, the values are the scaled coefficients. An offset may come more than once, and its
+// values then add up. visit must not keep or change offset.
 func (a *Matrix) eachRun(visit func(offset []int, run []float64, unit complex128)) {
 	unit := complex(math.Ldexp(1, -a.exponent), 0)
 	offset, last := make([]int, len(a.shape)), len(a.shape)-1

@@ -27,8 +27,8 @@ type MediumProduct struct {
 	kronProduct
 	medium      Medium
 	flux        *fluxPass
-	plus, minus []float64 // tables of the fluxPass, or nil
-	size        float64   // the power of two that they have taken over from Diffusion
+	plus, minus []float64 // the coefficients at the faces, as tables of the fluxPass, or nil
+	size        float64   // a power of two that multiplies those and divides Diffusion
 	zeros       []float64 // never written, and so taking no memory
 	fillTask    func(worker, lo, hi int)
 }
@@ -153,7 +153,8 @@ func (m *Medium) atFace(k, n, start, stride int) (plus, minus, velocity float64)
 	return plus, minus, (v + nextV) / 2
 }
 
-// extrapolate goes half a step beyond the value near, but so that a jump cannot take it past least or 2 times that.
+// extrapolate goes linearly half a step beyond the value near. In case of a jump, the result is kept between
+// least·near and 2·near.
 func extrapolate(near, far, least float64) float64 {
 	if near == 0 {
 		return 0

@@ -103,7 +103,7 @@ func (p *axisPass) planCosineProduct(term Term) error {
 	return nil
 }
 
-// A cosineKernel is as Delayed as the sineKernel inside it, whose row j is its row j+1.
+// A cosineKernel wraps a sineKernel, whose row j is its row j+1. Like that, it gives a block's output one block late.
 type cosineKernel struct {
 	sweep.Delayed
 	pass      *axisPass

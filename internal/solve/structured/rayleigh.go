@@ -39,7 +39,7 @@ func (a *Matrix) RayleighRange() (least, largest float64, err error) {
 }
 
 // Oscillation returns the share of the squared coefficients that lies beyond a quarter of the grid, if those largely
-// cancel or are rough, and otherwise 0. It looks at every third row of half the array.
+// cancel or vary quickly, and otherwise 0. It looks at every third row of half the array.
 func (a *Matrix) Oscillation() float64 {
 	var all, far, moduli, sum, differences float64
 	last := len(a.shape) - 1

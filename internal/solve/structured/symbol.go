@@ -19,8 +19,8 @@ type Term struct {
 	// With other ends than two values, Symbol[k+1] is at the angle of the basis's mode k instead.
 	Symbol []complex128
 
-	flux  *Flux   // scaled, and only with such ends
-	shift float64 // what the Coefficients have beside it
+	flux  *Flux   // scaled, or nil with values at both ends
+	shift float64 // the part of the central coefficient that is not the flux's
 }
 
 // Terms returns one term for each axis of more than one point, and always at least one.

@@ -30,8 +30,8 @@ type WeightedProduct struct {
 	size      int // of a block
 	weights   [weightedTerms][]float64
 	present   [weightedTerms]bool
-	uniform   bool         // the two sides are one convolution, with the last of the spectra
-	spectra   [3][]float64 // of Level and TransposedLevel, if their kernels are joined
+	uniform   bool         // Level and TransposedLevel have constant weights, and are one convolution
+	spectra   [3][]float64 // of Level, TransposedLevel and their uniform sum, if their kernels are joined
 	recording WeightedTerm // whose weights the sweep in progress is reading
 }
 

@@ -10,40 +10,40 @@ import (
 // A follower is a preconditioner made from the coefficients' present values.
 type follower interface {
 	preconditioner.Inverse
-	// update takes in new ones, and returns by how much the tangent may then change without mattering.
+	// update takes in new values, and returns by how much the Jacobian may then change without mattering.
 	update() (slack float64)
 }
 
-// following updates a follower when it is next applied after a change that matters.
+// following updates a follower before it is applied, if the matrix has changed enough to matter.
 type following struct {
 	follower
-	problem *Problem
-	seen    changes
-	tangent []float64 // at the last update
-	slack   float64
+	problem  *Problem
+	seen     changes
+	jacobian []float64 // at the last update
+	slack    float64
 }
 
 func follow(p *Problem, f follower) *following {
-	return &following{follower: f, problem: p, seen: changes{-1, -1, -1}, tangent: p.grid.Vector()}
+	return &following{follower: f, problem: p, seen: changes{-1, -1, -1}, jacobian: p.grid.Vector()}
 }
 
 func (f *following) Apply(dst, x []float64) error {
 	p, g := f.problem, f.problem.grid
 	stale := f.seen.coefficients != p.changes.coefficients || f.seen.shift != p.changes.shift
-	if !stale && f.seen.tangent != p.changes.tangent {
-		g.Combine(p.scratch, 1, p.Tangent, -1, f.tangent)
+	if !stale && f.seen.jacobian != p.changes.jacobian {
+		g.Combine(p.scratch, 1, p.Jacobian, -1, f.jacobian)
 		stale = !(g.Largest(p.scratch) <= f.slack)
 	}
 	if f.seen = p.changes; stale {
-		if f.slack = f.update(); p.Tangent != nil {
-			g.Copy(f.tangent, p.Tangent)
+		if f.slack = f.update(); p.Jacobian != nil {
+			g.Copy(f.jacobian, p.Jacobian)
 		}
 	}
 	return f.follower.Apply(dst, x)
 }
 
-// mildTangent is the change in the tangent, relative to the least eigenvalue, that a preconditioner may ignore.
-const mildTangent = 0.1
+// mildJacobian is the change in the Jacobian, relative to the least eigenvalue, that a preconditioner may ignore.
+const mildJacobian = 0.1
 
 // A tauSum is Sᵀ Σ_j (λ + σ_j)⁻¹ S diag(φ_j) + diag(own), in the working precision.
 type tauSum struct {

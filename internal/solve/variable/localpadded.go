@@ -12,9 +12,10 @@ import (
 
 // localPadded is a padded circulant that follows the direction of a flow, or of one-sided diffusion that is nearly one.
 //
-// A row is its size times a mixture q of a few Toeplitz terms. A wave that is constant along the row's flow has a small
-// eigenvalue, which a circulant for any other direction misses. So the mixtures are projected on the line along
-// which they vary most, and a few nodes on that line get a circulant C_j each, for the mean mixture near them:
+// A row is its size times a mixture, or convex combination q, of a few Toeplitz terms. A wave that is constant along
+// the row's flow has a small eigenvalue, which a circulant for any other direction misses. So the mixtures are
+// projected on their first principal axis, and a few nodes on that line get a circulant C_j each, for the mean mixture
+// near them:
 //
 //	P⁻¹ = Σ_j C_j⁻¹ diag(φ_j/size), where the φ_j are hat functions of the projection.
 type localPadded struct {
@@ -36,7 +37,7 @@ type localPadded struct {
 	momentTask, projectTask, weightTask grid.Task
 }
 
-// A paddedTerm is a level along an axis, times the positive part of factor times the values, or for nil of factor.
+// A paddedTerm is a level along an axis, whose row i has the weight max(factor·values[i], 0). Nil values are ones.
 type paddedTerm struct {
 	axis   int
 	values []float64
@@ -88,8 +89,8 @@ func (l *localPadded) listTerms() error {
 	if p.Decay != nil {
 		l.addTerm(0, one, p.Decay, p.DecayScale)
 	}
-	if p.Tangent != nil {
-		l.addTerm(0, one, p.Tangent, 1)
+	if p.Jacobian != nil {
+		l.addTerm(0, one, p.Jacobian, 1)
 	}
 	for i, axis := range p.Axes {
 		reversed := slices.Clone(axis.Level)
@@ -176,7 +177,7 @@ func (l *localPadded) update() (slack float64) {
 			}
 		}
 	}
-	return mildTangent * p.Shift
+	return mildJacobian * p.Shift
 }
 
 // findLine sets line to the leading eigenvector of the mixtures' covariance, by the power method.
@@ -192,7 +193,7 @@ func (l *localPadded) findLine() {
 	}
 	clear(l.line)
 	l.line[widest] = 1
-	next := mean // which has served
+	next := mean // whose room is now free
 	for range 30 {
 		for j := range next {
 			next[j] = simd.Dot(l.line, l.moments[j*count:])
@@ -230,7 +231,8 @@ func (l *localPadded) project(q []float64) (t float64) {
 	return t
 }
 
-// projectChunk leaves 2 plus and 2 minus each projection, whose largest values give its range, or zeros.
+// projectChunk stores 2 + t and 2 - t for each row's projection t, and zeros outside the domain. Both are positive,
+// so their largest moduli give the range of t.
 func (l *localPadded) projectChunk(_ []float64, lo, hi int) {
 	var room [mostPaddedTerms]float64
 	q, above, below := room[:len(l.terms)], l.wide[0], l.problem.scratch

@@ -64,9 +64,9 @@ type Parts struct {
 	// Laplacian has its rows weighted by Strength.
 	Laplacian *structured.Matrix
 	Strength  []float64
-	// Decay, times DecayScale, and Tangent are on the diagonal. Tangent linearises a reaction.
-	Decay, Tangent []float64
-	DecayScale     float64
+	// Decay, times DecayScale, and Jacobian are on the diagonal. The latter is -∂r/∂u for a reaction r.
+	Decay, Jacobian []float64
+	DecayScale      float64
 
 	Mask []float64          // 1 inside the domain and 0 outside, or nil
 	Mean *structured.Matrix // a Toeplitz matrix near the whole, for preconditioners
@@ -80,7 +80,7 @@ func (p *Parts) hasOwnProducts() bool {
 }
 
 func (p *Parts) hasExtras() bool {
-	return p.Flows != nil || p.Laplacian != nil || p.Decay != nil || p.Tangent != nil
+	return p.Flows != nil || p.Laplacian != nil || p.Decay != nil || p.Jacobian != nil
 }
 
 // A Problem is a planner.Problem. Its vectors must be zero outside the domain, and then stay so.
@@ -90,18 +90,18 @@ type Problem struct {
 	inside        float64   // the number of points in the domain
 	laplacianSize float64   // of its diagonal
 	meanShift     float64   // the Shift with which Mean was made
-	means         []float64 // of Plus and Minus on each axis, of the rest of a row's size, and of |Tangent|
+	means         []float64 // of Plus and Minus on each axis, of the rest of a row's size, and of |Jacobian|
 	system        operator.System
 	product       *product
 	scratch       []float64 // free between calls
 	changes       changes
 	outdateLU     func() // while a dense solve is planned
 
-	meansTask, tangentTask grid.Task
+	meansTask, jacobianTask grid.Task
 }
 
 // changes counts those of each part, so that whatever depends on them can tell when it is out of date.
-type changes struct{ coefficients, tangent, shift int }
+type changes struct{ coefficients, jacobian, shift int }
 
 // New returns the sum of the parts. It keeps their slices: after changing the values, call Update. It is collective,
 // as the methods are.
@@ -113,7 +113,7 @@ func New(g *grid.Grid, parts Parts) (*Problem, error) {
 	p.means = make([]float64, 2*len(p.Axes)+2)
 	p.laplacianSize = p.Laplacian.DiagonalSize()
 	p.system.Matrix = p
-	p.meansTask, p.tangentTask = p.meansChunk, p.tangentChunk
+	p.meansTask, p.jacobianTask = p.meansChunk, p.jacobianChunk
 	g.ReserveSums(3 * len(p.Axes))
 	err := p.Update()
 	if err == nil {
@@ -134,7 +134,7 @@ func (p *Problem) MulAdd(dst, x []float64, alpha, beta float64, wantDot bool) (d
 	return p.product.MulAdd(dst, x, alpha, beta, wantDot)
 }
 
-// ApplyLinear sets dst to the product with the unscaled matrix, less its Tangent. Where x is not zero
+// ApplyLinear sets dst to the product with the unscaled matrix, less its Jacobian. Where x is not zero
 // outside the domain, dst is still right inside it.
 func (p *Problem) ApplyLinear(dst, x []float64) error {
 	return p.product.mulAdd(dst, x, math.Ldexp(1, p.system.Exponent), 0, false)
@@ -142,7 +142,7 @@ func (p *Problem) ApplyLinear(dst, x []float64) error {
 
 // checkRows finds the rows of zeros that would make a steady problem singular.
 func (p *Problem) checkRows() error {
-	if p.Shift != 0 || p.Tangent != nil || p.Box.DiagonalSize() != 0 {
+	if p.Shift != 0 || p.Jacobian != nil || p.Box.DiagonalSize() != 0 {
 		return nil
 	}
 	for i := range p.grid.Len() {
@@ -168,24 +168,24 @@ func (p *Problem) rowSize(i int) float64 {
 	return size
 }
 
-// extraDiagonal returns what the decay and the tangent add to row i.
+// extraDiagonal returns what the decay and the Jacobian add to row i.
 func (p *Problem) extraDiagonal(i int) (d float64) {
 	if p.Decay != nil {
 		d = p.DecayScale * p.Decay[i]
 	}
-	if p.Tangent != nil {
-		d += p.Tangent[i]
+	if p.Jacobian != nil {
+		d += p.Jacobian[i]
 	}
 	return d
 }
 
-// extraDiagonals sets dst to factor times that for the rows from lo on, with or without the tangent.
-func (p *Problem) extraDiagonals(dst []float64, factor float64, lo int, withTangent bool) {
+// extraDiagonals sets dst to factor times that for the rows from lo on, with or without the Jacobian.
+func (p *Problem) extraDiagonals(dst []float64, factor float64, lo int, withJacobian bool) {
 	if clear(dst); p.Decay != nil {
 		simd.Combine(dst, factor*p.DecayScale, p.Decay[lo:], 0, dst)
 	}
-	if withTangent && p.Tangent != nil {
-		simd.Combine(dst, factor, p.Tangent[lo:], 1, dst)
+	if withJacobian && p.Jacobian != nil {
+		simd.Combine(dst, factor, p.Jacobian[lo:], 1, dst)
 	}
 }
 
@@ -193,16 +193,16 @@ func (p *Problem) extraDiagonals(dst []float64, factor float64, lo int, withTang
 func (p *Problem) Update() error {
 	p.changes.coefficients++
 	p.grid.Pass(p.means[:len(p.means)-1], p.meansTask)
-	if p.Tangent != nil {
-		return p.UpdateTangent()
+	if p.Jacobian != nil {
+		return p.UpdateJacobian()
 	}
 	return p.rescale()
 }
 
-// UpdateTangent is Update where only the Tangent is new.
-func (p *Problem) UpdateTangent() error {
-	p.changes.tangent++
-	p.grid.Pass(p.means[len(p.means)-1:], p.tangentTask)
+// UpdateJacobian is Update where only the Jacobian is new.
+func (p *Problem) UpdateJacobian() error {
+	p.changes.jacobian++
+	p.grid.Pass(p.means[len(p.means)-1:], p.jacobianTask)
 	return p.rescale()
 }
 
@@ -261,8 +261,8 @@ func (p *Problem) meansChunk(sums []float64, lo, hi int) {
 	}
 }
 
-func (p *Problem) tangentChunk(sums []float64, lo, hi int) {
-	sums[0] += sumOfSizes(1/p.inside, p.Tangent[lo:hi])
+func (p *Problem) jacobianChunk(sums []float64, lo, hi int) {
+	sums[0] += sumOfSizes(1/p.inside, p.Jacobian[lo:hi])
 }
 
 // sumOfSizes returns Σ weight·|v|.

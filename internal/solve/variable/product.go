@@ -17,16 +17,16 @@ type product struct {
 	axes           []weightedAxis
 	mask           []float64 // nil unless some term has rows outside the domain
 	scratch        []float64
-	diagonal       []float64 // the decay and the tangent
+	diagonal       []float64 // the decay and the Jacobian
 	seen           changes
 	exponent       int // by which that and the axes' weights are scaled
 
 	// Arguments of the pass in progress.
-	dst, x             []float64
-	scale              float64
-	shift              float64
-	axis               int
-	ahead, withTangent bool
+	dst, x              []float64
+	scale               float64
+	shift               float64
+	axis                int
+	ahead, withJacobian bool
 
 	finishTask, addTask, flowTask, diagonalTask grid.Task
 }
@@ -43,7 +43,7 @@ func newProduct(p *Problem, w working) (_ *product, err error) {
 	w.ReserveScratch()
 	m.finishTask, m.flowTask, m.diagonalTask = m.finishChunk, m.flowChunk, m.diagonalChunk
 	m.addTask = func(_ []float64, lo, hi int) { w.Precision.AddProduct(m.dst[lo:hi], m.scratch[lo:], p.Strength[lo:]) }
-	if p.Decay != nil || p.Tangent != nil {
+	if p.Decay != nil || p.Jacobian != nil {
 		m.diagonal = w.Vector()
 	}
 	if p.Box != nil || p.hasOwnProducts() {
@@ -97,14 +97,14 @@ func (m *product) planAxis(axis int) (err error) {
 // refresh takes in what has changed since the last product.
 func (m *product) refresh() {
 	p := m.problem
-	// The scale follows the system's only from afar, so that a new shift seldom means new weights.
+	// The scale may differ from the system's by up to 2⁸, so that a new shift seldom means new weights.
 	rescaled := max(m.exponent-p.system.Exponent, p.system.Exponent-m.exponent) > 8
 	coefficients := rescaled || m.seen.coefficients != p.changes.coefficients
 	if coefficients {
 		m.exponent = p.system.Exponent
 		m.weighAxes()
 	}
-	if m.diagonal != nil && (coefficients || m.seen.tangent != p.changes.tangent) {
+	if m.diagonal != nil && (coefficients || m.seen.jacobian != p.changes.jacobian) {
 		if m.dst = m.diagonal; m.panels != nil {
 			m.dst = p.scratch
 		}
@@ -172,8 +172,8 @@ func (m *product) MulAdd(dst, x []float64, alpha, beta float64, wantDot bool) (d
 	return dot, err
 }
 
-// mulAdd can leave out the tangent only in float64.
-func (m *product) mulAdd(dst, x []float64, alpha, beta float64, withTangent bool) (err error) {
+// mulAdd can leave out the Jacobian only in float64.
+func (m *product) mulAdd(dst, x []float64, alpha, beta float64, withJacobian bool) (err error) {
 	m.refresh()
 	p := m.problem
 	add := func(term structured.Product, exponent int) {
@@ -201,7 +201,7 @@ func (m *product) mulAdd(dst, x []float64, alpha, beta float64, withTangent bool
 		m.Pass(nil, m.addTask)
 	}
 	m.shift, m.scale = alpha*math.Ldexp(p.Shift, -p.system.Exponent), math.Ldexp(alpha, m.exponent-p.system.Exponent)
-	m.withTangent = withTangent
+	m.withJacobian = withJacobian
 	m.Pass(nil, m.finishTask)
 	m.dst, m.x = nil, nil
 	return err
@@ -213,10 +213,10 @@ func (m *product) finishChunk(sums []float64, lo, hi int) {
 	if m.shift != 0 {
 		precision.Combine(dst, 1, dst, m.shift, x)
 	}
-	if p := m.problem; m.withTangent && m.diagonal != nil || p.Decay != nil {
+	if p := m.problem; m.withJacobian && m.diagonal != nil || p.Decay != nil {
 		term := m.Scratch(sums, hi-lo)
 		diagonal := m.diagonal[lo:hi]
-		if !m.withTangent && p.Tangent != nil {
+		if !m.withJacobian && p.Jacobian != nil {
 			p.extraDiagonals(term, math.Ldexp(1, min(-m.exponent, 1023)), lo, false)
 			diagonal = term
 		}

@@ -48,7 +48,7 @@ func TestProductsFollowTheCoefficientsInBothPrecisions(t *testing.T) {
 	for _, shape := range [][]int{{63, 31}, {18, 50}, {5, 24}, {7, 20, 33}} {
 		g := testkit.Must(grid.New(shape, 2, nil))
 		random := func() []float64 { return dense.Random(rng, g.Len()) }
-		parts := Parts{Shift: 3, Decay: random(), DecayScale: 2, Tangent: random()}
+		parts := Parts{Shift: 3, Decay: random(), DecayScale: 2, Jacobian: random()}
 		for k, n := range shape {
 			parts.Axes = append(parts.Axes, Axis{Level: halfLevel(n, 1.2), Plus: g.Vector(), Minus: g.Vector()})
 			parts.Flows = append(parts.Flows, Flow{Axis: k, Scale: 9, Ring: k == 1, Velocity: random()},
@@ -75,8 +75,8 @@ func TestProductsFollowTheCoefficientsInBothPrecisions(t *testing.T) {
 			if testkit.Check(t, p.System().Apply(got, x)); !dense.Close(got, want, 1e-13) {
 				t.Errorf("shape %v, case %d: the product is wrong", shape, i)
 			}
-			copy(p.Tangent, random())
-			testkit.Check(t, p.UpdateTangent())
+			copy(p.Jacobian, random())
+			testkit.Check(t, p.UpdateJacobian())
 			if want = multiplyByDefinition(p, x); single != nil {
 				narrow, result := panels.Vector(), panels.Vector()
 				panels.Narrow(narrow, 1, x)

@@ -72,8 +72,8 @@ func (s *scaledTau) presence(i int) float64 {
 	return s.problem.Mask[i]
 }
 
-// update follows the coefficients' present values. λ₀ + σ is the harmonic mean of λ₀ + d, which leaves
-// the transform to the rows that need it most.
+// update follows the coefficients' present values. λ₀ + σ is the harmonic mean of λ₀ + d, so the
+// rows with a small d rely on the transform, and the others mostly on their diagonal.
 func (s *scaledTau) update() (slack float64) {
 	change := s.unit*(s.problem.Shift-s.problem.meanShift) - s.added
 	s.added, s.lowest, s.size = s.added+change, s.lowest+change, s.size+change
@@ -84,7 +84,7 @@ func (s *scaledTau) update() (slack float64) {
 	if s.withOwn = s.problem.grid.Largest(s.scaled) != 0; s.withOwn {
 		s.own = s.work.take(s.own, s.scaled)
 	}
-	return mildTangent * (s.lowest + s.shift) / s.unit
+	return mildJacobian * (s.lowest + s.shift) / s.unit
 }
 
 // shiftChunk leaves each row's scale in spectral, and its d in scaled.
