@@ -6,6 +6,7 @@ import "C"
 import (
 	"errors"
 	"fmt"
+	"math"
 	"unsafe"
 
 	"github.com/tausolve/tausolve"
@@ -51,6 +52,14 @@ func viewEntries(name string, wide bool, p unsafe.Pointer, n int64) ([]float64, 
 	return scalar.Floats(entries), err
 }
 
+// viewVectors is viewEntries for count vectors of n entries each.
+func viewVectors(name string, wide bool, p unsafe.Pointer, n, count int64) ([]float64, error) {
+	if n < 1 || count < 0 || count > mostValues/n {
+		return nil, fmt.Errorf("there cannot be %d vectors of %d entries", count, n)
+	}
+	return viewEntries(name, wide, p, n*count)
+}
+
 func isComplex(kind C.tausolve_type) (bool, error) {
 	if kind != C.TAUSOLVE_REAL && kind != C.TAUSOLVE_COMPLEX {
 		return false, fmt.Errorf("the type is %d, want TAUSOLVE_REAL or TAUSOLVE_COMPLEX", kind)
@@ -84,14 +93,11 @@ func readBatch(kind C.tausolve_type, n, count C.int64_t, out, in unsafe.Pointer)
 	if b.complex, err = isComplex(kind); err != nil {
 		return b, err
 	}
-	if n < 1 || count < 0 || count > mostValues/n {
-		return b, fmt.Errorf("there cannot be %d vectors of %d entries", count, n)
-	}
 	b.n, b.count = int(n), int(count)
-	if b.out, err = viewEntries("the output", b.complex, out, int64(n*count)); err != nil {
+	if b.out, err = viewVectors("the output", b.complex, out, int64(n), int64(count)); err != nil {
 		return b, err
 	}
-	if b.in, err = viewEntries("the input", b.complex, in, int64(n*count)); err != nil {
+	if b.in, err = viewVectors("the input", b.complex, in, int64(n), int64(count)); err != nil {
 		return b, err
 	}
 	if memory.Overlap(b.out, b.in) {
@@ -131,6 +137,15 @@ func (s settings) options() tausolve.Options {
 		Restart:        s.restart,
 		Threads:        s.threads,
 	}
+}
+
+// blankResults returns the caller's optional list, with each result marked as that of a solve that never ran.
+func blankResults(p unsafe.Pointer, count int64) ([]C.tausolve_result, error) {
+	results, err := optional[C.tausolve_result]("the list of results", p, count)
+	for k := range results {
+		results[k] = C.tausolve_result{residual: C.double(math.NaN())}
+	}
+	return results, err
 }
 
 func writeResult(out *C.tausolve_result, r tausolve.Result) {

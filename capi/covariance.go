@@ -27,10 +27,10 @@ func asCovariance(handle C.uintptr_t, cancel *C.int32_t, use func(ctx *flagConte
 
 // fields returns the caller's count vectors, which have n entries of the matrix's type.
 func (a *matrix) fields(name string, p unsafe.Pointer, n, count C.int64_t) ([]float64, error) {
-	switch {
-	case int(n) != a.Points():
-		return nil, fmt.Errorf("the vectors have %d entries, want %d for shape %v", n, a.Points(), a.Shape())
-	case count < 1 || count > mostValues/n:
+	if err := a.checkLength(int(n)); err != nil {
+		return nil, err
+	}
+	if count < 1 || count > mostValues/n {
 		return nil, fmt.Errorf("there cannot be %d draws of %d entries", count, n)
 	}
 	return viewEntries(name, a.IsComplex(), p, int64(n*count))

@@ -6,8 +6,6 @@ import "C"
 import (
 	"cmp"
 	"errors"
-	"fmt"
-	"math"
 	"unsafe"
 
 	"github.com/tausolve/tausolve/internal/solve/leastsquares"
@@ -26,10 +24,8 @@ func goLeastSquares(
 		}
 		read := func(name string, shapeAt, at unsafe.Pointer, count int64) (shape []int, values []float64) {
 			shape, points, failure := readShape(axes, shapeAt)
-			if failure == nil && (count < 0 || count > mostValues/points) {
-				failure = fmt.Errorf("there cannot be %d vectors of %d entries", count, points)
-			} else if failure == nil {
-				values, failure = viewEntries(name, k.Complex, at, count*points)
+			if failure == nil {
+				values, failure = viewVectors(name, k.Complex, at, points, count)
 			}
 			err = cmp.Or(err, failure)
 			return shape, values
@@ -38,12 +34,12 @@ func goLeastSquares(
 		k.KernelShape, k.Kernel = read("the kernel", kernelShape, kernel, 1)
 		k.X, xs = read("x", xShape, x, int64(count))
 		k.Y, ys = read("y", yShape, y, int64(count))
-		reports, failure := optional[C.tausolve_result]("the list of results", results, int64(count))
-		if err = cmp.Or(err, failure); err != nil {
+		if err != nil {
 			return err
 		}
-		for i := range reports {
-			reports[i] = C.tausolve_result{residual: C.double(math.NaN())}
+		reports, err := blankResults(results, int64(count))
+		if err != nil {
+			return err
 		}
 		fit, err := leastsquares.New(k, float64(ridge), readSettings(options).options())
 		if err != nil {
@@ -51,15 +47,17 @@ func goLeastSquares(
 		}
 		defer returnMemory(len(xs) + len(ys))
 		defer fit.Close()
-		for i, ctx := 0, watch(cancel); i < int(count); i++ {
+		ctx := watch(cancel)
+		for i := range int(count) {
 			n, m := len(xs)/int(count), len(ys)/int(count)
 			result, failure := fit.Solve(ctx, xs[i*n:][:n], ys[i*m:][:m])
 			if reports != nil {
 				writeResult(&reports[i], result)
 			}
-			if err = cmp.Or(err, failure); failure != nil && !errors.Is(failure, krylov.ErrNotConverged) {
+			if failure != nil && !errors.Is(failure, krylov.ErrNotConverged) {
 				return failure
 			}
+			err = cmp.Or(err, failure)
 		}
 		return err
 	})

@@ -95,11 +95,16 @@ func goLogDet(handle C.uintptr_t, logAbs, phase *C.double, cancel *C.int32_t) C.
 }
 
 func (a *matrix) check(vectors batch) error {
-	switch {
-	case vectors.n != a.Points():
-		return fmt.Errorf("the vectors have %d entries, want %d for shape %v", vectors.n, a.Points(), a.Shape())
-	case a.IsComplex() && !vectors.complex:
+	err := a.checkLength(vectors.n)
+	if err == nil && a.IsComplex() && !vectors.complex {
 		return errors.New("the matrix is complex, so the vectors must be too")
+	}
+	return err
+}
+
+func (a *matrix) checkLength(n int) error {
+	if n != a.Points() {
+		return fmt.Errorf("the vectors have %d entries, want %d for shape %v", n, a.Points(), a.Shape())
 	}
 	return nil
 }
@@ -158,7 +163,8 @@ func (a *matrix) planSolver(s settings) (err error) {
 	}
 	a.solver.Close()
 	options := s.options()
-	if options.CustomPreconditioner = a.custom; a.IsComplex() {
+	options.CustomPreconditioner = a.custom
+	if a.IsComplex() {
 		a.solver, err = tausolve.NewComplexSolver(a.asComplex(), options)
 	} else {
 		a.solver, err = tausolve.NewSolver(a.asReal(), options)
@@ -172,12 +178,9 @@ func (a *matrix) planSolver(s settings) (err error) {
 func (a *matrix) solve(
 	ctx context.Context, vectors batch, options *C.tausolve_options, restart int, out unsafe.Pointer,
 ) error {
-	reports, err := optional[C.tausolve_result]("the list of results", out, int64(vectors.count))
+	reports, err := blankResults(out, int64(vectors.count))
 	if err != nil {
 		return err
-	}
-	for k := range reports {
-		reports[k] = C.tausolve_result{residual: C.double(math.NaN())}
 	}
 	if err := a.check(vectors); err != nil {
 		return err
