@@ -26,6 +26,33 @@ type node struct {
 	uses  variables
 }
 
+// A sequence lists nodes, each once and after its arguments.
+type sequence struct {
+	steps   []step
+	numbers map[*node]int
+}
+
+type step struct {
+	*node
+	from [3]int // the steps that compute its arguments
+}
+
+// add lists n and all that it needs, and returns its number.
+func (s *sequence) add(n *node) int {
+	if s.numbers == nil {
+		s.numbers = map[*node]int{}
+	}
+	if _, listed := s.numbers[n]; !listed {
+		next := step{node: n}
+		for i, arg := range n.args {
+			next.from[i] = s.add(arg)
+		}
+		s.numbers[n] = len(s.steps)
+		s.steps = append(s.steps, next)
+	}
+	return s.numbers[n]
+}
+
 // A graph makes nodes. It folds constants, and gives equal sub-expressions the same node.
 type graph map[nodeKey]*node
 

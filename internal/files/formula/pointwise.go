@@ -3,26 +3,9 @@ package formula
 // Pointwise returns a formula as a function of one position, for points that lie on no grid. If it has u, that follows
 // the coordinates in x. The function allocates nothing, and one goroutine at a time may call it.
 func (f *Formula) Pointwise() func(x []float64, t float64) float64 {
-	type step struct {
-		*node
-		from [3]int // the steps that compute its arguments
-	}
-	var steps []step
-	numbers := map[*node]int{}
-	var visit func(n *node) int
-	visit = func(n *node) int {
-		if _, ok := numbers[n]; !ok {
-			next := step{node: n}
-			for i, arg := range n.args {
-				next.from[i] = visit(arg)
-			}
-			numbers[n] = len(steps)
-			steps = append(steps, next)
-		}
-		return numbers[n]
-	}
-	visit(rewrite(f.root))
-
+	var program sequence
+	program.add(rewrite(f.root))
+	steps := program.steps
 	values := make([]float64, len(steps))
 	return func(x []float64, t float64) float64 {
 		for i, s := range steps {

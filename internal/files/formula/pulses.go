@@ -8,11 +8,7 @@ import (
 
 // HasMovingSwitches reports whether the time of some switch depends on the position, as in abs(t - x) < 0.01.
 // Switches does not return those.
-func (f *Formula) HasMovingSwitches() bool {
-	s := newSwitchFinder(0, nil)
-	s.survey(f.root)
-	return s.moving
-}
+func (f *Formula) HasMovingSwitches() bool { return f.newSwitchFinder(0, nil).moving }
 
 // Pulses describes the pulses that a set of sample times misses. A pulse is the interval between two switches at
 // one position, and it is missed if it holds no sample.
@@ -26,12 +22,13 @@ type Pulses struct {
 
 // MissedPulses compares the formula from start to end with its samples at the given times, which are in order. It
 // looks at as many of the positions as a limit on its work allows. They are as for Pointwise.
-func (f *Formula) MissedPulses(positions iter.Seq[[]float64], times []float64, start, end float64) (p Pulses, err error) {
-	const usualWork = maxEnclosures / 10 // exceeded only for as long as f has been zero everywhere
-	s, at, largest := newSwitchFinder(end, []float64{}), f.Pointwise(), 0.0
-	s.survey(f.root)
+func (f *Formula) MissedPulses(
+	positions iter.Seq[[]float64], times []float64, start, end float64,
+) (p Pulses, err error) {
+	const usualWork = maxWork / 10 // exceeded only for as long as f has been zero everywhere
+	s, at, largest := f.newSwitchFinder(end, []float64{}), f.Pointwise(), 0.0
 	for x := range positions {
-		if s.work > usualWork && p.Total > 0 || s.work > maxEnclosures/2 {
+		if s.work > usualWork && p.Total > 0 || s.work > maxWork/2 {
 			break
 		}
 		s.position, s.times = x, append(s.times[:0], start)

@@ -12,8 +12,8 @@ const (
 	MaxSwitches = 10000
 	// resolution is the least time between two switches, or from either end, as a part of the whole time.
 	resolution = 1e-12
-	// maxEnclosures bounds the work, and is enough for MaxSwitches of a formula of ordinary length.
-	maxEnclosures = 1000 * MaxSwitches
+	// maxWork bounds the operations on intervals, and is enough for MaxSwitches of a formula of ordinary length.
+	maxWork = 1000 * MaxSwitches
 )
 
 var errSwitches = fmt.Errorf("the formula switches more than %d times, or at times that cannot be found", MaxSwitches)
@@ -24,40 +24,38 @@ var errSwitches = fmt.Errorf("the formula switches more than %d times, or at tim
 //
 // It bisects with interval arithmetic, since sampling would miss a short pulse.
 func (f *Formula) Switches(end float64) (times []float64, constant bool, err error) {
-	s := newSwitchFinder(end, nil)
-	constant = s.survey(f.root)
+	s := f.newSwitchFinder(end, nil)
 	if !s.bisect(s.gap, end-s.gap) {
 		return nil, false, errSwitches
 	}
-	return s.times, constant, nil
+	return s.times, s.constant, nil
 }
 
 // An interval holds all the values of a node over some time. It is empty if they are all NaN.
 type interval struct{ low, high float64 }
 
-// An enclosure computes the interval of a node from those of its arguments.
-type enclosure struct {
-	interval
-	node      *node
-	from      [3]int
-	indicator bool // a change in its value is a switch
-}
-
+// A switchFinder evaluates the indicators of a formula in interval arithmetic. An indicator is a node whose value
+// changes only at a switch.
 type switchFinder struct {
-	graph      graph
-	enclosures []enclosure // each after its arguments, and after the indicators of its own branches
-	numbers    map[*node]int
-	stepwise   map[*node]bool
-	position   []float64 // nil to leave out the switches that depend on it
-	moving     bool      // some switch depends on the position
-	gap        float64
-	work       int
-	times      []float64
+	graph       graph
+	sequence                 // in which each node also follows the indicators of its own branches
+	intervals   []interval   // of each step
+	isIndicator map[int]bool // by step
+	stepwise    map[*node]bool
+	position    []float64 // nil to leave out the switches that depend on it
+	moving      bool      // some switch depends on the position
+	constant    bool      // the formula changes only at the switches
+	gap         float64
+	work        int
+	times       []float64
 }
 
-func newSwitchFinder(end float64, position []float64) *switchFinder {
-	return &switchFinder{graph: graph{}, numbers: map[*node]int{}, stepwise: map[*node]bool{},
+func (f *Formula) newSwitchFinder(end float64, position []float64) *switchFinder {
+	s := &switchFinder{graph: graph{}, isIndicator: map[int]bool{}, stepwise: map[*node]bool{},
 		position: position, gap: resolution * end}
+	s.constant = s.survey(f.root)
+	s.intervals = make([]interval, len(s.steps))
+	return s
 }
 
 // opQuotient is the whole number that mod leaves out, and changes at exactly the same argument.
@@ -100,25 +98,12 @@ func (s *switchFinder) survey(n *node) bool {
 		}
 		s.moving = s.moving || inSpace != 0
 		if inSpace == 0 || s.position != nil {
-			number := s.enclose(indicator)
-			s.enclosures[number].indicator = true
+			s.isIndicator[s.add(indicator)] = true
 			stepwise = stepwise || flat
 		}
 	}
 	s.stepwise[n] = stepwise
 	return stepwise
-}
-
-func (s *switchFinder) enclose(n *node) int {
-	if _, listed := s.numbers[n]; !listed {
-		e := enclosure{node: n, interval: interval{low: n.value, high: n.value}}
-		for i, arg := range n.args {
-			e.from[i] = s.enclose(arg)
-		}
-		s.numbers[n] = len(s.enclosures)
-		s.enclosures = append(s.enclosures, e)
-	}
-	return s.numbers[n]
 }
 
 // bisect adds the switches from start to end, and reports false once there are too many or the work is too much.
@@ -127,7 +112,7 @@ func (s *switchFinder) bisect(start, end float64) bool {
 		return true
 	}
 	if middle := start + (end-start)/2; start < middle && middle < end {
-		return s.work < maxEnclosures && s.bisect(start, middle) && s.bisect(middle, end)
+		return s.work < maxWork && s.bisect(start, middle) && s.bisect(middle, end)
 	}
 	// Of the two neighbouring numbers, the shorter is the one that was written, whether with < or with <=.
 	if len(strconv.FormatFloat(end, 'e', -1, 64)) < len(strconv.FormatFloat(start, 'e', -1, 64)) {
@@ -139,19 +124,20 @@ func (s *switchFinder) bisect(start, end float64) bool {
 	return len(s.times) <= MaxSwitches
 }
 
-// maySwitch stops at the first indicator that may change, so an operation is only ever enclosed on one branch.
+// maySwitch stops at the first indicator that may change, so hull never sees an operation that changes its branch.
 func (s *switchFinder) maySwitch(start, end float64) bool {
-	for i := range s.enclosures {
+	for i, step := range s.steps {
 		s.work++
-		switch e := &s.enclosures[i]; e.node.op {
+		switch x := &s.intervals[i]; step.op {
 		case opConstant:
+			*x = interval{low: step.value, high: step.value}
 		case opTime:
-			e.interval = interval{low: start, high: end}
+			*x = interval{low: start, high: end}
 		case opCoordinate:
-			x := s.position[e.node.uses.first()]
-			e.interval = interval{low: x, high: x}
+			coordinate := s.position[step.uses.first()]
+			*x = interval{low: coordinate, high: coordinate}
 		default:
-			if e.interval = s.hull(e); e.indicator && e.low < e.high {
+			if *x = s.hull(step); x.low < x.high && s.isIndicator[i] {
 				return true
 			}
 		}
@@ -160,17 +146,17 @@ func (s *switchFinder) maySwitch(start, end float64) bool {
 }
 
 // hull applies an operation to the ends and the turning points of its arguments, between which it is monotone.
-func (s *switchFinder) hull(e *enclosure) interval {
+func (s *switchFinder) hull(step step) interval {
 	var buffers [3][12]float64
 	points := [3][]float64{buffers[0][:1], buffers[1][:1], buffers[2][:1]}
-	for i := range e.node.args {
-		points[i] = s.enclosures[e.from[i]].extremes(buffers[i][:0], e.node.op)
+	for i := range step.args {
+		points[i] = s.intervals[step.from[i]].extremes(buffers[i][:0], step.op)
 	}
 	hull := interval{low: math.Inf(1), high: math.Inf(-1)}
 	for _, a := range points[0] {
 		for _, b := range points[1] {
 			for _, c := range points[2] {
-				if v := e.node.op.apply([3]float64{a, b, c}); !math.IsNaN(v) {
+				if v := step.op.apply([3]float64{a, b, c}); !math.IsNaN(v) {
 					hull = interval{low: min(hull.low, v), high: max(hull.high, v)}
 				}
 			}
