@@ -21,7 +21,8 @@ type reading struct {
 }
 
 // reconsider makes sure that the plain reading, which drops comments and empty lines, has dropped no data in
-// silence. It reads the text again with such lines as rows, and lets the shape that is needed decide.
+// silence. It reads the text again with such lines as rows. If only one of the two readings has the shape that is
+// needed, that one is taken. If both have it, a warning names the first line in doubt.
 func (r request) reconsider(text string, plain reading) reading {
 	lenient := r
 	lenient.Gaps = true
@@ -69,19 +70,21 @@ func (r request) reconsider(text string, plain reading) reading {
 	return plain
 }
 
-// A restoration says what to take as data that the plain reading drops. Its offsets count bytes of the text.
+// A restoration rewrites a text so that lines which the plain reading drops become rows, with NaN for each missing
+// value. Its offsets count bytes of the text.
 type restoration struct {
 	separator  byte
-	from, to   int  // between which a row of empty cells is a row of missing values
-	blankLines bool // and so is a blank line, as in a single column
-	cellsFrom  int  // from which any empty cell is a missing value
-	terminated bool // but for one after a separator that ends the row
+	from, to   int  // between these offsets, a row of empty cells is a row of missing values
+	blankLines bool // a blank line there is a missing value too, as in a single column
+	cellsFrom  int  // from this offset on, every empty cell is a missing value
+	terminated bool // each row ends with a separator, which starts no cell
 	hasValues  bool // some row starts with a number
 }
 
-// restorations lists those to try, starting with one that leaves alone the empty lines around the table.
-// With cells, they also take empty cells as missing values, which is how pandas and spreadsheets write them.
-func restorations(text string, cells bool) (list []restoration) {
+// restorations lists those to try, in order. The first restores only the lines inside the table, and later ones
+// those above and below it too. If emptyCells is set, they also take single empty cells as missing values, which is
+// how pandas and spreadsheets write them.
+func restorations(text string, emptyCells bool) (list []restoration) {
 	d, err := newDocument(text)
 	inner := restoration{separator: ',', cellsFrom: len(text), hasValues: err == nil}
 	if at := strings.IndexAny(text, ";|\t"); at >= 0 {
@@ -92,10 +95,10 @@ func restorations(text string, cells bool) (list []restoration) {
 	}
 	spans, cellStarts := [][2]int{{inner.from, inner.to}}, []int{len(text)}
 	separator := string(inner.separator) // with which a row of empty cells starts
-	if cells || strings.HasPrefix(text, separator) || strings.Contains(text, "\n"+separator) {
+	if emptyCells || strings.HasPrefix(text, separator) || strings.Contains(text, "\n"+separator) {
 		spans = append(spans, [2]int{d.header.end, len(text)})
 	}
-	if cells {
+	if emptyCells {
 		spans = append(spans, [2]int{inner.from, len(text)}, [2]int{d.header.end, inner.to})
 		// An empty cell in the first line may instead stand above row labels.
 		cellStarts = []int{strings.IndexByte(text, '\n') + 1, 0}
@@ -107,14 +110,15 @@ func restorations(text string, cells bool) (list []restoration) {
 		for _, start := range cellStarts {
 			s := inner
 			s.from, s.to, s.cellsFrom = span[0], span[1], start
-			if s.blankLines = oneColumn && (cells || i == 0 && !doubleSpaced); s.blankLines && cells {
-				list = append(list, s) // and without, since 1,5 may be two columns
+			s.blankLines = oneColumn && (emptyCells || i == 0 && !doubleSpaced)
+			if s.blankLines && emptyCells { // try it both ways, since 1,5 may be two columns and not one
+				list = append(list, s)
 				s.blankLines = false
 			}
 			list = append(list, s)
 		}
 	}
-	if cells && strings.HasSuffix(d.last, separator) {
+	if emptyCells && strings.HasSuffix(d.last, separator) {
 		for _, s := range list {
 			s.terminated = true
 			list = append(list, s)
@@ -151,7 +155,7 @@ func (s restoration) apply(text string) (restored string, first line, err error)
 	return out.String(), first, nil
 }
 
-// restore returns the row that starts at an offset, with all that could be data in it made plain.
+// restore rewrites the row that starts at an offset.
 func (s restoration) restore(row string, offset int) string {
 	inTable, separator := s.from <= offset && offset < s.to, string(s.separator)
 	switch trimmed := strings.TrimSpace(row); {

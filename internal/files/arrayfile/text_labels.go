@@ -130,38 +130,42 @@ func (r request) settleFirstColumn(d document, t *table) {
 	if d.labels != 0 { // more labels may follow, from a MultiIndex or from saving a table twice
 		names = min(names, t.columns)
 	}
-	headed := names >= t.columns-1 && !d.apart(d.header, d.first)
-	// R names only the other columns. pandas can name the labels, and number the other columns.
-	unnamed := headed && d.labels == 0 &&
-		(names == t.columns-1 || names == t.columns && describeRow(d.header, t.separator, 1).numbered)
-	besideFractions := !t.fractionFirst && t.integers < t.parsed
-	const longRise = 10 // rows, over which values seldom do nothing but rise
 	name := func(column int) string {
 		return cellAt(d.header.text, t.separator, column+max(0, d.labelsIn(d.first, t.separator)-d.header.tabs))
 	}
+	headed := names >= t.columns-1 && !d.apart(d.header, d.first)
 	named := headed && names == t.columns
 	namedAxis := named && axisName.MatchString(name(0))
-	// However short, a column may be an index unless its name belongs with the next, as b1 does with b2.
-	standsApart := named && !inSeries(name(0), name(1)) &&
-		(namedAxis || t.firstColumnIsMonotone() || inSeries(name(1), name(2))) ||
-		unnamed && t.firstColumnIsMonotone()
-	fits := r.fits(t.shape())
+	// R names only the other columns. pandas can name the labels, and number the other columns.
+	unnamed := headed && d.labels == 0 && (names == t.columns-1 || named && describeRow(d.header, t.separator, 1).numbered)
+
+	const longRise = 10 // rows, over which values seldom do nothing but rise
+	fits, hasFractions := r.fits(t.shape()), t.integers < t.parsed
+	besideFractions := !t.fractionFirst && hasFractions
 	isAxis := steps != unordered && (namedAxis || t.rows >= longRise && (headed || fits))
+	likeValues := t.fractionFirst && !isAxis || steps == unordered && !besideFractions
+	// However short, a column may be an index unless its name belongs with the next, as b1 does with b2.
+	standsApart := unnamed && t.firstColumnIsMonotone() || named && !inSeries(name(0), name(1)) &&
+		(namedAxis || t.firstColumnIsMonotone() || inSeries(name(1), name(2)))
 	if headed || steps != unordered {
 		t.hint = "if the first column holds row labels, save the file without them, " +
 			"or with an empty header cell above them"
 	}
+	const takenAsValues = "the first column is taken as values, which --header no confirms; "
 	switch {
 	case unnamed && r.Header == HeaderYes && (steps != unordered || !t.fractionFirst):
 		t.dropFirstColumn()
-	case (t.fractionFirst && !isAxis || steps == unordered && !besideFractions) && !(fits && standsApart):
-	case !fits && (steps == byOne && (unnamed || besideFractions) || headed && (isAxis || t.integers < t.parsed)):
+	case likeValues:
+		if fits && standsApart {
+			t.warn(d.first, takenAsValues+t.hint)
+		}
+	case !fits && (steps == byOne && (unnamed || besideFractions) || headed && (isAxis || hasFractions)):
 		t.warn(d.first, "the first column is taken as row labels, since only then does the shape fit")
 		t.dropFirstColumn()
-	case fits && unnamed && (steps == byOne || besideFractions || standsApart):
+	case fits && unnamed && (steps == byOne || besideFractions):
 		t.warn(d.first, fmt.Sprintf("the first column is taken as values, but could be row labels under the header "+
 			"%s; give --header yes to skip it, or --header no to keep it", excerpt(d.header.text)))
-	case fits && (isAxis || standsApart || steps == byOne && (headed || t.integers < t.parsed) || headed && besideFractions):
-		t.warn(d.first, "the first column is taken as values, which --header no confirms; "+t.hint)
+	case fits && (isAxis || standsApart || steps == byOne && (headed || hasFractions) || headed && besideFractions):
+		t.warn(d.first, takenAsValues+t.hint)
 	}
 }
