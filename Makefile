@@ -50,7 +50,7 @@ deps-peers: deps
 	@SUDO=$(SUDO) scripts/install python3-scipy
 
 deps-python: deps-peers
-	@SUDO=$(SUDO) scripts/install git python3-pip python3-setuptools python3-wheel python3-venv python3-pytest
+	@SUDO=$(SUDO) scripts/install git python3-pip python3-setuptools python3-wheel python3-venv python3-pytest python3-pandas
 
 deps-all: deps-mpi deps-python
 	@SUDO=$(SUDO) scripts/install g++ flake8 mypy zip qemu-user
