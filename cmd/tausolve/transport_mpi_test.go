@@ -84,3 +84,12 @@ func TestTransportFaultsEndAllRanks(t *testing.T) {
 	mpirun(t, 2, "run face.toml").fails(2, "face.toml:1: boundary")
 	mpirun(t, 2, "run growth.toml --out u.npy").fails(1, "blows up", "the last good step")
 }
+
+// Only the last rank holds the points that the source reaches.
+func TestRanksWarnOfAMissedPulse(t *testing.T) {
+	const pulse = "(x > 0.8) * (abs(t - 0.3 - y/100) < 0.001)"
+	for _, key := range []string{"source", "boundary"} {
+		inDirectory(t, "p.toml", problem("end_time = 1\nsteps = 4\n"+key+" = '"+pulse+"'", 15, 7))
+		mpirun(t, 3, "run p.toml --no-estimate").warns(key, "pass over a switch", "4000 steps")
+	}
+}
