@@ -247,7 +247,7 @@ class Toeplitz:
         try:
             self._open(entries)
         except ForkError:  # every use will raise it again, whereas a pool hangs if unpickling fails
-            self._handle = matrix(lambda null: OK)
+            self._handle = matrix(lambda _: OK)  # a null handle
 
     @classmethod
     def _of(cls, entries: Entries) -> Toeplitz:
@@ -283,7 +283,7 @@ class Toeplitz:
         return to_rows(array, self.shape[0], dtype)
 
     def _multiply(self, x: ArrayLike, threads: int, *inverse: bytes | bool) -> Array:
-        """Multiply by the matrix, or by the inverse of the preconditioner of some name and definiteness."""
+        """Multiply by the matrix. Given `inverse`, a preconditioner's name and `definite`, apply that instead."""
         x = np.asanyarray(x)
         dtype = np.promote_types(self.dtype, common_type(x))
         rows = self._rows("x", x, dtype)

@@ -1,6 +1,7 @@
 package linear
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -11,42 +12,50 @@ import (
 	"github.com/tausolve/tausolve/internal/kernel/scalar"
 )
 
-// readFit reads the right-hand sides of least squares, and makes room for the solutions. The rows of a
-// coefficient array are those that the right-hand side has.
+// readFit reads the right-hand sides of least squares, and makes room for the solutions.
+// It leaves the shape of one b in d.grid, and that of one x in in.matrix.grid.
 func (in *inputs) readFit(c Config, d *description) (err error) {
-	if c.Coeffs == "" {
-		in.matrix.grid = []int{d.row.Len()}
-		if in.vectors, err = readBatch(c, c.RHS, d); d.row.Len() == 0 {
-			in.matrix.grid = d.grid
-		}
+	if c.Coeffs != "" {
+		err = in.readFitOfCoefficients(c, d)
 	} else {
-		in.vectors, err = readVectors(c.Reading, c.RHS, arrayfile.Need{Check: func(shape []int) error {
-			if _, columns := splitExtents(d.t.Shape, shape, c.Batch); columns == nil {
-				return fmt.Errorf("has shape %v, but the coefficients have shape %v; want m values on an axis of "+
-					"m+n-1 coefficients, and --batch for several vectors", shape, d.t.Shape)
-			}
-			return nil
-		}}, nil, c.Batch)
-		if err == nil {
-			d.grid, in.matrix.grid = splitExtents(d.t.Shape, in.vectors.Shape, c.Batch)
-			in.vectors.count = in.vectors.Len() / size(d.grid)
-		}
-	}
-	if err == nil {
-		err = memory.Require(3 * float64(in.vectors.count) * float64(size(in.matrix.grid)))
+		in.matrix.grid = []int{cmp.Or(d.row.Len(), d.t.Len())}
+		in.vectors, err = readBatch(c, c.RHS, d)
 	}
 	if err != nil {
 		return err
 	}
-	in.fitted, in.solutions = d, vectors{batch: c.Batch, count: in.vectors.count}
-	count := []int{in.vectors.count}
-	in.solutions.Shape = map[Batch][]int{
-		Single: in.matrix.grid, Rows: append(count, in.matrix.grid...), Columns: slices.Concat(in.matrix.grid, count),
-	}[c.Batch]
-	in.solutions.Data = make([]float64, size(in.solutions.Shape))
+	count, shape := in.vectors.count, in.matrix.grid
+	if err := memory.Require(3 * float64(count) * float64(size(shape))); err != nil {
+		return err
+	}
+	switch c.Batch {
+	case Rows:
+		shape = slices.Concat([]int{count}, shape)
+	case Columns:
+		shape = slices.Concat(shape, []int{count})
+	}
+	in.fitted, in.solutions = d, vectors{batch: c.Batch, count: count}
+	in.solutions.Shape, in.solutions.Data = shape, make([]float64, size(shape))
 	if d.t.Complex != nil || d.row.Complex != nil || in.vectors.Complex != nil {
 		return widen(&d.t, &d.row, &in.vectors.Array, &in.solutions.Array)
 	}
+	return nil
+}
+
+// readFitOfCoefficients takes m from the right-hand sides, and then n from the m+n-1 coefficients on each axis.
+func (in *inputs) readFitOfCoefficients(c Config, d *description) (err error) {
+	need := arrayfile.Need{Check: func(shape []int) error {
+		if _, columns := splitExtents(d.t.Shape, shape, c.Batch); columns == nil {
+			return fmt.Errorf("has shape %v, but the coefficients have shape %v; want m values on an axis of "+
+				"m+n-1 coefficients, and --batch for several vectors", shape, d.t.Shape)
+		}
+		return nil
+	}}
+	if in.vectors, err = readVectors(c.Reading, c.RHS, need, nil, c.Batch); err != nil {
+		return err
+	}
+	d.grid, in.matrix.grid = splitExtents(d.t.Shape, in.vectors.Shape, c.Batch)
+	in.vectors.count = in.vectors.Len() / size(d.grid)
 	return nil
 }
 
@@ -70,7 +79,7 @@ func splitExtents(extents, file []int, batch Batch) (rows, columns []int) {
 	return rows, columns
 }
 
-// fitAll is the solves of least squares, with entries T.
+// fitAll solves the least-squares problem for every right-hand side. It calls planned before the first solve.
 func fitAll[T scalar.Number](ctx context.Context, s *System, options tausolve.Options, planned func()) (err error) {
 	d := s.fitted
 	t, row := entries[T](d.t), entries[T](d.row)
@@ -79,8 +88,11 @@ func fitAll[T scalar.Number](ctx context.Context, s *System, options tausolve.Op
 		k.KernelShape = append(k.KernelShape, n+k.YShape[axis]-1)
 	}
 	if s.Coeffs == "" {
-		for i := 0; s.Row == "" && i < len(t); i++ {
-			row = append(row, [2]T{t[0], scalar.Conj(t[i])}[min(i, 1)])
+		if s.Row == "" { // the conjugate of the column, except on the diagonal
+			row = []T{t[0]}
+			for _, entry := range t[1:] {
+				row = append(row, scalar.Conj(entry))
+			}
 		}
 		if k, err = tausolve.Rectangular(t, row); err != nil {
 			return fmt.Errorf("%s and %s: %w", s.Col, s.Row, err)

@@ -21,6 +21,14 @@ type description struct {
 	keep          []bool
 }
 
+// points returns the grid without the axis that runs within a block.
+func (d *description) points() []int {
+	if d.block > 0 {
+		return d.grid[:len(d.grid)-1]
+	}
+	return d.grid
+}
+
 // A matrix is real or complex.
 type matrix struct {
 	grid      []int
@@ -98,12 +106,13 @@ func (f constructors[T, M]) build(c Config, d *description) (matrix, error) {
 	if err != nil {
 		return matrix{}, fmt.Errorf("%s: %w", names, err)
 	}
+	// The matrix stays Toeplitz if the diagonal is the same in every block.
 	period := min(max(d.block, 1), len(diagonal))
 	varies := !slices.Equal(diagonal[period:], diagonal[:len(diagonal)-period])
 	return matrix{
 		grid:      d.grid,
 		isComplex: scalar.IsComplex[T](),
-		isLine:    len(squeeze(d.grid[:len(d.grid)-min(d.block, 1)])) <= 1 && !varies && !slices.Contains(d.keep, false),
+		isLine:    len(squeeze(d.points())) <= 1 && !varies && !slices.Contains(d.keep, false),
 		newSolver: func(options tausolve.Options) (*tausolve.Solver, error) { return f.newSolver(a, options) },
 		logDet: func(ctx context.Context, options gaussian.Options) (_, _ float64, _ error) {
 			return gaussian.EstimateLogDet(ctx, a, options)

@@ -176,7 +176,7 @@ func checkBlocks(shape []int) error {
 
 // readField reads one value for each unknown, or for blocks one for each point, which it repeats.
 func readField(c Config, path string, d *description, orNumber bool) (vectors, error) {
-	need, points := fieldOn(d.grid, orNumber), d.grid[:len(d.grid)-min(d.block, 1)]
+	need, points := fieldOn(d.grid, orNumber), d.points()
 	whole := need.Check
 	need.Check = func(shape []int) error {
 		if countVectors(shape, points, Single) == 1 {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/tausolve/tausolve/internal/files/arrayfile"
+	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/kernel/memory"
 	"github.com/tausolve/tausolve/internal/kernel/scalar"
 )
@@ -126,7 +127,7 @@ func (v vectors) span(k int) (start, stride int) {
 }
 
 // checkKept returns an error unless every vector is finite at the points that a mask keeps.
-func (v vectors) checkKept(path string, keep []bool, grid []int) error {
+func (v vectors) checkKept(path string, keep []bool, shape []int) error {
 	for k := range v.count {
 		start, stride := v.span(k)
 		for i, kept := range keep {
@@ -137,18 +138,10 @@ func (v vectors) checkKept(path string, keep []bool, grid []int) error {
 				path = fmt.Sprintf("%s, vector %d", path, k)
 			}
 			return fmt.Errorf("%s: the value at point %v, counting from 0, is missing, NaN or infinite, "+
-				"but the mask keeps that point", path, pointAt(grid, i))
+				"but the mask keeps that point", path, grid.Index(shape, i))
 		}
 	}
 	return nil
-}
-
-func pointAt(grid []int, place int) []int {
-	point := make([]int, len(grid))
-	for axis, n := range slices.Backward(grid) {
-		point[axis], place = place%n, place/n
-	}
-	return point
 }
 
 func at(a arrayfile.Array, place int) complex128 {

@@ -28,6 +28,7 @@ func (f *fields) problemOn(axes []fde.Axis) (_ fde.Problem, err error) {
 	return coarse.problem()
 }
 
+// rules says how an array is taken to the companion's grid. The other roles are interpolated linearly.
 var rules = map[role]transfer.Rule{
 	source: transfer.Average, initial: transfer.Average, outline: transfer.Nearest, everywhere: transfer.Faces,
 }
@@ -41,14 +42,15 @@ func (f *fields) transferred(v problemfile.Value, use role) []float64 {
 	return down.Within(inside)(down.Vector(), f.fine.arrays[v])
 }
 
-// averaged returns a formula's means over the cells of the companion's grid. They keep its integral, so that the
-// companion shows how much of that the run's own points miss. The values at the points serve instead once they are
-// seen to have the same integral, or if the formula is not defined all over the cells.
+// averaged returns a formula's means over the cells of the companion's grid. Unlike point values they keep the
+// integral of a narrow source, so the companion reveals any mass that the run's own points miss. Means cost several
+// evaluations each, so point values take over once their integral is seen to agree, or if the formula is undefined
+// somewhere in a cell.
 func (f *fields) averaged(v problemfile.Value, atPoints fde.GridFunc) fde.GridFunc {
 	const negligible = 0.01
 	samplers, room := f.cellSamplers(v.Formula)
 	share := 1 / float64(transfer.CellSamples(len(f.coordinates)))
-	differs := !v.DependsOnTime() // one evaluation is not worth saving
+	keepMeans := !v.DependsOnTime() // it is then evaluated only once
 	return func(dst []float64, t float64) (err error) {
 		if samplers == nil {
 			return atPoints(dst, t)
@@ -65,15 +67,16 @@ func (f *fields) averaged(v problemfile.Value, atPoints fde.GridFunc) fde.GridFu
 			return atPoints(dst, t)
 		}
 		sample := room[:len(dst)]
-		if differs || f.layout.Agree(atPoints(sample, t)) != nil {
+		if keepMeans || f.layout.Agree(atPoints(sample, t)) != nil {
 			return nil
 		}
 		var missed, size float64
 		for i, mean := range dst {
 			missed, size = missed+mean-sample[i], size+math.Abs(mean)
 		}
-		size = f.total(size)
-		if differs = math.Abs(f.total(missed)) > negligible*size; !differs && size > 0 {
+		size = f.layout.Sum(size)
+		keepMeans = math.Abs(f.layout.Sum(missed)) > negligible*size
+		if !keepMeans && size > 0 {
 			samplers = nil
 			copy(dst, sample)
 		}
@@ -109,13 +112,4 @@ func (f *fields) cellSamplers(of *formula.Formula) (samplers []*formula.Evaluato
 		samplers = append(samplers, sampler)
 	}
 	return samplers, memory.Floats(together * f.layout.Len())
-}
-
-// total adds up a value over the processes.
-func (f *fields) total(value float64) float64 {
-	values := []float64{value}
-	if f.layout.Distributed() {
-		f.layout.Ranks.Sum(values)
-	}
-	return values[0]
 }

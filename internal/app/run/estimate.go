@@ -14,21 +14,23 @@ import (
 	"github.com/tausolve/tausolve/krylov"
 )
 
-// measure puts what can be read off the last u in the summary. It is collective.
-func (r *Runner) measure() {
-	low, high, wrong, sum := math.Inf(1), math.Inf(-1), 0.0, 0.0
+// conclude ends the solving, and puts the range, integral and error of the last u in the summary. It is collective.
+func (r *Runner) conclude() {
+	r.concluded = true
+	low, high, maxError, sum := math.Inf(1), math.Inf(-1), 0.0, 0.0
 	for i, u := range r.Solution() {
 		if r.fields.mask != nil && !r.fields.mask[i] {
 			continue
 		}
-		if sum += u; u < low || u > high {
+		sum += u
+		if u < low || u > high {
 			low, high = min(low, u), max(high, u)
 		}
 		if r.fields.exact != nil {
-			wrong = max(wrong, math.Abs(u-r.fields.exact[i]))
+			maxError = max(maxError, math.Abs(u-r.fields.exact[i]))
 		}
 	}
-	integral := r.fields.total(sum)
+	integral := r.layout.Sum(sum)
 	for _, axis := range r.file.Axes {
 		integral *= gridAxis(axis).Spacing()
 	}
@@ -36,11 +38,11 @@ func (r *Runner) measure() {
 	s.Min, s.Max = report.Number(-r.layout.Max(-low)), report.Number(r.layout.Max(high))
 	s.Integral = report.Number(integral)
 	if r.fields.exact != nil {
-		s.MaxError = new(report.Number(r.layout.Max(wrong)))
+		s.MaxError = new(report.Number(r.layout.Max(maxError)))
 	}
 }
 
-// estimate judges a run whose results have been written. Only an interruption is an error.
+// estimate estimates the error of a run whose results have been written. Only an interruption is an error.
 func (r *Runner) estimate(ctx context.Context) error {
 	s, warnings, start := &r.summary, r.solver.Warnings(), time.Now()
 	if r.NoEstimate {
@@ -78,8 +80,8 @@ func (r *Runner) estimate(ctx context.Context) error {
 	return nil
 }
 
-// passOn gives the solver's new warnings, each at the key that it is about. Its rules of thumb for
-// the resolution are wanted only in place of an estimate.
+// passOn reports the solver's new warnings, each with the line of the key that it is about. Those about one axis are
+// rules of thumb for its resolution, and are wanted only if there is no error estimate.
 func (r *Runner) passOn(warnings []fde.Warning, rulesOfThumb bool) {
 	for _, w := range warnings {
 		if slices.Contains(r.warned, w) || w.Axis >= 0 && !rulesOfThumb {

@@ -30,7 +30,7 @@ type fields struct {
 	exact       []float64 // at the end time, or nil
 	digests     map[string]uint64
 	arrays      map[problemfile.Value][]float64 // from files
-	fine        *fields                         // of the run itself, if these are its companion's
+	fine        *fields                         // nil, or in the companion run those of the run itself
 	moving      []*movingFormula
 	stepping    bool  // so an evaluation is for a step, and not for a probe or an output
 	failure     error // of a formula that the solver called

@@ -54,7 +54,7 @@ func (r *Runner) checkPulses() {
 		if len(m.times) > 0 {
 			pulses, err = m.Formula.MissedPulses(f.positionsOf(m, typicalU), m.times, r.startTime, end)
 		}
-		if err = f.layout.Agree(err); err == nil && f.total(pulses.Missed) > tolerated*f.total(pulses.Total) {
+		if err = f.layout.Agree(err); err == nil && f.layout.Sum(pulses.Missed) > tolerated*f.layout.Sum(pulses.Total) {
 			duration := f.layout.Max(pulses.Duration)
 			err = fmt.Errorf("%.60q has switches only %.2g apart, at times that depend on the position; "+
 				"use about %.0f steps, with no accuracy", m.Formula, duration, math.Ceil(stepsInPulse*end/duration))

@@ -73,7 +73,7 @@ type Runner struct {
 	warned   []fde.Warning
 	doubts   report.Doubts
 	started  bool
-	written  bool // are results, if only a best iterate
+	written  bool // some result has been written, if only a best iterate
 	// outOfRange says that u has been seen outside the range of its data, and unstable that it was far outside.
 	outOfRange, unstable bool
 	// concluded says that the solving came to an end, converged or not.

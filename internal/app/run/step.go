@@ -27,15 +27,16 @@ func (r *Runner) Step(ctx context.Context) (err error) {
 	r.solveBar.Finish()
 	r.stepBar.Finish()
 	r.passOn(r.solver.Warnings(), r.NoEstimate) // coefficients may change with time
-	if r.unstable {                             // u is worth neither writing nor going on from
-		r.concluded, r.summary.Converged = true, false
-		r.measure()
+
+	if r.unstable { // so u is neither written nor saved in a checkpoint
+		r.summary.Converged = false
+		r.conclude()
 		return err
 	}
 	if r.file.Steady() {
-		return r.concludeSteady(ctx, err)
+		return r.finishSteady(ctx, err)
 	}
-	return r.concludeTransient(ctx, err)
+	return r.finishTransient(ctx, err)
 }
 
 func (r *Runner) advance(ctx context.Context) error {
@@ -62,7 +63,7 @@ func (r *Runner) advance(ctx context.Context) error {
 	return nil
 }
 
-// checkRange looks at u now and then, to end an unstable run early. Only a u that is a result gets a warning.
+// checkRange ends an unstable run early. A smaller excess gets a warning, but only in a snapshot or the last u.
 func (r *Runner) checkRange(isResult bool) error {
 	const stepsBetween = 16
 	// With an accuracy, merely forming u may cost more than all the steps between.
@@ -119,7 +120,7 @@ func (r *Runner) solve(ctx context.Context) error {
 	return r.recordProbes()
 }
 
-func (r *Runner) concludeSteady(ctx context.Context, failure error) error {
+func (r *Runner) finishSteady(ctx context.Context, failure error) error {
 	switch {
 	case errors.Is(failure, context.Canceled):
 		return outputs.Interrupted("")
@@ -130,8 +131,7 @@ func (r *Runner) concludeSteady(ctx context.Context, failure error) error {
 			return err
 		}
 	}
-	r.concluded = true
-	r.measure()
+	r.conclude()
 	if err := r.writeResults(); err != nil {
 		return err
 	}
@@ -141,7 +141,7 @@ func (r *Runner) concludeSteady(ctx context.Context, failure error) error {
 	return r.estimate(ctx)
 }
 
-func (r *Runner) concludeTransient(ctx context.Context, failure error) error {
+func (r *Runner) finishTransient(ctx context.Context, failure error) error {
 	switch {
 	case errors.Is(failure, context.Canceled):
 		advice, err := r.saveForLater()
@@ -151,14 +151,12 @@ func (r *Runner) concludeTransient(ctx context.Context, failure error) error {
 		r.warn(r.writeProbes())
 		return outputs.Interrupted(fmt.Sprintf(" after step %d of %d; %s", r.summary.Step, r.file.Steps, advice))
 	case errors.Is(failure, krylov.ErrNotConverged):
-		r.concluded = true
-		r.measure()
+		r.conclude()
 		return r.giveUp(failure)
 	case failure != nil:
 		return r.abandon(failure)
 	}
-	r.concluded = true
-	r.measure()
+	r.conclude()
 	if err := r.writeResults(); err != nil {
 		return r.rescue(err)
 	}

@@ -20,7 +20,7 @@ type Summary struct {
 	// TimeSteps and RejectedSteps count what the integrator really took.
 	TimeSteps     int  `json:"time_steps"`
 	RejectedSteps int  `json:"rejected_steps"`
-	chosen        bool // were the steps, for an accuracy
+	chosen        bool // the solver chose the steps
 	// DampedSteps counts the steps that were damped. DampedFrom has the time at which each series of them began.
 	DampedSteps int       `json:"damped_steps,omitempty"`
 	DampedFrom  []float64 `json:"damped_from,omitempty"`
@@ -47,7 +47,7 @@ func newSummary() Summary {
 	return Summary{Min: unknown, Max: unknown, Integral: unknown, ErrorEstimate: unknown, NoEstimate: "the run failed"}
 }
 
-// finish takes in a time step that succeeded.
+// finish records a time step that succeeded.
 func (s *Summary) finish(step fde.Step) {
 	if step.Damped {
 		s.DampedSteps++

@@ -28,6 +28,9 @@ func (a Axis) WrapEnds(err error) error { return a.endsOrigin.wrap(err) }
 
 func (a Axis) has(end End) bool { return slices.Contains(a.Ends[:], end) }
 
+// takesValues reports whether the boundary value matters at either end.
+func (a Axis) takesValues() bool { return a.has(ValueEnd) || a.has(OpenEnd) }
+
 func (a *Axis) readEnds(t table) error {
 	a.endsOrigin = t.at("ends")
 	if given, ok := t.values["ends"]; ok {
@@ -49,7 +52,8 @@ func (a *Axis) readEnds(t table) error {
 		return a.endsOrigin.errorf(`one end is periodic; write ends = "periodic" for both`)
 	}
 	implied, given := a.has(WallEnd) || a.has(OpenEnd), t.values["conservative"]
-	switch a.Conservative = implied || given == true; {
+	a.Conservative = implied || given == true
+	switch {
 	case given != nil && given != true && given != false:
 		return t.at("conservative").errorf("expected true or false, found %s", describe(given))
 	case given == false && implied:
@@ -60,18 +64,17 @@ func (a *Axis) readEnds(t table) error {
 
 // checkBoundary refuses boundary values that nothing would read.
 func (p *Problem) checkBoundary() error {
-	reads := func(a Axis) bool { return a.has(ValueEnd) || a.has(OpenEnd) }
-	if p.Boundary.IsZero() || p.Domain.Varies() || slices.ContainsFunc(p.Axes, reads) {
+	if p.Boundary.IsZero() || p.Domain.Varies() || slices.ContainsFunc(p.Axes, Axis.takesValues) {
 		return nil
 	}
 	return p.Boundary.origin.errorf(`it would be ignored, since every end is a wall or periodic; ` +
 		`remove it, or give it an end, as in ends = ["value", "wall"]`)
 }
 
-// checkLaplacianEnds refuses the ends on which the Laplacian has no definition here.
+// checkLaplacianEnds allows values at all the ends, or else only walls and periodic ends.
 func (p *Problem) checkLaplacianEnds() error {
 	other := slices.IndexFunc(p.Axes, Axis.HasEnds)
-	unfit := slices.IndexFunc(p.Axes, func(a Axis) bool { return a.has(ValueEnd) || a.has(OpenEnd) })
+	unfit := slices.IndexFunc(p.Axes, Axis.takesValues)
 	if p.Laplacian.Order == 0 || other < 0 || unfit < 0 {
 		return nil
 	}

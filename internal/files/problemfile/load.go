@@ -98,7 +98,7 @@ func (p *Problem) readTop(t table) (err error) {
 	return nil
 }
 
-// FinestAccuracy is the least that package fde takes.
+// FinestAccuracy is the smallest accuracy that package fde accepts.
 const FinestAccuracy = 1e-11
 
 // The defaults of a problem in time that does not ask for equal steps.
@@ -119,7 +119,8 @@ func (p *Problem) readTime(t table) (err error) {
 	if p.EndTime, err = t.scalar("end_time", "a positive number", func(v float64) bool { return v > 0 }); err != nil {
 		return err
 	}
-	if p.Steps, p.Accuracy = defaultOutputs, defaultAccuracy; t.has("steps") {
+	p.Steps, p.Accuracy = defaultOutputs, defaultAccuracy
+	if t.has("steps") {
 		p.Accuracy = 0
 		p.Steps, err = t.count("steps")
 	}

@@ -48,6 +48,15 @@ func (t Team) Max(value float64) float64 {
 	return t.Ranks.Max(value)
 }
 
+// Sum adds up a value over the processes.
+func (t Team) Sum(value float64) float64 {
+	values := []float64{value}
+	if t.Distributed() {
+		t.Ranks.Sum(values)
+	}
+	return values[0]
+}
+
 // Broadcast returns the first process's text. It is collective.
 func (t Team) Broadcast(text string) string {
 	if t.Ranks == nil {
