@@ -141,7 +141,7 @@ func (e Engine) New(n int, pool *workers.Pool) (Plan, error) {
 	switch e {
 	case WithinLine, Library:
 		if e == WithinLine && n%simd.Lanes == 0 {
-			return newLinePlan(n), nil
+			return newLinePlan(n, lanefft.NewTurns(n).At), nil
 		}
 		plan, err := newLibraryPlan(n)
 		if err != nil {

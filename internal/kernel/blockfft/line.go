@@ -16,14 +16,13 @@ type linePlan struct {
 	across []float64 // the twiddles between the two transforms, for each element
 }
 
-// newLinePlan plans for a multiple of simd.Lanes.
-func newLinePlan(n int) linePlan {
+// newLinePlan plans for a multiple of simd.Lanes. turn(k) is Turn(k, n).
+func newLinePlan(n int, turn func(k int) complex128) linePlan {
 	p := linePlan{lanes: lanefft.NewPlan(n / simd.Lanes), across: memory.Floats(2 * n)}
-	turns := lanefft.NewTurns(n)
 	for k := range p.lanes.Length {
 		at := p.across[element*p.lanes.Position(k):]
 		for lane, point := range simd.UnzippedPoint {
-			w := turns.At(k * point)
+			w := turn(k * point)
 			at[lane], at[simd.Lanes+lane] = real(w), -imag(w)
 		}
 	}

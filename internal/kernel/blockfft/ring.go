@@ -69,10 +69,11 @@ func NewRing[T scalar.Number](g *grid.Grid, length int) (r Ring[T], err error) {
 }
 
 func newRingTables(points int) *ringTables {
-	t := &ringTables{points: points, line: newLinePlan(points)}
+	turns := lanefft.NewTurns(4 * points)
+	t := &ringTables{points: points, line: newLinePlan(points, func(k int) complex128 { return turns.At(4 * k) })}
 	t.twists = sync.OnceValues(func() (twist, untwist []float64) {
 		twist, untwist = memory.Floats(2*points), memory.Floats(2*points)
-		turns, scale := lanefft.NewTurns(4*points), 1/float64(points)
+		scale := 1 / float64(points)
 		for j := range points / simd.Lanes {
 			for lane, point := range simd.UnzippedPoint {
 				w, at := turns.At(simd.Lanes*j+point), element*j+lane

@@ -28,8 +28,8 @@ type threadedPlan struct {
 }
 
 func newThreadedPlan(n int, pool *workers.Pool) Plan {
-	p := &threadedPlan{linePlan: newLinePlan(n), pool: pool, position: make([]int32, n/simd.Lanes),
-		sorted: memory.Floats(2 * n)}
+	p := &threadedPlan{linePlan: newLinePlan(n, lanefft.NewTurns(n).At), pool: pool,
+		position: make([]int32, n/simd.Lanes), sorted: memory.Floats(2 * n)}
 	for i, pass := range p.lanes.Passes {
 		p.shared, p.part = i+1, pass.Span
 		if parts := p.lanes.Length / p.part; parts%pool.Size() == 0 || parts >= 8*pool.Size() {
