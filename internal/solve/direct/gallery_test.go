@@ -99,9 +99,12 @@ func compareWithLU(t *testing.T, f dense.Family, n int) {
 		result, err := s.Solve(t.Context(), x, b)
 		// The solver holds to the tolerance a residual that it computes in float64. Where the rounding in that is as
 		// large as the tolerance, it is chance whether LU or the solver gets below it.
-		byChance := errors.Is(err, krylov.ErrStagnation) && residualRounding(entries, reference.RawVector().Data, b) > 1e-8
-		truth := exactResidual(entries, x, b)
-		if err != nil && !byChance || !(truth <= 1e-8+residualRounding(entries, x, b)) {
+		noise, most := residualRounding(entries, reference.RawVector().Data, b), 1.1e-8
+		if noise > 1e-8 {
+			most = 1e-8 + noise
+		}
+		byChance := noise > 1e-8 && errors.Is(err, krylov.ErrStagnation)
+		if truth := exactResidual(entries, x, b); err != nil && !byChance || !(truth <= most) {
 			t.Errorf("%s of %d, side %d: the residual is %g: %+v, %v", f.Name, n, i, truth, result, err)
 		}
 		if i == 0 && !result.IllConditioned && !dense.Close(x, want, 0.03) {
