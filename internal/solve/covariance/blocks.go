@@ -74,14 +74,9 @@ func denseBlockLogDet(ctx context.Context, a *structured.Matrix, parts int) (flo
 	if err == nil {
 		err = l.factor(ctx)
 	}
-	for i := 0; err == nil && i < len(values); i++ {
-		// A pivot's relative error is about ε times the entry that it came from, over itself.
-		if pivot := l.Row(i)[i]; 0x1p-53*float64(len(values))*squares(l.Row(i)[:i]) > mostRounding*pivot*pivot {
-			err = errRounding
-		}
-	}
 	if err != nil {
 		return 0, err
 	}
-	return (l.logDet() + float64(len(values)*a.Exponent())*math.Ln2) / float64(parts), nil
+	scaled, err := l.logDet()
+	return (scaled + float64(len(values)*a.Exponent())*math.Ln2) / float64(parts), err
 }

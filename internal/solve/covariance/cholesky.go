@@ -65,11 +65,17 @@ func (l cholesky) factor(ctx context.Context) error {
 	return ctx.Err()
 }
 
-func (l cholesky) logDet() (sum float64) {
+// logDet refuses a pivot that is mostly rounding. Its relative error is about ε times the entry that it came from,
+// over itself.
+func (l cholesky) logDet() (sum float64, err error) {
 	for i := range l.Rows {
-		sum += 2 * math.Log(l.Row(i)[i])
+		pivot := l.Row(i)[i]
+		if 0x1p-53*float64(l.Rows)*squares(l.Row(i)[:i]) > mostRounding*pivot*pivot {
+			return 0, errRounding
+		}
+		sum += 2 * math.Log(pivot)
 	}
-	return sum
+	return sum, nil
 }
 
 func squares(x []float64) float64 { return simd.Dot(x, x) }

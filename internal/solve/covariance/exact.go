@@ -55,7 +55,7 @@ func (j *job) denseLogDet(a matrix) (float64, error) {
 	if !(0x1p-53*squares(probe.Data) <= mostRounding) {
 		return 0, errRounding
 	}
-	return l.logDet(), nil
+	return l.logDet()
 }
 
 // coefficient returns the Toeplitz part's entry at a place, which counts from offset 0.

@@ -157,7 +157,11 @@ func (k *kriger) close() {
 // addMean adds sign·KA⁻¹y to dst.
 func (k *kriger) addMean(ctx context.Context, dst []float64, sign float64, y []float64, residual float64) error {
 	clear(k.weights)
-	_, failure := k.solver.Do(ctx, planner.Request{X: k.weights, B: y, SufficientResidual: residual})
+	outcome, failure := k.solver.Do(ctx, planner.Request{X: k.weights, B: y, SufficientResidual: residual})
+	if errors.Is(failure, krylov.ErrNotConverged) { // whose own advice is about options that kriging does not have
+		failure = fmt.Errorf("%w: the best relative residual is %.2g; a smooth kernel needs more noise on the diagonal, "+
+			"such as 1e-6 of the variance", errors.Unwrap(failure), outcome.Residual)
+	}
 	_, err := k.field.MulAdd(dst, k.weights, sign*k.scale, 1, false)
 	return cmp.Or(failure, err)
 }

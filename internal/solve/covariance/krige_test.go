@@ -1,14 +1,18 @@
 package covariance
 
 import (
+	"errors"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tausolve/tausolve/internal/testkit/dense"
+	"github.com/tausolve/tausolve/internal/testkit/solvetest"
+	"github.com/tausolve/tausolve/krylov"
 )
 
 func newFit(points, parts, count int) Fit {
@@ -86,5 +90,15 @@ func TestDefaultSpreadIsWithinATenth(t *testing.T) {
 	floats.AddConst(-want, fit.Std)
 	if off := math.Sqrt(squares(fit.Std)/n) / want; err != nil || !(off < 0.1) || math.Abs(off/stdError-1) > 0.1 {
 		t.Errorf("the standard deviations are off by %.3f, and claim %.3f: %v", off, stdError, err)
+	}
+}
+
+func TestKrigingWithTooLittleNoiseAsksForMore(t *testing.T) {
+	for _, noise := range []float64{0, 1e-13} {
+		c := dense.Covariance{Shape: []int{12, 12}, Kernel: dense.Matern(math.Inf(1), 5), Noise: []float64{noise}, Keep: dense.Scattered(144, 0.7)}
+		_, err := Krige(ctx, build(c, 0), dense.Random(solvetest.Seeded(1), 144), newFit(144, 1, 1), Options{})
+		if !errors.Is(err, krylov.ErrNotConverged) || !strings.Contains(err.Error(), "more noise") || strings.Contains(err.Error(), "MINRES") {
+			t.Errorf("noise %g: got %v", noise, err)
+		}
 	}
 }

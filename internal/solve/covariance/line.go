@@ -35,7 +35,9 @@ func (j *job) lineLogDet(a matrix) (float64, error) {
 			err = block.factor(j.ctx)
 		}
 		if err == nil {
-			whole += block.logDet()
+			var missing float64
+			missing, err = block.logDet()
+			whole += missing
 		}
 	}
 	// The kept points may be well behaved where the whole line is not.

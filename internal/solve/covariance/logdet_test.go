@@ -210,3 +210,14 @@ func TestIndefiniteMatricesAreNamed(t *testing.T) {
 		}
 	}
 }
+
+// The cosine's matrix has rank two, and rounding may leave the third pivot just above zero.
+func TestAPivotThatIsOnlyRoundingIsRefused(t *testing.T) {
+	for third := 2; third < 40; third++ {
+		c := dense.Covariance{Shape: []int{41}, Kernel: func(k []float64) float64 { return math.Cos(k[0]) }, Noise: []float64{0}, Keep: make([]bool, 41)}
+		c.Keep[0], c.Keep[third], c.Keep[third+1] = true, true, true
+		if value, _, err := LogDet(ctx, build(c, 0), Options{}); err == nil {
+			t.Errorf("points 0, %d and %d: got %v", third, third+1, value)
+		}
+	}
+}
