@@ -254,3 +254,26 @@ func TestStepsTooLongForRoundingLoseNoMassInSilence(t *testing.T) {
 		}
 	}
 }
+
+// At time 0 the source is 2.5e-317.
+func TestASourceMayRiseFromSubnormalValues(t *testing.T) {
+	for _, reaction := range []fde.Reaction{nil, pointwiseReaction(func(u float64) float64 { return -1e-12 * u * u })} {
+		p := betweenWalls(fde.Problem{EndTime: 100, Steps: 1, Accuracy: 1e-5, Reaction: reaction,
+			Source: fde.Func(func(_ []float64, t float64) float64 { return math.Exp(-(t - 54) * (t - 54) / 4) })})
+		solver := newSolver(t, p, tausolve.Options{})
+		if step, u := mustStep(t, solver), mean(solver.Solution()); !(math.Abs(u/(2*math.SqrtPi)-1) < 1e-4) || step.Residual > 0.1 {
+			t.Errorf("u is %v, want 2√π, after %+v", u, step)
+		}
+	}
+}
+
+// A fractional flux through a jump takes u below zero. The mass still decays at the reaction's rate.
+func TestAReactionActsBelowZeroWhereTheFluxLeadsThere(t *testing.T) {
+	p := betweenWalls(fde.Problem{EndTime: 0.1, Steps: 1, Accuracy: 1e-5, Initial: gaussian(0.3, 400),
+		Reaction: pointwiseReaction(func(u float64) float64 { return -30 * u })})
+	p.Axes[0].Alpha, p.Axes[0].DPlus = 1.6, ofX(func(x float64) float64 { return 0.05 + indicator(x > 0.5) })
+	u, want := solve(t, p, tausolve.Options{}), math.Exp(-3)*mean(sampled(p, p.Initial, 0))
+	if floats.Min(u) >= 0 || !(math.Abs(mean(u)/want-1) < 1e-3) {
+		t.Errorf("u falls to %v and has the mean %v, want %v", floats.Min(u), mean(u), want)
+	}
+}

@@ -70,8 +70,9 @@ func (c *coarsener) problem(p Problem) (Problem, error) {
 		c.mask = s.Mask
 	}
 	p.Source, p.Initial = c.field(p.Source, transfer.Average), c.field(p.Initial, transfer.Average)
+	p.Decay = c.field(p.Decay, transfer.Average) // as the source is, since -k(u - c) is made of both
 	p.Axes = slices.Clone(c.axes)
-	coefficients := []*Field{&p.Decay, &p.Laplacian.Coefficient}
+	coefficients := []*Field{&p.Laplacian.Coefficient}
 	for i := range p.Axes {
 		coefficients = append(coefficients, &p.Axes[i].DPlus, &p.Axes[i].DMinus, &p.Axes[i].Velocity)
 	}

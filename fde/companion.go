@@ -56,18 +56,17 @@ func EstimateError(
 	return e.estimate(ctx)
 }
 
-// companionOptions leaves the method to the default, and loosens the tolerance where errors cannot grow.
+// companionOptions leaves the method to the default, and loosens the tolerance of steps in which errors cannot grow.
 // It is never so loose that the companion would share the error of a run that was barely solved.
 func companionOptions(p *Problem, o tausolve.Options) tausolve.Options {
-	const loose, loosest = 1e-6, 1e-4
+	const loosest = 1e-4
 	own := tausolve.Options{Threads: o.Threads, Cluster: o.Cluster, Kernels: o.Kernels}
 	decay, isConstant := p.Decay.(Constant)
 	switch {
 	case p.Accuracy > 0:
+	case p.steady(): // it starts from the run's u, and must not take that for solved
 	case p.Reaction != nil || p.Decay != nil && !isConstant || decay < 0:
 		own.Tolerance = min(o.Tolerance, loosest)
-	case p.steady():
-		own.Tolerance = min(max(o.Tolerance, loose), loosest)
 	default: // each step is still solved to a small part of the scheme's own error
 		own.Tolerance = loosest
 	}
@@ -82,7 +81,8 @@ type estimator struct {
 	u            []float64  // on that grid
 	ratio        int        // of the coarse problem's spacing and steps to the fine one's
 	run          outcome    // of the fine problem
-	negligible   float64    // the size of u below which steps for an accuracy no longer follow it
+	peak         float64    // the largest |u| that a companion with an Accuracy has seen
+	stepped      bool       // that one chose steps, and did not take the exponential
 }
 
 // An outcome is where a run led: u at the coarse points, and the probes' curves.
@@ -133,7 +133,7 @@ func (e *estimator) estimate(ctx context.Context) (first Estimate, err error) {
 	if err == nil {
 		// An error that does not grow with the spacing, as in the mass of a spill, is the whole difference.
 		if first = e.compare(e.run, longer); float64(ratio-1)*first.worst() <= inaccurate {
-			return first, nil
+			return e.advise(first, 0, 0), nil
 		}
 	}
 	if !errors.Is(err, krylov.ErrMemory) {
@@ -183,6 +183,9 @@ func (e *estimator) solve(ctx context.Context, pace pace) (o outcome, err error)
 	if e.fine.Accuracy > 0 {
 		e.coarse.Accuracy = max(e.fine.Accuracy*factor, finestAccuracy)
 	} else {
+		if pace == longerSteps {
+			factor *= 1.127 // so that a forcing whose period is the run's step is not met in the same phase again
+		}
 		steps = int(float64(steps)/factor + 0.4)
 	}
 	// Beyond this accuracy the error no longer follows it.
@@ -196,6 +199,9 @@ func (e *estimator) solve(ctx context.Context, pace pace) (o outcome, err error)
 		return o, err
 	}
 	defer s.Close()
+	if e.fine.Accuracy > 0 {
+		e.peak = s.stage.Grid.Largest(s.Solution())
+	}
 	record := func(Step) error {
 		for _, x := range e.Probes {
 			u, err := s.At(x)
@@ -212,8 +218,8 @@ func (e *estimator) solve(ctx context.Context, pace pace) (o outcome, err error)
 	if err == nil {
 		err = s.Run(ctx, record)
 	}
-	if o.u = s.Solution(); s.accurate != nil && err == nil {
-		e.negligible = s.accurate.Negligible()
+	if o.u, e.stepped = s.Solution(), s.accurate != nil; e.stepped {
+		e.peak = max(e.peak, s.accurate.Peak())
 	}
 	return o, err
 }

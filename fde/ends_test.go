@@ -321,7 +321,7 @@ func TestSteadyStateOfAClosedBox(t *testing.T) {
 			t.Errorf("%T: with a flow the error is %.3g", d, got)
 		}
 		p.Source = fde.Constant(1)
-		if err := runAll(p, tausolve.Options{}); err == nil || !strings.Contains(err.Error(), "unless the source balances") {
+		if err := runAll(p, tausolve.Options{}); err == nil || !strings.Contains(err.Error(), "unless the source and any inflow balance") {
 			t.Errorf("%T: a source of 1 gives %v", d, err)
 		}
 		// An open end, a domain and a reaction are ways out.

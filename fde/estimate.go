@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"strings"
+
+	"github.com/tausolve/tausolve/internal/evolve/integrator"
 )
 
 const (
@@ -63,11 +65,15 @@ func (e Estimate) worst() float64 { return max(e.Error, e.ProbeError) }
 
 // advise adds the cure to an inaccurate estimate, given the parts that are due to the grid and to the steps.
 func (e *estimator) advise(total Estimate, space, time float64) Estimate {
-	if total.worst() <= inaccurate {
+	// Two runs that have both stopped following u may agree by chance.
+	if (e.stepped || total.Error > inaccurate) && total.ProbeError <= inaccurate {
+		total.decayed = e.grid.Largest(e.u) < integrator.FollowedDecay*e.peak
+	}
+	if total.decayed || total.worst() <= inaccurate {
 		return total
 	}
-	if total.decayed = total.ProbeError <= inaccurate && e.grid.Largest(e.u) < e.negligible; total.decayed {
-		return total
+	if max(space, time) < total.worst()/4 { // only the first companion saw the error, and it cannot tell the two apart
+		space, time = total.worst(), total.worst()
 	}
 	if space >= min(time, inaccurate/2) {
 		for _, axis := range e.fine.Axes {

@@ -126,3 +126,34 @@ func TestADecayToNothingBlamesNeitherTheMatrixNorTheGrid(t *testing.T) {
 		t.Errorf("the warning is %q", estimate.Warning())
 	}
 }
+
+func TestAForcingWhosePeriodIsTheStepIsBlamedOnTheSteps(t *testing.T) {
+	for _, steps := range []int{30, 90, 360, 365} {
+		_, estimate := estimated(t, betweenWalls(fde.Problem{EndTime: float64(steps), Steps: steps, Decay: fde.Constant(0.02),
+			Source: fde.Func(func(_ []float64, t float64) float64 { return math.Pow(math.Sin(math.Pi*t), 2) })}))
+		if estimate.Steps < 2*steps {
+			t.Errorf("%d steps: got %+v", steps, estimate)
+		}
+	}
+}
+
+func TestLeakageToALevelThatIsAlreadyReachedGetsNoWarning(t *testing.T) {
+	rate := func(x float64) float64 { return 1e4 * indicator(x < 0.21) }
+	p := betweenWalls(fde.Problem{EndTime: 1, Steps: 30, Initial: fde.Constant(2), Decay: ofX(rate),
+		Source: ofX(func(x float64) float64 { return 2 * rate(x) })})
+	if _, estimate := estimated(t, p); estimate.Error > 1e-4 {
+		t.Errorf("got %+v for u = 2", estimate)
+	}
+}
+
+func TestADecayBeyondTheAccuracyIsNamedWhicheverWayTheCompanionRuns(t *testing.T) {
+	for _, points := range []int{100, 1000} {
+		p := betweenWalls(fde.Problem{EndTime: 50, Steps: 1, Accuracy: 1e-4, Decay: fde.Constant(1), Initial: ofX(func(x float64) float64 { return 1 + x })})
+		p.Axes[0].Points = points
+		options := tausolve.Options{Method: krylov.GMRES}
+		estimate, err := fde.EstimateError(background, p, options, solve(t, p, options), fde.Companion{})
+		if err != nil || !strings.Contains(estimate.Warning(), "read as zero") {
+			t.Errorf("%d points: got %+v, %v", points, estimate, err)
+		}
+	}
+}

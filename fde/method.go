@@ -33,7 +33,7 @@ func (p *Problem) mayDamp() bool { return p.theta() < 1 && p.Damping != DampingO
 // vectors returns how many vectors a Solver writes, beyond those of the linear solver.
 func (p *Problem) vectors() int {
 	e := p.equation()
-	count := e.Vectors() + stage.Vectors(e)
+	count := e.Vectors() + stage.Vectors(e, p.Accuracy > 0)
 	if len(p.TimeDerivatives) > 0 {
 		count += p.kernel().Len() + integrator.CaputoVectors
 	}

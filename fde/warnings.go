@@ -16,7 +16,8 @@ const mostPeclet = 2
 type Warning struct {
 	// Axis is the one at fault, counting from 0, or -1 for none.
 	Axis int
-	// Term is "velocity", "tempering" or "reaction"; or "ends", for a steady state that only its mean determines.
+	// Term is "velocity", "tempering" or "reaction"; "ends", for a steady state that only its mean determines; or
+	// "diffusion", for one whose coefficients differ too much in size.
 	Term string
 	// Text gives the cause and the cure, such as the number of points or steps that are needed.
 	Text string
@@ -48,6 +49,10 @@ func (s *Solver) Warnings() (warnings []Warning) {
 		warnings = append(warnings, Warning{Axis: -1, Term: "ends", Text: fmt.Sprintf(
 			"no mass can leave the box, so there is a steady state for every mean; "+
 				"this one has the mean of the initial value, %.6g", mean)})
+	}
+	if s.stage.SmallRowsUnsolved {
+		warnings = append(warnings, Warning{Axis: -1, Term: "diffusion", Text: "the coefficients differ so much " +
+			"that the residual hardly sees the points with the smallest; raise those, or run in time"})
 	}
 	if text := s.judgeStability(); text != "" {
 		warnings = append(warnings, Warning{Axis: -1, Term: "reaction", Text: text})

@@ -108,8 +108,8 @@ func (a *Accurate) Solution() []float64 { return a.output.form() }
 // At implements Controller.
 func (a *Accurate) At(i int) float64 { return a.output.at(i) }
 
-// Negligible returns the size below which the steps no longer follow a u that decays.
-func (a *Accurate) Negligible() float64 { return a.scale.floor() }
+// Peak returns the largest |u| since the last Restart.
+func (a *Accurate) Peak() float64 { return a.scale.peak }
 
 // Advance implements Controller.
 func (a *Accurate) Advance(ctx context.Context, number int) (counts Counts, err error) {
@@ -194,7 +194,7 @@ func (a *Accurate) inside(t float64) float64 {
 // tolerance returns the error that a step may add, if it leads to a u of the given size.
 func (a *Accurate) tolerance(length, size float64) float64 {
 	const rounding = 0x1p-47 // in an estimate
-	return max(a.accuracy*(a.share(length)+leastShare), rounding) * a.scale.value(size)
+	return max(max(a.accuracy*(a.share(length)+leastShare), rounding)*a.scale.value(size), 16*stage.Negligible)
 }
 
 // share returns the part of the accuracy that a step may use. With a derivative of order γ, the errors of t/h steps

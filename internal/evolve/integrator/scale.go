@@ -5,6 +5,9 @@ import (
 	"math"
 )
 
+// FollowedDecay is the part of its greatest size below which steps for an accuracy no longer follow u.
+const FollowedDecay = 1e-12
+
 // A scale is the size of u to which errors are held: its largest value now, unless that is negligible beside an
 // earlier one, or the forcing is about to make it larger. Without the latter, a source that rises from nothing would
 // be followed through every power of ten.
@@ -22,9 +25,7 @@ func newScale(s System) *scale {
 }
 
 // value returns the scale for a step that leads to the given size.
-func (s *scale) value(size float64) float64 { return max(size, s.size, s.forced, s.floor()) }
-
-func (s *scale) floor() float64 { return 1e-12 * s.peak }
+func (s *scale) value(size float64) float64 { return max(size, s.size, s.forced, FollowedDecay*s.peak) }
 
 // accept takes the size of u at time t.
 func (s *scale) accept(size, t float64) {

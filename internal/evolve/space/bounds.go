@@ -33,6 +33,14 @@ func (s *Space) NoteStart(u []float64) { s.forcing.given.add(u, s.Mask) }
 // NoteUnknownPast tells [Space.Bounds] that u depends on values which it has not seen.
 func (s *Space) NoteUnknownPast() { s.forcing.given.add([]float64{math.Inf(-1), math.Inf(1)}, nil) }
 
+// MayChangeSign reports whether the true u can go negative from data that are not. A fractional flux through a
+// coefficient that varies can take it there.
+func (e *Equation) MayChangeSign() bool {
+	return slices.ContainsFunc(e.Axes, func(a Axis) bool {
+		return a.IsConservative() && a.Alpha < 2 && (a.DPlus.Varies() || a.DMinus.Varies())
+	})
+}
+
 // Bounds returns the range to which the maximum principle holds the true u, given its start and the forcing so far.
 // Either end may be infinite. It is collective.
 func (s *Space) Bounds() (low, high float64) {
@@ -41,12 +49,12 @@ func (s *Space) Bounds() (low, high float64) {
 		leastDecay, mostDecay = s.Range(values)
 	}
 	grows := leastDecay < 0 || s.Decay.Changes
-	unbounded := s.Reaction != nil || s.terms.meanRate != 0 // a closed box has a steady state for every mean
+	// A closed box has a steady state for every mean.
+	unbounded := s.Reaction != nil || s.terms.meanRate != 0 || s.MayChangeSign()
 	for _, a := range s.Axes {
-		// In the flux form a flow can pile mass up, and a fractional flux through a varying d can change the sign of u.
+		// In the flux form a flow can pile mass up.
 		blocked := !a.Velocity.IsZero() && slices.Contains(a.Ends[:], structured.Wall)
 		grows = grows || blocked || a.IsConservative() && a.Velocity.Varies()
-		unbounded = unbounded || a.IsConservative() && a.Alpha < 2 && (a.DPlus.Varies() || a.DMinus.Varies())
 	}
 	if unbounded || grows && s.Steady {
 		return math.Inf(-1), math.Inf(1)

@@ -16,14 +16,12 @@ func (e *Equation) hasValueEnd() bool {
 	return slices.ContainsFunc(e.Axes, func(a Axis) bool { return a.Ends.HasValue() })
 }
 
-// slowestRate returns about the least eigenvalue of B that is not zero.
-func (s *Space) slowestRate() (rate float64) {
-	for i, axis := range s.Axes {
-		a, length := &s.terms.axes[i], axis.High-axis.Low
-		rate += (s.typical(&a.plus)+s.typical(&a.minus))/math.Pow(length, axis.Alpha) +
-			math.Abs(s.typical(&a.velocity))/length + s.typical(&s.terms.strength)/math.Pow(length, s.LaplacianOrder)
+// SafeShift returns one that keeps B from being singular, and is 0 if an end with a value does. It is collective.
+func (s *Space) SafeShift() float64 {
+	if s.hasValueEnd() {
+		return 0
 	}
-	return rate
+	return s.slowestRate()
 }
 
 // mean is collective.
@@ -79,8 +77,8 @@ func (s *Space) balance() error {
 	}
 	excess := s.mean(f, itself)
 	if !s.Balanced && math.Abs(excess) > allowed*s.mean(f, math.Abs) {
-		return fmt.Errorf("%w, so there is no steady state unless the source balances, and its mean is %.3g; "+
-			"subtract that, add a decay or an end with a value, or run in time", ErrClosedBox, excess)
+		return fmt.Errorf("%w, so there is no steady state unless the source and any inflow balance, "+
+			"and their mean is %.3g; subtract that, add a decay or an end with a value, or run in time", ErrClosedBox, excess)
 	}
 	addConstant(f, -excess)
 	return nil

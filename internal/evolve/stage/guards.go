@@ -3,8 +3,10 @@ package stage
 import (
 	"context"
 	"errors"
+	"fmt"
 
 	"github.com/tausolve/tausolve/internal/solve/planner"
+	"github.com/tausolve/tausolve/krylov"
 )
 
 // Guards keep Newton's method from the false roots of a stage. They keep u from going negative, and refuse roots beyond
@@ -50,29 +52,56 @@ func (g *Guards) Skip(err error) (goOn bool) {
 
 // Solve is that of the Solver.
 func (g *Guards) Solve(ctx context.Context, q Request) (planner.Outcome, error) {
-	grid, steady := g.newton.space.Grid, q.Start == nil
 	definedAtZero := g.signs.survey()
 	g.signs.flat = q.Adaptive
+	if g.solver.Steady {
+		return planner.Outcome{}, g.solveSteady(ctx, q, definedAtZero)
+	}
 	err := g.try(ctx, q)
 	if q.Adaptive {
 		return planner.Outcome{}, err
 	}
-	if errors.Is(err, ErrReaction) && !steady {
+	if errors.Is(err, ErrReaction) {
 		// An extrapolated guess can lie where the reaction is not defined, or nearer to a false root.
-		grid.Copy(q.X, q.Start)
+		g.solver.Grid.Copy(q.X, q.Start)
 		err = g.try(ctx, q)
 	}
-	// From above, Newton's method overshoots on a decay that saturates, such as Monod's -u/(k + u). From zero it
-	// climbs to the root. With growth there may be other roots, and zero would be no better a guess.
-	if errors.Is(err, ErrReaction) && !g.newton.grows() && definedAtZero {
+	return planner.Outcome{}, g.retryFromZero(ctx, q, err, definedAtZero)
+}
+
+// retryFromZero follows a try that ended with err. From above, Newton's method overshoots on a decay that saturates,
+// such as Monod's -u/(k + u). From zero it climbs to the root. With growth there may be other roots, and zero would
+// be no better a guess.
+func (g *Guards) retryFromZero(ctx context.Context, q Request, err error, definedAtZero bool) error {
+	if !errors.Is(err, ErrReaction) || g.newton.grows() || !definedAtZero {
+		return err
+	}
+	g.solver.Grid.Clear(q.X)
+	return g.try(ctx, q)
+}
+
+func (g *Guards) solveSteady(ctx context.Context, q Request, definedAtZero bool) error {
+	grid, shift := g.solver.Grid, g.solver.SafeShift()
+	guess := grid.Largest(q.X)
+	err := g.retryFromZero(ctx, q, g.try(ctx, q), definedAtZero)
+	// With no value at any end, the Jacobian is singular wherever the reaction is flat, as -u³ is at zero.
+	flat := func(err error) bool {
+		return shift > 0 && !errors.Is(err, ErrReaction) && !errors.Is(err, krylov.ErrIterationLimit) &&
+			errors.Is(err, krylov.ErrNotConverged)
+	}
+	if errors.Is(err, ErrReaction) && g.newton.grows() || flat(err) {
+		g.relax(ctx, q, shift)
+		err = g.try(ctx, q)
+	}
+	if flat(err) {
+		return fmt.Errorf("%w leads to no steady state from this guess, and there may be none; "+
+			"give another initial value, or run in time", ErrReaction)
+	}
+	// Newton's method only approaches a root of zero, and what it leaves is no part of the answer.
+	if err == nil && grid.Largest(q.X) < 0x1p-66*guess && grid.Largest(q.B)+grid.Largest(g.signs.atZero) == 0 {
 		grid.Clear(q.X)
-		err = g.try(ctx, q)
 	}
-	if errors.Is(err, ErrReaction) && g.newton.grows() && steady {
-		g.relax(ctx, q)
-		err = g.try(ctx, q)
-	}
-	return planner.Outcome{}, err
+	return err
 }
 
 func (g *Guards) try(ctx context.Context, q Request) error {
@@ -83,13 +112,14 @@ func (g *Guards) try(ctx context.Context, q Request) error {
 }
 
 // relax finds a better guess at a steady state, or else restores the first. With growth left out of the Jacobian,
-// the iterates move as u would in time: away from the unstable states that draw Newton's method.
-func (g *Guards) relax(ctx context.Context, q Request) {
+// the iterates move as u would in time: away from the unstable states that draw Newton's method. The floor is
+// the least that the Jacobian may be.
+func (g *Guards) relax(ctx context.Context, q Request, floor float64) {
 	const steps = 30
 	grid := g.newton.space.Grid
 	grid.Copy(q.X, g.poles.trusted)
 	for range steps {
-		if g.newton.stepWithoutGrowth(ctx, q.X, q.B) != nil {
+		if g.newton.stepWithoutGrowth(ctx, q.X, q.B, floor) != nil {
 			grid.Copy(q.X, g.poles.trusted)
 			return
 		}

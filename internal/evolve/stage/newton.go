@@ -56,6 +56,9 @@ func (n *newton) solve(ctx context.Context, q Request) error {
 		n.reaction.solveError = 100 * q.SufficientResidual / n.space.Shift // with room for extrapolation
 	}
 	residual, scale, err := n.iterate(ctx, q)
+	if q.Adaptive && residual <= underflow(n.space) {
+		residual = 0
+	}
 	if residual != 0 {
 		residual /= scale
 	}
@@ -239,10 +242,10 @@ func (n *newton) giveUp(best []float64) error {
 		ErrReaction, n.space.LocateLargest(n.residual, n.x))
 }
 
-// stepWithoutGrowth is one undamped step from x in which J leaves out any growth.
-func (n *newton) stepWithoutGrowth(ctx context.Context, x, b []float64) error {
+// stepWithoutGrowth is one undamped step from x in which J is raised to a floor of zero or more.
+func (n *newton) stepWithoutGrowth(ctx context.Context, x, b []float64, floor float64) error {
 	n.x, n.b = x, b
-	if err := n.lineariseAt(x, 0); err != nil {
+	if err := n.lineariseAt(x, floor); err != nil {
 		return err
 	}
 	n.setRightHandSide()

@@ -16,7 +16,7 @@ import (
 // Steps for an accuracy undershoot by less than that accuracy, and take r(0), which is easier for Newton's method.
 type signGuard struct {
 	space  *space.Space
-	signed bool // the data may take u below zero
+	signed bool // the data, or the form of the flux, may take u below zero
 	flat   bool // r is r(0) below zero
 
 	zeros, atZero []float64 // u = 0, which is never written, and r there
@@ -24,7 +24,8 @@ type signGuard struct {
 }
 
 func newSignGuard(s *space.Space) *signGuard {
-	return &signGuard{space: s, zeros: s.Grid.Vector(), atZero: s.Grid.Vector(), mirrored: s.Grid.Vector()}
+	return &signGuard{space: s, signed: s.MayChangeSign(), zeros: s.Grid.Vector(), atZero: s.Grid.Vector(),
+		mirrored: s.Grid.Vector()}
 }
 
 func (g *signGuard) noteValues(values []float64) {

@@ -33,18 +33,30 @@ func (q *Request) tighten(s *space.Space, guessResidual float64) {
 		if q.SufficientResidual > 0 {
 			q.SufficientResidual = q.TargetResidual
 		}
+		if least := underflow(s); q.TargetResidual < least {
+			q.TargetResidual, q.SufficientResidual = least, least
+		}
 	}
 }
+
+// underflow returns the residual that an Adaptive request takes for zero. A source that rises from nothing, as a
+// Gaussian does, passes through values with too few digits to solve for.
+func underflow(s *space.Space) float64 { return math.Ldexp(Negligible, max(0, s.Exponent())) }
 
 // A Solver solves the stages of one Space. Its methods are collective.
 type Solver struct {
 	*space.Space
+	// SmallRowsUnsolved says that rounding or a limit on iterations may have left the last steady state far off where
+	// the coefficients are least.
+	SmallRowsUnsolved bool
+
 	linear *linear
 	newton *newton // if there is a Reaction
 	strict bool    // the options set a tolerance, which no request can loosen
 
-	residual      []float64 // of the guess of a linear Adaptive request
+	residual      []float64 // for residualOf, if the stage is linear
 	knownResidual iterative.Estimate
+	correction    []float64 // of a steady state, and seldom written
 
 	options     planner.Options
 	planned     bool // after which the planner owns the Matrix, even if it failed
@@ -52,11 +64,14 @@ type Solver struct {
 }
 
 // Vectors returns how many vectors a Solver for e writes, beyond those of the linear solver.
-func Vectors(e *space.Equation) int {
-	if e.Reaction == nil {
-		return 0
+func Vectors(e *space.Equation, adaptive bool) int {
+	switch {
+	case e.Reaction != nil:
+		return newtonVectors
+	case adaptive || e.Steady && e.RowsMayDifferInSize():
+		return 1
 	}
-	return newtonVectors
+	return 0
 }
 
 // New returns a Solver that owns the Matrix of s. It must Plan before it can Prepare or solve.
@@ -64,6 +79,9 @@ func New(s *space.Space, options planner.Options) *Solver {
 	settings, _ := iterative.WithDefaults(options.Settings) // checked by the planner
 	stage := &Solver{Space: s, linear: newLinear(settings), options: options}
 	stage.strict = options.Tolerance > 0 || options.AbsoluteTolerance > 0 || options.ToRounding
+	if s.Steady {
+		stage.correction = s.Grid.Vector()
+	}
 	if s.Reaction != nil {
 		stage.newton = newNewton(s, stage.linear)
 	} else {
@@ -102,9 +120,17 @@ func (s *Solver) Prepare(shift, t float64) error {
 // Nonlinear reports whether there is a term r.
 func (s *Solver) Nonlinear() bool { return s.newton != nil }
 
-// Solve improves the guess until it solves the stage. Only a linear stage has a residual vector. An error that
+// Solve improves the guess until it solves the stage. Only a linear time step has a residual vector. An error that
 // wraps krylov.ErrNotConverged or krylov.ErrSingular may go away with a larger shift.
 func (s *Solver) Solve(ctx context.Context, q Request) (planner.Outcome, error) {
+	outcome, err := s.solve(ctx, q)
+	if err == nil && s.Steady && s.RowsMayDifferInSize() {
+		return planner.Outcome{}, s.solveSmallRows(ctx, q)
+	}
+	return outcome, err
+}
+
+func (s *Solver) solve(ctx context.Context, q Request) (planner.Outcome, error) {
 	if s.strict {
 		q.SufficientResidual = 0
 	}
@@ -112,13 +138,17 @@ func (s *Solver) Solve(ctx context.Context, q Request) (planner.Outcome, error) 
 		return planner.Outcome{}, s.newton.solve(ctx, q)
 	}
 	if q.Adaptive {
-		if err := s.Apply(s.residual, q.X); err != nil {
+		_, norm, err := s.residualOf(q)
+		if err != nil {
 			return planner.Outcome{}, err
 		}
-		q.tighten(s.Space, math.Sqrt(s.Grid.Combine(s.residual, 1, q.B, -1, s.residual)))
+		q.tighten(s.Space, norm)
 		q.GuessResidual = s.knownResidual
 	}
 	outcome, err := s.linear.solve(ctx, q.Request)
+	if q.Adaptive && outcome.Residual*outcome.NormOfB <= underflow(s.Space) {
+		outcome.Residual = 0
+	}
 	s.linear.noteResidual(outcome.Residual, err)
 	return outcome, err
 }
