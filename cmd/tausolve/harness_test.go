@@ -59,7 +59,7 @@ func (o outcome) succeeds() outcome {
 	return o
 }
 
-var estimateWarning = regexp.MustCompile(`^(tausolve: warning: .* is inaccurate[,:] .*\n)+$`)
+var estimateWarning = regexp.MustCompile(`^(tausolve: warning: .* (is inaccurate[,:]|pass over a pulse) .*\n)+$`)
 
 // fails checks the status, and that there is one message besides any warnings, and all the words.
 func (o outcome) fails(status int, words ...string) outcome {

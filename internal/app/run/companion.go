@@ -30,7 +30,8 @@ func (f *fields) problemOn(axes []fde.Axis) (_ fde.Problem, err error) {
 
 // rules says how an array is taken to the companion's grid. The other roles are interpolated linearly.
 var rules = map[role]transfer.Rule{
-	source: transfer.Average, initial: transfer.Average, outline: transfer.Nearest, everywhere: transfer.Faces,
+	source: transfer.Average, decay: transfer.Average, initial: transfer.Average,
+	outline: transfer.Nearest, everywhere: transfer.Faces,
 }
 
 // transferred returns the values of a file on the companion's grid. It is collective.

@@ -93,6 +93,9 @@ func (r *Runner) passOn(warnings []fde.Warning, rulesOfThumb bool) {
 		case "ends":
 			r.warn(r.file.Axes[0].WrapEnds(errors.New(w.Text)))
 			continue
+		case "diffusion":
+			r.warn(fmt.Errorf("%s: u may be inaccurate: %s", r.Problem, w.Text))
+			continue
 		case "velocity":
 			place = r.file.Axes[w.Axis].Velocity
 		case "tempering":

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/tausolve/tausolve/fde"
+	"github.com/tausolve/tausolve/internal/evolve/transfer"
 	"github.com/tausolve/tausolve/internal/files/arrayfile"
 	"github.com/tausolve/tausolve/internal/files/problemfile"
 	"github.com/tausolve/tausolve/internal/files/slab"
@@ -31,7 +32,7 @@ type fields struct {
 	digests     map[string]uint64
 	arrays      map[problemfile.Value][]float64 // from files
 	fine        *fields                         // nil, or in the companion run those of the run itself
-	moving      []*movingFormula
+	timed       []*timedFormula
 	stepping    bool  // so an evaluation is for a step, and not for a probe or an output
 	failure     error // of a formula that the solver called
 }
@@ -181,9 +182,9 @@ func (f *fields) bind(v problemfile.Value, use role) (fde.GridFunc, error) {
 	if err == nil {
 		err = evaluator.SetMask(f.mask)
 	}
-	moving := f.track(v)
+	timed := f.track(v)
 	fill := func(dst []float64, t float64) error {
-		f.record(moving, t, nil)
+		f.record(timed, t, nil)
 		err := evaluator.Fill(dst, t)
 		if err == nil && use == coefficient && slices.ContainsFunc(dst, isNegative) {
 			err = f.checkSign(dst, fmt.Sprintf(", t = %.10g", t))
@@ -191,7 +192,7 @@ func (f *fields) bind(v problemfile.Value, use role) (fde.GridFunc, error) {
 		f.failure = v.Wrap(err)
 		return f.failure
 	}
-	if f.fine != nil && (use == initial || use == source) {
+	if f.fine != nil && rules[use] == transfer.Average {
 		fill = f.averaged(v, fill)
 	}
 	return fill, f.layout.Agree(v.Wrap(err))
@@ -199,9 +200,9 @@ func (f *fields) bind(v problemfile.Value, use role) (fde.GridFunc, error) {
 
 // pointwise returns a formula as a field that can be taken on the faces too.
 func (f *fields) pointwise(v problemfile.Value) fde.Field {
-	at, moving := v.Formula.Pointwise(), f.track(v)
+	at, timed := v.Formula.Pointwise(), f.track(v)
 	checked := func(x []float64, t float64) float64 {
-		f.record(moving, t, x)
+		f.record(timed, t, x)
 		value := at(x, t)
 		if !grid.Finite(value) {
 			f.failure = v.Wrap(fmt.Errorf("the formula is %v at position %.10g, t = %.8g", value, x, t))
@@ -219,9 +220,9 @@ func (f *fields) reaction() (fde.Reaction, error) {
 	if err != nil {
 		return nil, f.file.Reaction.Wrap(err)
 	}
-	moving := f.track(f.file.Reaction)
+	timed := f.track(f.file.Reaction)
 	return func(dst, u []float64, t float64) error {
-		f.record(moving, t, nil)
+		f.record(timed, t, nil)
 		return evaluator.React(dst, u, t)
 	}, nil
 }

@@ -14,6 +14,7 @@ const (
 	general     role = iota
 	coefficient      // never negative
 	source
+	decay
 	initial    // used once, and so not worth a vector of its own
 	outline    // of the domain
 	everywhere // outside the domain too
@@ -48,7 +49,7 @@ func assemble(file *problemfile.Problem, convert func(problemfile.Value, role) f
 		Domain:    convert(file.Domain, outline),
 		Source:    convert(file.Source, source),
 		Boundary:  convert(file.Boundary, everywhere),
-		Decay:     convert(file.Decay, general),
+		Decay:     convert(file.Decay, decay),
 		Laplacian: fde.Laplacian{Order: file.Laplacian.Order, Coefficient: convert(file.Laplacian.Coefficient, coefficient)},
 		Initial:   convert(file.Initial, initial),
 	}

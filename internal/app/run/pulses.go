@@ -10,26 +10,26 @@ import (
 	"github.com/tausolve/tausolve/internal/kernel/grid"
 )
 
-// A movingFormula switches at times that depend on the position, so the steps cannot end on them. It records where
-// the solver evaluated it, which shows afterwards whether the steps passed over a pulse.
-type movingFormula struct {
+// A timedFormula depends on time. It records when and where the solver evaluated it, which shows afterwards whether
+// the steps passed over a pulse.
+type timedFormula struct {
 	problemfile.Value
 	times     []float64 // in increasing order
 	positions []float64 // the coordinates of each in turn, unless it is evaluated on the grid
 	complete  bool      // all the positions are known, since they are the same at every time
 }
 
-// track returns nil unless a formula may have pulses that the steps can miss.
-func (f *fields) track(v problemfile.Value) *movingFormula {
-	if f.fine != nil || !v.Formula.HasMovingSwitches() {
+// track returns nil unless a formula of the run itself depends on time.
+func (f *fields) track(v problemfile.Value) *timedFormula {
+	if f.fine != nil || !v.DependsOnTime() {
 		return nil
 	}
-	f.moving = append(f.moving, &movingFormula{Value: v})
-	return f.moving[len(f.moving)-1]
+	f.timed = append(f.timed, &timedFormula{Value: v})
+	return f.timed[len(f.timed)-1]
 }
 
 // record notes that a step evaluated m at position x, or on the whole grid if x is nil.
-func (f *fields) record(m *movingFormula, t float64, x []float64) {
+func (f *fields) record(m *timedFormula, t float64, x []float64) {
 	if m == nil || !f.stepping {
 		return
 	}
@@ -48,24 +48,29 @@ func (r *Runner) checkPulses() {
 	const tolerated, stepsInPulse = 0.02, 4
 	f, end := r.fields, r.file.EndTime
 	typicalU := float64(r.summary.Min+r.summary.Max) / 2 // for a reaction
-	for _, m := range f.moving {
-		var pulses formula.Pulses
+	for _, m := range f.timed {
+		var rate float64 // 1 over the duration of the shortest pulse that matters
 		var err error
-		if len(m.times) > 0 {
-			pulses, err = m.Formula.MissedPulses(f.positionsOf(m, typicalU), m.times, r.startTime, end)
+		if len(m.times) > 1 {
+			var found []formula.Pulses
+			found, err = m.Formula.MissedPulses(f.positionsOf(m, typicalU), m.times, r.startTime, end)
+			for _, pulses := range found {
+				if pulses.Missed > tolerated*pulses.Total {
+					rate = max(rate, 1/pulses.Duration)
+				}
+			}
 		}
-		if err = f.layout.Agree(err); err == nil && f.layout.Sum(pulses.Missed) > tolerated*f.layout.Sum(pulses.Total) {
-			duration := f.layout.Max(pulses.Duration)
-			err = fmt.Errorf("%.60q has switches only %.2g apart, at times that depend on the position; "+
-				"use about %.0f steps, with no accuracy", m.Formula, duration, math.Ceil(stepsInPulse*end/duration))
+		f.warnOfSwitches(m.Value, f.layout.Agree(err))
+		if rate = f.layout.Max(rate); rate > 0 {
+			f.warn(m.Wrap(fmt.Errorf("u may be inaccurate, since the steps pass over a pulse in %.60q that lasts about "+
+				"%.2g; use about %.0f steps, with no accuracy", m.Formula, 1/rate, math.Ceil(stepsInPulse*end*rate))))
 		}
-		f.warnOfSwitches(m.Value, err)
 	}
 }
 
 // positionsOf yields the positions at which this process evaluated m, each followed by u. The golden ratio orders
 // them so that the first few are already spread evenly.
-func (f *fields) positionsOf(m *movingFormula, u float64) iter.Seq[[]float64] {
+func (f *fields) positionsOf(m *timedFormula, u float64) iter.Seq[[]float64] {
 	axes, count := len(f.whole), f.layout.Len()
 	if m.positions != nil {
 		count = len(m.positions) / axes

@@ -9,7 +9,7 @@ import (
 
 const (
 	unitAxis  = "range = [0, 1], points = 49, alpha = 1.5, d_plus = 0.01, d_minus = 0.01"
-	passOver  = "steps can pass over a switch"
+	passOver  = "pass over a pulse"
 	latePulse = "(t > 5.02 + x/100) * (t < 5.03 + x/100)"
 )
 
@@ -37,6 +37,30 @@ func TestAMissedPulseWhoseTimeDependsOnThePositionWarns(t *testing.T) {
 	}
 }
 
+func TestAMissedPulseOfTimeAloneWarns(t *testing.T) {
+	for _, text := range []string{
+		"steps = 100\nreaction = '-1000*u*(5.3 < t < 5.301)'",
+		"steps = 100\nreaction = '-1000*u^2*(x < 0.1)*(5.3 < t < 5.301)'",
+		"steps = 10\nsource = 'sin(pi*t)^2'",
+		"steps = 30\nboundary = '10 + 5*cos(6*pi*t)'",
+		"accuracy = 1e-4\nsource = 'exp(-((t - 5.3)/0.002)^2)'",
+		"accuracy = 1e-4\nsource = '(x == 0.5) * exp(-((t - 5.3)/0.002)^2)'",
+	} {
+		text = line("initial = 'sin(pi*x)'\nend_time = 10\n"+text, unitAxis)
+		_, warning, err := runText(t, text, Config{NoEstimate: true})
+		if err != nil || strings.Count(warning, passOver) != 1 {
+			t.Errorf("%s: got %v and the warning %q", text, err, warning)
+		}
+	}
+}
+
+func TestLeakageToALevelThatIsAlreadyReachedGetsNoWarning(t *testing.T) {
+	text := line("initial = 2\nreaction = '-1e4*(u - 2)*(x < 0.21)'\nend_time = 1", unitAxis+", ends = 'wall'")
+	if s := runSilently(t, text, Config{}); !(s.ErrorEstimate < 1e-3) {
+		t.Errorf("got %v for u = 2", s)
+	}
+}
+
 // Walls keep all the mass that the pulse brings.
 func TestTheStepsThatAMissedPulseAsksForDeliverItsMass(t *testing.T) {
 	text := line("source = '(abs(t - x) < 0.001)'\nend_time = 2\nsteps = 20", unitAxis+", ends = 'wall'")
@@ -46,7 +70,7 @@ func TestTheStepsThatAMissedPulseAsksForDeliverItsMass(t *testing.T) {
 	}
 }
 
-func TestMovingSwitchesThatTheStepsResolveDoNotWarn(t *testing.T) {
+func TestPulsesThatTheStepsResolveDoNotWarn(t *testing.T) {
 	for _, key := range []string{
 		"source = 'x < t'",
 		"source = 'abs(x - t/2) < 0.1'",
@@ -58,6 +82,11 @@ func TestMovingSwitchesThatTheStepsResolveDoNotWarn(t *testing.T) {
 		"boundary = 'abs(t - 1 - x) < 0.3'",
 		"boundary = 'abs(t - 1 - x) < 0.3'\ndomain = 'x < 0.5'\nprobe = [{ at = [0.01] }, { at = [0.9] }]",
 		"reaction = 'u*(1 - u) * (x < t)'",
+		"source = 'sin(10*t)*x + exp(-5*t)'",
+		"source = '(mod(t, 1) < 0.01)*x'",
+		"source = 'exp(-((t - 2)/0.3)^2)'",
+		"boundary = 'sqrt(t)'",
+		"reaction = '-u*(1 + sin(2*pi*t))'",
 		"exact = 'abs(t - x) < 0.001'",
 	} {
 		for _, steps := range []string{"steps = 100", "steps = 100\nscheme = 'first-order'", "accuracy = 1e-3",

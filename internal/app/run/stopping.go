@@ -76,11 +76,14 @@ func (r *Runner) giveUp(failure error) error {
 	if errors.Is(failure, fde.ErrReaction) {
 		return r.keepLastGoodStep(failure)
 	}
+	if r.saver.path == "" && r.NoCheckpoints {
+		return failure
+	}
 	advice, err := r.saveForLater()
 	if err != nil {
 		return errors.Join(failure, err)
 	}
-	return fmt.Errorf("%w; change --max-iter, --tol or the method and, %s", failure, advice)
+	return fmt.Errorf("%w; change --max-iter, --tol or the method; %s", failure, advice)
 }
 
 // keepLastGoodStep writes a snapshot beside the checkpoint, since resuming would only fail again.
