@@ -3,6 +3,8 @@ package stage
 import (
 	"math"
 	"slices"
+
+	"github.com/tausolve/tausolve/internal/kernel/grid"
 )
 
 // A Perturbation bounds the rounding errors in a region where u rests on an unstable state, as ahead of Fisher's
@@ -27,7 +29,7 @@ func (p *Perturbation) Follow(s *Solver, u []float64, t float64) {
 	if p.TooLarge || s.newton == nil && !s.Decay.Varies() {
 		return
 	}
-	span, fastest := t-p.Time, s.growthNearRest(u, math.Inf(1))
+	span, fastest := t-p.Time, s.rest.growthNearRest(u, math.Inf(1))
 	if p.Time = t; fastest == 0 {
 		return
 	}
@@ -36,7 +38,7 @@ func (p *Perturbation) Follow(s *Solver, u []float64, t float64) {
 	for _, fresh := range [...]float64{freshPerturbation, s.linear.settings.Tolerance / 10} {
 		before := max(p.size, fresh*largest)
 		level := min(before*math.Exp(span*fastest), max(resumedPerturbation*largest, 100*before))
-		if rate := s.growthNearRest(u, level); rate > 0 {
+		if rate := s.rest.growthNearRest(u, level); rate > 0 {
 			p.size = min(level, before*math.Exp(span*rate))
 			p.TooLarge = p.size > largestPerturbation*largest
 			return
@@ -44,25 +46,47 @@ func (p *Perturbation) Follow(s *Solver, u []float64, t float64) {
 	}
 }
 
+// A restFinder looks for regions where u is near an unstable state.
+type restFinder struct {
+	solver *Solver
+
+	// Arguments and results of the pass in progress.
+	u               []float64
+	distance        float64
+	points, fastest [1]float64
+
+	task grid.Task
+}
+
 // growthNearRest returns the fastest growth where u is within a distance of an unstable state, or 0 if no region is.
 // A few planes of points are not a region, but where u crosses that state.
-func (s *Solver) growthNearRest(u []float64, distance float64) (fastest float64) {
-	points := 0
-	for i, v := range u {
-		growth := -s.DecayAt(i)
+func (f *restFinder) growthNearRest(u []float64, distance float64) float64 {
+	g := f.solver.Grid
+	f.u, f.distance = u, distance
+	if g.PassWithMaxima(f.points[:], f.fastest[:], f.task); f.points[0] <= float64(3*g.Points()/slices.Max(g.Shape)) {
+		return 0
+	}
+	return f.fastest[0]
+}
+
+func (f *restFinder) chunk(totals []float64, lo, hi int) {
+	s, distance, points, fastest := f.solver, f.distance, 0, totals[1]
+	var jacobian, reaction []float64
+	if s.newton != nil {
+		jacobian, reaction = s.Jacobian()[lo:hi], s.newton.rate[lo:hi]
+	}
+	space := s.Space
+	for i, v := range f.u[lo:hi] {
+		growth := -space.DecayAt(lo + i)
 		rate := growth * v
-		if s.newton != nil {
-			growth -= s.Jacobian()[i]
-			rate += s.newton.rate[i]
+		if jacobian != nil {
+			growth, rate = growth-jacobian[i], rate+reaction[i]
 		}
-		if growth > 0 && math.Abs(rate) < growth*distance && (s.Mask == nil || s.Mask[i] != 0) {
+		if math.Abs(rate) < growth*distance && (space.Mask == nil || space.Mask[lo+i] != 0) {
 			if points++; growth > fastest {
 				fastest = growth
 			}
 		}
 	}
-	if g := s.Grid; g.Total(float64(points)) <= float64(3*g.Points()/slices.Max(g.Shape)) {
-		return 0
-	}
-	return s.Grid.Max(fastest)
+	totals[0], totals[1] = totals[0]+float64(points), fastest
 }

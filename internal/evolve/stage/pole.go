@@ -1,8 +1,10 @@
 package stage
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/tausolve/tausolve/internal/evolve/space"
 )
@@ -15,6 +17,16 @@ type poleGuard struct {
 	trusted  []float64 // the last root, or the initial value
 
 	from, to state // the ends of a part of the path
+
+	end      state  // of the search in progress
+	steepest []rise // by worker
+	findRise func(worker, lo, hi int)
+}
+
+// A rise is that of the reaction at one point, beyond what its derivative explains.
+type rise struct {
+	size float64
+	at   int
 }
 
 // A state is u at every point, with the reaction there.
@@ -22,8 +34,10 @@ type state struct{ u, rate []float64 }
 
 func newPoleGuard(s *space.Space, r *reaction) *poleGuard {
 	g := s.Grid
-	return &poleGuard{space: s, reaction: r, trusted: g.Vector(),
+	p := &poleGuard{space: s, reaction: r, trusted: g.Vector(), steepest: make([]rise, g.Pool.Size()),
 		from: state{u: g.Vector(), rate: g.Vector()}, to: state{u: g.Vector(), rate: g.Vector()}}
+	p.findRise = p.findSteepest
+	return p
 }
 
 func (p *poleGuard) trust(u []float64) { p.space.Grid.Copy(p.trusted, u) }
@@ -81,19 +95,13 @@ func (p *poleGuard) moveTo(dst state, x []float64, fraction, scale float64) bool
 // search looks for a pole between from and end. It does so where the reaction has risen with u by the most that
 // its derivative does not explain, since a pole that turns u back makes an upward jump.
 func (p *poleGuard) search(end state) error {
-	s, at, largest := p.space, -1, 0.0
-	for i, jacobian := range s.Jacobian() {
-		change := end.u[i] - p.from.u[i]
-		rise := math.Copysign(1, change) * (end.rate[i] - p.from.rate[i])
-		if jacobian < 0 {
-			rise += jacobian * math.Abs(change)
-		}
-		if rise > largest {
-			at, largest = i, rise
-		}
-	}
+	s := p.space
+	p.end = end
+	clear(p.steepest)
+	s.Grid.Pool.Split(len(end.u), p.findRise)
+	own := slices.MaxFunc(p.steepest, func(a, b rise) int { return cmp.Compare(a.size, b.size) })
 	var found error
-	if steepest := s.Grid.Max(largest); at >= 0 && largest == steepest {
+	if at := own.at; own.size == s.Grid.Max(own.size) && own.size > 0 {
 		from, to := sample{u: p.from.u[at], rate: p.from.rate[at]}, sample{u: end.u[at], rate: end.rate[at]}
 		if p.poleBetween(at, from, to) {
 			found = fmt.Errorf("has a pole between u = %.6g and %.6g, which Newton's method passes at %s",
@@ -104,6 +112,22 @@ func (p *poleGuard) search(end state) error {
 		return nil
 	}
 	return fmt.Errorf("%w %w; keep denominators from zero, as K + abs(u) does, or use more steps", ErrReaction, found)
+}
+
+func (p *poleGuard) findSteepest(worker, lo, hi int) {
+	fromU, fromRate, endU, endRate := p.from.u[lo:hi], p.from.rate[lo:hi], p.end.u[lo:hi], p.end.rate[lo:hi]
+	var steepest rise
+	for i, jacobian := range p.space.Jacobian()[lo:hi] {
+		change := endU[i] - fromU[i]
+		size := math.Copysign(1, change) * (endRate[i] - fromRate[i])
+		if jacobian < 0 {
+			size += jacobian * math.Abs(change)
+		}
+		if size > steepest.size {
+			steepest = rise{size: size, at: lo + i}
+		}
+	}
+	p.steepest[worker] = steepest
 }
 
 // A sample is the reaction at one value of u.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/tausolve/tausolve/internal/evolve/space"
 	"github.com/tausolve/tausolve/internal/kernel/grid"
+	"github.com/tausolve/tausolve/internal/kernel/simd"
 )
 
 // A signGuard keeps u from running away below zero.
@@ -21,11 +22,18 @@ type signGuard struct {
 
 	zeros, atZero []float64 // u = 0, which is never written, and r there
 	mirrored      []float64 // |u|, or max(u, 0) if flat
+
+	// Arguments of the pass in progress.
+	u, rate []float64
+
+	mirrorTask, pushTask grid.Task
 }
 
 func newSignGuard(s *space.Space) *signGuard {
-	return &signGuard{space: s, signed: s.MayChangeSign(), zeros: s.Grid.Vector(), atZero: s.Grid.Vector(),
+	g := &signGuard{space: s, signed: s.MayChangeSign(), zeros: s.Grid.Vector(), atZero: s.Grid.Vector(),
 		mirrored: s.Grid.Vector()}
+	g.mirrorTask, g.pushTask = g.mirrorChunk, g.pushChunk
+	return g
 }
 
 func (g *signGuard) noteValues(values []float64) {
@@ -47,31 +55,43 @@ func (g *signGuard) survey() (definedAtZero bool) {
 
 // reaction is that of the Space, replaced below zero unless the data are signed.
 func (g *signGuard) reaction(dst, u []float64, t float64) error {
-	if g.signed || !slices.ContainsFunc(u, func(v float64) bool { return v < 0 }) {
+	if g.signed || !g.flat && !slices.ContainsFunc(u, func(v float64) bool { return v < 0 }) {
 		return g.space.Reaction(dst, u, t)
 	}
-	if g.flat {
-		for i, v := range u {
-			g.mirrored[i] = max(v, 0)
-		}
-		return g.space.Reaction(dst, g.mirrored, t)
-	}
 	err := g.space.Reaction(dst, g.withoutUndershoot(u), t)
-	for i, v := range u {
-		if v < 0 {
-			dst[i] = g.atZero[i] + math.Abs(dst[i]-g.atZero[i])
-		}
+	if g.rate = dst; !g.flat {
+		g.space.Grid.Pass(nil, g.pushTask)
 	}
 	return err
 }
 
-// withoutUndershoot returns |u| unless the data are signed. It is valid until the reaction meets a negative value.
+// withoutUndershoot returns u if the data are signed, and otherwise mirrored. That is valid until the reaction meets
+// a negative value.
 func (g *signGuard) withoutUndershoot(u []float64) []float64 {
 	if g.signed {
 		return u
 	}
-	for i, v := range u {
-		g.mirrored[i] = math.Abs(v)
-	}
+	g.u = u
+	g.space.Grid.Pass(nil, g.mirrorTask)
 	return g.mirrored
+}
+
+// mirrorChunk has no branch on the sign, which is random where u is only rounding.
+func (g *signGuard) mirrorChunk(_ []float64, lo, hi int) {
+	u, mirrored := g.u[lo:hi], g.mirrored[lo:hi]
+	for i, v := range u {
+		mirrored[i] = math.Abs(v)
+	}
+	if g.flat {
+		simd.Combine(mirrored, 0.5, mirrored, 0.5, u)
+	}
+}
+
+func (g *signGuard) pushChunk(_ []float64, lo, hi int) {
+	rate, atZero := g.rate[lo:hi], g.atZero[lo:hi]
+	for i, v := range g.u[lo:hi] {
+		if v < 0 {
+			rate[i] = atZero[i] + math.Abs(rate[i]-atZero[i])
+		}
+	}
 }

@@ -52,7 +52,8 @@ type Solver struct {
 
 	linear *linear
 	newton *newton // if there is a Reaction
-	strict bool    // the options set a tolerance, which no request can loosen
+	rest   restFinder
+	strict bool // the options set a tolerance, which no request can loosen
 
 	residual      []float64 // for residualOf, if the stage is linear
 	knownResidual iterative.Estimate
@@ -79,6 +80,7 @@ func New(s *space.Space, options planner.Options) *Solver {
 	settings, _ := iterative.WithDefaults(options.Settings) // checked by the planner
 	stage := &Solver{Space: s, linear: newLinear(settings), options: options}
 	stage.strict = options.Tolerance > 0 || options.AbsoluteTolerance > 0 || options.ToRounding
+	stage.rest = restFinder{solver: stage, task: stage.rest.chunk}
 	if s.Steady {
 		stage.correction = s.Grid.Vector()
 	}

@@ -145,41 +145,33 @@ func (p *Problem) checkRows() error {
 	if p.Shift != 0 || p.Jacobian != nil || p.Box.DiagonalSize() != 0 {
 		return nil
 	}
-	for i := range p.grid.Len() {
-		if (p.Mask == nil || p.Mask[i] != 0) && p.rowSize(i) == 0 && p.extraDiagonal(i) == 0 {
+	p.rowSizes(p.scratch, 0)
+	for i, size := range p.scratch {
+		if size == 0 && (p.Mask == nil || p.Mask[i] != 0) && (p.Decay == nil || p.Decay[i] == 0) {
 			return NoDiffusion(grid.Index(p.grid.Shape, p.grid.Offset()+i))
 		}
 	}
 	return nil
 }
 
-// rowSize returns the size of row i's entries in the parts that vary, but for the diagonal ones.
-func (p *Problem) rowSize(i int) float64 {
-	size := 0.0
+// rowSizes sets dst, for the rows from lo on, to the size of the entries in the parts that vary, but for the
+// diagonal ones.
+func (p *Problem) rowSizes(dst []float64, lo int) {
+	clear(dst)
 	for _, flow := range p.Flows {
-		size += flow.Scale * math.Abs(flow.Velocity[i])
+		for i, v := range flow.Velocity[lo:][:len(dst)] {
+			dst[i] += flow.Scale * math.Abs(v)
+		}
 	}
 	if p.Laplacian != nil {
-		size += p.Strength[i] * p.laplacianSize
+		simd.Combine(dst, p.laplacianSize, p.Strength[lo:], 1, dst)
 	}
 	for _, axis := range p.Axes {
-		size += (axis.Plus[i] + axis.Minus[i]) * axis.diagonal()
+		simd.Combine3(dst, 1, dst, axis.diagonal(), axis.Plus[lo:], axis.diagonal(), axis.Minus[lo:])
 	}
-	return size
 }
 
-// extraDiagonal returns what the decay and the Jacobian add to row i.
-func (p *Problem) extraDiagonal(i int) (d float64) {
-	if p.Decay != nil {
-		d = p.DecayScale * p.Decay[i]
-	}
-	if p.Jacobian != nil {
-		d += p.Jacobian[i]
-	}
-	return d
-}
-
-// extraDiagonals sets dst to factor times that for the rows from lo on, with or without the Jacobian.
+// extraDiagonals sets dst to factor times what the decay, and if asked the Jacobian, add to the rows from lo on.
 func (p *Problem) extraDiagonals(dst []float64, factor float64, lo int, withJacobian bool) {
 	if clear(dst); p.Decay != nil {
 		simd.Combine(dst, factor*p.DecayScale, p.Decay[lo:], 0, dst)

@@ -18,7 +18,13 @@ import (
 func multiplyByDefinition(p *Problem, x []float64) []float64 {
 	product, shape := make([]float64, len(x)), p.grid.Shape
 	for row := range x {
-		product[row] = (p.Shift + p.extraDiagonal(row)) * x[row]
+		product[row] = p.Shift * x[row]
+		if p.Decay != nil {
+			product[row] += p.DecayScale * p.Decay[row] * x[row]
+		}
+		if p.Jacobian != nil {
+			product[row] += p.Jacobian[row] * x[row]
+		}
 		index := dense.Index(shape, row)
 		along := func(axis, j int) float64 {
 			if j < 0 || j >= shape[axis] {

@@ -43,9 +43,10 @@ func newScaledTau(p *Problem, w working, kind preconditioner.Kind) (follower, er
 	s, lambda := &scaledTau{problem: p, spectral: g.Vector(), scaled: g.Vector()}, g.Vector()
 	s.unit = math.Ldexp(1, -p.Mean.Exponent())
 	s.fixed = math.Abs(p.meanShift) + p.Box.DiagonalSize()
-	for i := range lambda {
+	p.rowSizes(s.spectral, 0)
+	for i, size := range s.spectral {
 		lambda[i] = 1
-		s.size += s.rowSize(i) * s.presence(i) / p.inside
+		s.size += s.unit * (s.fixed + size) * s.presence(i) / p.inside
 	}
 	s.size = cmp.Or(g.Total(s.size), 1)
 	if err := inverse.Apply(lambda, lambda); err != nil {
@@ -61,8 +62,6 @@ func newScaledTau(p *Problem, w working, kind preconditioner.Kind) (follower, er
 	s.lambda, s.shiftTask, s.weightTask = w.take(s.lambda, lambda), s.shiftChunk, s.weightChunk
 	return s, nil
 }
-
-func (s *scaledTau) rowSize(i int) float64 { return s.unit*(s.fixed+s.problem.rowSize(i)) + s.added }
 
 // presence is 1 inside the domain and 0 outside.
 func (s *scaledTau) presence(i int) float64 {
@@ -89,21 +88,32 @@ func (s *scaledTau) update() (slack float64) {
 
 // shiftChunk leaves each row's scale in spectral, and its d in scaled.
 func (s *scaledTau) shiftChunk(sums []float64, lo, hi int) {
-	total := 0.0
-	for i := lo; i < hi; i++ {
-		scale := s.size / max(s.rowSize(i), faint*s.size)
-		d := max(scale*s.unit*s.problem.extraDiagonal(i), -s.lowest/2) // growth must not make P singular
-		s.spectral[i], s.scaled[i] = scale, d
-		total += s.presence(i) / (s.lowest + d)
+	scales, diagonals := s.spectral[lo:hi], s.scaled[lo:hi]
+	s.problem.rowSizes(scales, lo)
+	s.problem.extraDiagonals(diagonals, s.unit, lo, true)
+	unit, common, size, lowest, total := s.unit, s.unit*s.fixed+s.added, s.size, s.lowest, 0.0
+	for i, varying := range scales {
+		scale := size / atLeast(unit*varying+common, faint*size)
+		d := atLeast(scale*diagonals[i], -lowest/2) // growth must not make P singular
+		scales[i], diagonals[i] = scale, d
+		total += s.presence(lo+i) / (lowest + d)
 	}
 	sums[0] += total
 }
 
+// atLeast is max, which takes several times as long for its care over NaN and the sign of zero.
+func atLeast(v, floor float64) float64 {
+	if v < floor {
+		return floor
+	}
+	return v
+}
+
 func (s *scaledTau) weightChunk(_ []float64, lo, hi int) {
-	for i := lo; i < hi; i++ {
-		scale, d := s.spectral[i], s.scaled[i]
-		theta := min(1, (s.lowest+s.shift)/(s.lowest+d))
-		s.spectral[i] = scale * theta
-		s.scaled[i] = scale * (1 - theta) / (max(s.size, s.lowest) + d)
+	spectral, scaled := s.spectral[lo:hi], s.scaled[lo:hi]
+	lowest, typical, size := s.lowest, s.lowest+s.shift, max(s.size, s.lowest)
+	for i, d := range scaled {
+		scale, theta := spectral[i], typical/atLeast(lowest+d, typical)
+		spectral[i], scaled[i] = scale*theta, scale*(1-theta)/(size+d)
 	}
 }
