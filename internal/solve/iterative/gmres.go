@@ -39,6 +39,9 @@ type GMRES struct {
 	weights    []float64
 	sums       []float64
 
+	// early holds R times each basis vector after one or two steps, and nothing after more.
+	early [][]float64
+
 	extrapolation *extrapolation // nil unless cycles may end with a step that needs no product
 
 	projectTask, accumulateTask, solutionTask grid.Task
@@ -76,6 +79,7 @@ func NewGMRES(g *grid.Grid, matrix operator.Matrix, left, right krylov.Operator,
 		sin:     make([]float64, restart),
 		rhs:     make([]complex128, restart+1),
 		y:       make([]complex128, restart),
+		early:   make([][]float64, 0, 2),
 		weights: make([]float64, g.Parts()*restart),
 		sums:    make([]float64, g.Parts()*restart),
 	}
@@ -100,7 +104,7 @@ func (m *GMRES) Cycle(run *Run, e, r []float64, norm float64) (ending Ending, er
 			err = krylov.ErrSingular
 		}
 	}
-	m.rhs[0], m.scratch = complex(m.lengths[0], 0), run.scratch
+	m.rhs[0], m.scratch, m.early = complex(m.lengths[0], 0), run.scratch, m.early[:0]
 	steps, scale, loss := 0, 0.0, 0.0
 	for going := err == nil; going; {
 		if steps == len(m.cos) {
@@ -157,11 +161,17 @@ func (m *GMRES) column(j int) []complex128 { return m.r[j*len(m.rhs):][:len(m.rh
 // extend sets basis vector j+1 to LAR times the unit vector j.
 func (m *GMRES) extend(j int, scratch1, scratch2 []float64) error {
 	v, product := m.basis[j], m.basis[j+1]
-	if m.right != nil {
+	spare := m.left == nil && m.diagonal == nil && !m.grid.Complex // scratch2 is free, and R is worth keeping
+	if j == 0 && spare {
+		scratch1 = scratch2[:len(scratch1)]
+	}
+	if m.early = m.early[:0]; m.right != nil {
 		if err := m.right.Apply(scratch1, v); err != nil {
 			return err
 		}
-		v = scratch1
+		if v = scratch1; j < 2 && spare {
+			m.early = append(m.early[:j], v)
+		}
 	}
 	if m.left != nil {
 		product = scratch2
@@ -291,6 +301,10 @@ func (m *GMRES) solution(e []float64, steps int) error {
 	}
 	if m.w = e; m.right == nil || m.diagonal != nil || steps == 0 {
 		m.grid.Pass(m.sums[:1], m.solutionTask)
+		return nil
+	}
+	if steps == len(m.early) { // which spares most solves in a run to an accuracy a third or half of their Rs
+		m.grid.Combine(e, m.weights[0], m.early[0], float64(steps-1)*m.weights[steps-1], m.early[steps-1])
 		return nil
 	}
 	m.w = m.basis[steps]
