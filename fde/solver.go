@@ -24,6 +24,7 @@ type Solver struct {
 	outside      outside
 	perturbation stage.Perturbation
 	unstable     bool // is the steady state that was found
+	tooStiff     bool // for float64
 	done         int
 	tolerated    float64 // a generous bound on the relative error that the solves leave
 }
@@ -44,6 +45,7 @@ func NewSolver(problem Problem, options tausolve.Options) (*Solver, error) {
 		g.Close()
 		return nil, err
 	}
+	s.tooStiff = !problem.steady() && s.stage.RoundingHidesSlowChange(problem.derivatives().Symbol(1/problem.EndTime))
 	s.guard.Open(func() {
 		s.Solution() // which may need the workers
 		s.stage.Close()

@@ -17,7 +17,7 @@ type Warning struct {
 	// Axis is the one at fault, counting from 0, or -1 for none.
 	Axis int
 	// Term is "velocity", "tempering" or "reaction"; "ends", for a steady state that only its mean determines; or
-	// "diffusion", for one whose coefficients differ too much in size.
+	// "diffusion", where some rates are so much larger than others that rounding hides those.
 	Term string
 	// Text gives the cause and the cure, such as the number of points or steps that are needed.
 	Text string
@@ -53,6 +53,10 @@ func (s *Solver) Warnings() (warnings []Warning) {
 	if s.stage.SmallRowsUnsolved {
 		warnings = append(warnings, Warning{Axis: -1, Term: "diffusion", Text: "the coefficients differ so much " +
 			"that the residual hardly sees the points with the smallest; raise those, or run in time"})
+	}
+	if s.tooStiff {
+		warnings = append(warnings, Warning{Axis: -1, Term: "diffusion", Text: "the fastest rates are so far above " +
+			"the slowest that rounding can hide slow changes; use fewer points, or lower the largest coefficients"})
 	}
 	if text := s.judgeStability(); text != "" {
 		warnings = append(warnings, Warning{Axis: -1, Term: "reaction", Text: text})

@@ -90,6 +90,6 @@ func TestRanksWarnOfAMissedPulse(t *testing.T) {
 	const pulse = "(x > 0.8) * (abs(t - 0.3 - y/100) < 0.001)"
 	for _, key := range []string{"source", "boundary"} {
 		inDirectory(t, "p.toml", problem("end_time = 1\nsteps = 4\n"+key+" = '"+pulse+"'", 15, 7))
-		mpirun(t, 3, "run p.toml --no-estimate").warns(key, "pass over a switch", "4000 steps")
+		mpirun(t, 3, "run p.toml --no-estimate").warns(key, "pass over a pulse", "2000 steps")
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/tausolve/tausolve/internal/files/formula"
 	"github.com/tausolve/tausolve/internal/files/problemfile"
 	"github.com/tausolve/tausolve/internal/kernel/grid"
+	"github.com/tausolve/tausolve/internal/kernel/simd"
 )
 
 // A timedFormula depends on time. It records when and where the solver evaluated it, which shows afterwards whether
@@ -46,12 +47,12 @@ func (f *fields) record(m *timedFormula, t float64, x []float64) {
 // checkPulses warns of each formula whose pulses the steps passed over. It is collective.
 func (r *Runner) checkPulses() {
 	const tolerated, stepsInPulse = 0.02, 4
-	f, end := r.fields, r.file.EndTime
-	typicalU := float64(r.summary.Min+r.summary.Max) / 2 // for a reaction
+	f, end := r.fields, r.summary.Time
 	for _, m := range f.timed {
-		var rate float64 // 1 over the duration of the shortest pulse that matters
+		typicalU := f.layout.Max(simd.LargestMagnitude(r.Solution())) / 2 // for a reaction
+		var rate float64                                                  // 1 over the duration of the shortest pulse that matters
 		var err error
-		if len(m.times) > 1 {
+		if len(m.times) > 1 && end > r.startTime {
 			var found []formula.Pulses
 			found, err = m.Formula.MissedPulses(f.positionsOf(m, typicalU), m.times, r.startTime, end)
 			for _, pulses := range found {
@@ -63,7 +64,7 @@ func (r *Runner) checkPulses() {
 		f.warnOfSwitches(m.Value, f.layout.Agree(err))
 		if rate = f.layout.Max(rate); rate > 0 {
 			f.warn(m.Wrap(fmt.Errorf("u may be inaccurate, since the steps pass over a pulse in %.60q that lasts about "+
-				"%.2g; use about %.0f steps, with no accuracy", m.Formula, 1/rate, math.Ceil(stepsInPulse*end*rate))))
+				"%.2g; use about %.0f steps, with no accuracy", m.Formula, 1/rate, math.Ceil(stepsInPulse*r.file.EndTime*rate))))
 		}
 	}
 }

@@ -1,10 +1,14 @@
 package run
 
 import (
+	"context"
 	"math"
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/tausolve/tausolve/internal/app/launcher"
+	"github.com/tausolve/tausolve/internal/testkit"
 )
 
 const (
@@ -50,6 +54,31 @@ func TestAMissedPulseOfTimeAloneWarns(t *testing.T) {
 		_, warning, err := runText(t, text, Config{NoEstimate: true})
 		if err != nil || strings.Count(warning, passOver) != 1 {
 			t.Errorf("%s: got %v and the warning %q", text, err, warning)
+		}
+	}
+}
+
+func TestAnInterruptedRunWarnsOfThePulsesThatItHasMissed(t *testing.T) {
+	var warnings []error
+	text := line("source = 'exp(-((t - 0.2137)/0.0005)^2)'\nend_time = 1\nsteps = 50", unitAxis)
+	r := testkit.Must(Open(Config{Problem: "p", Text: []byte(text), Job: launcher.Alone(), NoCheckpoints: true,
+		Warn: func(warning error) { warnings = append(warnings, warning) }}))
+	defer r.Close()
+	for range 30 {
+		testkit.Check(t, r.Step(t.Context()))
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if err := r.Step(ctx); err == nil || len(warnings) != 1 || !strings.Contains(warnings[0].Error(), passOver) {
+		t.Errorf("got %v and the warnings %v", err, warnings)
+	}
+}
+
+func TestDaylightInDailyStepsBringsItsMass(t *testing.T) {
+	for _, scheme := range []string{"first-order", "second-order"} {
+		text := line("source = 'max(0, sin(2*pi*t))'\nend_time = 20\nsteps = 20\nscheme = '"+scheme+"'", unitAxis+", ends = 'wall'")
+		if s, _, err := runText(t, text, Config{}); err != nil || !(math.Abs(float64(s.Integral)*math.Pi/20-1) < 1e-3) {
+			t.Errorf("%s: got %v, %v, want an integral of 20/π", scheme, s, err)
 		}
 	}
 }

@@ -149,6 +149,7 @@ func (r *Runner) finishTransient(ctx context.Context, failure error) error {
 			return fmt.Errorf("interrupted after step %d, which is lost: %w", r.summary.Step, err)
 		}
 		r.warn(r.writeProbes())
+		r.checkPulses() // now, since a resumed run judges only its own steps
 		return outputs.Interrupted(fmt.Sprintf(" after step %d of %d; %s", r.summary.Step, r.file.Steps, advice))
 	case errors.Is(failure, krylov.ErrNotConverged):
 		r.conclude()

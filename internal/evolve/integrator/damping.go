@@ -198,11 +198,6 @@ func (d *Damper) takeHalfSteps(ctx context.Context, step Step, sufficient float6
 	return err
 }
 
-func switchesInside(s System, step Step) bool {
-	switches := s.switchesIn(step)
-	return len(switches) > 0 && switches[0] < step.at(1-inset)
-}
-
 // stiffPart returns the size of 1 - q times the difference in work. It leaves out what the curvature of the source
 // adds, since stiff modes follow that without ringing.
 func (d *Damper) stiffPart(ctx context.Context, step Step) (float64, error) {

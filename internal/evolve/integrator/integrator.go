@@ -32,6 +32,7 @@ type Equation interface {
 
 	Nonlinear() bool
 	MatrixChanges() bool
+	RowsMayDifferInSize() bool
 	ForcingChanges() bool
 	ForcingChangesInPiece() bool
 	HasBoundaryValues() bool

@@ -36,6 +36,7 @@ func (s *scalar) Solve(ctx context.Context, q stage.Request) (planner.Outcome, e
 	return planner.Outcome{}, s.SolveLinearised(ctx, q.X, q.B, 0)
 }
 func (*scalar) Nonlinear() bool                       { return false }
+func (*scalar) RowsMayDifferInSize() bool             { return false }
 func (*scalar) MatrixChanges() bool                   { return false }
 func (*scalar) ForcingChanges() bool                  { return true }
 func (*scalar) ForcingChangesInPiece() bool           { return true }

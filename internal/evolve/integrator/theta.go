@@ -46,6 +46,9 @@ const buildSums = 2
 // harmlessGrowth is the logarithm of the factor by which errors the size of the tolerance may grow in a run.
 const harmlessGrowth = 3
 
+// smallRowsError bounds the relative error that all the solves of a run may leave where the coefficients are least.
+const smallRowsError = 1e-3
+
 var errOverflow = fmt.Errorf("%w: the right-hand side overflows", krylov.ErrNotFinite)
 
 // ThetaVectors returns how many vectors a Theta needs for so many steps, with the forcing.
@@ -168,7 +171,11 @@ func (t *Theta) build() (q planner.Request, err error) {
 	}
 	exponent := t.system.Exponent()
 	rounding := math.Ldexp(size, exponent-53) // in a product with u
-	t.target = max(t.accuracy*change, 8*rounding)
+	if t.target = t.accuracy * change; t.system.RowsMayDifferInSize() && size > 0 {
+		// The large rows may be all that the change sees. No row's error exceeds its residual over σ.
+		t.target = min(t.target, smallRowsError/float64(t.steps)*t.shift*size)
+	}
+	t.target = max(t.target, 8*rounding)
 	q = planner.Request{X: x, B: t.b, TargetResidual: t.target}
 	switch {
 	case size > 0 && size < stage.Negligible && math.Ldexp(change, -exponent) < stage.Negligible:

@@ -86,20 +86,23 @@ func (g *Guards) solveSteady(ctx context.Context, q Request, definedAtZero bool)
 	err := g.retryFromZero(ctx, q, g.try(ctx, q), definedAtZero)
 	// With no value at any end, the Jacobian is singular wherever the reaction is flat, as -u³ is at zero.
 	flat := func(err error) bool {
-		return shift > 0 && !errors.Is(err, ErrReaction) && !errors.Is(err, krylov.ErrIterationLimit) &&
-			errors.Is(err, krylov.ErrNotConverged)
+		return shift > 0 && errors.Is(err, krylov.ErrNotConverged) && !errors.Is(err, krylov.ErrIterationLimit)
 	}
 	if errors.Is(err, ErrReaction) && g.newton.grows() || flat(err) {
 		g.relax(ctx, q, shift)
 		err = g.try(ctx, q)
 	}
-	if flat(err) {
-		return fmt.Errorf("%w leads to no steady state from this guess, and there may be none; "+
-			"give another initial value, or run in time", ErrReaction)
+	if flat(err) && !errors.Is(err, ErrReaction) {
+		return fmt.Errorf("%w leads to no steady state from this guess, so there is none or it is too slow "+
+			"beside the diffusion; give another initial value, or run in time", ErrReaction)
+	}
+	if errors.Is(err, ErrReaction) && !g.newton.grows() {
+		return fmt.Errorf("%w; a run in time may reach the steady state", err)
 	}
 	// Newton's method only approaches a root of zero, and what it leaves is no part of the answer.
 	if err == nil && grid.Largest(q.X) < 0x1p-66*guess && grid.Largest(q.B)+grid.Largest(g.signs.atZero) == 0 {
 		grid.Clear(q.X)
+		g.solver.SmallRowsUnsolved = false
 	}
 	return err
 }

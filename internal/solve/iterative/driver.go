@@ -42,6 +42,7 @@ type Driver struct {
 	best    float64 // the residual norm of the best iterate
 	size    float64 // the magnitude of that iterate
 	normA   float64 // an estimate of ‖Â‖₂, or 0
+	farMiss float64 // the residual norm above which the request's target is worth trying another method for
 	history []float64
 	loose   bool // the request has its own, sufficient residual
 	atFloor bool // see AtRoundingFloor
@@ -109,8 +110,9 @@ func (d *Driver) Start(ctx context.Context, system *operator.System, q Request) 
 	if run.settings.ToRounding {
 		run.solveTarget, q.GuessResidual = 0x1p-53*run.normB, nil
 	}
-	if q.TargetResidual > 0 {
-		run.solveTarget = min(run.solveTarget, math.Ldexp(q.TargetResidual, d.bPower))
+	if d.farMiss = math.Inf(1); q.TargetResidual > 0 {
+		target := math.Ldexp(q.TargetResidual, d.bPower)
+		run.solveTarget, d.farMiss = min(run.solveTarget, target), 100*target
 	}
 	norm := run.normB
 	if sizeOfX != 0 && q.GuessResidual == nil && d.isUseless(x) {
@@ -228,7 +230,7 @@ func (d *Driver) advice(err error) string {
 func (d *Driver) Solve(ctx context.Context, system *operator.System, method Method, q Request) (krylov.Result, error) {
 	unsolved, err := d.Start(ctx, system, q)
 	if unsolved {
-		err = d.Improve(nil, method, Terms{})
+		err = d.Forgive(d.Improve(nil, method, Terms{}))
 	}
 	outcome, err := d.Finish(err)
 	return outcome.Result, err

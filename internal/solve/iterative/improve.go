@@ -200,8 +200,16 @@ func (d *Driver) cycle(
 	return ending, g.Largest(d.e), err
 }
 
-// settle forgives a failure to converge if only the target was missed.
+// settle forgives a failure to converge if only the target was missed, and that narrowly.
 func (d *Driver) settle(err error) error {
+	if d.best > d.farMiss {
+		return err
+	}
+	return d.Forgive(err)
+}
+
+// Forgive returns nil for a failure to converge that only missed the target.
+func (d *Driver) Forgive(err error) error {
 	if d.best <= d.run.successBound && errors.Is(err, krylov.ErrNotConverged) {
 		return nil
 	}

@@ -128,6 +128,7 @@ func (s *Solver) Do(ctx context.Context, q Request) (Outcome, error) {
 	unsolved, err := s.driver.Start(ctx, s.problem.System(), q)
 	if unsolved {
 		used, err = s.improve(ctx)
+		err = s.driver.Forgive(err)
 	}
 	known := s.conditioning()
 	if err == nil && known.singular && known.estimate >= 0x1p50 && s.driver.ExcusedByRounding() {

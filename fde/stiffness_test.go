@@ -37,6 +37,38 @@ func TestRowsWithSmallCoefficientsAreSolved(t *testing.T) {
 	}
 }
 
+func TestEqualStepsSolveRowsWithSmallCoefficients(t *testing.T) {
+	for _, clay := range []float64{1e-6, 1e-8} {
+		p := sandAndClay(100, clay)
+		p.EndTime, p.Steps, p.Initial = 10/clay, 50, fde.Constant(1)
+		p.Boundary = fde.Func(func(_ []float64, t float64) float64 { return 1 + 1e-3*math.Sin(t*clay) })
+		if solver, _ := finished(t, p); !(math.Abs(floats.Max(solver.Solution())/2.25-1) < 0.01) || solver.Warnings() != nil {
+			t.Errorf("clay %g: u reaches %v, with the warnings %v", clay, floats.Max(solver.Solution()), solver.Warnings())
+		}
+	}
+}
+
+// A fast reaction holds u at 1 on the left, as the sand does.
+func TestRowsBesideAVeryFastReactionAreSolved(t *testing.T) {
+	p := betweenWalls(fde.Problem{Decay: ofX(func(x float64) float64 { return 1e12 * indicator(x < 0.5) }),
+		Source: ofX(func(x float64) float64 { return 1e12*indicator(x < 0.5) + 10*indicator(x > 0.5) })})
+	if u := solve(t, p, tausolve.Options{}); !(math.Abs(floats.Max(u)/2.25-1) < 0.03) {
+		t.Errorf("u reaches %v", floats.Max(u))
+	}
+}
+
+func TestRatesThatRoundingHidesGetAWarning(t *testing.T) {
+	clay, closed := sandAndClay(20000, 1e-8), betweenWalls(fde.Problem{EndTime: 1e12, Steps: 10, Decay: fde.Constant(1e-12)})
+	clay.EndTime, clay.Steps = 1e9, 10
+	settled, decaying := sandAndClay(20000, 0.1), closed
+	settled.EndTime, settled.Steps, decaying.Decay = 1e9, 10, fde.Constant(1)
+	for i, p := range []fde.Problem{clay, closed, settled, decaying} {
+		if solver := newSolver(t, p, tausolve.Options{}); warns(solver, "rounding can hide") != (i < 2) {
+			t.Errorf("problem %d has the warnings %v", i, solver.Warnings())
+		}
+	}
+}
+
 func TestRowsThatALimitLeavesUnsolvedGetAWarning(t *testing.T) {
 	solver := newSolver(t, sandAndClay(100, 1e-7), tausolve.Options{Settings: krylov.Settings{MaxIterations: 5}})
 	if u, iterations := finish(t, solver); iterations > 5 || floats.Max(u) < 2.5 || !warns(solver, "coefficients differ") {
@@ -59,9 +91,11 @@ func TestASteadyStateIsFoundFromWhereTheReactionIsFlat(t *testing.T) {
 		"cube":   {func(u float64) float64 { return 1e-6 - 1e3*u*u*u }, 1e-3},
 		"Hill":   {func(u float64) float64 { return 0.5 - u*u/(1+u*u) }, 1},
 	} {
-		u := solve(t, betweenWalls(fde.Problem{Reaction: pointwiseReaction(c.r)}), tausolve.Options{})
-		if !(math.Abs(mean(u)/c.want-1) < 1e-6) {
-			t.Errorf("%s: u is %v, want %v", name, mean(u), c.want)
+		p := betweenWalls(fde.Problem{Reaction: pointwiseReaction(c.r)})
+		for _, p.Axes[0].Alpha = range []float64{2, 1.5} {
+			if u := solve(t, p, tausolve.Options{}); !(math.Abs(mean(u)/c.want-1) < 1e-6) {
+				t.Errorf("%s, α = %v: u is %v, want %v", name, p.Axes[0].Alpha, mean(u), c.want)
+			}
 		}
 	}
 	none := betweenWalls(fde.Problem{Reaction: pointwiseReaction(func(u float64) float64 { return 2 - u/(1+u) })})
