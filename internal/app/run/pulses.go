@@ -50,7 +50,8 @@ func (r *Runner) checkPulses() {
 	f, end := r.fields, r.summary.Time
 	for _, m := range f.timed {
 		typicalU := f.layout.Max(simd.LargestMagnitude(r.Solution())) / 2 // for a reaction
-		var rate float64                                                  // 1 over the duration of the shortest pulse that matters
+		// The rate is 1 over the duration of the shortest pulse that matters.
+		var rate float64
 		var err error
 		if len(m.times) > 1 && end > r.startTime {
 			var found []formula.Pulses

@@ -9,7 +9,8 @@ import (
 )
 
 // solveSmallRows refines a steady state that has met the tolerance. The norm of a residual hardly sees the rows with
-// small coefficients, as those of clay beside sand, or of any point beside a very fast reaction, so u may still be far off there.
+// small coefficients, as those of clay beside sand, or of any point beside a very fast reaction. So u may still
+// be far off there.
 func (s *Solver) solveSmallRows(ctx context.Context, q Request) error {
 	// The estimate takes all of the residual for the slowest mode, and so is usually far too large.
 	const slack, doubtful, mostSolves = 1e4, 0.1, 20
