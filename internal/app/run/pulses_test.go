@@ -100,6 +100,9 @@ func TestTheStepsThatAMissedPulseAsksForDeliverItsMass(t *testing.T) {
 }
 
 func TestPulsesThatTheStepsResolveDoNotWarn(t *testing.T) {
+	if testing.Short() {
+		t.Skip("eighty runs on one thread")
+	}
 	for _, key := range []string{
 		"source = 'x < t'",
 		"source = 'abs(x - t/2) < 0.1'",
