@@ -39,8 +39,10 @@ type GMRES struct {
 	weights    []float64
 	sums       []float64
 
-	// early holds R times each basis vector after one or two steps, and nothing after more.
-	early [][]float64
+	// applied counts the basis vectors of this cycle that R has been applied to. If keepsFirst, the first result is
+	// in scratch and any last one in the cycle's e.
+	applied    int
+	keepsFirst bool
 
 	extrapolation *extrapolation // nil unless cycles may end with a step that needs no product
 
@@ -79,7 +81,6 @@ func NewGMRES(g *grid.Grid, matrix operator.Matrix, left, right krylov.Operator,
 		sin:     make([]float64, restart),
 		rhs:     make([]complex128, restart+1),
 		y:       make([]complex128, restart),
-		early:   make([][]float64, 0, 2),
 		weights: make([]float64, g.Parts()*restart),
 		sums:    make([]float64, g.Parts()*restart),
 	}
@@ -87,6 +88,7 @@ func NewGMRES(g *grid.Grid, matrix operator.Matrix, left, right krylov.Operator,
 		m.basis[j] = g.Vector()
 	}
 	m.diagonal, _ = right.(operator.Diagonal)
+	m.keepsFirst = right != nil && m.diagonal == nil && left == nil && !g.Complex // the last two need the scratch
 	g.ReserveSums(len(m.sums))
 	m.projectTask, m.accumulateTask, m.solutionTask = m.projectChunk, m.accumulateChunk, m.solutionChunk
 	return m
@@ -104,7 +106,7 @@ func (m *GMRES) Cycle(run *Run, e, r []float64, norm float64) (ending Ending, er
 			err = krylov.ErrSingular
 		}
 	}
-	m.rhs[0], m.scratch, m.early = complex(m.lengths[0], 0), run.scratch, m.early[:0]
+	m.rhs[0], m.scratch, m.applied = complex(m.lengths[0], 0), run.scratch, 0
 	steps, scale, loss := 0, 0.0, 0.0
 	for going := err == nil; going; {
 		if steps == len(m.cos) {
@@ -161,17 +163,15 @@ func (m *GMRES) column(j int) []complex128 { return m.r[j*len(m.rhs):][:len(m.rh
 // extend sets basis vector j+1 to LAR times the unit vector j.
 func (m *GMRES) extend(j int, scratch1, scratch2 []float64) error {
 	v, product := m.basis[j], m.basis[j+1]
-	spare := m.left == nil && m.diagonal == nil && !m.grid.Complex // scratch2 is free, and R is worth keeping
-	if j == 0 && spare {
-		scratch1 = scratch2[:len(scratch1)]
-	}
-	if m.early = m.early[:0]; m.right != nil {
+	if m.right != nil {
+		if j == 0 && m.keepsFirst {
+			scratch1 = m.scratch[:len(v)]
+		}
+		m.applied = j + 1
 		if err := m.right.Apply(scratch1, v); err != nil {
 			return err
 		}
-		if v = scratch1; j < 2 && spare {
-			m.early = append(m.early[:j], v)
-		}
+		v = scratch1
 	}
 	if m.left != nil {
 		product = scratch2
@@ -303,8 +303,13 @@ func (m *GMRES) solution(e []float64, steps int) error {
 		m.grid.Pass(m.sums[:1], m.solutionTask)
 		return nil
 	}
-	if steps == len(m.early) { // which spares most solves in a run to an accuracy a third or half of their Rs
-		m.grid.Combine(e, m.weights[0], m.early[0], float64(steps-1)*m.weights[steps-1], m.early[steps-1])
+	// Most solves in a run to an accuracy take one or two steps, and need not apply R again.
+	switch kept := m.keepsFirst && steps == m.applied; {
+	case kept && steps == 1:
+		m.grid.Scale(e, m.weights[0], m.scratch[:len(e)])
+		return nil
+	case kept && steps == 2:
+		m.grid.Combine(e, m.weights[0], m.scratch[:len(e)], m.weights[1], e)
 		return nil
 	}
 	m.w = m.basis[steps]
