@@ -1,15 +1,12 @@
 package covariance
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 
 	"github.com/tausolve/tausolve/internal/kernel/grid"
-	"github.com/tausolve/tausolve/internal/kernel/scalar"
-	"github.com/tausolve/tausolve/internal/solve/direct"
 	"github.com/tausolve/tausolve/internal/solve/structured"
 )
 
@@ -26,27 +23,9 @@ func blockLogDet(ctx context.Context, a *structured.Matrix, threads int) (float6
 	case a.Levels() > 1 || a.IsModified():
 		return denseBlockLogDet(ctx, a, g.Parts())
 	case g.Complex:
-		return factoredLogDet[complex128](ctx, g, a)
+		return factoredLogDet[complex128](ctx, g, a, nil)
 	}
-	return factoredLogDet[float64](ctx, g, a)
-}
-
-func factoredLogDet[T scalar.Number](ctx context.Context, g *grid.Grid, a *structured.Matrix) (float64, error) {
-	line, err := structured.NewLine[T](g, a)
-	if err != nil {
-		return 0, err
-	}
-	defer line.Close()
-	factors, err := direct.New(g, a, line, nil)
-	if err != nil {
-		return 0, err
-	}
-	defer factors.Close()
-	if err := factors.Factor(ctx); err != nil || !factors.Definite() {
-		return 0, cmp.Or(err, errIndefinite)
-	}
-	log, err := factors.LogDet(ctx)
-	return real(log), err
+	return factoredLogDet[float64](ctx, g, a, nil)
 }
 
 // denseBlockLogDet factors the real matrix that acts on the parts of the entries that are kept.

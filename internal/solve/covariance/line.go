@@ -2,12 +2,14 @@ package covariance
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/cmplxs"
 
+	"github.com/tausolve/tausolve/internal/kernel/grid"
 	"github.com/tausolve/tausolve/internal/kernel/linalg"
 	"github.com/tausolve/tausolve/internal/kernel/scalar"
 	"github.com/tausolve/tausolve/internal/kernel/simd"
@@ -50,24 +52,36 @@ func (j *job) lineLogDet(a matrix) (float64, error) {
 // invertLine returns the log-determinant of the whole line, and the first column of its inverse.
 func invertLine[T scalar.Number](j *job, a matrix) (logDet float64, column []float64, err error) {
 	g, box := a.newGrid(), a.core.Box()
-	line, err := structured.NewLine[T](g, box)
-	if err != nil {
+	column = g.Vector()
+	if logDet, err = factoredLogDet[T](j.ctx, g, box, column); err != nil {
 		return 0, nil, err
+	}
+	return float64(a.Parts) * (logDet - float64(box.Points()*box.Exponent())*math.Ln2), column, nil
+}
+
+// factoredLogDet returns the log-determinant of a definite matrix of one level. Unless column is nil, it must be zero,
+// and becomes the first column of the scaled matrix's inverse.
+func factoredLogDet[T scalar.Number](
+	ctx context.Context, g *grid.Grid, a *structured.Matrix, column []float64,
+) (float64, error) {
+	line, err := structured.NewLine[T](g, a)
+	if err != nil {
+		return 0, err
 	}
 	defer line.Close()
-	factors, err := direct.New(g, box, line, nil)
+	factors, err := direct.New(g, a, line, nil)
 	if err != nil {
-		return 0, nil, err
+		return 0, err
 	}
 	defer factors.Close()
-	if err := factors.Factor(j.ctx); err != nil || !factors.Definite() {
-		return 0, nil, cmp.Or(err, errIndefinite)
+	if err := factors.Factor(ctx); err != nil || !factors.Definite() {
+		return 0, cmp.Or(err, errIndefinite)
 	}
-	log, err := factors.LogDet(j.ctx)
-	if err != nil {
-		return 0, nil, err
+	log, err := factors.LogDet(ctx)
+	if err != nil || column == nil {
+		return real(log), err
 	}
-	column, residual, step := g.Vector(), g.Vector(), g.Vector()
+	residual, step := g.Vector(), g.Vector()
 	for range 3 { // a solve and its refinement
 		clear(residual)
 		residual[0] = 1
@@ -75,7 +89,7 @@ func invertLine[T scalar.Number](j *job, a matrix) (logDet float64, column []flo
 		_ = factors.Apply(step, residual)
 		g.Combine(column, 1, column, 1, step)
 	}
-	return float64(a.Parts) * (real(log) - float64(box.Points()*box.Exponent())*math.Ln2), column, nil
+	return real(log), nil
 }
 
 // inverseBlock returns the lower triangle of T⁻¹ on the values in gaps. With x its first column, Gohberg and Semencul's
