@@ -92,6 +92,10 @@ func (f *fields) cellSamplers(of *formula.Formula) (samplers []*formula.Evaluato
 	if len(f.coordinates) == 1 { // the samples of a line make one longer line, which is far quicker to bind
 		together = count
 	}
+	var mask []bool
+	if f.mask != nil {
+		mask = slices.Repeat(f.mask, together)
+	}
 	for first := 0; first < count; first += together {
 		shifted := make([][]float64, len(f.coordinates))
 		for i, axis := range f.file.Axes {
@@ -104,8 +108,8 @@ func (f *fields) cellSamplers(of *formula.Formula) (samplers []*formula.Evaluato
 			}
 		}
 		sampler, err := of.Bind(shifted, f.pool)
-		if err == nil && f.mask != nil {
-			err = sampler.SetMask(slices.Repeat(f.mask, together))
+		if err == nil {
+			err = sampler.SetMask(mask)
 		}
 		if f.layout.Agree(err) != nil {
 			return nil, nil

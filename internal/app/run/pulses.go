@@ -48,10 +48,12 @@ func (f *fields) record(m *timedFormula, t float64, x []float64) {
 func (r *Runner) checkPulses() {
 	const tolerated, stepsInPulse = 0.02, 4
 	f, end := r.fields, r.summary.Time
+	if f.timed == nil {
+		return
+	}
+	typicalU := f.layout.Max(simd.LargestMagnitude(r.Solution())) / 2 // for a reaction
 	for _, m := range f.timed {
-		typicalU := f.layout.Max(simd.LargestMagnitude(r.Solution())) / 2 // for a reaction
-		// The rate is 1 over the duration of the shortest pulse that matters.
-		var rate float64
+		var rate float64 // 1 over the duration of the shortest pulse that matters
 		var err error
 		if len(m.times) > 1 && end > r.startTime {
 			var found []formula.Pulses

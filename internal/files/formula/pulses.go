@@ -17,8 +17,8 @@ type Pulses struct {
 	largest float64 // the integral of that pulse
 }
 
-// probes is the number of times at which a function of t alone is compared with its samples.
-const probes = 4096
+// comparedTimes is the number of times at which a function of t alone is compared with its samples.
+const comparedTimes = 4096
 
 // MissedPulses compares the formula from start to end with its samples at the given times, which are in order. It
 // returns an entry for each largest part that depends on t alone. If the time of a switch depends on the position, as
@@ -33,14 +33,14 @@ func (f *Formula) MissedPulses(
 		first, _ := slices.BinarySearch(bounds, start)
 		found = append(found, Pulses{})
 		found[len(found)-1].add(g.Pointwise(), nil, slices.Concat([]float64{start}, bounds[first:], []float64{end}), times,
-			(end-start)/probes)
+			(end-start)/comparedTimes)
 	}
-	s, at := f.newSwitchFinder(end, []float64{}), f.Pointwise()
+	s := f.newSwitchFinder(end, []float64{})
 	if !s.moving {
 		return found, nil
 	}
 	const usualWork = maxWork / 10 // exceeded only for as long as f has been zero everywhere
-	var whole Pulses
+	whole, at := Pulses{}, f.Pointwise()
 	for x := range positions {
 		if s.work > usualWork && whole.Total > 0 || s.work > maxWork/2 {
 			break
